@@ -1,0 +1,1 @@
+"""Growth of cavities from inception to failure."""

@@ -1,0 +1,79 @@
+"""The speed of a tip."""
+
+import math
+
+import numpy as np
+
+from fem_ageing.cavities import State, Tip
+from fem_ageing.fields import Probe, Reading
+from fem_ageing.laws.base import Array
+from fem_ageing.model import Case, Duty
+from fem_ageing.sound import temperature_rise
+
+STALLED = -650.0
+"""ln of a speed in mm/s below which a life is beyond floating point, and counts as infinite."""
+INSTANT = 200.0
+"""ln of a speed that stands for "in no time"."""
+_NUDGE = 1e-3
+
+
+def law_speeds(case: Case, layer: int, field: Array, rise: Array, duty: Duty | None = None) -> Array:
+    """ln of each law's speed in mm/s, as (law, point): one step of the law's own length takes one life."""
+    duty = duty or case.duty
+    fields = duty.fields(field)
+    return np.array(
+        [math.log(law.step_length or 0) + duty.log_rate(law, fields, rise) for law in case.layers[layer].growth_laws]
+    )
+
+
+def ageing_speed(case: Case, layer: int, field: Array, rise: Array, duty: Duty | None = None) -> Array:
+    """ln of the sum of the laws' speeds."""
+    total: Array = np.logaddexp.reduce(law_speeds(case, layer, field, rise, duty), axis=0)
+    return total
+
+
+def log_speed(case: Case, layer: int, field: Array, rise: Array) -> Array:
+    """As `ageing_speed`, but `INSTANT` or more where the field reaches the dielectric strength."""
+    strength = case.layers[layer].strength
+    overload = np.log(np.maximum(field / strength, 1.0))
+    return np.where(field >= strength, INSTANT + 4 * overload, ageing_speed(case, layer, field, rise))
+
+
+def steepness(case: Case, layer: int, field: Array, rise: Array) -> Array:
+    """|d ln v / d ln E|: how many times an error in the field counts in the life."""
+    both = ageing_speed(case, layer, np.concatenate([field, field * math.exp(_NUDGE)]), np.tile(rise, 2))
+    here, there = np.maximum(both, STALLED).reshape(2, -1)
+    slope: Array = np.abs(there - here) / _NUDGE
+    return slope
+
+
+def undisturbed_rise(case: Case, angle: float, positions: Array) -> Array:
+    """The temperature rise along a ray, in K for each W/m, as if there were no defect."""
+    if not case.duty.heat.any():
+        return np.zeros(len(positions))
+    radius, _ = case.annulus.to_concentric(positions * math.cos(angle), positions * math.sin(angle))
+    return temperature_rise(case.annulus, case.layers, radius)
+
+
+def tip_rises(case: Case, state: State, tips: tuple[Tip, ...], reading: Reading) -> Array:
+    """Solved on the mesh for DC, where the field depends on it too; otherwise undisturbed."""
+    if case.duty.is_dc:
+        return np.array([reading.rises[tip] for tip in tips])
+    return np.concatenate(
+        [undisturbed_rise(case, state.parts[tip[0]].shape.angle, np.array([state.position(tip)])) for tip in tips]
+    )
+
+
+def discharge_margins(case: Case, state: State, inside: Array) -> Array:
+    """For each part, the peak field in it over the inception field, less one; -1 unless it is a gas void."""
+    diameters = np.array([part.shape.length for part in state.parts])
+    gas = np.array([part.void and not part.conducting for part in state.parts])
+    return np.where(gas, case.crest * inside / case.inception.field(diameters) - 1, -1.0)
+
+
+def field_error(probe: Probe, state: State, tips: tuple[Tip, ...], weights: Array) -> float:
+    """The relative error of the tip fields in a state, as a weighted mean, from a second opinion."""
+    first, second = probe.read(state).tips, probe.read(state, check=True).tips
+    errors = [abs(second[tip] / first[tip] - 1) if first[tip] else 0.0 for tip in tips]
+    # The second opinion has the larger error, by a factor of three or more: the difference is twice ours at least.
+    return 0.5 * float(np.dot(errors, weights))

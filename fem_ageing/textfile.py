@@ -1,0 +1,66 @@
+"""Reads users' text files, whatever their encoding."""
+
+import codecs
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from fem_ageing.errors import InputError
+
+MOST_TOML_BYTES = 1_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder; name a file")
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+    if len(data) > limit:
+        raise InputError(f"{path}: larger than the limit of {limit / 1e6:g} MB for this kind of file")
+    return data
+
+
+def decode(data: bytes, path: Path) -> str:
+    """By the byte-order mark, else UTF-8, else cp1252; with Unix line ends."""
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    raise InputError(f"{path}: not text in UTF-8, UTF-16 or cp1252; save it as UTF-8")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = decode(read_bytes(path, MOST_TOML_BYTES), path)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f'{path}: not valid TOML: {error}. Text and quantities need straight quotes, as in radius = "0.1 mm", '
+            "and each key may appear once"
+        ) from None
+
+
+def check_format(data: dict[str, Any], newest: int, path: Path | str) -> None:
+    """Refuse a file that a later release wrote. A file without a version has the first."""
+    version = data.get("format", 1)
+    if type(version) is not int or not 1 <= version <= newest:
+        raise InputError(
+            f"{path}: format = {version!r}, but this release reads formats up to {newest}; "
+            f"upgrade fem-ageing, or write format = {newest}"
+        )

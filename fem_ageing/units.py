@@ -1,0 +1,143 @@
+"""Reads quantities such as "5.5 mm" into plain floats. Units are never guessed."""
+
+import math
+import re
+from functools import cache, lru_cache
+from typing import Any
+
+from fem_ageing.constants import ELEMENTARY_CHARGE, HOUR, YEAR, ZERO_CELSIUS
+from fem_ageing.errors import InputError
+
+
+def _spelt(groups: dict[str, float]) -> dict[str, float]:
+    return {name: factor for names, factor in groups.items() for name in names.split()}
+
+
+COMMON = {
+    "length": _spelt({"nm": 1e-6, "um": 1e-3, "mm": 1, "cm": 10, "m": 1e3, "km": 1e6, "mil mils": 0.0254}),
+    "voltage": _spelt({"V": 1e-3, "kV": 1}),
+    "field": _spelt({"kV/mm MV/m V/um": 1, "kV/cm": 0.1, "V/mm kV/m": 1e-3, "V/m": 1e-6, "V/mil": 1 / 25.4}),
+    "time": _spelt({"s sec second seconds": 1, "min mins minute minutes": 60, "h hr hrs hour hours": HOUR,
+                    "d day days": 24 * HOUR, "yr year years": YEAR}),
+    "frequency": _spelt({"Hz": 1, "kHz": 1e3}),
+    "current": _spelt({"A": 1, "kA": 1e3}),
+    "pressure": _spelt({"Pa": 1e-6, "kPa": 1e-3, "MPa": 1, "GPa": 1e3, "bar": 0.1}),
+    "energy": _spelt({"J": 1, "eV": ELEMENTARY_CHARGE}),
+    "angle": _spelt({"deg degree degrees °": 1, "rad": 180 / math.pi}),
+}  # fmt: skip
+"""Everyday spellings, by kind. They spare most commands the half second that pint takes to start."""
+_SCALES = {
+    **dict.fromkeys(("K", "kelvin"), (1.0, 0.0)),
+    **dict.fromkeys(("degC", "C", "celsius"), (1.0, ZERO_CELSIUS)),
+    **dict.fromkeys(("degF", "F", "fahrenheit"), (5 / 9, ZERO_CELSIUS - 160 / 9)),
+}
+_KIND = {name: kind for kind, names in COMMON.items() for name in names}
+_QUANTITY = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.ASCII | re.DOTALL)
+_FACTOR = r"\(*(?:[A-Za-zΩÅ_]+|1)\)*(?:\^-?\d(?:\.\d)?)?\)*"
+_UNIT = re.compile(rf"{_FACTOR}(?:[*/ ]{_FACTOR}){{0,6}}")
+_SIGNS = str.maketrans({"µ": "u", "μ": "u", "º": "°", "˚": "°", "℃": "°C", "K": "K", "Ω": "Ω", "·": "*", "⋅": "*",
+                        "²": "^2", "³": "^3", "−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})  # fmt: skip
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _tidy(unit: str) -> str:
+    unit = re.sub(r"\s*([*/^])\s*", r"\1", unit.translate(_SIGNS).strip().replace("**", "^"))
+    unit = re.sub(r"(?:°|deg(?:rees?)?) ?([CcFf])\b", lambda match: f"deg{match[1].upper()}", unit)
+    return "1" + unit if unit.startswith("/") else unit
+
+
+def any_case(unit: str, target: str) -> str:
+    """The proper spelling of a unit written in any letter case, where that cannot change its meaning."""
+    unit = _tidy(unit)
+    names = _SCALES if target == "K" else COMMON.get(_KIND.get(target, ""), {})
+    if unit in names or (unit.startswith("m") and unit[1:2].lower() in ("v", "p") and target != "MPa"):
+        return unit  # milli or mega: mV/m is not MV/m
+    folded = _tidy(unit.lower()).lower()
+    return next((name for name in names if name.lower() == folded), unit)
+
+
+@lru_cache(maxsize=512)
+def conversion(unit: str, target: str, *, absolute: bool = False) -> tuple[float, float]:
+    """The factor and offset that turn a number in `unit` into `target`.
+
+    With `absolute` the quantity is a temperature on a scale; otherwise °C counts only in compound units.
+    """
+    given = _tidy(unit)
+    if absolute:
+        if given not in _SCALES:
+            raise InputError(f"'{unit}' is not a unit of temperature; use degC or K")
+        return _SCALES[given]
+    if given == target:
+        return 1.0, 0.0
+    if given in _KIND and _KIND[given] == _KIND.get(target):
+        return COMMON[_KIND[given]][given] / COMMON[_KIND[given]][target], 0.0
+    wrong = InputError(f"'{unit}' is not a unit that converts to {target}")
+    # pint takes a radian for 1, so that 377 rad/s would pass as 377 Hz.
+    if target == "deg" or given in _SCALES or not _UNIT.fullmatch(given) or re.search("rad|rpm|rps|rev", given):
+        raise wrong
+    given = re.sub(r"\b(deg[CF])", r"delta_\1", re.sub(r"\bmils?\b", "thou", given))
+    try:
+        return float(_registry().Quantity(1.0, re.sub(r"\b(c?m)([23])\b", r"\1^\2", given)).m_as(target)), 0.0
+    except Exception:  # pint's parser raises many kinds
+        if (proper := any_case(unit, target)) != _tidy(unit):
+            raise InputError(f"'{unit}' is not a unit; write {proper}") from None
+        raise wrong from None
+
+
+def parse_number(text: str) -> float:
+    """A number with a decimal point or comma. "1,500" could be either 1.5 or 1500, and is refused."""
+    digits = text
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(f"'{text}' is ambiguous; write {text.replace(',', '.')} or {text.replace(',', '')}")
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2}(?:(,\d{3})+\.\d+|(,\d{3}){2,})", text):
+        digits = text.replace(",", "")
+    elif re.fullmatch(r"[+-]?[1-9]\d{0,2}(\.\d{3})+,\d+", text):
+        digits = text.replace(".", "")
+    try:
+        value = float(digits.replace(",", "."))
+    except ValueError:
+        raise InputError(f"'{text}' is not a number") from None
+    if not math.isfinite(value):
+        raise InputError(f"'{text}' is not a finite number")
+    return value
+
+
+def split_quantity(text: str) -> tuple[float, str]:
+    """The number and the unit, which may be empty."""
+    match = _QUANTITY.fullmatch(text.replace("−", "-").strip()) if len(text) < 100 else None
+    if not match:
+        raise InputError(f"'{text[:100]}' does not start with a finite number")
+    return parse_number(match[1]), match[2].strip()
+
+
+def parse_quantity(value: object, target: str, *, absolute: bool = False) -> float:
+    """A quantity in the `target` unit. An empty target asks for a plain number."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise InputError(f'expected a quantity such as "1 {target}"' if target else "expected a number")
+    number, unit = split_quantity(str(value))
+    if not target:
+        if unit:
+            raise InputError(f"'{value}' must be a plain number, without a unit")
+        return number
+    if not unit:
+        example = f'"{value} degC" or "{value} K"' if absolute else f'"{value} {target}"'
+        raise InputError(f"the unit is missing; write for example {example}")
+    factor, offset = conversion(unit, target, absolute=absolute)
+    # Twelve digits drop the conversion's round-off, so that 100 um and 0.1 mm are one number.
+    result = number if (factor, offset) == (1, 0) else float(f"{number * factor + offset:.12g}")
+    if not math.isfinite(result):
+        raise InputError(f"'{value}' is too large")
+    if absolute and result <= 0:
+        raise InputError(f"'{value}' is at or below absolute zero; give a temperature above 0 K")
+    return result
+
+
+def write_quantity(value: float, unit: str) -> str | float:
+    """The form that `parse_quantity` reads back exactly."""
+    return f"{float(value)!r} {unit}" if unit else float(value)

@@ -1,0 +1,7 @@
+"""Cable cross-sections and defects as frozen values, and their meshes. Lengths are in millimetres.
+
+Internal to fem-ageing. Importing this package does not import Gmsh; `geometry.mesher` does.
+"""
+
+FEM_AGEING_PACKAGE = True
+"""Lets fem-ageing tell this package from a user's own module of the same name."""

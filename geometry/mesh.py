@@ -1,0 +1,55 @@
+"""A tagged mesh of curved cells, as plain arrays."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geometry.section import Section
+from geometry.shapes import Array
+
+Indices = NDArray[np.integer[Any]]
+
+
+class MeshError(RuntimeError):
+    """No valid mesh could be made."""
+
+
+class Resolution(NamedTuple):
+    grade: float
+    """The size of a cell over its distance from the nearest feature."""
+    order: int
+    """Of the polynomials that give both shape and field: 2 to 4 in 2D, 2 in 3D."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Curved triangles or tetrahedra, each with its nodes in scikit-fem's order.
+
+    Conducting bodies are holes. Where the section is mirrored the mesh covers y ≥ 0, and in 3D also z ≥ 0.
+    """
+
+    section: Section
+    resolution: Resolution
+    points: Array
+    """(dimension, nodes), in millimetres."""
+    cells: Indices
+    """(nodes of a cell, cells)."""
+    layer: Indices
+    """For each cell, the layer of insulation that it lies in."""
+    body: Indices
+    """For each cell, the dielectric body that it lies in, or -1."""
+    electrodes: tuple[Indices, Indices]
+    """The facets of the conductor and of the screen, as (nodes of a facet, facets), vertices first."""
+    walls: dict[int, Indices]
+    """The facets of each conducting body."""
+
+    @property
+    def copies(self) -> int:
+        """How many mirror images of the mesh make up the whole."""
+        return 4 if self.section.dimension == 3 else 2 if self.section.mirrored else 1
+
+    def nearest_node(self, point: tuple[float, float]) -> int:
+        offset = self.points - np.array([*point, 0.0])[: len(self.points), None]
+        return int(np.einsum("in,in->n", offset, offset).argmin())

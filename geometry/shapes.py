@@ -1,0 +1,160 @@
+"""The one shape of every defect, and distances between shapes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.floating[Any]]
+Point = tuple[float, float]
+
+INNER, OUTER = 0, 1
+"""The two tips of a shape, and the two electrodes (conductor, screen) that they face."""
+
+
+@dataclass(frozen=True, order=True)
+class Shape:
+    """A slot with elliptical ends, along the ray at `angle` from the conductor's axis.
+
+    Circles, ellipses and round-ended channels are special cases. In 3D the shape is revolved about its ray.
+    """
+
+    angle: float
+    inner: float
+    """Distance of the inner tip from the conductor's axis."""
+    outer: float
+    half_width: float
+    cap: float
+    """Semi-axis of each end, along the ray."""
+
+    @classmethod
+    def circle(cls, centre: Point, radius: float) -> "Shape":
+        distance = math.hypot(*centre)
+        return cls(math.atan2(centre[1], centre[0]), distance - radius, distance + radius, radius, radius)
+
+    @property
+    def length(self) -> float:
+        return self.outer - self.inner
+
+    @property
+    def half_straight(self) -> float:
+        """Half the length of the straight sides; zero for a circle or an ellipse."""
+        straight = self.length / 2 - self.cap
+        return straight if straight > 1e-4 * self.cap else 0.0
+
+    @property
+    def round_ended(self) -> bool:
+        return math.isclose(self.cap, self.half_width, rel_tol=1e-9)
+
+    @property
+    def tip_radius(self) -> float:
+        return self.half_width**2 / self.cap
+
+    @property
+    def smallest(self) -> float:
+        return min(self.cap, self.half_width)
+
+    @property
+    def reach(self) -> float:
+        """Radius of a circle about the centre that holds the shape."""
+        return self.half_straight + max(self.cap, self.half_width)
+
+    @property
+    def centre(self) -> Point:
+        return self.at((self.inner + self.outer) / 2)
+
+    def at(self, along: float, across: float = 0.0) -> Point:
+        cos, sin = math.cos(self.angle), math.sin(self.angle)
+        return along * cos - across * sin, along * sin + across * cos
+
+    def end(self, side: int) -> float:
+        return self.outer if side else self.inner
+
+    def tip(self, side: int) -> Point:
+        return self.at(self.end(side))
+
+    def moved(self, side: int, position: float) -> "Shape":
+        """The shape with one tip moved: a slot keeps its ends, any other shape its proportions."""
+        inner, outer = (self.inner, position) if side else (position, self.outer)
+        if self.half_straight and outer - inner >= 2 * self.cap:
+            return replace(self, inner=inner, outer=outer)
+        cap = (outer - inner) / 2
+        return Shape(self.angle, inner, outer, cap * self.half_width / self.cap, cap)
+
+    def local(self, points: Array) -> tuple[Array, Array]:
+        """Coordinates along and across the ray, of points given as rows x, y and perhaps z."""
+        cos, sin = math.cos(self.angle), math.sin(self.angle)
+        return points[0] * cos + points[1] * sin, points[1] * cos - points[0] * sin
+
+    def level(self, points: Array) -> Array:
+        """Negative inside, zero on the wall; the distance from it where the ends are round."""
+        along, across = self.local(points)
+        if len(points) == 3:
+            across = np.hypot(across, points[2])
+        beyond = np.maximum(np.abs(along - (self.inner + self.outer) / 2) - self.half_straight, 0.0)
+        cap = self.length / 2 - self.half_straight
+        level: Array = (np.hypot(beyond / cap, across / self.half_width) - 1) * self.smallest
+        return level
+
+    def support(self, direction: Array) -> Array:
+        """How far the shape extends along each direction (an angle)."""
+        cos, sin = np.cos(direction - self.angle), np.sin(direction - self.angle)
+        middle = (self.inner + self.outer) / 2
+        extent: Array = middle * cos + self.half_straight * np.abs(cos)
+        return extent + np.hypot(self.cap * cos, self.half_width * sin)
+
+    def extreme(self, direction: float) -> tuple[Point, float]:
+        """The point farthest along a direction, and the radius of curvature there."""
+        cos, sin = math.cos(direction - self.angle), math.sin(direction - self.angle)
+        norm = math.hypot(self.cap * cos, self.half_width * sin)
+        along = (self.inner + self.outer) / 2 + math.copysign(self.half_straight, cos)
+        point = self.at(along + self.cap**2 * cos / norm, self.half_width**2 * sin / norm)
+        return point, (self.cap * self.half_width) ** 2 / norm**3
+
+
+class Approach(NamedTuple):
+    """Where two walls come closest."""
+
+    gap: float
+    """Negative where they overlap."""
+    point: Point
+    radius: float
+    """The gap opens as x² / (2 radius) at a distance x from the point."""
+
+
+def best_direction(function: Callable[[Array], Array]) -> tuple[float, float]:
+    """The direction in which a function of direction is largest, and its value there."""
+    best, span = 0.0, math.pi
+    for _ in range(5):
+        directions = best + span * np.linspace(-1, 1, 129)
+        values = function(directions)
+        best, span = float(directions[values.argmax()]), span / 64
+    return best, float(values.max())
+
+
+def approach(first: Shape, second: Shape) -> Approach:
+    """The closest approach of two shapes."""
+    if all(s.round_ended and not s.half_straight for s in (first, second)):
+        (x1, y1), (x2, y2) = first.centre, second.centre
+        direction = math.atan2(y2 - y1, x2 - x1)
+        gap = math.hypot(x2 - x1, y2 - y1) - first.cap - second.cap
+    else:
+        direction, gap = best_direction(lambda d: -first.support(d) - second.support(d + math.pi))
+    near, radius = first.extreme(direction)
+    far, other = second.extreme(direction + math.pi)
+    step = gap / 2 * math.cos(direction), gap / 2 * math.sin(direction)
+    # On a straight side the extreme point is not unique; then the other shape's is the true one.
+    candidates = np.array([[near[0] + step[0], far[0] - step[0]], [near[1] + step[1], far[1] - step[1]]])
+    best = 0
+    if first.half_straight or second.half_straight:
+        best = int((first.level(candidates) + second.level(candidates)).argmin())
+    point = float(candidates[0, best]), float(candidates[1, best])
+    return Approach(gap, point, radius * other / (radius + other))
+
+
+def may_be_within(first: Shape, second: Shape, distance: float) -> bool:
+    """A quick test that rules out distant pairs."""
+    return math.dist(first.centre, second.centre) - first.reach - second.reach <= distance

@@ -1,0 +1,76 @@
+"""Element sizes: near each source, size = grade × max(the source's length, the distance from it)."""
+
+import math
+from typing import NamedTuple
+
+from geometry.mesh import Resolution
+from geometry.section import Section
+from geometry.shapes import INNER, OUTER, Point, Shape
+
+TIP_REFINEMENT = 0.3
+"""The size of cells at a conducting tip, as a fraction of those elsewhere on its wall."""
+
+
+class Source(NamedTuple):
+    point: Point
+    length: float
+
+
+def tip_length(section: Section, shape: Shape, side: int) -> float:
+    """The distance along the wall over which the field at a tip changes."""
+    tip = shape.tip(side)
+    length = min(shape.tip_radius, shape.half_width)
+    for near in section.gaps:
+        length = min(length, max(_gap_length(near.gap, near.radius), math.dist(tip, near.point)))
+    return min(length, section.cover(shape, side))
+
+
+def _gap_length(gap: float, radius: float) -> float:
+    return math.sqrt(2 * abs(gap) * radius)
+
+
+def sources(section: Section) -> list[Source]:
+    found = [Source((0.0, 0.0), section.annulus.radii[0])]
+    for index, shape in section.shapes:
+        ends = {shape.inner + shape.cap, shape.outer - shape.cap}
+        for along in ends if shape.half_straight else {(shape.inner + shape.outer) / 2}:
+            found.append(Source(shape.at(along), shape.smallest))
+            if shape.half_width > shape.cap * 1.001:
+                sharpest = shape.cap**2 / shape.half_width
+                found += [Source(shape.at(along, sign * shape.half_width), sharpest) for sign in (-1, 1)]
+        for side in (INNER, OUTER):
+            if not section.bodies[index].conducting:
+                if shape.tip_radius < shape.smallest * 0.999:
+                    found.append(Source(shape.tip(side), shape.tip_radius))
+            elif section.is_exposed(shape, side):
+                length = TIP_REFINEMENT * tip_length(section, shape, side)
+                found.append(Source(shape.tip(side), length))
+    found += [Source(neck.shape.centre, 1.5 * neck.shape.cap) for neck in section.necks]
+    found += [Source(near.point, _gap_length(near.gap, near.radius)) for near in section.gaps if near.gap]
+    annulus = section.annulus
+    if annulus.eccentricity:
+        gap = annulus.thickness - annulus.eccentricity
+        joint = annulus.radii[0] * annulus.radii[-1] / annulus.thickness
+        found.append(Source((annulus.radii[0] + gap / 2, 0.0), _gap_length(gap, joint)))
+    return found
+
+
+def largest_length(section: Section) -> float:
+    """A cap on the length, so that a curved side cannot bulge across the thinnest layer."""
+    radii = section.annulus.radii
+    layers = zip(radii, radii[1:], strict=False)
+    return min(radii[-1], *(2 * math.sqrt(outer * (outer - inner)) for inner, outer in layers))
+
+
+def estimated_nodes(section: Section, resolution: Resolution) -> float:
+    """A rough number of nodes, erring high, found without meshing."""
+    grade, order = resolution
+    dimension, largest = section.dimension, largest_length(section)
+    annulus = section.annulus
+    graded = sum(1 + math.log(max(annulus.thickness / source.length, 1.0)) for source in sources(section))
+    if dimension == 2:
+        return 1.2 * order**2 * (2 * math.pi * graded + annulus.area / largest**2) / grade**2
+    # Thin gaps and thin layers are meshed as surfaces, however little volume they hold.
+    walls = sum(math.pi * radius * section.half_length / min(radius, largest) ** 2 for radius in annulus.radii)
+    volume = annulus.area * section.half_length / 2 / largest**3
+    return 8 * (math.pi * graded + volume) / grade**3 + 12 * (walls + 2 * graded) / grade**2

@@ -1,0 +1,64 @@
+"""Steady DC conduction: div(σ(T, E) grad φ) = 0, by Newton's method."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from skfem import BilinearForm
+from skfem.helpers import dot, grad
+
+from geometry.mesh import Mesh
+from geometry.shapes import Array
+from solvers.field import Field
+from solvers.linear import Operator, SolveError, Unknowns
+from solvers.ohm import Conductivity
+from solvers.space import stiffness_basis
+
+_MOST_ITERATIONS = 80
+
+
+def _tangent(u: Any, v: Any, w: Any) -> Any:
+    """The derivative of the current: along the field, the conductivity counts 1 + bE times."""
+    return w["sigma"] * (dot(grad(u), grad(v)) + dot(w["along"], grad(u)) * dot(w["along"], grad(v)))
+
+
+def solve_conduction(
+    mesh: Mesh, voltage: float, temperature: Array, layers: Sequence[Conductivity], bodies: Sequence[float]
+) -> Field:
+    """The field for a voltage in kV and nodal temperatures in K.
+
+    `bodies` holds each body's conductivity as a multiple of its layer's at zero field.
+    """
+    basis, unknowns = stiffness_basis(mesh), Unknowns(mesh)
+    log_reference, a, b, limit = np.array(layers)[mesh.layer].T[..., None]
+    host = mesh.body[:, None] < 0
+    law = Conductivity(log_reference + np.log([*bodies, 1.0])[mesh.body, None], a, b * host, limit)
+    warmth = basis.values_of(temperature)
+    level = float(law.log_at(warmth)[host[:, 0]].mean())
+
+    def state(potential: Array) -> tuple[Array, Array, Array, Array]:
+        slope = basis.gradient_of(potential)
+        field = np.linalg.norm(slope, axis=0)
+        sigma = np.exp(law.log_at(warmth, field) - level)
+        along = slope * np.sqrt(law.b * (field < limit) / np.maximum(field, 1e-30))
+        return sigma, along, field, Operator.diffusion(basis, sigma) @ potential
+
+    def field_of_flux(flux: float, layer: int, node: int) -> float:
+        return float(layers[layer].field(math.log(max(flux, 1e-300)) + level, temperature[node]))
+
+    potential = voltage * unknowns.solve(Operator.diffusion(basis, np.exp(law.log_at(warmth) - level)))
+    sigma, along, _, residual = state(potential)
+    for _ in range(_MOST_ITERATIONS):
+        tangent = Operator.assemble(BilinearForm(_tangent), basis, sigma=sigma, along=along)
+        change, step = unknowns.correction(tangent, residual), 1.0
+        # The energy is convex, so a step is halved until it no longer overshoots the minimum by much.
+        while True:
+            sigma, along, _, moved = state(potential + step * change)
+            if moved @ change <= 0.5 * abs(residual @ change) or step < 1e-4:
+                break
+            step /= 2
+        potential, residual = potential + step * change, moved
+        if np.abs(change).max() < 1e-6 * voltage:
+            return Field(mesh, potential, residual, field_of_flux)
+    raise SolveError(f"the DC field did not converge in {_MOST_ITERATIONS} iterations")

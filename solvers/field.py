@@ -1,0 +1,72 @@
+"""A solved field, and the numbers that are read from it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from geometry.mesh import Mesh
+from geometry.shapes import INNER, OUTER, Array, Shape
+from solvers.flux import tip_flux
+from solvers.space import CurvedBasis
+
+_SAMPLING_DEGREE = {2: 14, 3: 5}
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A potential on a mesh, with the weak flux that it sends through each wall node."""
+
+    mesh: Mesh
+    potential: Array
+    residual: Array
+    field_of_flux: Callable[[float, int, int], float]
+    """The constitutive law turned round: the field for a flux density, in a layer, at a node."""
+
+    def tip_field(self, body: int, shape: Shape, side: int) -> float:
+        """The field in the insulation at the tip of a conducting shape; zero where the tip is buried."""
+        section = self.mesh.section
+        if not section.is_exposed(shape, side):
+            return 0.0
+        walls = [facets for index, facets in self.mesh.walls.items() if section.are_joined(body, index)]
+        flux = tip_flux(self.mesh, self.residual, np.concatenate(walls, axis=1), shape, side)
+        layer = section.annulus.layer_at(shape.end(side), shape.angle)
+        return self.field_of_flux(flux, layer, self.mesh.nearest_node(shape.tip(side)))
+
+    def mean_field(self, shape: Shape) -> float:
+        """The voltage across a dielectric shape's radial diameter, over that diameter."""
+        inner, outer = (self.potential[self.mesh.nearest_node(shape.tip(side))] for side in (INNER, OUTER))
+        return float(abs(inner - outer) / shape.length)
+
+    @property
+    def total_flux(self) -> float:
+        """What leaves the conductor, for each millimetre of cable, times the conductor's potential."""
+        length = self.mesh.section.half_length * 2 if self.mesh.section.dimension == 3 else 1.0
+        return float(self.potential @ self.residual) * self.mesh.copies / length
+
+    def samples(self, other: Array | None = None) -> tuple[Array, Array, Array, Array]:
+        """Quadrature over the cells: positions, weights, field strengths, and values of a nodal function."""
+        basis = CurvedBasis(self.mesh, _SAMPLING_DEGREE[len(self.mesh.points)])
+        strength = np.linalg.norm(basis.gradient_of(self.potential), axis=0)
+        values = basis.values_of(self.potential if other is None else other)
+        return basis.positions, basis.dx * self.mesh.copies, strength, values
+
+    def nodal_gradient(self) -> Array:
+        """The potential's gradient at each cell's own nodes, as (axis, cell, node); it jumps between cells."""
+        return CurvedBasis(self.mesh, None).gradient_of(self.potential)
+
+    def peak_field(self, near: Shape | None = None) -> tuple[float, tuple[float, float]]:
+        """The highest field in the insulation, or on the insulation's side of one shape's wall, and where."""
+        mesh = self.mesh
+        nodes = mesh.cells.T[mesh.body < 0]
+        strength = np.linalg.norm(self.nodal_gradient(), axis=0)[mesh.body < 0]
+        # Cells that share a node in one layer are averaged, which cancels much of the gradient's error.
+        size = mesh.points.shape[1]
+        keys = (nodes + size * mesh.layer[mesh.body < 0, None]).ravel()
+        mean = np.bincount(keys, strength.ravel()) / np.maximum(np.bincount(keys), 1)
+        if near is not None:
+            on_wall = np.abs(near.level(mesh.points)) < 1e-3 * near.smallest
+            mean = mean * np.tile(on_wall, math.ceil(len(mean) / size))[: len(mean)]
+        node = int(mean.argmax()) % size
+        return float(mean.max()), (float(mesh.points[0, node]), float(mesh.points[1, node]))

@@ -1,0 +1,26 @@
+"""Steady heat flow from an isothermal conductor to an isothermal screen."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from geometry.mesh import Mesh
+from geometry.shapes import Array
+from solvers.field import Field
+from solvers.linear import Operator, Unknowns
+from solvers.space import stiffness_basis
+
+_GAS = 1e-6
+"""The thermal conductivity of a void, as a fraction of the insulation's: it passes no heat."""
+
+
+def solve_heat(mesh: Mesh, resistivities: Sequence[float], voids: Collection[int]) -> Array:
+    """The temperature rise at each node over the screen, in K for each W/m that the conductor gives off.
+
+    `resistivities` are those of the layers, in K·m/W. The bodies in `voids` pass no heat, discharging or not.
+    Other conducting bodies are isothermal, and other dielectrics pass heat as their layer does.
+    """
+    conductivity = np.where(np.isin(mesh.body, list(voids)), _GAS, 1.0) / np.array(resistivities)[mesh.layer]
+    operator = Operator.diffusion(stiffness_basis(mesh), conductivity[:, None])
+    unit = Unknowns(mesh, insulated=voids).solve(operator)
+    return unit / Field(mesh, unit, operator @ unit, lambda flux, *_: flux).total_flux
