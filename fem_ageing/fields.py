@@ -148,8 +148,9 @@ class Probe:
     A reading depends on its arguments alone, so that a result never depends on what ran before it.
     """
 
-    def __init__(self, case: Case, level: int = 0, progress: Progress = quiet) -> None:
-        self.case, self.level, self.progress = case, level, progress
+    def __init__(self, case: Case, level: int = 0, progress: Progress = quiet, first_degree: int = 6) -> None:
+        """A path is first solved at `first_degree` + 1 points."""
+        self.case, self.level, self.progress, self.first_degree = case, level, progress, first_degree
         self._physics = Physics.of(case)
         self._scale = case.duty.peak_voltage / self._physics.voltage
         self._asked: set[int] = set()

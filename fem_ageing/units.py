@@ -49,6 +49,7 @@ def _registry() -> Any:
 def _tidy(unit: str) -> str:
     unit = re.sub(r"\s*([*/^])\s*", r"\1", unit.translate(_SIGNS).strip().replace("**", "^"))
     unit = re.sub(r"(?:°|deg(?:rees?)?) ?([CcFf])\b", lambda match: f"deg{match[1].upper()}", unit)
+    unit = re.sub(r"^per ", "/", unit)
     return "1" + unit if unit.startswith("/") else unit
 
 

@@ -2,6 +2,3 @@
 
 Internal to fem-ageing. Importing this package does not import Gmsh; `geometry.mesher` does.
 """
-
-FEM_AGEING_PACKAGE = True
-"""Lets fem-ageing tell this package from a user's own module of the same name."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from geometry.mesh import MeshError
+from geometry.mesh import InvertedCells, MeshError
 from geometry.section import Section
 from geometry.session import gmsh_model
 from geometry.sizing import Source, largest_length
@@ -42,17 +42,18 @@ def mesh_solids(section: Section, found: list[Source], grade: float, algorithm: 
     }
     with gmsh_model(options) as gmsh:
         regions = draw_solids(gmsh, section, scale)
-        _set_sizes(gmsh.model, found, grade, scale, 10 * (section.annulus.radii[-1] + section.half_length))
+        _set_sizes(gmsh.model, section, found, grade, scale)
         gmsh.model.mesh.generate(section.dimension)
         return _read(gmsh.model.mesh, section, regions, scale)
 
 
-def _set_sizes(model: Any, found: list[Source], grade: float, scale: float, far: float) -> None:
+def _set_sizes(model: Any, section: Section, found: list[Source], grade: float, scale: float) -> None:
+    far = 10 * (section.annulus.radii[-1] + section.half_length)
     # Many sources share fields by size class, so that the cost of a size lookup does not grow with them.
     classes = defaultdict(list)
-    for (x, y), length in found:
+    for point, length in found:
         key = length if len(found) <= 12 else 1.5 ** math.floor(math.log(length, 1.5) + 0.25)
-        classes[key * scale].append(model.occ.addPoint(x * scale, y * scale, 0))
+        classes[key * scale].append(model.occ.addPoint(*(scale * each for each in (*point, 0.0)[:3])))
     model.occ.synchronize()
     field, sizes = model.mesh.field, []
     for length, points in classes.items():
@@ -62,6 +63,9 @@ def _set_sizes(model: Any, found: list[Source], grade: float, scale: float, far:
                             ("DistMax", far * scale), ("SizeMax", grade * far * scale)):  # fmt: skip
             field.setNumber(size, name, value)
         sizes.append(size)
+    if section.dimension == 3:  # the conductor is a source all along its axis
+        sizes.append(field.add("MathEval"))
+        field.setString(sizes[-1], "F", f"{grade:.15f}*sqrt(x*x+y*y)*(1+z/{2 * section.half_length * scale:.15f})")
     smallest = field.add("Min")
     field.setNumbers(smallest, "FieldsList", sizes)
     field.setAsBackgroundMesh(smallest)
@@ -74,15 +78,15 @@ def _read(mesh: Any, section: Section, regions: dict[int, tuple[int, int]], scal
     counts = [len(tags) for tags, _ in blocks]
     if not all(counts):
         raise MeshError("a region was left empty")
-    if dimension == 3:
-        quality = mesh.getElementQualities(np.concatenate([tags for tags, _ in blocks]), "minSJ")
-        if not quality.min() > 0.01:
-            raise MeshError("a curved cell is inverted")
     cells = np.concatenate([nodes for _, nodes in blocks]).astype(np.intp).reshape(-1, size).T
     cells = cells[_TETRAHEDRON] if dimension == 3 else cells[:3]
     tags, coordinates, _ = mesh.getNodes(returnParametricCoord=False)
     points = np.empty((dimension, int(tags.max()) + 1))
     points[:, tags] = coordinates.reshape(-1, 3).T[:dimension] / scale
+    if dimension == 3:
+        valid = mesh.getElementQualities(np.concatenate([tags for tags, _ in blocks]), "minSJ") > 0.01
+        if not valid.all():
+            raise InvertedCells(points[:, cells[:4, ~valid]])
     used = np.zeros(points.shape[1], dtype=bool)
     used[cells] = True
     number = np.cumsum(used) - 1

@@ -8,23 +8,12 @@ from functools import cache
 
 import numpy as np
 
-from geometry.mesh import Indices, MeshError
+from geometry.mesh import Indices, InvertedCells
 from geometry.shapes import Array
 from geometry.walls import FLAT, Draft
 
 _START, _STOP = [0, 1, 0], [1, 2, 2]
 _LEAST_JACOBIAN_RATIO = 0.03
-
-
-class InvertedCells(MeshError):
-    """A curved side bulges across its cell."""
-
-    def __init__(self, corners: Array) -> None:
-        """`corners` is (axis, corner, cell)."""
-        super().__init__("a curved cell is inverted")
-        sizes = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=0).max(axis=0)
-        self.cells = [((x, y), size) for x, y, size in np.vstack([corners.mean(axis=1), sizes]).T.tolist()]
-        """The centre and the longest side of each."""
 
 
 @cache

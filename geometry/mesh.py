@@ -16,6 +16,17 @@ class MeshError(RuntimeError):
     """No valid mesh could be made."""
 
 
+class InvertedCells(MeshError):
+    """A curved side bulges across its cell."""
+
+    def __init__(self, corners: Array) -> None:
+        """`corners` is (axis, corner, cell)."""
+        super().__init__("a curved cell is inverted")
+        sizes = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=0).max(axis=0)
+        self.cells = list(zip(map(tuple, corners.mean(axis=1).T.tolist()), sizes.tolist(), strict=True))
+        """The centre and the size of each."""
+
+
 class Resolution(NamedTuple):
     grade: float
     """The size of a cell over its distance from the nearest feature."""

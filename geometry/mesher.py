@@ -4,8 +4,8 @@ from functools import lru_cache
 
 from geometry.booleans import mesh_solids
 from geometry.clearance import clearance, with_clearance
-from geometry.curving import InvertedCells, curve
-from geometry.mesh import Mesh, MeshError, Resolution
+from geometry.curving import curve
+from geometry.mesh import InvertedCells, Mesh, MeshError, Resolution
 from geometry.outline import can_outline, mesh_outline
 from geometry.section import Section
 from geometry.session import load_gmsh

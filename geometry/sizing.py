@@ -1,18 +1,20 @@
 """Element sizes: near each source, size = grade × max(the source's length, the distance from it)."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 from geometry.mesh import Resolution
 from geometry.section import Section
-from geometry.shapes import INNER, OUTER, Point, Shape
+from geometry.shapes import INNER, OUTER, Shape
 
 TIP_REFINEMENT = 0.3
 """The size of cells at a conducting tip, as a fraction of those elsewhere on its wall."""
 
 
 class Source(NamedTuple):
-    point: Point
+    point: tuple[float, ...]
+    """x and y, and z where it is not zero."""
     length: float
 
 
@@ -38,6 +40,11 @@ def sources(section: Section) -> list[Source]:
             if shape.half_width > shape.cap * 1.001:
                 sharpest = shape.cap**2 / shape.half_width
                 found += [Source(shape.at(along, sign * shape.half_width), sharpest) for sign in (-1, 1)]
+        if section.dimension == 3 and shape.half_straight:
+            # A tube, unlike a slot, is curved all along, and its field falls off as 1/r about it.
+            count = math.ceil(shape.half_straight / shape.half_width)
+            places = (shape.inner + shape.cap + 2 * shape.half_straight * k / count for k in range(1, count))
+            found += [Source(shape.at(along), 1.5 * shape.half_width) for along in places]
         for side in (INNER, OUTER):
             if not section.bodies[index].conducting:
                 if shape.tip_radius < shape.smallest * 0.999:
@@ -58,7 +65,7 @@ def sources(section: Section) -> list[Source]:
 def largest_length(section: Section) -> float:
     """A cap on the length, so that a curved side cannot bulge across the thinnest layer."""
     radii = section.annulus.radii
-    layers = zip(radii, radii[1:], strict=False)
+    layers = pairwise(radii)
     return min(radii[-1], *(2 * math.sqrt(outer * (outer - inner)) for inner, outer in layers))
 
 
@@ -67,10 +74,16 @@ def estimated_nodes(section: Section, resolution: Resolution) -> float:
     grade, order = resolution
     dimension, largest = section.dimension, largest_length(section)
     annulus = section.annulus
-    graded = sum(1 + math.log(max(annulus.thickness / source.length, 1.0)) for source in sources(section))
+    # Each source is surrounded by shells of cells, out to where its neighbour in the list takes over.
+    found = sorted(sources(section))
+    spacings = [annulus.thickness, *(math.dist(a.point[:2], b.point[:2]) for a, b in pairwise(found))]
+    graded = sum(
+        0.5 + math.log(max(min(spacing, annulus.thickness) / source.length, 1.0))
+        for source, spacing in zip(found, spacings, strict=True)
+    )
     if dimension == 2:
         return 1.2 * order**2 * (2 * math.pi * graded + annulus.area / largest**2) / grade**2
     # Thin gaps and thin layers are meshed as surfaces, however little volume they hold.
     walls = sum(math.pi * radius * section.half_length / min(radius, largest) ** 2 for radius in annulus.radii)
-    volume = annulus.area * section.half_length / 2 / largest**3
+    volume = annulus.area * section.half_length / 2 / largest**3 + section.half_length / annulus.radii[0]
     return 8 * (math.pi * graded + volume) / grade**3 + 12 * (walls + 2 * graded) / grade**2

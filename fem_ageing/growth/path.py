@@ -14,7 +14,7 @@ from fem_ageing.fields import Probe
 from fem_ageing.growth.kinetics import discharge_margins, undisturbed_rise
 from fem_ageing.laws.base import Array
 
-FIRST_DEGREE, LAST_DEGREE = 6, 48
+LAST_DEGREE = 48
 
 
 class Path:
@@ -84,7 +84,7 @@ class Path:
 
     def refine(self) -> None:
         """Double the number of solves."""
-        self.degree = 2 * self.degree or FIRST_DEGREE
+        self.degree = 2 * self.degree or self.probe.first_degree
         self.nodes = self.to_x(chebyshev.points(self.degree))[0]
         self.nodes[0] = 0.0
         rows = []

@@ -1,0 +1,4 @@
+from fem_ageing.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Runs a study, and gathers what it computes into frozen results."""

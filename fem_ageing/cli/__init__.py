@@ -1,0 +1,18 @@
+"""The command, `fem-ageing`."""
+
+import os
+import sys
+
+
+def main() -> None:
+    # These small problems run fastest on one thread; BLAS reads this when it is first imported.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        from fem_ageing.cli.app import app
+
+        app(prog_name="fem-ageing")
+    except KeyboardInterrupt:
+        sys.exit(130)

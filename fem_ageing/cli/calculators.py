@@ -1,0 +1,3 @@
+import typer
+calc=typer.Typer()
+def laws(): ...

@@ -1,0 +1,130 @@
+"""The commands that take a study."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fem_ageing
+from fem_ageing.cli.common import Json, NoReport, Out, Set, assignments, deliver, exit_status, folder_for, overrides, print_json
+from fem_ageing.errors import InputError, suggest
+from fem_ageing.study import bundled
+
+Study = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or a bundled name such as epr-void.")]
+
+
+def run(study: Study, set_: Set = None, out: Out = None, as_json: Json = False, no_report: NoReport = False) -> None:
+    """Compute everything that a study holds."""
+    deliver("run", lambda progress: fem_ageing.run(study, overrides(set_), progress=progress),
+            folder_for(study, out), as_json, no_report)  # fmt: skip
+
+
+def converge(
+    study: Study,
+    steps: Annotated[str | None, typer.Option(help='Step sizes [default: "0.2 mm, 0.1 mm, 0.05 mm, 0.01 mm"].')] = None,
+    levels: Annotated[int, typer.Option(help="Number of mesh levels.")] = 4,
+    set_: Set = None,
+    out: Out = None,
+    as_json: Json = False,
+    no_report: NoReport = False,
+) -> None:
+    """Check how the life converges with the mesh and with the step."""
+    sizes = re.split(r"\s*;\s*|(?<!\d),\s*|,\s+", steps) if steps else None
+    deliver("converge", lambda progress: fem_ageing.converge(study, overrides(set_), steps=sizes, levels=levels, progress=progress),
+            folder_for(study, out), as_json, no_report)  # fmt: skip
+
+
+def field(
+    study: Study,
+    discharged: Annotated[bool, typer.Option("--discharged", help="Take every void as conducting.")] = False,
+    set_: Set = None,
+    out: Out = None,
+    as_json: Json = False,
+    no_report: NoReport = False,
+) -> None:
+    """Solve the field once: pictures, peak fields and capacitance."""
+    deliver("field", lambda _: fem_ageing.solve_field(study, overrides(set_), discharged=discharged),
+            folder_for(study, out), as_json, no_report)  # fmt: skip
+
+
+def sweep(
+    study: Study,
+    vary: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUES", help='"KEY=A,B,C", or "KEY=A:B:COUNT[:log]".')] = None,
+    samples: Annotated[int | None, typer.Option(help="Sobol samples for [uncertainty]; 0 turns it off.")] = None,
+    workers: Annotated[int | None, typer.Option(help="Worker processes [default: all cores].")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    set_: Set = None,
+    out: Out = None,
+    as_json: Json = False,
+    no_report: NoReport = False,
+) -> None:
+    """Run a grid of studies, or carry uncertain inputs to the life. The same command resumes."""
+    folder = folder_for(study, out)
+    result = deliver(
+        "sweep",
+        lambda progress: fem_ageing.sweep(
+            study, assignments(vary, "--vary"), overrides(set_), samples=samples, workers=workers or (0 if workers == 0 else None),
+            scheduler=scheduler, store=folder, progress=progress,
+        ),
+        folder, as_json, no_report,
+    )  # fmt: skip
+    if result.failed or result.invalid:
+        typer.echo(f"{result.failed} case(s) failed and {result.invalid} were invalid; sweep.csv gives the reasons", err=True)
+        raise typer.Exit(1 if result.failed else 2)
+
+
+def validate(out: Out = None, as_json: Json = False, no_report: NoReport = False,
+             markdown: Annotated[bool, typer.Option("--markdown", help="Print the manual's validation page.")] = False) -> None:  # fmt: skip
+    """Recompute every published figure and closed form, side by side."""
+    if markdown:
+        from fem_ageing.output.pages.validate import to_markdown
+
+        with exit_status():
+            typer.echo(to_markdown(result := fem_ageing.validate()), nl=False)
+    else:
+        result = deliver("validate", lambda progress: fem_ageing.validate(progress=progress), out, as_json, no_report)
+    if not result.passed:
+        raise typer.Exit(1)
+
+
+def _copy(source: Path, path: Path | None) -> list[Path]:
+    target = path or Path()
+    if target.is_dir() or not target.suffix:
+        target /= source.name
+    copies = {target: source} | {target.parent / each.name: each for each in bundled.companions(source)}
+    for copy, original in list(copies.items()):
+        if copy != target and copy.is_file() and copy.read_bytes() == original.read_bytes():
+            del copies[copy]
+        elif copy.exists() or copy.is_symlink():
+            raise InputError(f"{copy}: exists already, and is not overwritten; give another path")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        for copy, original in copies.items():
+            with copy.open("xb") as stream:
+                stream.write(original.read_bytes())
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written ({error.strerror}); give another path") from None
+    return list(copies)
+
+
+def new(
+    name: Annotated[str | None, typer.Argument(help="A bundled study or table.")] = None,
+    path: Annotated[Path | None, typer.Argument(help="The file or folder to copy it to.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Copy a bundled study or table to edit; without a name, list them."""
+    with exit_status():
+        studies, tables = bundled.bundled(".toml"), bundled.bundled(".csv")
+        if name is None:
+            listed = {kind: {key: bundled.description(each) for key, each in group.items()}
+                      for kind, group in (("studies", studies), ("tables", tables))}  # fmt: skip
+            if as_json:
+                print_json(listed)
+            for kind, group in () if as_json else listed.items():
+                typer.echo("\n".join([f"{kind.capitalize()}:", *(f"  {key:<20}{text}" for key, text in group.items())]))
+        elif source := (studies | tables).get(name):
+            written = [str(each) for each in _copy(source, path)]
+            print_json({"files": written}) if as_json else typer.echo(f"Wrote {', '.join(written)}")
+        else:
+            raise InputError(f"there is no bundled study or table '{name}'. {suggest(name, studies | tables)}")

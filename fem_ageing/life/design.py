@@ -1,0 +1,68 @@
+"""The design questions turned round."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from fem_ageing.fields import Probe, Progress, quiet
+from fem_ageing.growth.kinetics import discharge_margins
+from fem_ageing.life.void_map import with_void
+from fem_ageing.model import Case
+
+_DEPTHS = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0)
+_SMALLEST, _LARGEST = 5e-4, 0.45
+PRECISION = 3e-4
+"""Relative, of each root."""
+
+
+class VoidLimit(NamedTuple):
+    position: float
+    radius: float
+    """Zero where even the smallest void discharges, and infinite where none does."""
+
+
+def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    from scipy.optimize import brentq
+
+    return math.exp(brentq(lambda x: function(math.exp(x)), math.log(low), math.log(high), xtol=PRECISION))
+
+
+def largest_quiet_voids(case: Case, progress: Progress = quiet) -> list[VoidLimit]:
+    """The largest void that does not discharge, from one that touches the conductor to one at the screen."""
+    inner, outer = (case.annulus.crossing(circle, 0.0) for circle in (0, -1))
+    limits = []
+    for depth in _DEPTHS:
+        progress("Sizing voids", depth)
+
+        def centre(radius: float, depth: float = depth) -> float:
+            return inner + radius + depth * (outer - inner - 2 * radius)
+
+        def margin(radius: float, centre: Callable[[float], float] = centre) -> float:
+            trial = with_void(case, centre(radius), radius)
+            return float(discharge_margins(trial, trial.start, Probe(trial).read(trial.start).inside)[0])
+
+        # The field in a very large void falls again, so the first discharging size is bracketed from below.
+        low, limit = 0.0, math.inf
+        for high in (_SMALLEST, *(_LARGEST * (outer - inner) / 3**k for k in (3, 2, 1, 0))):
+            if high > low and margin(high) >= 0:
+                limit = _root(margin, low, high) if low else 0.0
+                break
+            low = max(low, high)
+        limits.append(VoidLimit(centre(limit if math.isfinite(limit) else 0.0), limit))
+    return limits
+
+
+def highest_voltage(life: Callable[[float], float], target: float, start: float) -> float:
+    """The highest voltage whose life reaches the target: zero if none does, and infinite if all do."""
+
+    def surplus(voltage: float) -> float:
+        return math.log(min(max(life(voltage) / target, 1e-8), 1e8))
+
+    meets = surplus(start) >= 0
+    for _ in range(12):
+        other = start * (2.0 if meets else 0.5)
+        if (surplus(other) >= 0) != meets:
+            # Lowered by the root's precision, since the life jumps at an inception voltage.
+            return _root(surplus, min(start, other), max(start, other)) * (1 - PRECISION)
+        start = other
+    return math.inf if meets else 0.0

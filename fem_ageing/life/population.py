@@ -1,0 +1,114 @@
+"""Voids of random size and place: F(t) = 1 − exp(−λL P(a void's life ≤ t)), competing with sound insulation."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fem_ageing.fields import Progress, quiet
+from fem_ageing.laws.base import Array
+from fem_ageing.life.sizes import Sizes
+from fem_ageing.life.void_map import VoidMap
+from fem_ageing.model import Case
+
+_BATCHES = 10
+_COVERAGE = 2.26
+"""Student's t for 95% with ten batches."""
+
+
+class Sound(NamedTuple):
+    """The Weibull life of defect-free insulation, for a length in m."""
+
+    b63: float = math.inf
+    shape: float = 1.0
+    length: float = 1.0
+
+    def hazard(self, time: Array, length: float) -> Array:
+        with np.errstate(over="ignore"):
+            return np.asarray((time / max(self.b63, 1e-300)) ** self.shape * (length / self.length))
+
+
+@dataclass(frozen=True, eq=False)
+class Risk:
+    """The expected number of voids in a metre that have failed by each time."""
+
+    lives: Array
+    failed: Array
+
+    @classmethod
+    def of(cls, lives: Array, weights: Array, density: float) -> "Risk":
+        finite = np.isfinite(lives)
+        order = np.argsort(lives[finite], kind="stable")
+        return cls(lives[finite][order], np.append(0, np.cumsum(weights[finite][order])) * density / weights.sum())
+
+    def hazard(self, time: Array, length: float, sound: Sound) -> Array:
+        return length * self.failed[np.searchsorted(self.lives, time, side="right")] + sound.hazard(time, length)
+
+    def probability(self, time: Array, length: float, sound: Sound) -> Array:
+        return -np.expm1(-self.hazard(time, length, sound))
+
+    def quantile(self, probability: float, length: float, sound: Sound) -> float:
+        """The first time at which the probability of failure is reached; it may never be."""
+        wanted = -math.log1p(-probability) * (1 - 1e-9)
+        index = int(np.searchsorted(length * self.failed[1:] + sound.hazard(self.lives, length), wanted))
+        by_void = float(self.lives[index]) if index < len(self.lives) else math.inf
+        left = (wanted - length * self.failed[index]) * sound.length / length
+        return min(by_void, sound.b63 * math.pow(left, 1 / sound.shape))
+
+
+class Estimate(NamedTuple):
+    value: float
+    sampling_error: float
+    interpolation_error: float
+
+
+def _sample(case: Case, sizes: Sizes, count: int, seed: int, rarest: float, fixed: float | None) -> tuple[Array, Array, Array]:
+    """Positions, radii and weights, in independent stratified batches.
+
+    A long cable fails at its rarest large void, so that half the sample is spread evenly over the logarithm of
+    the size's rank, down to `rarest`, and weighted to match.
+    """
+    random, size = np.random.default_rng(seed), math.ceil(count / _BATCHES)
+    ranks, places = (np.arange(size) + random.random((2, _BATCHES, size))) / size
+    ranks, places = ranks.ravel(), random.permuted(places, axis=1).ravel()
+    fraction = np.where(ranks < 0.5, 2 * ranks, rarest ** (2 * ranks - 1))
+    weights = 1 / (1 + (fraction >= rarest) / (np.maximum(fraction, rarest) * -math.log(rarest)))
+    radius = sizes.exceeded_by(np.maximum(fraction, rarest))
+    low, high = case.annulus.radii[0] + radius, case.annulus.radii[-1] - radius
+    position = np.sqrt(low**2 + places * (high**2 - low**2)) if fixed is None else np.full(len(radius), fixed)
+    return position, radius, weights
+
+
+class Population:
+    def __init__(
+        self, case: Case, sizes: Sizes, density: float, longest: float, *, samples: int = 200_000, seed: int = 0,
+        position: float | None = None, progress: Progress = quiet,
+    ) -> None:  # fmt: skip
+        """`density` is in voids per metre, and `longest` the greatest length that will be asked about."""
+        rarest = min(1e-5, 1e-4 / (density * longest))
+        self.positions, self.radii, self.weights = _sample(case, sizes, samples, seed, rarest, position)
+        self.density, self.map = density, VoidMap(case, self.positions, self.radii, position, progress)
+        self.lives, rough = self.map.lives()
+        self.risk, self._rough = (Risk.of(each, self.weights, density) for each in (self.lives, rough))
+        self._early = Risk(self.risk.lives * (1 - self.map.solver_error), self.risk.failed)
+        batches = zip(np.split(self.lives, _BATCHES), np.split(self.weights, _BATCHES), strict=True)
+        self._batches = [Risk.of(lives, weights, density) for lives, weights in batches]
+
+    @property
+    def discharging_fraction(self) -> float:
+        return float(self.weights[self.map.discharging()].sum() / self.weights.sum())
+
+    def estimate(self, figure: Callable[[Risk], float]) -> Estimate:
+        """A figure, with its 95% sampling error, and the error of the map and of the solves behind it."""
+        value, batches = figure(self.risk), np.array([figure(batch) for batch in self._batches])
+        if math.isinf(value):
+            return Estimate(value, math.inf, math.inf)
+        spread = float(batches.std(ddof=1)) if np.isfinite(batches).all() else math.inf
+        shifts = abs(figure(self._rough) - value) + abs(figure(self._early) - value)
+        return Estimate(value, _COVERAGE * spread / math.sqrt(_BATCHES), shifts)
+
+    def under(self, case: Case) -> Risk:
+        """The risk under another AC duty."""
+        return Risk.of(self.map.lives(case)[0], self.weights, self.density)

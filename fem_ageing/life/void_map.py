@@ -1,0 +1,149 @@
+"""Whether a void discharges and how long it lives, over position and size, from a small grid of solved voids."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from fem_ageing import chebyshev
+from fem_ageing.cavities import Part, State
+from fem_ageing.fields import Probe, Progress, quiet
+from fem_ageing.growth.loop import Trajectory, grow
+from fem_ageing.laws.base import Array
+from fem_ageing.model import Case, Frame
+from fem_ageing.sound import undisturbed_field
+from geometry.shapes import Shape
+
+_TAIL = 2e-3
+"""A direction of the grid is refined while its last coefficient of ln life exceeds this."""
+
+
+def with_void(case: Case, position: float, radius: float, *, conducting: bool = False) -> Case:
+    """The case with one round void in place of its defects."""
+    shape = Shape(0.0, round(position - radius, 11), round(position + radius, 11), radius, radius)
+    start = State.of(case.annulus, [Part(shape, conducting=conducting)], case.start.dimension)
+    return replace(case, start=start, frame=Frame((0,)))
+
+
+class _Grid:
+    """Voids at Chebyshev points: in ln radius, and in a position that crowds at the electrodes by `softness`."""
+
+    def __init__(self, case: Case, radii: Array, position: float | None, softness: float, degrees: tuple[int, int]) -> None:
+        self._inner, self._outer = case.annulus.radii
+        self._position, self._softness = position, softness
+        self._low, self._high = math.log(radii.min()), math.log(radii.max())
+        self.degrees = (degrees[0] if position is None else 0, degrees[1] if self._high > self._low + 1e-9 else 0)
+
+    def _room(self, radius: Array) -> tuple[Array, Array]:
+        """The distance over which a void can lie, and the range of the logarithm that measures it."""
+        room = self._outer - self._inner - 2 * radius
+        return room, np.log1p(room / (self._softness * radius))
+
+    def tabulate(self, value: Callable[[float, float], float]) -> Array:
+        u, v = np.meshgrid(*map(chebyshev.points, self.degrees), indexing="ij")
+        radius = np.round(np.exp(self._low + (self._high - self._low) * (v + 1) / 2), 11)
+        room, span = self._room(radius)
+        gap = (room + 2 * self._softness * radius) / (1 + np.exp(-u * span)) - self._softness * radius
+        position = self._inner + radius + np.clip(gap, 0, room) if self._position is None else self._position + 0 * u
+        return np.array([[value(p, r) for p, r in zip(*rows, strict=True)] for rows in zip(position.tolist(), radius.tolist(), strict=True)])
+
+    def coefficients(self, table: Array) -> Array:
+        first, second = (chebyshev.to_coefficients(size - 1) for size in table.shape)
+        result: Array = first @ table @ second.T
+        return result
+
+    def interpolate(self, table: Array, position: Array, radius: Array, *, linear: bool = False) -> Array:
+        room, span = self._room(radius)
+        gap, soft = np.clip(position - radius - self._inner, 0, room), self._softness * radius
+        u = np.log((gap + soft) / (room - gap + soft)) / span
+        v = 2 * (np.log(radius) - self._low) / (self._high - self._low or 1) - 1
+        matrix, result = table if linear else self.coefficients(table), np.empty(len(u))
+        for start in range(0, len(u), 100_000):
+            part = slice(start, start + 100_000)
+            first, second = (_weights(x[part], size - 1, linear) for x, size in zip((u, v), table.shape, strict=True))
+            result[part] = ((first @ matrix) * second).sum(axis=1)
+        return result
+
+
+def _weights(x: Array, degree: int, linear: bool) -> Array:
+    if not linear:
+        return chebyshev.basis(np.clip(x, -1, 1), degree)
+    return np.array([np.interp(x, chebyshev.points(degree), hat) for hat in np.eye(degree + 1)]).T
+
+
+class VoidMap:
+    """Lives for a sample of voids. Each answer also comes from every other grid point, to show its error."""
+
+    def __init__(self, case: Case, position: Array, radius: Array, fixed: float | None, progress: Progress = quiet) -> None:
+        self.case, self._progress, self.solves = case, progress, 0
+        self._position, self._radius, self._fixed = position, radius, fixed
+        self.paths: dict[tuple[float, float], Trajectory] = {}
+        grid = _Grid(case, radius, fixed, 0.3, (16, 4))
+        table = grid.tabulate(self._log_enhancement)
+        places = np.linspace(*case.annulus.radii, 257)
+        sound = np.interp(position, places, [undisturbed_field(case, place, 0.0) for place in places])
+        needed = case.inception.field(2 * radius) / (case.crest * sound)
+        self._onsets = [needed / np.exp(grid.interpolate(each, position, radius)) for each in (table, table[::2, ::2])]
+        """The multiple of the case's voltage at which each void discharges."""
+        self._grid: _Grid | None = None
+        self._covered = 0.0
+
+    def _log_enhancement(self, position: float, radius: float) -> float:
+        case = with_void(self.case, position, radius)
+        self._progress("Mapping the void field", min(self.solves / 85, 1.0))
+        self.solves += 1
+        return math.log(Probe(case).read(case.start).inside[0] / undisturbed_field(case, position, 0.0))
+
+    def _path(self, position: float, radius: float) -> Trajectory:
+        if (position, radius) not in self.paths:
+            total = math.prod(degree + 1 for degree in self._grid.degrees) if self._grid else 1
+            self._progress("Growing a grid of voids", min(len(self.paths) / total, 1.0))
+            case = with_void(self.case, position, radius, conducting=True)
+            self.paths[position, radius] = path = grow(replace(case, tolerance=3 * case.tolerance))
+            self.solves += path.solves
+        return self.paths[position, radius]
+
+    def _life_grid(self, scale: float) -> _Grid:
+        """A grid that spans every void that discharges at `scale` times the voltage."""
+        radii = self._radius[np.minimum(*self._onsets) <= scale]
+        if self._grid is None or radii.min() < self._covered:
+            self._covered = float(radii.min())
+            # A channel's life turns on its first few widths of growth; a round cavity soon forgets its start.
+            softness = 3.0 if self.case.shape == "channel" else 1e3
+            self._grid = grid = _Grid(self.case, np.append(radii, self._radius.max()), self._fixed, softness, (8, 2))
+            lives = grid.tabulate(lambda p, r: self._path(p, r).life)
+            tails = [1.0, 1.0]
+            if np.isfinite(lives).all() and lives.all():
+                terms = np.abs(grid.coefficients(np.log(lives)))
+                tails = [terms[-2:].sum(axis=1).max(), terms[:, -1].sum()]
+            first, second = (degree * (2 if tail > _TAIL else 1) for degree, tail in zip(grid.degrees, tails, strict=True))
+            grid.degrees = first, second
+        return self._grid
+
+    def lives(self, case: Case | None = None) -> tuple[Array, Array]:
+        """Each void's life, and a rougher one. Under another AC duty, the solved paths are timed anew."""
+        scale = case.duty.peak_voltage / self.case.duty.peak_voltage if case else 1.0
+        fine, rough = np.full((2, len(self._radius)), np.inf)
+        if (np.minimum(*self._onsets) <= scale).any():
+            grid = self._life_grid(scale)
+            table = grid.tabulate(lambda p, r: self._path(p, r).retimed(case) if case else self._path(p, r).life)
+            table = np.maximum(table, 1e-30)
+            for lives, each, onset in zip((fine, rough), (table, table[::2, ::2]), self._onsets, strict=True):
+                live = onset <= scale
+                place = self._position[live], self._radius[live]
+                if np.isfinite(table).all() and table.min() > 1e-30:
+                    lives[live] = np.exp(grid.interpolate(np.log(each), *place))
+                else:  # beside a void that stalls, or fails at once, only the rate of failure is continuous
+                    with np.errstate(divide="ignore"):
+                        lives[live] = 1 / grid.interpolate(1 / each, *place, linear=True)
+        return fine, rough
+
+    @property
+    def solver_error(self) -> float:
+        """The largest relative error among the solved lives."""
+        solved = [path for path in self.paths.values() if 0 < path.life < math.inf]
+        return max(((path.mesh_error + path.path_error) / path.life for path in solved), default=0.0)
+
+    def discharging(self) -> np.typing.NDArray[np.bool_]:
+        return self._onsets[0] <= 1

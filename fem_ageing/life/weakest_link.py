@@ -1,0 +1,77 @@
+"""The shell average, taken over a finite-element mesh."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem_ageing.cavities import State
+from fem_ageing.fields import FINEST_LEVEL, Physics, Progress, quiet, resolution, solve
+from fem_ageing.laws.base import Array
+from fem_ageing.life.shells import life_from, log_volume_ratios
+from fem_ageing.memory import size_problem
+from fem_ageing.model import Case, log_sum
+
+
+@dataclass(frozen=True)
+class LinkLife:
+    life: float
+    error: float
+    defect_length: float
+    """The length of cable, in mm, that has the disturbed field."""
+    fields: tuple[float, float]
+    """The lowest and the highest field in the insulation."""
+    solves: int
+
+
+def _log_hazard(case: Case, state: State, level: int, shape: float, ratios: Array) -> tuple[float, tuple[float, float]]:
+    """ln of the mean of L^−β over the cable that a mesh stands for, and the range of its field."""
+    physics, duty = Physics.of(case, with_heat=True), case.duty
+    solution = solve(state, physics, resolution(state.dimension, level))
+    mesh = solution.field.mesh
+    _, weights, fields, rises = solution.field.samples(solution.rise)
+    fields = fields * (duty.peak_voltage / physics.voltage)
+    volume = case.annulus.area * (2 * mesh.section.half_length if state.dimension == 3 else 1.0)
+    terms = []
+    for index, layer in enumerate(case.layers):
+        assert layer.shell_law is not None
+        cells = np.flatnonzero((mesh.layer == index) & (mesh.body < 0))
+        for chunk in np.array_split(cells, math.ceil(len(cells) * fields.shape[1] * len(duty.weight) / 5e5)):
+            rates = duty.log_rate(layer.shell_law, duty.fields(fields[chunk].ravel()), rises[chunk].ravel())
+            terms.append(log_sum(shape * rates, np.abs(weights[chunk].ravel()) / volume) + ratios[index])
+    polymer = fields[mesh.body < 0]
+    return float(np.logaddexp.reduce(terms)), (float(polymer.min()), float(polymer.max()))
+
+
+def weakest_link(
+    case: Case, state: State, shape: float, length: float, *, scaled: bool, defect_length: float | None = None,
+    progress: Progress = quiet,
+) -> LinkLife:  # fmt: skip
+    """The B63 of `length` metres of cable that hold the state's defects once.
+
+    In 2D the defects' field fills `defect_length`, by default their greatest width; the rest is sound.
+    """
+    if state.dimension == 3:
+        defect_length = 2 * state.section.half_length
+    elif defect_length is None:
+        defect_length = max((2 * part.shape.half_width for part in state.parts), default=1e3 * length)
+    share = min(defect_length / (1e3 * length), 1.0) if state.parts else 1.0
+    ratios, sound = log_volume_ratios(case, length if scaled else None), State(case.annulus)
+    lives, solves, finest = [math.nan, math.nan], 0, FINEST_LEVEL[state.dimension]
+    first = 1 if state.dimension == 2 else 0
+    for level in range(first, finest + 2):
+        if len(lives) > 3 and size_problem(state.section, resolution(state.dimension, level)):
+            break
+        progress("Averaging over the mesh", level / (finest + 2))
+        hazard, fields = _log_hazard(case, state, level, shape, ratios)
+        if share < 1:
+            rest = _log_hazard(case, sound, level + 2 - first, shape, ratios)[0]
+            hazard = float(np.logaddexp(hazard + math.log(share), rest + math.log1p(-share)))
+        solves += 1 + (share < 1)
+        lives.append(life_from(hazard, shape))
+        # Two levels can agree by chance, so the change before counts too, shrunk by the order of convergence.
+        changes = [abs(new - old) if new != old else 0.0 for new, old in zip(lives[-2:], lives[-3:-1], strict=True)]
+        error = max(changes[1], changes[0] / 4) if len(lives) > 4 else 3 * changes[1]
+        if len(lives) > 3 and error <= case.tolerance * lives[-1] and (math.isfinite(error) or len(lives) > 4):
+            break
+    return LinkLife(lives[-1], error if math.isfinite(lives[-1]) else math.inf, defect_length, fields, solves)

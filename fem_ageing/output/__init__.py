@@ -1,0 +1,1 @@
+"""Results as terminal summaries, files and reports. Nothing here computes a life."""

@@ -1,0 +1,106 @@
+"""A result laid out once, for both the terminal and the HTML report."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from fem_ageing.constants import HOUR, YEAR, ZERO_CELSIUS
+
+
+@dataclass(frozen=True)
+class Facts:
+    rows: Sequence[tuple[str, str]]
+    brief: bool = True
+    """Whether the terminal shows it too."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    brief: bool = True
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Notes:
+    items: Sequence[str]
+    brief: bool = False
+
+
+@dataclass(frozen=True)
+class Plot:
+    caption: str
+    draw: Callable[[Any], None]
+    """Given an empty Matplotlib figure."""
+    height: float = 3.6
+    file: str = ""
+    """A name under which the picture is also saved by itself."""
+    brief = False
+
+
+Block = Facts | Grid | Notes | Plot
+Section = tuple[str, Sequence[Block]]
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    headline: str
+    sections: Sequence[Section]
+    warnings: Sequence[str] = ()
+    inputs: dict[str, Any] = field(default_factory=dict)
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    if value is None or math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "infinite" if value > 0 else "−infinite"
+    rounded = float(f"{value:.{digits}g}")
+    if 1e3 <= abs(rounded) < 1e7 and rounded == int(rounded):
+        return f"{int(rounded):,}"
+    return f"{rounded:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+
+
+def measured(value: float | None, error: float | None, unit: str = "") -> str:
+    """A value with its error, to the digits that the error leaves."""
+    if value is None or not math.isfinite(value) or error is None or not 0 < error < math.inf or not value:
+        return f"{number(value)} {unit if value is not None and math.isfinite(value) else ''}".strip()
+    error = max(error, 5e-7 * abs(value))  # the rounding of the seven digits shown at most
+    digits = min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2, 2), 7)
+    return f"{number(value, digits)} ± {number(error, 2)} {unit}".strip()
+
+
+def duration(seconds: float | None, error: float | None = None) -> str:
+    """In the unit that suits it."""
+    if seconds is None or not math.isfinite(seconds):
+        return number(seconds)
+    size, unit = (YEAR, "years") if seconds >= YEAR else (HOUR, "h") if seconds >= HOUR else (1.0, "s")
+    return measured(seconds / size, error and error / size, unit)
+
+
+def life(seconds: float, error: float | None = None) -> str:
+    """In years and in hours."""
+    if not math.isfinite(seconds):
+        return "infinite"
+    if seconds < YEAR:
+        return f"{measured(seconds / HOUR, error and error / HOUR, 'h')} ({number(seconds / YEAR)} years)"
+    return f"{measured(seconds / YEAR, error and error / YEAR, 'years')} ({number(seconds / HOUR)} h)"
+
+
+def limits(pair: Sequence[float] | None, show: Callable[[float], str] = number) -> str:
+    return "–" if pair is None or any(map(math.isnan, pair)) else f"{show(pair[0])} to {show(pair[1])}"
+
+
+def percent(fraction: float, digits: int = 3) -> str:
+    return f"{number(100 * fraction, digits)}%"
+
+
+def celsius(kelvin: float) -> str:
+    return f"{number(round(kelvin - ZERO_CELSIUS, 2))} °C"
+
+
+def cable_length(metres: float) -> str:
+    return f"{number(metres / 1000)} km" if metres >= 1000 else f"{number(metres)} m"

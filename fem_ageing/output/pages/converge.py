@@ -1,0 +1,58 @@
+"""The page and the files of `converge`."""
+
+from functools import partial
+
+from fem_ageing.assess.convergence import ConvergenceResult, Series
+from fem_ageing.output.folder import csv_bytes
+from fem_ageing.output.page import Block, Facts, Grid, Page, Plot, Section, life, number, percent
+from fem_ageing.output.plots import lives
+
+_VERDICTS = {
+    "converged": "converged: the finest is within the tolerance",
+    "converging": "converging, but the finest is not yet within the tolerance",
+    "not converging": "not converging",
+}
+
+
+def _series(series: Series, label: str) -> list[Block]:
+    counted = series.rows[0].nodes is not None
+    rows = [
+        (number(row.size, 3), *([f"{row.nodes:,}"] if counted else []), number(row.life_s, 8), f"{row.deviation:+.1e}")
+        for row in series.rows
+    ]
+    facts = [
+        ("Observed order", number(series.observed_order, 3)),
+        ("Extrapolated life", f"{number(series.extrapolated_life_s, 7)} s"),
+        ("Verdict", _VERDICTS[series.verdict]),
+    ]
+    return [Grid((label, *(["Nodes"] if counted else []), "Life (s)", "Deviation"), rows), Facts(facts)]
+
+
+def page(result: ConvergenceResult) -> Page:
+    if not (result.mesh and result.steps and result.fresh):
+        reason = "fails at once" if result.life_s == 0 else f"does not fail ({result.outcome.replace('_', ' ')})"
+        return Page(result.title, f"The cable {reason}, so there is no life to converge.", [], result.warnings, result.inputs)
+    fresh = result.fresh
+    check = [
+        (f"{fresh.solves} solves at {fresh.step_mm:g} mm", f"{number(fresh.life_s, 7)} s"),
+        ("Interpolated path", f"{number(fresh.interpolated_life_s, 7)} s"),
+        ("Verdict", f"{fresh.verdict}; they differ by {abs(fresh.difference):.1e}"),
+    ]
+    plot = Plot("Convergence with the mesh and with the step.", partial(lives.convergence, result=result), file="converge.png")
+    sections: list[Section] = [
+        ("Convergence", [plot]),
+        ("Mesh levels", _series(result.mesh, "Grade")),
+        ("Fixed steps", _series(result.steps, "Step (mm)")),
+        ("Solving afresh at every step", [Facts(check)]),
+    ]
+    headline = f"Life: {life(result.life_s, result.life_error_s)}, for a tolerance of {percent(result.tolerance)}."
+    return Page(result.title, headline, sections, result.warnings, result.inputs)
+
+
+def files(result: ConvergenceResult) -> dict[str, bytes]:
+    rows = [
+        (name, *((row.size, None) if name == "mesh" else (None, row.size)), row.nodes, row.life_s, row.deviation)
+        for name, series in (("mesh", result.mesh), ("step", result.steps))
+        for row in (series.rows if series else ())
+    ]
+    return {"converge.csv": csv_bytes(("series", "grade", "step [mm]", "nodes", "life [s]", "deviation"), rows)}

@@ -1,0 +1,26 @@
+"""Each function draws on an empty Matplotlib figure. Matplotlib is imported only when a report is made."""
+
+from typing import Any
+
+from fem_ageing.constants import HOUR, YEAR
+
+
+def time_unit(seconds: float) -> tuple[float, str]:
+    """The size and the name of the unit that suits an axis up to this time."""
+    return (YEAR, "years") if seconds >= YEAR else (HOUR, "h") if seconds >= HOUR else (1.0, "s")
+
+
+def literal(text: str) -> str:
+    """Users' text, safe from Matplotlib's mathematics and short enough for a legend."""
+    return " ".join(text.split())[:60].replace("$", r"\$").lstrip("_")
+
+
+def plain_log_ticks(axis: Any) -> None:
+    """Label a logarithmic axis with plain numbers where it spans few decades."""
+    from matplotlib import ticker
+
+    low, high = sorted(axis.get_view_interval())
+    if low > 1e-4 and high < 1e6 and high / low < 300:
+        axis.set_major_locator(ticker.MaxNLocator(6) if high / low < 6 else ticker.LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+        axis.set_minor_locator(ticker.NullLocator())

@@ -1,0 +1,99 @@
+"""Pictures of a field."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fem_ageing.cavities import State
+from fem_ageing.constants import ZERO_CELSIUS
+from fem_ageing.laws.base import Array
+from fem_ageing.model import Case
+from fem_ageing.output.nodal import Nodal
+from fem_ageing.output.plots import plain_log_ticks
+
+_METAL = "#9aa0a8"
+Window = tuple[float, float, float]
+"""The centre and the half-width of a square view."""
+
+
+def _outline(case: Case, state: State, index: int) -> tuple[Array, Array]:
+    shape = state.parts[index].shape
+    points = np.array([shape.extreme(shape.angle + turn)[0] for turn in np.linspace(0.001, 2 * math.pi + 0.001, 145)])
+    return case.frame.to_study(*points.T)
+
+
+def _paint(axes: Any, case: Case, state: State, nodal: Nodal, values: Array, window: Window, colours: str) -> Any:
+    from matplotlib.colors import LogNorm, Normalize
+    from matplotlib.patches import Circle
+
+    (x, y, half), triangles = window, nodal.triangles()
+    points = nodal.points[:, :2]
+    if state.dimension == 3:  # the other half of the plane is the mirror image
+        axis = np.array(case.frame.to_study(0.0, 1.0))
+        triangles = np.concatenate([triangles, triangles + len(points)])
+        points, values = np.concatenate([points, points - 2 * np.outer(points @ axis, axis)]), np.tile(values, 2)
+    used = np.unique(triangles)
+    seen = values[used][(np.abs(points[used] - [x, y]) <= half).all(axis=1)]
+    low, high = max(float(seen.min()), float(np.median(seen)) / 4), float(seen.max())
+    logarithmic = colours == "viridis" and high > 8 * low
+    norm = LogNorm(low, high, clip=True) if logarithmic else Normalize(float(seen.min()), high)
+    annulus = case.annulus
+    circles = [(case.frame.to_study(centre, 0.0), radius) for centre, radius in zip(annulus.centres, annulus.radii, strict=True)]
+    axes.add_patch(Circle(circles[-1][0], circles[-1][1] * 1.03, color=_METAL, zorder=0))
+    painted = axes.tripcolor(*points.T, triangles, values, shading="gouraud", cmap=colours, norm=norm, zorder=1)
+    for centre, radius in circles[1:-1]:
+        axes.add_patch(Circle(centre, radius, fill=False, color="white", linewidth=0.5, zorder=2))
+    for index, part in enumerate(state.parts):
+        if not part.conducting:
+            axes.plot(*_outline(case, state, index), color="white", linewidth=0.6, zorder=2)
+    axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half), aspect="equal", xlabel="x (mm)")
+    axes.grid(visible=False)
+    axes.locator_params(nbins=5)
+    axes.ticklabel_format(useOffset=False)
+    return painted
+
+
+def _field(figure: Any, axes: Any, case: Case, state: State, nodal: Nodal, window: Window) -> None:
+    bar = figure.colorbar(_paint(axes, case, state, nodal, nodal.strength, window, "viridis"), label="field (kV/mm)", shrink=0.85)
+    if bar.ax.get_yscale() == "log":
+        plain_log_ticks(bar.ax.yaxis)
+
+
+def _whole(case: Case) -> Window:
+    return *case.frame.to_study(case.annulus.centres[-1], 0.0), 1.06 * case.annulus.radii[-1]
+
+
+def _close(case: Case, state: State, only: Sequence[int]) -> Window:
+    x, y = np.concatenate([_outline(case, state, index) for index in only or range(len(state.parts))], axis=1)
+    size = max(np.ptp(x), np.ptp(y))
+    half = size * (1.5 if size < 0.2 * case.annulus.thickness else 0.85)
+    return _whole(case) if half > case.annulus.radii[-1] else ((x.min() + x.max()) / 2, (y.min() + y.max()) / 2, half)
+
+
+def cross_section(figure: Any, case: Case, state: State, nodal: Nodal, *, close_up: bool = False) -> None:
+    """The whole section; beside it the temperature where there is heat, or else a close-up if asked for."""
+    heated, close_up = np.ptp(nodal.temperature) > 1e-6, close_up and bool(state.parts)
+    first, *others = figure.subplots(1, 1 + (heated or close_up), squeeze=False)[0]
+    _field(figure, first, case, state, nodal, _whole(case))
+    first.set_ylabel("y (mm)")
+    for part, number in list(zip(state.parts, case.frame.numbers, strict=True))[:12]:
+        place = case.frame.to_study(*part.shape.centre)
+        first.annotate(str(number), place, xytext=(9, 11), textcoords="offset points", color="white", weight="bold",
+                       arrowprops={"arrowstyle": "-", "color": "white", "linewidth": 0.6, "shrinkB": 3})  # fmt: skip
+    if close_up:
+        _field(figure, others[0], case, state, nodal, _close(case, state, ()))
+    elif heated:
+        painted = _paint(others[0], case, state, nodal, nodal.temperature - ZERO_CELSIUS, _whole(case), "inferno")
+        figure.colorbar(painted, label="temperature (°C)", shrink=0.85)
+
+
+def close_ups(figure: Any, case: Case, moments: Sequence[tuple[str, State, Nodal]], only: Sequence[int]) -> None:
+    """The field about the parts in `only`, or about all, at each moment."""
+    panels = figure.subplots(math.ceil(len(moments) / 2), min(len(moments), 2), squeeze=False).ravel()
+    for axes, (label, state, nodal) in zip(panels, moments, strict=False):
+        _field(figure, axes, case, state, nodal, _close(case, state, only))
+        axes.set(title=label, ylabel="y (mm)")
+    for axes in panels[len(moments) :]:
+        axes.remove()

@@ -1,0 +1,117 @@
+"""Plots of a run and of its convergence."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fem_ageing.assess.ageing import ShellResult
+from fem_ageing.assess.risk import PopulationResult
+from fem_ageing.assess.run import RunResult
+from fem_ageing.constants import HOUR, YEAR, ZERO_CELSIUS
+from fem_ageing.growth.loop import Trajectory
+from fem_ageing.life.cycle import Cycle
+from fem_ageing.output import history
+from fem_ageing.output.page import cable_length
+from fem_ageing.output.plots import plain_log_ticks, time_unit
+
+if TYPE_CHECKING:
+    from fem_ageing.assess.convergence import ConvergenceResult
+
+
+def growth(figure: Any, path: Trajectory) -> None:
+    rows = np.array([row for row in history.rows(path) if math.isfinite(row.time)])
+    size, unit = time_unit(rows[:, 0].max())
+    left, right = figure.subplots(1, 2)
+    defects = np.unique(rows[:, 1]).astype(int)
+    for order, defect in enumerate(defects):
+        time, _, inner, outer, length, inner_field, outer_field = rows[rows[:, 1] == defect].T
+        left.plot(time / size, length, color=f"C{order}", label=f"defect {defect}")
+        right.plot(inner, inner_field, color=f"C{order}", linestyle="--", label="" if order or np.isnan(inner_field).all() else "inner tip")
+        right.plot(outer, outer_field, color=f"C{order}", label="" if order or np.isnan(outer_field).all() else "outer tip")
+    strength = max(layer.strength for layer in path.case.layers)
+    right.axhline(strength, color="#b3261e", linewidth=0.8, label="dielectric strength")
+    fields = rows[:, 5:][rows[:, 5:] > 0]
+    low = max(fields.min(), fields[0] / 5) if len(fields) else strength / 10
+    left.set(xlabel=f"time ({unit})", ylabel="cavity length (mm)", ylim=(0, None))
+    right.set(xlabel="position of the tip (mm)", ylabel="tip field (kV/mm)", yscale="log", ylim=(0.8 * min(low, strength), 2.5 * max(strength, low)))
+    plain_log_ticks(right.yaxis)
+    right.legend(loc="upper center", ncols=3, columnspacing=1)
+    if 1 < len(defects) <= 10:
+        left.legend()
+
+
+def per_length(figure: Any, result: RunResult) -> None:
+    assert result.growth
+    keys = result.study.spec.length
+    lengths = [keys.unit, *(each.length_m for each in result.lengths)]
+    lives = [result.growth.life_s, *(each.life_s for each in result.lengths)]
+    size, unit = time_unit(max(lives))
+    axes = figure.subplots()
+    axes.loglog(*np.array(sorted(zip(lengths, np.divide(lives, size), strict=True))).T, "o-")
+    axes.set(xlabel="cable length (m)", ylabel=f"life ({unit})")
+
+
+def profile(figure: Any, shells: ShellResult) -> None:
+    data, panels = shells.profile, figure.subplots(1, 3)
+    lives = np.array(data.life_s)
+    size, unit = time_unit(lives.min())
+    panels[0].plot(data.radius_mm, data.field_kV_per_mm)
+    panels[1].plot(data.radius_mm, np.subtract(data.temperature_K, ZERO_CELSIUS), color="C3")
+    if np.isfinite(lives).any():
+        panels[2].semilogy(data.radius_mm, np.where(np.isfinite(lives), lives / size, np.nan), color="C2")
+        plain_log_ticks(panels[2].yaxis)
+    else:
+        panels[2].text(0.5, 0.5, "below threshold\nthroughout", ha="center", va="center", transform=panels[2].transAxes)
+        panels[2].set_yticks([])
+    if shells.threshold_radius_mm:
+        panels[2].axvline(shells.threshold_radius_mm, color="grey", linestyle="--", label="threshold")
+        panels[2].legend()
+    for axes, label in zip(panels, ("field (kV/mm)", "temperature (°C)", f"local life ({unit})"), strict=True):
+        axes.set(xlabel="radius (mm)", ylabel=label, xlim=(data.radius_mm[0], data.radius_mm[-1]))
+
+
+def load(figure: Any, cycle: Cycle, rise: float) -> None:
+    edges = np.append(0, np.cumsum(cycle.durations))
+    size, unit = (24 * HOUR, "days") if cycle.period > 200 * HOUR else (HOUR, "h")
+    top, bottom = figure.subplots(2, 1, sharex=True)
+    width = 1.3 if len(edges) < 300 else 0.5
+    top.step(edges / size, np.append(cycle.current, cycle.current[-1]), where="post", linewidth=width)
+    prompt = cycle.temperature + cycle.heat * rise - ZERO_CELSIUS
+    bottom.step(edges / size, np.append(prompt, prompt[-1]), where="post", color="grey", linewidth=width, label="without lag")
+    if cycle.time_constant:
+        within = cycle.durations[:, None] * np.linspace(0, 1, max(2, min(80, 4000 // len(edges))))
+        heat = cycle.heat[:, None] + (cycle.lagged_heat() - cycle.heat)[:, None] * np.exp(-within / cycle.time_constant)
+        temperature = cycle.temperature[:, None] + heat * rise - ZERO_CELSIUS
+        bottom.plot((edges[:-1, None] + within).ravel() / size, temperature.ravel(), color="C3", linewidth=width, label="with lag")
+    top.set_ylabel("current (A)")
+    bottom.set(xlabel=f"time ({unit})", ylabel="conductor (°C)")
+    bottom.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderpad=0)
+
+
+def risk(figure: Any, population: PopulationResult, period: float) -> None:
+    left, right = figure.subplots(1, 2)
+    times, length = np.array(population.times_s), population.lengths[0].length_m
+    for name, label, style in (("both", "together", "k-"), ("voids", "voids", "C0--"), ("sound", "sound insulation", "C1:")):
+        left.semilogx(times / YEAR, 100 * np.array(population.probabilities[name]), style, label=label)
+    left.axvline(period / YEAR, color="grey", linewidth=0.8)
+    left.set(xlabel="time (years)", ylabel=f"failed (%), {cable_length(length)}", ylim=(-2, 102))
+    left.legend()
+    lengths = np.geomspace(length / 1000, length * 100, 60)
+    for part in (1, 0.5, 0.25):
+        failed = [population.model.risk.probability(np.array(period * part), each, population.sound) for each in lengths]
+        right.semilogx(lengths, 100 * np.array(failed), label=f"within {period * part / YEAR:.3g} years")
+    right.set(xlabel="cable length (m)", ylabel="failed (%)", ylim=(-2, 102))
+    right.legend()
+
+
+def convergence(figure: Any, result: "ConvergenceResult") -> None:
+    labels = ("mesh grade (cell size / distance)", "step (mm)")
+    for axes, series, label in zip(figure.subplots(1, 2), (result.mesh, result.steps), labels, strict=True):
+        assert series
+        sizes, deviations = np.array([(row.size, abs(row.deviation) or np.nan) for row in series.rows]).T
+        axes.loglog(sizes, deviations, "o-", label=f"observed order {series.observed_order or '–'}")
+        axes.axhline(result.tolerance, color="#b3261e", linewidth=0.8, label="tolerance")
+        axes.set(xlabel=label, ylabel="relative distance from the extrapolated life", title=series.verdict)
+        plain_log_ticks(axes.xaxis)
+        axes.legend()

@@ -1,0 +1,75 @@
+"""What all results share: they are frozen, and they turn into strict JSON."""
+
+import dataclasses
+import json
+import math
+import platform
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fem_ageing.errors import InputError
+from fem_ageing.textfile import check_format, decode, read_bytes
+from fem_ageing.version import __version__
+
+FORMAT = 1
+
+
+def internal() -> Any:
+    """Marks a member that reports draw on, but that is neither public nor stored."""
+    return dataclasses.field(repr=False, compare=False, metadata={"internal": True})
+
+
+def plain(value: Any) -> Any:
+    """The value as JSON's types. What is infinite or unknown becomes None."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if dataclasses.is_dataclass(value):
+        members = (each.name for each in dataclasses.fields(value) if not each.metadata.get("internal"))
+        return {name: plain(getattr(value, name)) for name in members}
+    if isinstance(value, Mapping):
+        return {key: plain(each) for key, each in value.items()}
+    return [plain(each) for each in value] if isinstance(value, list | tuple) else value
+
+
+@cache
+def versions() -> dict[str, str | None]:
+    from importlib import metadata
+
+    found: dict[str, str | None] = {"fem-ageing": __version__, "python": platform.python_version()}
+    for name in ("numpy", "scipy", "scikit-fem", "gmsh"):
+        try:
+            found[name] = metadata.version(name)
+        except metadata.PackageNotFoundError:
+            found[name] = None
+    return found
+
+
+class Result:
+    kind: ClassVar[str]
+    """The command that gives this result."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints and the JSON file holds. An infinite life is None."""
+        return {"format": FORMAT, "kind": self.kind, **plain(self), "versions": dict(versions())}
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+
+def load_result(path: str | Path) -> dict[str, Any]:
+    """A stored result, in the form that this release's `to_dict` gives."""
+    path = Path(path)
+    try:
+        data = json.loads(decode(read_bytes(path, 2_000_000_000), path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: not valid JSON ({error}); name a result file such as result.json") from None
+    if not isinstance(data, dict) or not {"format", "kind"} <= set(data):
+        raise InputError(f"{path}: not a result of fem-ageing, as it has no format and kind")
+    check_format(data, FORMAT, path)
+    return data

@@ -1,0 +1,156 @@
+"""The layers and defects of a study as geometry, with every contradiction refused by name."""
+
+import math
+from dataclasses import replace
+from itertools import accumulate, combinations
+
+from fem_ageing.cavities import CONTACT, GAS_CONDUCTIVITY, Part, State
+from fem_ageing.errors import InputError
+from fem_ageing.model import Frame
+from fem_ageing.study.schema import Defect, StudyFile
+from geometry.section import Annulus
+from geometry.shapes import INNER, OUTER, Shape, approach, may_be_within
+
+MOST_SLENDER = 50
+_THINNEST = 2e-3
+"""A layer's least thickness, over its radius."""
+_KEYS = {
+    "void": {"position"},
+    "contaminant": {"position", "permittivity", "conducting", "conductivity_ratio"},
+    "protrusion": {"on", "position", "grows"},
+}
+
+
+def read_annulus(spec: StudyFile) -> Annulus:
+    """The insulation. A semiconducting screen is an equipotential, and so part of its electrode."""
+    cable, layers = spec.cable, spec.layers
+    inner = cable.conductor_radius
+    for index, layer in enumerate(layers):
+        if layer.kind == "screen" and 0 < index < len(layers) - 1:
+            raise InputError(f"layers.{index}: a screen can only be the first or the last layer; reorder the layers")
+        if layer.kind == "screen" and (extra := layer.model_fields_set - {"kind", "thickness"}):
+            raise InputError(f"layers.{index}.{min(extra)}: a screen is a conductor and takes only a thickness; remove it")
+    if layers:
+        inner += layers[0].thickness if layers[0].kind == "screen" else 0.0
+        thicknesses = [layer.thickness for layer in layers if layer.kind == "dielectric"]
+        if not thicknesses:
+            raise InputError("layers: all are screens; add a dielectric layer between them")
+        if cable.insulation_thickness and not math.isclose(sum(thicknesses), cable.insulation_thickness, rel_tol=1e-6):
+            raise InputError(f"cable.insulation_thickness: {cable.insulation_thickness:g} mm contradicts the dielectric "
+                             f"layers, which add up to {sum(thicknesses):g} mm; correct one, or leave this key out")  # fmt: skip
+    elif cable.insulation_thickness:
+        thicknesses = [cable.insulation_thickness]
+    else:
+        raise InputError('cable.insulation_thickness: missing; add it, as in insulation_thickness = "5.5 mm"')
+    radii = tuple(round(radius, 11) for radius in accumulate([inner, *thicknesses]))
+    if cable.eccentricity > 0.9 * sum(thicknesses):
+        raise InputError(f"cable.eccentricity: must be at most 90% of the insulation's thickness, {0.9 * sum(thicknesses):g} mm")
+    return Annulus(radii, cable.eccentricity)
+
+
+def check_meshable(annulus: Annulus) -> None:
+    radii = annulus.radii
+    if any(outer - inner < _THINNEST * outer for inner, outer in zip(radii, radii[1:], strict=False)):
+        raise InputError(f"cable: finite elements need each layer to be at least {_THINNEST:.1%} of its radius thick")
+    if radii[-1] > 1000 * radii[0]:
+        raise InputError("cable.conductor_radius: finite elements need at least a thousandth of the outer radius")
+
+
+def _semi_axes(defect: Defect, where: str) -> tuple[float, float]:
+    """Along the radius, and across it."""
+    if defect.radius is not None and defect.height is None and defect.half_width is None:
+        return defect.radius, defect.radius
+    if defect.radius is not None or defect.height is None or defect.half_width is None:
+        raise InputError(f'{where}.radius: give either a radius, as in radius = "0.1 mm", or height and half_width')
+    if not 1 / MOST_SLENDER <= defect.height / defect.half_width <= MOST_SLENDER:
+        raise InputError(f"{where}.height: height and half_width may differ by a factor of {MOST_SLENDER} at most")
+    return defect.height, defect.half_width
+
+
+def _protrusion(defect: Defect, where: str, annulus: Annulus, channel: bool) -> Part:
+    height, width = _semi_axes(defect, where)
+    angle = math.radians(defect.angle)
+    walls = [annulus.crossing(circle, angle) for circle in (0, -1)]
+    side = OUTER if defect.on == "screen" else INNER
+    if defect.position is not None:
+        if defect.on is None and abs(defect.position - walls[OUTER]) < abs(defect.position - walls[INNER]):
+            side = OUTER
+        if abs(defect.position - walls[side]) > CONTACT * height:
+            raise InputError(f'{where}.position: a protrusion stands on an electrode; leave the position out and set '
+                             'on = "conductor" or "screen"')  # fmt: skip
+    if max(height, width) > 0.9 * annulus.radii[0]:
+        raise InputError(f"{where}: a protrusion must be smaller than 90% of the conductor's radius")
+    shape = Shape(angle, walls[side] - height, walls[side] + height, width, height)
+    if annulus.to_electrode(shape, 1 - side).gap <= 2 * CONTACT * height:
+        raise InputError(f"{where}.height: the protrusion crosses the insulation to the other electrode; make it lower")
+    grows = channel if defect.grows is None else defect.grows
+    return Part(shape, void=False, conducting=True, grows=grows, electrodes=frozenset({side}))
+
+
+def _inclusion(defect: Defect, where: str, annulus: Annulus, dc: bool) -> Part:
+    height, width = _semi_axes(defect, where)
+    angle, position = math.radians(defect.angle), defect.position
+    low, high = (annulus.crossing(circle, angle) for circle in (0, -1))
+    if 2 * height >= (high - low) * (1 - 3 * CONTACT):
+        raise InputError(f"{where}.{'radius' if defect.radius else 'height'}: the {defect.kind} is {2 * height:g} mm "
+                         f"across, but the insulation only {high - low:g} mm thick; make it smaller")  # fmt: skip
+    fit = f"its centre must lie from {low + height:.6g} to {high - height:.6g} mm from the conductor's axis"
+    if position is None:
+        raise InputError(f"{where}.position: missing; {fit}")
+    shape = Shape(angle, round(position - height, 11), round(position + height, 11), width, height)
+    for side, electrode in (INNER, "conductor"), (OUTER, "screen"):
+        if annulus.to_electrode(shape, side).gap < -CONTACT * shape.smallest:
+            fix = "it is too wide to fit there; make it narrower" if low + height < position < high - height else fit
+            raise InputError(f"{where}.position: at {position:g} mm the {defect.kind} crosses the {electrode} or lies "
+                             f"outside the insulation; {fix}")  # fmt: skip
+    if defect.kind == "void":
+        return Part(shape)
+    if defect.conducting:
+        if defect.permittivity is not None or defect.conductivity_ratio is not None:
+            raise InputError(f"{where}.conducting: a conducting contaminant has no permittivity or conductivity; remove one")
+        return Part(shape, void=False, conducting=True, grows=False)
+    key = "conductivity_ratio" if dc else "permittivity"
+    if getattr(defect, key) is None:
+        raise InputError(f"{where}.{key}: missing; under {'DC' if dc else 'AC'} a contaminant needs it, or conducting = true")
+    return Part(shape, False, False, False, defect.permittivity or 1.0, defect.conductivity_ratio or GAS_CONDUCTIVITY)
+
+
+def _standard_order(parts: list[Part], angles: list[float], turn: bool) -> tuple[list[Part], Frame]:
+    """The order, rotation and reflection that sort first, so that equivalent studies are solved identically."""
+    traits = [(p.shape.inner, p.shape.outer, p.shape.half_width, *p[1:6]) for p in parts]
+    pivots = {angle for angle, trait in zip(angles, traits, strict=True) if trait == min(traits)} if turn else {0.0}
+    options = []
+    for pivot in sorted(pivots):
+        for sign in (1, -1):
+            turned = [round(sign * (angle - pivot) % 360, 8) % 360 for angle in angles]
+            entries = sorted(zip(traits, turned, range(len(parts)), strict=True))
+            options.append(([entry[:2] for entry in entries], sign < 0, pivot, entries))
+    _, mirrored, pivot, entries = min(options)
+    placed = [parts[i]._replace(shape=replace(parts[i].shape, angle=math.radians(angle))) for _, angle, i in entries]
+    return placed, Frame(tuple(index for _, _, index in entries), math.radians(pivot), mirrored)
+
+
+def read_defects(spec: StudyFile, annulus: Annulus) -> tuple[State, Frame]:
+    parts, dimension = [], spec.numerics.dimension
+    for index, defect in enumerate(spec.defects):
+        where = f"defects.{index}"
+        allowed = _KEYS[defect.kind] | {"kind", "radius", "height", "half_width", "angle"}
+        if extra := defect.model_fields_set - allowed:
+            raise InputError(f"{where}.{min(extra)}: does not apply to a {defect.kind}; remove it, or change the kind")
+        if defect.kind == "protrusion":
+            parts.append(_protrusion(defect, where, annulus, spec.growth.shape == "channel"))
+        else:
+            parts.append(_inclusion(defect, where, annulus, spec.service.frequency == 0))
+    if not parts:
+        return State(annulus, (), dimension), Frame()
+    for (i, first), (j, second) in combinations(enumerate(parts), 2):
+        if may_be_within(first.shape, second.shape, 0):
+            gap, size = approach(first.shape, second.shape).gap, min(first.shape.smallest, second.shape.smallest)
+            if gap < -CONTACT * size:
+                raise InputError(f"defects.{j}: overlaps defects.{i} by {-gap:.3g} mm; move them apart, or model them as one")
+    placed, frame = _standard_order(parts, [defect.angle for defect in spec.defects], not annulus.eccentricity)
+    state = State.of(annulus, placed, dimension).attached()
+    if dimension == 3 and not state.section.mirrored:
+        raise InputError("numerics.dimension: 3D needs every defect on one diameter, and in an off-centre cable at an "
+                         "angle of 0 or 180 deg; align the defects, or use dimension = 2")  # fmt: skip
+    return state, frame

@@ -1,0 +1,175 @@
+"""A table whose columns have roles and units."""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from fem_ageing.errors import InputError
+from fem_ageing.laws.base import Array
+from fem_ageing.tables import header
+from fem_ageing.tables.header import Column, Roles
+from fem_ageing.tables.numbers import MISSING, Decimal, decimal_mark, read_number
+from fem_ageing.tables.source import MOST_ROWS, Row, layouts
+from fem_ageing.units import any_case, conversion
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """Settles what a table leaves open."""
+
+    columns: Sequence[str] = ()
+    """Every column in order, such as ("time [h]", "failed", "ignore"). The file's own header is then skipped."""
+    column: Mapping[str, str] = field(default_factory=dict)
+    """Single columns by header or number, such as {"Temp": "temperature [degC]"}."""
+    failed: Sequence[str] = ()
+    survived: Sequence[str] = ()
+    """The codes of the status column."""
+    decimal: Decimal | None = None
+    sheet: str | None = None
+    values: str | None = None
+    """What the cells of a wide table are, such as "b63 [s]"."""
+    across: str | None = None
+    """What the numbers in a wide table's header are, such as "field [kV/mm]"."""
+
+
+def converts(unit: str, target: str) -> bool:
+    try:
+        conversion(any_case(unit, target), target, absolute=target == "K")
+    except InputError:
+        return False
+    return True
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    columns: list[Column]
+    rows: list[Row]
+    preamble: list[str]
+    decimal: Decimal
+    study_key: str = ""
+    """The study's table that names the file, whose keys then stand in for options."""
+
+    def error(self, message: str, row: int | None = None) -> InputError:
+        """`row` counts the rows of data from zero."""
+        return InputError(f"{self.path}: " + ("" if row is None else f"row {self.rows[row][0]}: ") + message)
+
+    def how_to_map(self, column: str, meaning: str) -> str:
+        if self.study_key:
+            return f'{self.study_key}.columns = {{ "{column}" = "{meaning}" }}'
+        return f'--column "{column}={meaning}"'
+
+    def find(self, role: str) -> Column | None:
+        found = [column for column in self.columns if column.role == role]
+        if len(found) > 1:
+            raise self.error(f"the columns '{found[0].header}' and '{found[1].header}' both give {role}; "
+                             f"drop one with {self.how_to_map(str(found[1].place + 1), 'ignore')}")  # fmt: skip
+        return found[0] if found else None
+
+    def texts(self, column: Column) -> list[str]:
+        place = column.place
+        return [cells[place] if place < len(cells) else "" for _, cells in self.rows]
+
+    def numbers(self, column: Column, unit: str, cells: Sequence[str] | None = None) -> Array:
+        """A column in a unit, with NaN for a missing value. The unit "K" is an absolute temperature."""
+        cells = self.texts(column) if cells is None else cells
+        units, joined = {}, "".join(cells)
+        try:
+            if self.decimal == "comma" or not joined.isascii() or re.search("[_nN]", joined):
+                raise ValueError
+            values = np.array(cells, dtype=float)
+        except ValueError:
+            values = np.full(len(cells), np.nan)
+            for row, cell in enumerate(cells):
+                try:
+                    if cell.lower() not in MISSING:
+                        values[row], own = read_number(cell, self.decimal)
+                        if own:
+                            units[row] = self._conversion(own, unit)
+                except InputError as error:
+                    raise self.error(f"column '{column.header}': {error}", row) from None
+        factor, offset = np.ones(len(values)), np.zeros(len(values))
+        if unit and len(units) < np.isfinite(values).sum():
+            name = header.split_header(column.header)[0] or str(column.place + 1)
+            example = f"{column.role.replace('_', ' ')} [{'degC' if unit == 'K' else unit}]"
+            try:
+                if not column.unit:
+                    raise InputError("it has no unit, and none is guessed")
+                factor[:], offset[:] = self._conversion(column.unit, unit)
+            except InputError as error:
+                raise self.error(f"column '{column.header}': {error}. Write the header as, say, '{example}', "
+                                 f"or give {self.how_to_map(name, example)}") from None  # fmt: skip
+        for row, pair in units.items():
+            factor[row], offset[row] = pair
+        with np.errstate(over="ignore"):
+            values = values * factor + offset
+        self.require(column, ~(np.abs(values) > 1e100), "is too large")
+        if unit == "K":
+            self.require(column, ~(values <= 0), "is at or below absolute zero")
+        return values
+
+    @staticmethod
+    def _conversion(given: str, unit: str) -> tuple[float, float]:
+        if not unit:
+            raise InputError(f"'{given}' follows a plain number")
+        return conversion(any_case(given, unit), unit, absolute=unit == "K")
+
+    def require(self, column: Column, valid: Array | np.typing.NDArray[np.bool_], complaint: str) -> None:
+        if not valid.all():
+            row = int(np.argmin(valid))
+            raise self.error(f"column '{column.header}': '{self.texts(column)[row][:60]}' {complaint}", row)
+
+    def complete(self, column: Column, unit: str) -> Array:
+        """As `numbers`, for a column in which every row needs a value."""
+        values = self.numbers(column, unit)
+        self.require(column, ~np.isnan(values), "is not a number; fill the cell or remove the row")
+        return values
+
+    def unused(self) -> list[str]:
+        """A note on the columns that were not understood."""
+        names = [f"'{column.header}'" for column in self.columns if not column.role and column.header]
+        return [f"{self.path.name}: the column(s) {', '.join(names)} are not used."] if names else []
+
+
+def read_table(
+    path: Path,
+    roles: Roles,
+    options: TableOptions,
+    *,
+    text_roles: Collection[str] = (),
+    bonus: Callable[[Sequence[Column]], int] = lambda _: 0,
+    study_key: str = "",
+) -> Table:
+    """Read a table. `bonus` counts the cells of a possible header that are known other than by name."""
+    ways = layouts(path, options.sheet, header.header_pattern(roles))
+    if options.columns:
+        columns = [header.declared(text, place, roles) for place, text in enumerate(options.columns)]
+        numeric = [column.place for column in columns if column.role not in (*text_roles, header.IGNORE)]
+        found = header.find_data(path, ways, columns, numeric)
+    else:
+        found = header.find_header(path, ways, roles, options.column, bonus)
+    layout, columns = found.layout, found.columns
+    rows = [row for row in islice(layout.rows(), found.skip, None) if not row[1][0].startswith("#") or row[1][0][1:2].isalnum()]
+    if len(rows) > MOST_ROWS:
+        raise InputError(f"{path}: more than {MOST_ROWS:,} rows; merge equal rows with a count, or thin the table")
+    one_column = len(columns) == 1
+    for number, cells in rows:
+        if len(cells) > len(columns) or (layout.delimiter == " " and len(cells) < len(columns)):
+            raise InputError(
+                f"{path}: row {number} has {len(cells)} cells, but the header has {len(columns)}. "
+                + ("Remove the extra cells" if one_column else "Quote any number that holds a comma, write NA in an empty cell")
+                + ", and start a remark with '# '"
+            )
+    places = [c.place for c in columns if c.role not in (*text_roles, header.IGNORE) and (c.role or bonus(columns))]
+    option = f'{study_key}.decimal = "{{}}"' if study_key else "--decimal {}"
+    try:
+        numeric_cells = ((number, cells[place]) for number, cells in rows for place in places if place < len(cells))
+        decimal = options.decimal or decimal_mark(numeric_cells, layout.delimiter, option)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    preamble = [(layout.delimiter or " ").join(cells) for _, cells in found.preamble]
+    return Table(path, columns, rows, preamble, decimal, study_key)

@@ -1,0 +1,65 @@
+"""The papers' wide form: one stress down, another across, and a life in each cell."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fem_ageing.tables.header import Column, Roles, columns_of, declared
+from fem_ageing.tables.numbers import MISSING, is_number
+from fem_ageing.tables.table import Table, TableOptions, converts
+
+_STRESSES = {"field": "kV/mm", "voltage": "kV", "temperature": "K"}
+_LEVEL = re.compile(r"(?<![\w.,])(-?\d+(?:[.,]\d+)?) ?[\[(]?((?:[kKM]?[vV](?:/\w+)?|°[CcFf]|deg[CcFf]|K|C)\b)?")
+_UNIT = re.compile(r"[\[(]([^\])]+)[\])]")
+
+
+def count_levels(columns: Sequence[Column]) -> int:
+    """How many header cells are levels of a stress; zero unless the header is that of a wide table."""
+    first, *rest = columns
+    if not rest or is_number(first.header) or not re.search("temp|field|volt|stress", first.header + first.role, re.I):
+        return 0
+    return len(rest) if all(not column.role and _LEVEL.search(column.header) for column in rest) else 0
+
+
+def _stress(unit: str) -> str:
+    return next((role for role, target in _STRESSES.items() if unit and converts(unit, target)), "")
+
+
+def _cells_meaning(table: Table, options: TableOptions, roles: Roles, given: str | None) -> Column:
+    """What the cells hold: from the option, the headers, or the title."""
+    if text := options.values or given:
+        return declared(text, 2, roles)
+    for texts in [column.header for column in table.columns], table.preamble:
+        text = " ".join(texts)
+        units = {unit for unit in _UNIT.findall(text) if len(unit) < 9 and unit.isalpha() and converts(unit, "s")}
+        if len(units) == 1:
+            mean = re.search("mean|average", text, re.I) and not re.search("b63", text, re.I)
+            return Column(2, "life", "mean" if mean else "b63", units.pop())
+    if all(cell.lower() in MISSING or not is_number(cell) for _, cells in table.rows for cell in cells[1:]):
+        return Column(2, "life", "b63", "")
+    raise table.error('the cells of this wide table have no unit; say what they are, as in --values "b63 [s]" '
+                      'or --values "mean [h]"')  # fmt: skip
+
+
+def to_long(table: Table, options: TableOptions, roles: Roles, values: str | None) -> Table:
+    """The same table with one row for each cell."""
+    corner, *rest = table.columns
+    down, *across = columns_of(re.split(r"\s*\\\s*|\s+/\s+", corner.header), roles)
+    down = corner if corner.role else down._replace(role=down.role or _stress(down.unit))
+    stated = declared(options.across, 1, roles).unit if options.across else across[0].unit if across else ""
+    levels = [match for column in rest if (match := _LEVEL.search(column.header))]
+    cells = [f"{match[1]} {match[2] or stated}".strip() for match in levels]
+    kinds = {_stress(match[2] or stated) for match in levels}
+    if len(kinds) != 1 or "" in kinds:
+        raise table.error('the levels across this wide table have no common unit; write each as "70 kV/mm", '
+                          'or give --across "field [kV/mm]"')  # fmt: skip
+    if table.decimal == "point":
+        cells = [re.sub(r",(?!\d{3}\b)", ".", cell) for cell in cells]
+    rows = [
+        (number, [row[0], level, life])
+        for number, row in table.rows
+        for level, life in zip(cells, row[1:], strict=False)
+        if life.lower() not in MISSING
+    ]
+    columns = [down._replace(place=0), Column(1, "across", kinds.pop(), ""), _cells_meaning(table, options, roles, values)]
+    return replace(table, columns=columns, rows=rows)
