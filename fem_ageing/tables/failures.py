@@ -1,6 +1,5 @@
 """Tables of times to failure or of breakdown strengths."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -45,7 +44,6 @@ UNITS = {
     "dwell": "s", "thickness": "mm", "conductor_radius": "mm", "length": "m",
 }  # fmt: skip
 """Of the columns that make up a test condition. `ramp` and `step` follow the voltage or the field."""
-_SETTING = re.compile(r"#\s*(\w+)\s*=\s*(.*?)[\s,;]*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +136,7 @@ def _conditions(table: Table) -> tuple[dict[str, Array], str]:
 
 def read_failures(path: Path, options: TableOptions) -> FailureTable:
     table = read_table(path, ROLES, options, text_roles=(*status.ROLES, "group"), bonus=wide.count_levels)
-    settings = {match[1].lower(): match[2] for line in table.preamble if (match := _SETTING.fullmatch(line))}
+    settings = table.settings
     if wide.count_levels(table.columns):
         table = wide.to_long(table, options, ROLES, settings.get("values"))
     table = _name_stresses(table)

@@ -54,6 +54,12 @@ class Table:
     study_key: str = ""
     """The study's table that names the file, whose keys then stand in for options."""
 
+    @property
+    def settings(self) -> dict[str, str]:
+        """From lines such as "# frequency = 60 Hz" above the header."""
+        matches = (re.fullmatch(r"#\s*(\w+)\s*=\s*(.*)", line.rstrip(" \t,;")) for line in self.preamble)
+        return {match[1].lower(): match[2] for match in matches if match}
+
     def error(self, message: str, row: int | None = None) -> InputError:
         """`row` counts the rows of data from zero."""
         return InputError(f"{self.path}: " + ("" if row is None else f"row {self.rows[row][0]}: ") + message)

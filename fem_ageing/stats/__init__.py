@@ -1,0 +1,1 @@
+"""Statistics of failure tables: Weibull fits, life-law fits, and trends."""

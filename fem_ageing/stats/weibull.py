@@ -1,0 +1,177 @@
+"""One Weibull fit for each test condition of a table."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem_ageing.constants import B63
+from fem_ageing.errors import InputError
+from fem_ageing.results import Result, internal
+from fem_ageing.stats import groups
+from fem_ageing.stats.one_sample import NoEstimate, fit_sample
+from fem_ageing.stats.optimise import Limits, check_limits
+from fem_ageing.study.bundled import locate
+from fem_ageing.tables.failures import FailureTable, read_failures
+from fem_ageing.tables.table import TableOptions
+
+MOST_GROUPS = 500
+METHODS = ("likelihood", "rank", "rank-y")
+PERCENTILES = {"b1": 0.01, "b10": 0.1, "b63": B63}
+Pair = tuple[float, float]
+
+
+def exp_pair(pair: Sequence[float]) -> Pair:
+    low, high = (math.exp(each) if not each > 700 else math.inf for each in pair)
+    return low, high
+
+
+@dataclass(frozen=True)
+class Test:
+    """A test of a hypothesis; a small `p` speaks against it."""
+
+    __test__ = False
+
+    name: str
+    statistic: float
+    freedom: int
+    p: float
+
+
+@dataclass(frozen=True)
+class Group:
+    """Values are in the result's `unit`. Without an estimate they are None, and `refusal` says why."""
+
+    label: str
+    condition: dict[str, float]
+    units: int
+    failures: int
+    refusal: str | None = None
+    scale: float | None = None
+    scale_limits: Pair | None = None
+    shape: float | None = None
+    shape_limits: Pair | None = None
+    location: float | None = None
+    location_limits: Pair | None = None
+    percentiles: dict[str, float] = field(default_factory=dict)
+    percentile_limits: dict[str, Pair] = field(default_factory=dict)
+    log_likelihood: float | None = None
+    """With densities in the table's own unit."""
+
+
+@dataclass(frozen=True)
+class WeibullResult(Result):
+    kind = "weibull"
+
+    table: str
+    unit: str
+    method: str
+    limits: str
+    confidence: float
+    groups: tuple[Group, ...]
+    common_shape: float | None
+    common_shape_test: Test | None
+    warnings: tuple[str, ...]
+    samples: tuple[FailureTable, ...] = internal()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Each group also has its values under keys with the unit, such as `scale_s` and `b10_s`."""
+        data = super().to_dict()
+        for group in data["groups"]:
+            values = {"scale": group["scale"]} | {name: group["percentiles"].get(name) for name in PERCENTILES}
+            group.update({groups.keyed(name, self.unit): value for name, value in values.items()})
+        return data
+
+
+def in_table_units(table: FailureTable, log_likelihood: float) -> float:
+    return log_likelihood + float(table.count[table.lower == table.upper].sum()) * math.log(table.table_unit[1])
+
+
+def check_shape(shape: float | None) -> None:
+    if shape is not None and not 0.01 <= shape <= 1e4:
+        raise InputError(f"--shape: give a Weibull shape from 0.01 to 10000, not {shape:g}")
+
+
+def fit_group(sample: FailureTable, label: str, condition: dict[str, float], **settings: Any) -> Group:
+    """`settings` are those of `fit_sample`."""
+    counts = int(sample.count.sum()), int(sample.count[sample.failed].sum())
+    try:
+        found = fit_sample(sample, **settings)
+    except NoEstimate as reason:
+        return Group(label, condition, *counts, str(reason))
+    estimate, (own, shape), model = found.estimate, found.likelihood.split(found.point), found.model
+    places = np.clip(estimate.limits(lambda x: x[1], 1.0), 0, 1) * model.first if model.located else None
+    return Group(
+        label,
+        condition,
+        *counts,
+        scale=math.exp(own[0]),
+        scale_limits=exp_pair(estimate.limits(lambda x: x[0])),
+        shape=shape,
+        shape_limits=None if found.likelihood.fixed else exp_pair(estimate.limits(lambda x: x[-1])),
+        location=model.location(own) if model.located else None,
+        location_limits=None if places is None else (float(places[0]), float(places[1])),
+        percentiles={name: math.exp(found.percentile(found.point, p)) for name, p in PERCENTILES.items()},
+        percentile_limits={
+            name: exp_pair(estimate.limits(lambda x, p=p: found.percentile(x, p)))  # type: ignore[misc]
+            for name, p in PERCENTILES.items()
+        },
+        log_likelihood=in_table_units(sample, found.likelihood.value(found.point)),
+    )
+
+
+def split_table(table: FailureTable) -> list[tuple[FailureTable, str, dict[str, float]]]:
+    """Each condition's rows, its label, and its stresses."""
+    firsts, index = groups.group_rows(table)
+    if len(firsts) > MOST_GROUPS:
+        raise InputError(f"{table.name}: {len(firsts):,} test conditions, and the limit is {MOST_GROUPS}; use `fit`, or "
+                         "drop a column that differs from unit to unit with --column NAME=ignore")  # fmt: skip
+    return [(table.rows(index == k), groups.describe(table, row), groups.condition_of(table, row)) for k, row in enumerate(firsts)]
+
+
+def weibull(
+    table: str | Path,
+    *,
+    method: str = "likelihood",
+    shape: float | None = None,
+    three_parameter: bool = False,
+    limits: Limits = "likelihood-ratio",
+    confidence: float = 0.9,
+    options: TableOptions | None = None,
+) -> WeibullResult:
+    """Fit a Weibull distribution to the times or the breakdown strengths of each test condition.
+
+    `method` is "likelihood", "rank" (regression of ln t on Benard's ranks) or "rank-y" (of the ranks on ln t).
+    The limits come from the likelihood with any method.
+    """
+    check_limits(limits, confidence)
+    check_shape(shape)
+    if method not in METHODS or (three_parameter and method != "likelihood"):
+        raise InputError(f"--method: use {', '.join(METHODS)}; the three-parameter form needs likelihood")
+    data = read_failures(locate(table, ".csv"), options or TableOptions())
+    if data.kind in ("b63", "mean"):
+        raise InputError(f"{table}: holds one {data.kind} life for each condition, not single failures; use `fit`")
+    samples = split_table(data)
+    settings = {"shape": shape, "method": method, "located": three_parameter, "limits": limits, "confidence": confidence}
+    fitted = [fit_group(*each, **settings) for each in samples]
+    refused = [f"{group.label}: {group.refusal}" for group in fitted if group.refusal]
+    if len(refused) == len(fitted):
+        raise InputError(f"{table}: no estimate. " + "; ".join(refused[:3]).removeprefix("all: "))
+    warnings = [*data.notes, *(f"No estimate at {reason}." for reason in refused)]
+    if few := [group.label for group in fitted if not group.refusal and group.failures < 5]:
+        warnings.append(f"Fewer than five failures at {'; '.join(few[:8])}: the shape tends to come out too high there.")
+    common = test = None
+    good = np.array([not group.refusal for group in fitted])
+    if good.sum() > 1 and method == "likelihood" and not (shape or three_parameter):
+        index = groups.group_rows(data)[1]
+        if common := groups.common_shape(kept := data.rows(good[index]), index[good[index]]):
+            statistic = 2 * (sum(group.log_likelihood or 0 for group in fitted) - in_table_units(kept, common.log_likelihood))
+            freedom = int(good.sum()) - 1
+            test = Test("likelihood ratio", statistic, freedom, groups.chi_square_tail(statistic, freedom))
+            if test.p < 0.05:
+                warnings.append(f"The shapes differ between conditions (p = {test.p:.2g}), which suggests more than one mechanism.")
+    return WeibullResult(str(table), data.unit, method, limits, confidence, tuple(fitted), common.shape if common else None,
+                         test, tuple(warnings), tuple(sample for sample, _, _ in samples))  # fmt: skip
