@@ -34,7 +34,9 @@ def plain(value: Any) -> Any:
         return {name: plain(getattr(value, name)) for name in members}
     if isinstance(value, Mapping):
         return {key: plain(each) for key, each in value.items()}
-    return [plain(each) for each in value] if isinstance(value, list | tuple) else value
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    return value if value is None or isinstance(value, str | int) else str(value)
 
 
 @cache

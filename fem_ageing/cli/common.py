@@ -27,7 +27,11 @@ Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", hel
 def assignments(items: Sequence[str] | None, option: str) -> dict[str, str]:
     from fem_ageing.study.overrides import split_assignment
 
-    return dict(split_assignment(item, option) for item in items or ())
+    pairs = [split_assignment(item, option) for item in items or ()]
+    keys = [key for key, _ in pairs]
+    if option != "--set" and len(set(keys)) < len(keys):
+        raise InputError(f"{option}: {max(keys, key=keys.count)} is given twice; give it once")
+    return dict(pairs)
 
 
 def overrides(items: Sequence[str] | None) -> dict[str, Any]:

@@ -52,7 +52,7 @@ def sweep(
     study: Study,
     vary: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUES", help='"KEY=A,B,C", or "KEY=A:B:COUNT[:log]".')] = None,
     samples: Annotated[int | None, typer.Option(help="Sobol samples for [uncertainty]; 0 turns it off.")] = None,
-    workers: Annotated[int | None, typer.Option(help="Worker processes [default: all cores].")] = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="Worker processes [default: all cores].")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     set_: Set = None,
     out: Out = None,
@@ -64,7 +64,7 @@ def sweep(
     result = deliver(
         "sweep",
         lambda progress: fem_ageing.sweep(
-            study, assignments(vary, "--vary"), overrides(set_), samples=samples, workers=workers or (0 if workers == 0 else None),
+            study, assignments(vary, "--vary"), overrides(set_), samples=samples, workers=workers,
             scheduler=scheduler, store=folder, progress=progress,
         ),
         folder, as_json, no_report,

@@ -54,6 +54,11 @@ def _read_detail(key: str, given: Any, stress: str) -> Any:
     return value
 
 
+def table_keys(law: LifeLaw) -> list[str]:
+    """The keys that a law's table in a study may have."""
+    return [*(parameter.name for parameter in law.parameters), *_SCALARS, *_SPANS, *_TEXTS, "set", "file"]
+
+
 def with_keys(base: ParameterSet, table: Mapping[str, Any], where: str) -> ParameterSet:
     """A set with parameters and details overridden by a table. `where` starts each message."""
     known = {parameter.name: parameter for parameter in base.law.parameters}
@@ -65,7 +70,7 @@ def with_keys(base: ParameterSet, table: Mapping[str, Any], where: str) -> Param
             elif key in (*_SCALARS, *_SPANS, *_TEXTS):
                 details[key] = _read_detail(key, given, base.stress)
             else:
-                raise InputError(f"unknown key. {suggest(key, [*known, *_SCALARS, *_SPANS, 'set', 'file'])}")
+                raise InputError(f"unknown key. {suggest(key, table_keys(base.law))}")
         except InputError as error:
             raise InputError(f"{where}{key}: {error}") from None
     values = {name: p.default for name, p in known.items() if p.default is not None} | values

@@ -21,6 +21,8 @@ class Grid:
     rows: Sequence[Sequence[str]]
     brief: bool = True
     caption: str = ""
+    whole: bool = False
+    """Whether the terminal shows every row, however many."""
 
 
 @dataclass(frozen=True)

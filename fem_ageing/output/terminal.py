@@ -22,10 +22,11 @@ def _table(block: Facts | Grid | Notes) -> Table:
     for name in header:
         table.add_column(safe(name), overflow="fold", header_style="dim")
     rows = [("-", item) for item in block.items] if isinstance(block, Notes) else block.rows
-    for row in rows[:_MOST_ROWS]:
+    most = len(rows) if isinstance(block, Grid) and block.whole else _MOST_ROWS
+    for row in rows[:most]:
         table.add_row(*map(safe, row))
-    if len(rows) > _MOST_ROWS:
-        table.add_row(f"… {len(rows) - _MOST_ROWS} more")
+    if len(rows) > most:
+        table.add_row(f"… {len(rows) - most} more")
     return table
 
 

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import ValidationError
@@ -21,10 +21,11 @@ from fem_ageing.study.bundled import locate
 from fem_ageing.study.materials import Substance
 from fem_ageing.study.overrides import with_overrides
 from fem_ageing.study.schema import FORMAT, Growth, Material, StudyFile
-from fem_ageing.study.types import Quantity
+from fem_ageing.study.types import Keys, Quantity
 from fem_ageing.textfile import check_format, read_toml
 
 _HOTTEST = 2000.0
+_Keys = TypeVar("_Keys", bound=Keys)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,15 +81,27 @@ def _explain(error: ErrorDetails) -> str:
     return f"{'.'.join(path)}: {message}"
 
 
-def parse_keys(data: Mapping[str, Any]) -> StudyFile:
-    """Check each key by itself."""
+def _problems(errors: list[ErrorDetails], prefix: str = "") -> InputError:
+    # A list with a bad item is also reported as too short, which would mislead.
+    errors = [error for error in errors if error["type"] != "too_short"] or errors
+    return InputError("\n  ".join(prefix + _explain(error) for error in errors[:8]))
+
+
+def parse_keys(data: Mapping[str, Any], model: type[_Keys], where: str = "") -> _Keys:
+    """Check each key of a table by itself."""
     try:
-        return StudyFile.model_validate(data)
+        return model.model_validate(data)
     except ValidationError as failure:
-        errors = failure.errors()
-        # A list with a bad item is also reported as too short, which would mislead.
-        errors = [error for error in errors if error["type"] != "too_short"] or errors
-        raise InputError("\n  ".join(_explain(error) for error in errors[:8])) from None
+        raise _problems(failure.errors(), where and f"{where}.") from None
+
+
+def refuse_unknown_keys(data: Mapping[str, Any]) -> None:
+    """For a study that a sweep will complete, so that its values may still be missing or wrong."""
+    try:
+        StudyFile.model_validate(data)
+    except ValidationError as failure:
+        if unknown := [error for error in failure.errors() if error["type"] == "unknown_key"]:
+            raise _problems(unknown) from None
 
 
 def _inception(growth: Growth) -> Inception:
@@ -102,7 +115,7 @@ def _inception(growth: Growth) -> Inception:
 
 
 def _resolve(data: Mapping[str, Any], name: str, folder: Path, lives: bool) -> Study:
-    spec = parse_keys(data)
+    spec = parse_keys(data, StudyFile)
     checks.check_names(spec)
     checks.check_combinations(spec)
     annulus = layout.read_annulus(spec)

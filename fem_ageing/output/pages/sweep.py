@@ -1,0 +1,106 @@
+"""The page and the table of `sweep`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fem_ageing.errors import InputError
+from fem_ageing.output.folder import csv_bytes
+from fem_ageing.output.page import Block, Grid, Page, Plot, Section, duration, limits, number, percent
+from fem_ageing.output.plots import sweeps
+from fem_ageing.results import plain
+from fem_ageing.sweeps.grid import in_common_unit
+from fem_ageing.sweeps.sweep import Row, SweepResult
+
+_COLUMNS = {
+    "status": "status",
+    "outcome": "outcome",
+    "life_s": "life [s]",
+    "life_error_s": "life error [s]",
+    "governed_by": "governed by",
+    "void_field_kV_per_mm": "void field [kV/mm]",
+    "inception_voltage_kV": "inception voltage [kV]",
+    "shell_life_s": "shell life [s]",
+    "solves": "solves",
+    "reason": "reason",
+}
+_MOST_LISTED = 600
+
+
+def _text(value: Any) -> str:
+    return "+".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+
+def _variables(cases: Sequence[Mapping[str, Any]]) -> list[sweeps.Variable]:
+    found = []
+    for key in cases[0]:
+        texts = [_text(case[key]) for case in cases]
+        try:
+            numbers, unit = in_common_unit(distinct := list(dict.fromkeys(texts)))
+            lookup = dict(zip(distinct, numbers, strict=True))
+            found.append(sweeps.Variable(key, texts, np.array([lookup[text] for text in texts]), unit))
+        except InputError:
+            found.append(sweeps.Variable(key, texts, None, ""))
+    return found
+
+
+def _plots(cases: Sequence[Mapping[str, Any]], lives: np.ndarray) -> Iterator[Block]:
+    if not cases or not (np.isfinite(lives[:, 0]) & (lives[:, 0] > 0)).any():
+        return
+    variables = [each for each in _variables(cases) if len(set(each.texts)) > 1]
+    for along in variables[:4]:
+        if sweeps.series_along(along, variables):
+            caption = f"Life against {along.key}. An infinite life, or a case without a result, has no point."
+            yield Plot(caption, partial(sweeps.curves, along=along, variables=variables, lives=lives))
+    numeric = [each for each in variables if each.numbers is not None]
+    if len(numeric) > 1 and len(set(numeric[0].texts)) * len(set(numeric[1].texts)) <= len(cases):
+        caption = "Life map" + (", with the shortest life over the other keys" if len(variables) > 2 else "") + ". Blank: infinite, or no result."
+        yield Plot(caption, partial(sweeps.life_map, first=numeric[0], second=numeric[1], lives=lives[:, 0]), 4.2)
+
+
+def _life(row: Row) -> str:
+    return duration(row.life_s, row.life_error_s) if row.status == "ok" else row.status
+
+
+def _sections(result: SweepResult) -> Iterator[Section]:
+    lives = np.array([np.nan if row.life_s is None else row.life_s for row in result.rows])
+    if spreads := result.uncertainty:
+        rows = [
+            (*map(_text, each.values.values()), duration(each.median_s), limits(each.limits_s, duration), percent(each.never_fails))
+            for each in spreads[:_MOST_LISTED]
+        ]
+        first, blocks = spreads[0], list[Block]()
+        blocks.append(Grid((*result.keys, "Median life", f"{result.confidence:.0%} limits", "Never fails"), rows))
+        bands = [tuple(limits(band, duration) for band in first.sampling_limits_s)]
+        blocks.append(Grid(("Lower limit", "Median", "Upper limit"), bands, False, f"Where each may lie, for a sample of {first.samples}."))
+        yield "Uncertainty", [*blocks, *_plots([each.values for each in spreads], np.array([(each.median_s, *each.limits_s) for each in spreads]))]
+        if first.ranking:
+            own = np.array([life for life, row in zip(lives, result.rows, strict=True) if all(row.values[k] == v for k, v in first.values.items())])
+            yield "Which input matters" + (", at the grid's first point" if result.keys else ""), [
+                Grid(("Input", "Share of the variance of ln life"), [(each.input, percent(each.share, 2)) for each in first.ranking]),
+                Plot("The distribution of the life, and each input's share in it.", partial(sweeps.spread, found=first, lives=own)),
+            ]
+    else:
+        yield "Life", list(_plots([row.values for row in result.rows], lives[:, None]))
+        rows = [(*map(_text, row.values.values()), _life(row), number(row.inception_voltage_kV)) for row in result.rows[:_MOST_LISTED]]
+        yield "Cases", [Grid((*result.keys, "Life", "Inception (kV)"), rows)]
+    if bad := [(str(index), row.status, row.reason or "") for index, row in enumerate(result.rows) if row.status != "ok"]:
+        yield "Cases without a result", [Grid(("Case", "Status", "Reason"), bad[:_MOST_LISTED])]
+
+
+def page(result: SweepResult) -> Page:
+    counts = {"computed": result.computed - result.failed, "reused": result.reused, "invalid": result.invalid, "failed": result.failed}
+    headline = f"{len(result.rows):,} cases: " + ", ".join(f"{count:,} {name}" for name, count in counts.items() if count) + "."
+    return Page(result.title, headline, list(_sections(result)), result.warnings, plain(result.inputs))
+
+
+def files(result: SweepResult) -> dict[str, bytes]:
+    variables = _variables([row.values for row in result.rows])
+    header = ["case", *(f"{each.key} [{each.unit}]" if each.unit else each.key for each in variables), *_COLUMNS.values()]
+    columns = [each.texts if each.numbers is None else each.numbers.tolist() for each in variables]
+    rows = (
+        [index, *(column[index] for column in columns), *(getattr(row, name) for name in _COLUMNS)] for index, row in enumerate(result.rows)
+    )
+    return {"sweep.csv": csv_bytes(header, rows)}

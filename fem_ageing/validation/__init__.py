@@ -1,0 +1,1 @@
+"""Published figures, closed forms and independent reference values, recomputed by the product."""
