@@ -63,8 +63,14 @@ class Physics(NamedTuple):
         resistivities = tuple(layer.thermal_resistivity for layer in case.layers) if heated else ()
         if not duty.is_dc:
             return cls(permittivities, resistivities)
-        return cls(permittivities, resistivities, conductivities(case), duty.peak_voltage,
-                   float(duty.temperature[0]), float(duty.heat[0]))  # fmt: skip
+        return cls(
+            permittivities,
+            resistivities,
+            conductivities(case),
+            duty.peak_voltage,
+            float(duty.temperature[0]),
+            float(duty.heat[0]),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +103,12 @@ def solve(state: State, physics: Physics, detail: Resolution) -> Solution:
                 rise = heat.solve_heat(mesh, physics.resistivities, voids)
             if physics.conductivities:
                 field = conduction.solve_conduction(
-                    mesh, physics.voltage, physics.temperature + physics.heat * rise, physics.conductivities,
+                    mesh,
+                    physics.voltage,
+                    physics.temperature + physics.heat * rise,
+                    physics.conductivities,
                     [part.conductivity for part in leaders],
-                )  # fmt: skip
+                )
             else:
                 bodies = [part.permittivity for part in leaders]
                 field = electrostatic.solve_electrostatic(mesh, physics.permittivities, bodies)

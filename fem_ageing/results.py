@@ -16,11 +16,8 @@ from fem_ageing.textfile import check_format, decode, read_bytes
 from fem_ageing.version import __version__
 
 FORMAT = 1
-
-
-def internal() -> Any:
-    """Marks a member that reports draw on, but that is neither public nor stored."""
-    return dataclasses.field(repr=False, compare=False, metadata={"internal": True})
+INTERNAL = {"internal": True}
+"""Marks a member that reports draw on, but that is neither public nor stored."""
 
 
 def plain(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import codecs
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +57,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         ) from None
 
 
-def check_format(data: dict[str, Any], newest: int, path: Path | str) -> None:
+def check_format(data: Mapping[str, Any], newest: int, path: Path | str) -> None:
     """Refuse a file that a later release wrote. A file without a version has the first."""
     version = data.get("format", 1)
     if type(version) is not int or not 1 <= version <= newest:

@@ -17,14 +17,21 @@ COMMON = {
     "length": _spelt({"nm": 1e-6, "um": 1e-3, "mm": 1, "cm": 10, "m": 1e3, "km": 1e6, "mil mils": 0.0254}),
     "voltage": _spelt({"V": 1e-3, "kV": 1}),
     "field": _spelt({"kV/mm MV/m V/um": 1, "kV/cm": 0.1, "V/mm kV/m": 1e-3, "V/m": 1e-6, "V/mil": 1 / 25.4}),
-    "time": _spelt({"s sec second seconds": 1, "min mins minute minutes": 60, "h hr hrs hour hours": HOUR,
-                    "d day days": 24 * HOUR, "yr year years": YEAR}),
+    "time": _spelt(
+        {
+            "s sec second seconds": 1,
+            "min mins minute minutes": 60,
+            "h hr hrs hour hours": HOUR,
+            "d day days": 24 * HOUR,
+            "yr year years": YEAR,
+        }
+    ),
     "frequency": _spelt({"Hz": 1, "kHz": 1e3}),
     "current": _spelt({"A": 1, "kA": 1e3}),
     "pressure": _spelt({"Pa": 1e-6, "kPa": 1e-3, "MPa": 1, "GPa": 1e3, "bar": 0.1}),
     "energy": _spelt({"J": 1, "eV": ELEMENTARY_CHARGE}),
     "angle": _spelt({"deg degree degrees °": 1, "rad": 180 / math.pi}),
-}  # fmt: skip
+}
 """Everyday spellings, by kind. They spare most commands the half second that pint takes to start."""
 _SCALES = {
     **dict.fromkeys(("K", "kelvin"), (1.0, 0.0)),
@@ -35,8 +42,25 @@ _KIND = {name: kind for kind, names in COMMON.items() for name in names}
 _QUANTITY = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.ASCII | re.DOTALL)
 _FACTOR = r"\(*(?:[A-Za-zΩÅ_]+|1)\)*(?:\^-?\d(?:\.\d)?)?\)*"
 _UNIT = re.compile(rf"{_FACTOR}(?:[*/ ]{_FACTOR}){{0,6}}")
-_SIGNS = str.maketrans({"µ": "u", "μ": "u", "º": "°", "˚": "°", "℃": "°C", "K": "K", "Ω": "Ω", "·": "*", "⋅": "*",
-                        "²": "^2", "³": "^3", "−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})  # fmt: skip
+_SIGNS = str.maketrans(
+    {
+        "µ": "u",
+        "μ": "u",
+        "º": "°",
+        "˚": "°",
+        "℃": "°C",
+        "K": "K",
+        "Ω": "Ω",
+        "·": "*",
+        "⋅": "*",
+        "²": "^2",
+        "³": "^3",
+        "−": "-",
+        "\xa0": " ",
+        "\u202f": " ",
+        "\u2009": " ",
+    }
+)
 
 
 @cache

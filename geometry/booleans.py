@@ -59,8 +59,13 @@ def _set_sizes(model: Any, section: Section, found: list[Source], grade: float, 
     for length, points in classes.items():
         distance, size = field.add("Distance"), field.add("Threshold")
         field.setNumbers(distance, "PointsList", points)
-        for name, value in (("InField", distance), ("DistMin", length), ("SizeMin", grade * length),
-                            ("DistMax", far * scale), ("SizeMax", grade * far * scale)):  # fmt: skip
+        for name, value in (
+            ("InField", distance),
+            ("DistMin", length),
+            ("SizeMin", grade * length),
+            ("DistMax", far * scale),
+            ("SizeMax", grade * far * scale),
+        ):
             field.setNumber(size, name, value)
         sizes.append(size)
     if section.dimension == 3:  # the conductor is a source all along its axis

@@ -45,6 +45,5 @@ def _cleared(section: Section, index: int, shape: Shape, fraction: float) -> Sha
             lack = max(lack, wanted - approach(shape, other).gap)
     if lack > 0:
         lack /= 2  # the other body gives way by as much
-        shape = Shape(shape.angle, shape.inner + lack, shape.outer - lack, shape.half_width - lack,
-                      shape.cap - lack)  # fmt: skip
+        shape = Shape(shape.angle, shape.inner + lack, shape.outer - lack, shape.half_width - lack, shape.cap - lack)
     return shape

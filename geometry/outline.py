@@ -121,7 +121,7 @@ def _place_nodes(strokes: list[_Stroke], found: list[Source], largest: float, gr
 
 def _size_formula(found: list[Source], largest: float, grade: float) -> str:
     terms = (f"max({length**2:.24f},(x-({x:.15f}))^2+(y-({y:.15f}))^2)" for (x, y), length in found)
-    return f"{grade:.15f}*sqrt(min({','.join(terms)},{largest ** 2:.15f}))"
+    return f"{grade:.15f}*sqrt(min({','.join(terms)},{largest**2:.15f}))"
 
 
 def _fill(gmsh: Any, nodes: Any, loop: Indices, size: str) -> tuple[Any, Indices]:
@@ -157,8 +157,15 @@ def mesh_outline(section: Section, found: list[Source], grade: float, algorithm:
         loops = [np.arange(start), np.concatenate([wall, [wall[-1] + 1], np.arange(start, len(nodes))])]
     blocks, size = [], _size_formula(found, largest, grade)
     for loop in loops:
-        with gmsh_model({"Mesh.Algorithm": algorithm, "Mesh.ElementOrder": 1, "Mesh.MeshSizeMax": 1e22,
-                         "Mesh.MeshSizeExtendFromBoundary": 0, "Mesh.Smoothing": 0}) as gmsh:  # fmt: skip
+        with gmsh_model(
+            {
+                "Mesh.Algorithm": algorithm,
+                "Mesh.ElementOrder": 1,
+                "Mesh.MeshSizeMax": 1e22,
+                "Mesh.MeshSizeExtendFromBoundary": 0,
+                "Mesh.Smoothing": 0,
+            }
+        ) as gmsh:
             nodes, triangles = _fill(gmsh, nodes, loop, size)
         blocks.append(triangles)
     body = np.repeat([-1, 0][: len(blocks)], [block.shape[1] for block in blocks])

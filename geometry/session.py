@@ -8,8 +8,7 @@ from typing import Any
 from geometry.mesh import MeshError
 
 LIBRARIES = (
-    "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxext6 libxft2 libfontconfig1 "
-    "libxinerama1 libgomp1"
+    "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxext6 libxft2 libfontconfig1 libxinerama1 libgomp1"
 )
 
 _OPTIONS = {

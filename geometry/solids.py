@@ -44,12 +44,20 @@ def _defect(occ: Any, section: Section, shape: Shape, scale: float) -> Entity:
     if section.dimension == 2:
         on_axis = abs(shape.centre[1]) < 1e-6 * shape.smallest
         return _profile(occ, shape, scale, half=section.mirrored and on_axis)
-    if shape.round_ended and not shape.half_straight:
+    if not shape.round_ended:
+        # Gmsh cannot mesh a revolved ellipse, so a round-ended solid is stretched into shape.
+        middle, stretch = (shape.inner + shape.outer) / 2, shape.cap / shape.half_width
+        reach = shape.length / 2 / stretch
+        round_ended = Shape(shape.angle, middle - reach, middle + reach, shape.half_width, shape.half_width)
+        solid = _defect(occ, section, round_ended, scale)
+        occ.dilate([solid], shape.centre[0] * scale, 0, 0, stretch, 1, 1)
+        return solid
+    if not shape.half_straight:
         # Poles on the z axis keep the tips, where accuracy counts, clear of the parametrisation's seams.
         centre, radius = shape.centre[0] * scale, shape.length / 2 * scale
         return 3, occ.addSphere(centre, 0, 0, radius, angle1=0, angle3=math.pi)
     swept = occ.revolve([_profile(occ, shape, scale, half=True)], 0, 0, 0, 1, 0, 0, math.pi / 2)
-    return next(entity for entity in swept if entity[0] == 3)
+    return 3, next(tag for dimension, tag in swept if dimension == 3)
 
 
 def _disc(occ: Any, section: Section, circle: int, scale: float) -> Entity:
@@ -81,7 +89,4 @@ def draw_solids(gmsh: Any, section: Section, scale: float) -> dict[int, tuple[in
     inside = children[len(insulation) :]
     interfaces, filled = inside[: len(discs) - 2], inside[len(discs) - 2 :]
     owner = {piece: index for (index, _), group in zip(fills, filled, strict=True) for piece in group}
-    return {
-        piece[1]: (sum(piece not in group for group in interfaces), owner.get(piece, -1))
-        for piece in sorted(kept)
-    }
+    return {piece[1]: (sum(piece not in group for group in interfaces), owner.get(piece, -1)) for piece in sorted(kept)}

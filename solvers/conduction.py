@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from skfem import BilinearForm
-from skfem.helpers import dot, grad
+from skfem.helpers import dot, grad, mul
 
 from geometry.mesh import Mesh
 from geometry.shapes import Array
@@ -19,8 +19,8 @@ _MOST_ITERATIONS = 80
 
 
 def _tangent(u: Any, v: Any, w: Any) -> Any:
-    """The derivative of the current: along the field, the conductivity counts 1 + bE times."""
-    return w["sigma"] * (dot(grad(u), grad(v)) + dot(w["along"], grad(u)) * dot(w["along"], grad(v)))
+    """The derivative of the current by the potential."""
+    return dot(grad(v), mul(w["tensor"], grad(u)))
 
 
 def solve_conduction(
@@ -37,28 +37,29 @@ def solve_conduction(
     warmth = basis.values_of(temperature)
     level = float(law.log_at(warmth)[host[:, 0]].mean())
 
-    def state(potential: Array) -> tuple[Array, Array, Array, Array]:
+    def state(potential: Array) -> tuple[Array, Array]:
+        """The tangent conductivity, in which σ counts 1 + bE times along the field, and the residual."""
         slope = basis.gradient_of(potential)
         field = np.linalg.norm(slope, axis=0)
         sigma = np.exp(law.log_at(warmth, field) - level)
-        along = slope * np.sqrt(law.b * (field < limit) / np.maximum(field, 1e-30))
-        return sigma, along, field, Operator.diffusion(basis, sigma) @ potential
+        along = slope * slope[:, None] * (law.b * (field < limit) / np.maximum(field, 1e-30))
+        return sigma * (np.eye(len(slope))[..., None, None] + along), Operator.diffusion(basis, sigma) @ potential
 
     def field_of_flux(flux: float, layer: int, node: int) -> float:
         return float(layers[layer].field(math.log(max(flux, 1e-300)) + level, temperature[node]))
 
     potential = voltage * unknowns.solve(Operator.diffusion(basis, np.exp(law.log_at(warmth) - level)))
-    sigma, along, _, residual = state(potential)
+    tensor, residual = state(potential)
     for _ in range(_MOST_ITERATIONS):
-        tangent = Operator.assemble(BilinearForm(_tangent), basis, sigma=sigma, along=along)
+        tangent = Operator.assemble(BilinearForm(_tangent), basis, tensor=tensor)
         change, step = unknowns.correction(tangent, residual), 1.0
         # The energy is convex, so a step is halved until it no longer overshoots the minimum by much.
         while True:
-            sigma, along, _, moved = state(potential + step * change)
+            tensor, moved = state(potential + step * change)
             if moved @ change <= 0.5 * abs(residual @ change) or step < 1e-4:
                 break
             step /= 2
         potential, residual = potential + step * change, moved
-        if np.abs(change).max() < 1e-6 * voltage:
+        if np.abs(change).max() < 1e-5 * voltage:
             return Field(mesh, potential, residual, field_of_flux)
     raise SolveError(f"the DC field did not converge in {_MOST_ITERATIONS} iterations")

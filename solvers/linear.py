@@ -99,8 +99,8 @@ class Unknowns:
             _, change, failed = dpbsv(lower.reshape(count, band).T, load, lower=1, overwrite_ab=1)
         else:
             kept = free[:, :, None] & free[:, None, :]
-            places = tuple(np.broadcast_to(index, kept.shape)[kept].astype(np.int32) for index in (rows, columns))
-            matrix = csr_matrix((operator.local[kept], places), (count, count))
+            entries = tuple(np.broadcast_to(index, kept.shape)[kept].astype(np.int32) for index in (rows, columns))
+            matrix = csr_matrix((operator.local[kept], entries), (count, count))
             change, failed = (_factorise if self.dimension == 2 else _multigrid)(matrix, load)
         if failed or not np.isfinite(change).all():
             raise SolveError("the linear system could not be solved; material values may differ too widely")
@@ -121,8 +121,12 @@ def _multigrid(matrix: Any, load: Array) -> tuple[Array, int]:
 
     # Local weighting needs no random estimate of a spectral radius, so a run repeats exactly.
     hierarchy = pyamg.smoothed_aggregation_solver(
-        matrix, smooth=("jacobi", {"weighting": "local"}), max_coarse=500, coarse_solver="splu",
-        strength=("symmetric", {"theta": 0.05}), improve_candidates=None,
-    )  # fmt: skip
+        matrix,
+        smooth=("jacobi", {"weighting": "local"}),
+        max_coarse=500,
+        coarse_solver="splu",
+        strength=("symmetric", {"theta": 0.05}),
+        improve_candidates=None,
+    )
     solution, failed = hierarchy.solve(load, tol=1e-9, accel="cg", maxiter=600, return_info=True)
     return solution, failed

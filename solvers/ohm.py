@@ -1,6 +1,6 @@
 """Ohm's law with a conductivity that rises with temperature and field. It needs no mesh."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,14 +12,14 @@ _REFERENCE_TEMPERATURE = 293.15
 class Conductivity(NamedTuple):
     """σ = σ₀ exp(a (T − 20 °C) + b E). Fields are in kV/mm; each member may be an array.
 
-    Above `limit`, the dielectric strength, the polymer has broken down and σ is held, so that the last sliver
+    Above `limit`, a field at which the polymer has long broken down, σ is held, so that the last sliver
     before a contact stays solvable.
     """
 
-    log_reference: float | Array
-    a: float | Array
-    b: float | Array
-    limit: float | Array
+    log_reference: Any
+    a: Any
+    b: Any
+    limit: Any
 
     def log_at(self, temperature: float | Array, field: float | Array = 0.0) -> Array:
         thermal = self.log_reference + self.a * (temperature - _REFERENCE_TEMPERATURE)

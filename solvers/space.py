@@ -74,7 +74,7 @@ class CurvedBasis(skfem.CellBasis):  # type: ignore[misc]
     def basis(self) -> list[tuple[Any]]:
         return [
             (skfem.DiscreteField(np.broadcast_to(value, self.dx.shape), slope),)
-            for value, slope in zip(self._rule.values, self.gradients.transpose(3, 2, 0, 1), strict=True)
+            for value, slope in zip(self._rule.values, self.gradients.transpose(3, 2, 0, 1).copy(), strict=True)
         ]
 
     @property

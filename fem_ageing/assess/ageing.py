@@ -1,7 +1,7 @@
 """The results of ageing without growth: by shells, and by the weakest link over a mesh."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from fem_ageing.fields import Progress
 from fem_ageing.life.shells import DEFAULT_SHAPE, Shells, percentile
 from fem_ageing.life.weakest_link import weakest_link
 from fem_ageing.model import Case
-from fem_ageing.results import internal
+from fem_ageing.results import INTERNAL
 from fem_ageing.study import schema
 from fem_ageing.study.loading import Study
 
@@ -29,7 +29,7 @@ class WeibullLife:
     failure_probability: float
     """Within `service.period`."""
     scaled_to_length: bool
-    cautions: tuple[str, ...] = internal()
+    cautions: tuple[str, ...] = field(repr=False, metadata=INTERNAL)
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class LinkResult(WeibullLife):
     length_m: float
     """The length of cable that holds the study's defects once."""
     defect_length_mm: float
-    solves: int = internal()
+    solves: int = field(repr=False, metadata=INTERNAL)
 
 
 def _keys(study: Study) -> tuple[schema.Shells, float]:
@@ -70,20 +70,28 @@ def _keys(study: Study) -> tuple[schema.Shells, float]:
     return keys, keys.weibull_shape or (law.weibull_shape if law else None) or DEFAULT_SHAPE
 
 
-def _weibull_life(study: Study, case: Case, life: float, error: float, spans: list[tuple[float, float, float, float]]) -> WeibullLife:
+def _weibull_life(
+    study: Study, case: Case, life: float, error: float, spans: list[tuple[float, float, float, float]]
+) -> WeibullLife:
     """`spans` holds each layer's lowest and highest field and temperature."""
     (keys, shape), laws = _keys(study), [layer.shell_law for layer in case.layers if layer.shell_law]
     cautions = [
-        caution for law, span in zip(laws, spans, strict=True) for caution in law.cautions(span[:2], span[2:], case.duty.frequency)
+        caution
+        for law, span in zip(laws, spans, strict=True)
+        for caution in law.cautions(span[:2], span[2:], case.duty.frequency)
     ]
     scalable = all(law.specimen_volume for law in laws)
     if study.spec.cable.length and not scalable:
-        cautions.append("The life of sound insulation is that of the law's own test specimen: it is not scaled to "
-                        "cable.length, since the law has no specimen_volume.")  # fmt: skip
+        cautions.append(
+            "The life of sound insulation is that of the law's own test specimen: it is not scaled to "
+            "cable.length, since the law has no specimen_volume."
+        )
     for layer, span in zip(case.layers, spans, strict=True):
         if span[1] >= layer.strength:
-            cautions.append(f"The field reaches {span[1]:.3g} kV/mm, above the dielectric strength; the insulation "
-                            "breaks down there at once, whatever the law gives.")  # fmt: skip
+            cautions.append(
+                f"The field reaches {span[1]:.3g} kV/mm, above the dielectric strength; the insulation "
+                "breaks down there at once, whatever the law gives."
+            )
     exposure = math.exp(min(shape * math.log(study.spec.service.period / life), 10)) if 0 < life < math.inf else 0.0
     return WeibullLife(
         laws[0].law.name,
@@ -135,7 +143,9 @@ def link_result(study: Study, case: Case, state: State, progress: Progress) -> L
     piece = length or study.spec.length.unit
 
     def average(case: Case) -> tuple[float, float, float, tuple[float, float], int]:
-        link = weakest_link(case, state, shape, piece, scaled=bool(length), defect_length=keys.defect_length, progress=progress)
+        link = weakest_link(
+            case, state, shape, piece, scaled=bool(length), defect_length=keys.defect_length, progress=progress
+        )
         return link.life, link.error, link.defect_length, link.fields, link.solves
 
     life, error, defect_length, fields, solves = average(case)

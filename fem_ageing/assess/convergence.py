@@ -87,7 +87,9 @@ def _series(sizes: Sequence[float], lives: Sequence[float], nodes: Sequence[int 
     if order is not None and converging:
         limit += last / ((sizes[-2] / sizes[-1]) ** order - 1)
     remaining = abs(limit - lives[-1]) if converging else float(np.abs(np.diff(lives[-3:])).max())
-    verdict: Verdict = "converged" if remaining <= tolerance * limit else "converging" if converging else "not converging"
+    verdict: Verdict = (
+        "converged" if remaining <= tolerance * limit else "converging" if converging else "not converging"
+    )
     rows = (Row(size, life, life / limit - 1, count) for size, life, count in zip(sizes, lives, nodes, strict=True))
     return Series(tuple(rows), order, limit, verdict)
 
@@ -101,7 +103,10 @@ def _read_steps(study: Study, steps: Sequence[str]) -> list[float]:
         raise InputError("--steps: give at least three different sizes, so that an order can be observed")
     check_step(study.case, sizes[-1], "--steps")
     if study.case.annulus.thickness / sizes[0] > MOST_SOLVES / 2:
-        raise InputError(f"--steps: the coarsest is solved afresh at every step, at most {MOST_SOLVES // 2:,} times; add a larger one")
+        raise InputError(
+            f"--steps: the coarsest is solved afresh at every step, at most {MOST_SOLVES // 2:,} times; "
+            "add a larger one"
+        )
     return sizes
 
 
@@ -117,8 +122,10 @@ def converge(
     study = load_study(study, overrides)
     case, dimension = study.case, study.case.start.dimension
     if not any(part.grows for part in case.start.parts):
-        raise InputError(f"{study.name}: defects: none can grow, so there is no mesh or step to study; `run` gives "
-                         "the other lives with their errors")  # fmt: skip
+        raise InputError(
+            f"{study.name}: defects: none can grow, so there is no mesh or step to study; `run` gives "
+            "the other lives with their errors"
+        )
     coarsest = 0 if dimension == 2 else -1
     if not 3 <= levels <= FINEST_LEVEL[dimension] + 1 - coarsest:
         raise InputError(f"--levels: give from 3 to {FINEST_LEVEL[dimension] + 1 - coarsest}")
@@ -144,5 +151,6 @@ def converge(
         fresh = FreshCheck(sizes[0], direct.life, lives[0], difference, direct.solves, verdict)
     error = path.mesh_error + path.path_error if math.isfinite(path.life) else math.inf
     warnings = (CYLINDER,) if dimension == 2 else ()
-    return ConvergenceResult(study.title, path.outcome, path.life, error, case.tolerance, mesh, stepped, fresh,
-                             warnings, study.inputs())  # fmt: skip
+    return ConvergenceResult(
+        study.title, path.outcome, path.life, error, case.tolerance, mesh, stepped, fresh, warnings, study.inputs()
+    )

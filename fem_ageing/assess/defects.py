@@ -124,6 +124,10 @@ def describe_defects(study: Study, probe: Probe) -> tuple[DefectResult, ...]:
             found[number] = _void(probe, index, base)
         else:
             error = abs(peaks[index] - rough[index]) + probe.least_error * peaks[index]
-            found[number] = replace(base, enhancement=peaks[index] / sound, peak_field_kV_per_mm=peaks[index],
-                                    peak_field_error_kV_per_mm=error)  # fmt: skip
+            found[number] = replace(
+                base,
+                enhancement=peaks[index] / sound,
+                peak_field_kV_per_mm=peaks[index],
+                peak_field_error_kV_per_mm=error,
+            )
     return tuple(found[number] for number in sorted(found))

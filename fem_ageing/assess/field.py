@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from fem_ageing.assess.defects import DefectResult, describe_defects
@@ -12,10 +12,11 @@ from fem_ageing.constants import VACUUM_PERMITTIVITY
 from fem_ageing.errors import InputError
 from fem_ageing.fields import Physics, Probe, Solution, resolution, solve
 from fem_ageing.growth.loop import first_level
-from fem_ageing.results import Result, internal
+from fem_ageing.results import INTERNAL, Result
 from fem_ageing.sound import capacitance
 from fem_ageing.study.layout import check_meshable
 from fem_ageing.study.loading import Study, build_study, read_source
+from geometry.sizing import estimated_nodes
 
 
 @dataclass(frozen=True)
@@ -36,15 +37,19 @@ class FieldResult(Result):
     defects: tuple[DefectResult, ...]
     warnings: tuple[str, ...]
     inputs: dict[str, Any]
-    study: Study = internal()
-    solution: Solution = internal()
+    study: Study = field(repr=False, metadata=INTERNAL)
+    solution: Solution = field(repr=False, metadata=INTERNAL)
 
 
-def solve_field(study: StudyLike, overrides: Mapping[str, Any] | None = None, *, discharged: bool = False) -> FieldResult:
+def solve_field(
+    study: StudyLike, overrides: Mapping[str, Any] | None = None, *, discharged: bool = False
+) -> FieldResult:
     """Solve a study's field once, with its voids gas-filled or, if `discharged`, conducting."""
     study = build_study(*read_source(study), overrides or {}, lives=False)
     if study.cycle:
-        raise InputError(f'{study.name}: load: one field needs one load; give --set load= and --set "service.current=... A"')
+        raise InputError(
+            f'{study.name}: load: one field needs one load; give --set load= and --set "service.current=... A"'
+        )
     check_meshable(study.case.annulus)
     case, state = study.case, study.case.start
     if discharged:
@@ -53,7 +58,8 @@ def solve_field(study: StudyLike, overrides: Mapping[str, Any] | None = None, *,
             raise InputError(f"{study.name}: defects: discharged defects touch; move them apart, or use `run`")
     physics, level = Physics.of(case, with_heat=True), first_level(case)
     scale, peaks, capacitances = case.duty.peak_voltage / physics.voltage, [], []
-    finer = 2 if state.dimension == 2 and len(state.parts) < 20 else 1
+    # A peak away from a tip is a plain gradient, which needs a finer mesh than a life does.
+    finer = 2 if estimated_nodes(state.section, resolution(state.dimension, level + 2)) < 60_000 else 1
     for detail in (resolution(state.dimension, level + finer - 1), resolution(state.dimension, level + finer)):
         solution = solve(state, physics, detail)
         peaks.append(solution.field.peak_field())
@@ -64,7 +70,9 @@ def solve_field(study: StudyLike, overrides: Mapping[str, Any] | None = None, *,
     if any(peak * scale >= layer.strength for layer in case.layers):
         warnings.append("The peak field is above the dielectric strength.")
     if not math.isclose(peak, rough, rel_tol=0.05):
-        warnings.append("The peak field changes much with the mesh; it may sit at a corner, where it has no finite value.")
+        warnings.append(
+            "The peak field changes much with the mesh; it may sit at a corner, where it has no finite value."
+        )
     return FieldResult(
         study.title,
         peak * scale,

@@ -3,14 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from fem_ageing.fields import Probe
 from fem_ageing.growth.kinetics import STALLED, law_speeds
 from fem_ageing.growth.loop import Outcome, Trajectory, grow, trace
-from fem_ageing.results import internal
+from fem_ageing.results import INTERNAL
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ class GrowthResult:
     events: tuple[Event, ...]
     failed_by: int | None
     """The defect that grew most among those that bridge the insulation."""
-    trajectory: Trajectory = internal()
-    cautions: tuple[str, ...] = internal()
+    trajectory: Trajectory = field(repr=False, metadata=INTERNAL)
+    cautions: tuple[str, ...] = field(repr=False, metadata=INTERNAL)
 
 
 def _ageing_steps(path: Trajectory) -> Iterator[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
@@ -91,7 +91,9 @@ def growth_result(probe: Probe, step: float | None) -> GrowthResult:
         load = abs(path.retimed(case, coarser=True) - path.life) if case.duty.coarser else 0.0
         errors = [converged.mesh_error, converged.path_error, load, abs(path.life - converged.life)]
     numbers = case.frame.numbers
-    grown = {index: path.end.parts[index].shape.length - case.start.parts[index].shape.length for index in path.end.bridge}
+    grown = {
+        index: path.end.parts[index].shape.length - case.start.parts[index].shape.length for index in path.end.bridge
+    }
     shares, instant, cautions = law_usage(path)
     return GrowthResult(
         path.outcome,

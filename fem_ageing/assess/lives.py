@@ -27,7 +27,11 @@ class Lives:
         if self.population:
             b63 = self.population.lengths[0].b63_s
             by_sound = self.population.lengths[0].governed_by == "sound insulation"
-            error = b63.sampling_error + b63.interpolation_error + (self.shells.life_error_s if by_sound and self.shells else 0)
+            error = (
+                b63.sampling_error
+                + b63.interpolation_error
+                + (self.shells.life_error_s if by_sound and self.shells else 0)
+            )
             found.append((b63.value, error, "shells" if by_sound else "population"))
         if self.growth:
             found.append((self.growth.life_s, self.growth.life_error_s, "growth"))

@@ -22,10 +22,14 @@ def heat_warnings(study: Study) -> Iterator[str]:
     for substance, radius in zip(study.substances, case.annulus.concentric_radii, strict=False):
         rated = substance.keys.get("rated_temperature", math.inf)
         rise = float(temperature_rise(case.annulus, case.layers, radius))
-        hottest = study.cycle.hottest(rise, lag=True) if study.cycle else case.duty.temperature[0] + case.duty.heat[0] * rise
+        hottest = (
+            study.cycle.hottest(rise, lag=True) if study.cycle else case.duty.temperature[0] + case.duty.heat[0] * rise
+        )
         if hottest > rated + 0.005:
-            yield (f"The insulation reaches {hottest - ZERO_CELSIUS:.1f} °C, above its rating of "
-                   f"{rated - ZERO_CELSIUS:g} °C.")  # fmt: skip
+            yield (
+                f"The insulation reaches {hottest - ZERO_CELSIUS:.1f} °C, above its rating of "
+                f"{rated - ZERO_CELSIUS:g} °C."
+            )
 
 
 def warnings(study: Study, lives: Lives, defects: tuple[DefectResult, ...]) -> Iterator[str]:
@@ -43,8 +47,10 @@ def warnings(study: Study, lives: Lives, defects: tuple[DefectResult, ...]) -> I
     if growth and growth.life_s == 0:
         yield "The field at the tip exceeds the dielectric strength all the way, so the cable fails at once."
     if growth and case.duty.is_dc and growth.trajectory.stages:
-        yield ("Under DC a void discharges only as often as its wall's charge leaks away. Treating it as conducting "
-               "throughout, as here, errs on the safe side, perhaps by far.")  # fmt: skip
+        yield (
+            "Under DC a void discharges only as often as its wall's charge leaks away. Treating it as conducting "
+            "throughout, as here, errs on the safe side, perhaps by far."
+        )
     errors = [(growth.life_error_s - growth.step_error_s, growth.life_s)] if growth else []
     errors += [(each.life_error_s, each.life_s) for each in (lives.link, lives.shells) if each]
     if lives.shells and lives.shells.count:
@@ -53,20 +59,28 @@ def warnings(study: Study, lives: Lives, defects: tuple[DefectResult, ...]) -> I
         if 0 < life < math.inf and error > case.tolerance * life:
             yield f"A numerical error of {error / life:.2%} remains, above the tolerance of {case.tolerance:.2%}."
     if study.cycle and lives.first[0] < 10 * study.cycle.period:
-        yield ("The life is under ten periods of the load table. Miner's rule here takes the mean damage of a whole "
-               "period, so that the life may be off by up to one period.")  # fmt: skip
+        yield (
+            "The life is under ten periods of the load table. Miner's rule here takes the mean damage of a whole "
+            "period, so that the life may be off by up to one period."
+        )
 
 
 def _growth_assumptions(study: Study) -> Iterator[str]:
     case, growth = study.case, study.spec.growth
     rule = "the streamer criterion for air" if case.inception.constant is None else f"{case.inception.constant:g} kV/mm"
     yield f"A void discharges when the peak of its mean field reaches {rule}, and conducts from then on."
-    yield ("A cavity grows as a round-ended channel of its first width." if case.shape == "channel" else
-           "A cavity stays round, or keeps its proportions, with its two tips on one radial line.")  # fmt: skip
+    yield (
+        "A cavity grows as a round-ended channel of its first width."
+        if case.shape == "channel"
+        else "A cavity stays round, or keeps its proportions, with its two tips on one radial line."
+    )
     yield "The laws' speeds add. A life law advances a tip by its specimen's thickness in one life."
     yield "Where the field reaches the dielectric strength, a tip advances in no time."
     if growth.step:
-        yield f"The life is a sum over steps of {growth.step:g} mm; its error includes the distance to the converged life."
+        yield (
+            f"The life is a sum over steps of {growth.step:g} mm; its error includes the distance to the "
+            "converged life."
+        )
     if case.duty.heat.any() and not case.duty.is_dc:
         yield "Each tip has the temperature of the undisturbed cable at its place."
 
@@ -81,26 +95,42 @@ def assumptions(study: Study, lives: Lives) -> Iterator[str]:
     if lives.growth or lives.population:
         yield from _growth_assumptions(study)
     if lives.growth:
-        yield (f"Life per length takes the study's defects once in every {spec.length.unit:g} m, and a Weibull shape of "
-               f"{spec.length.weibull_shape:g}.")  # fmt: skip
+        yield (
+            f"Life per length takes the study's defects once in every {spec.length.unit:g} m, and a Weibull shape of "
+            f"{spec.length.weibull_shape:g}."
+        )
     if ageing := lives.shells or lives.link:
-        size = f"{spec.cable.length:g} m of cable" if ageing.scaled_to_length else "the volume that the law was fitted on"
-        yield (f"Insulation fails at its weakest link, with a Weibull shape of {ageing.weibull_shape:g}. "
-               f"Its life is the B63 of {size}.")  # fmt: skip
+        size = (
+            f"{spec.cable.length:g} m of cable" if ageing.scaled_to_length else "the volume that the law was fitted on"
+        )
+        yield (
+            f"Insulation fails at its weakest link, with a Weibull shape of {ageing.weibull_shape:g}. "
+            f"Its life is the B63 of {size}."
+        )
     if lives.link and case.start.parts:
-        yield (f"In the weakest-link life the defects occur once in {lives.link.length_m:g} m, and their field fills an "
-               f"axial length of {lives.link.defect_length_mm:.3g} mm.")  # fmt: skip
+        yield (
+            f"In the weakest-link life the defects occur once in {lives.link.length_m:g} m, and their field fills an "
+            f"axial length of {lives.link.defect_length_mm:.3g} mm."
+        )
     if lives.population:
         yield "Voids are round, independent of one another, and spread evenly by volume along the cable."
     if case.duty.heat.any():
-        yield (f"The conductor's I²R, at a constant resistance, is the only heat; the conductor is "
-               f"{conductor_rise(study):.3g} K above the outside for each W/m.")  # fmt: skip
+        yield (
+            f"The conductor's I²R, at a constant resistance, is the only heat; the conductor is "
+            f"{conductor_rise(study):.3g} K above the outside for each W/m."
+        )
     if cycle := study.cycle:
-        yield (f"The load table repeats every {cycle.period / HOUR:g} h, and damage adds by Miner's rule. The temperature "
-               f"rise follows the current with one time constant, {cycle.time_constant / 60:.3g} min; the soil's is not included.")  # fmt: skip
+        yield (
+            f"The load table repeats every {cycle.period / HOUR:g} h, and damage adds by Miner's rule. The temperature "
+            f"rise follows the current with one time constant, {cycle.time_constant / 60:.3g} min; the "
+            "soil's is not included."
+        )
     if any(layer.kind == "screen" for layer in spec.layers):
         yield "A semiconducting screen is at its electrode's potential and temperature."
-    yield "The stated error is numerical. The laws' own uncertainty is larger, and no life here has been checked against cables that failed from a known void."
+    yield (
+        "The stated error is numerical. The laws' own uncertainty is larger, and no life here has been "
+        "checked against cables that failed from a known void."
+    )
 
 
 def sources(study: Study, lives: Lives) -> Iterator[str]:

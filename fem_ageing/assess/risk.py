@@ -1,7 +1,7 @@
 """The result for a population of voids."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from fem_ageing.constants import B63, YEAR
 from fem_ageing.fields import Progress
 from fem_ageing.life.population import Estimate, Population, Sound
 from fem_ageing.model import Case
-from fem_ageing.results import internal
+from fem_ageing.results import INTERNAL
 from fem_ageing.study.loading import Study
 
 
@@ -53,9 +53,9 @@ class PopulationResult:
     """Of failure by each time, for `cable.length`: "voids", "sound" and "both"."""
     samples: int
     solved_paths: int
-    model: Population = internal()
-    sound: Sound = internal()
-    cautions: tuple[str, ...] = internal()
+    model: Population = field(repr=False, metadata=INTERNAL)
+    sound: Sound = field(repr=False, metadata=INTERNAL)
+    cautions: tuple[str, ...] = field(repr=False, metadata=INTERNAL)
 
 
 def _figure(estimate: Estimate) -> Figure:
@@ -84,8 +84,16 @@ def population_result(study: Study, case: Case, ageing: WeibullLife | None, prog
     keys, length, period = study.spec.population, study.spec.cable.length, study.spec.service.period
     assert keys and length and study.sizes
     lengths, sound = [length, *(each for each in study.spec.length.cable if each != length)], sound_of(study, ageing)
-    model = Population(case, study.sizes, keys.density, max(*lengths, 1e5), samples=keys.samples, seed=keys.seed,
-                       position=keys.position, progress=progress)  # fmt: skip
+    model = Population(
+        case,
+        study.sizes,
+        keys.density,
+        max(*lengths, 1e5),
+        samples=keys.samples,
+        seed=keys.seed,
+        position=keys.position,
+        progress=progress,
+    )
     risk = model.risk
     landmarks = [period, *risk.lives[:1], *risk.lives[-1:], *([sound.b63] if 0 < sound.b63 < 1e6 * period else [])]
     times = np.geomspace(max(min(landmarks), 1.0) / 3, min(max(landmarks), 1e6 * period) * 3, 200)

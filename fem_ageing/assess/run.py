@@ -1,7 +1,7 @@
 """Everything that a study holds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from fem_ageing.assess.lives import compute_lives
 from fem_ageing.assess.risk import PopulationResult
 from fem_ageing.fields import Progress, quiet
 from fem_ageing.growth.loop import Outcome
-from fem_ageing.results import Result, internal
+from fem_ageing.results import INTERNAL, Result
 from fem_ageing.study.loading import Study, load_study
 
 StudyLike = str | Path | Mapping[str, Any] | Study
@@ -46,7 +46,7 @@ class RunResult(Result):
     assumptions: tuple[str, ...]
     sources: tuple[str, ...]
     inputs: dict[str, Any]
-    study: Study = internal()
+    study: Study = field(repr=False, metadata=INTERNAL)
 
 
 def run(study: StudyLike, overrides: Mapping[str, Any] | None = None, *, progress: Progress = quiet) -> RunResult:

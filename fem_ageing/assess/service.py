@@ -62,8 +62,12 @@ def life_per_length(study: Study, lives: Lives) -> tuple[LengthLife, ...]:
     if lives.growth is None:
         return ()
     keys, growth = study.spec.length, lives.growth
-    factors = {each: math.exp(min(max(math.log(keys.unit / each) / keys.weibull_shape, -600), 600)) for each in keys.cable}
-    return tuple(LengthLife(each, growth.life_s * factor, growth.life_error_s * factor) for each, factor in factors.items())
+    factors = {
+        each: math.exp(min(max(math.log(keys.unit / each) / keys.weibull_shape, -600), 600)) for each in keys.cable
+    }
+    return tuple(
+        LengthLife(each, growth.life_s * factor, growth.life_error_s * factor) for each, factor in factors.items()
+    )
 
 
 def conductor_rise(study: Study) -> float:
@@ -79,8 +83,16 @@ def load_result(study: Study, lives: Lives, progress: Progress) -> LoadResult | 
     if cycle.time_constant:
         duty = replace(cycle.duty(steady_duty(study.spec), rise, lag=False), coarser=None)
         prompt = compute_lives(study, replace(study.case, duty=duty), progress).first[0]
-    return LoadResult(len(cycle.durations), cycle.period, float(cycle.current.max()), cycle.time_constant,
-                      cycle.hottest(rise, lag=True), cycle.hottest(rise, lag=False), life, prompt)  # fmt: skip
+    return LoadResult(
+        len(cycle.durations),
+        cycle.period,
+        float(cycle.current.max()),
+        cycle.time_constant,
+        cycle.hottest(rise, lag=True),
+        cycle.hottest(rise, lag=False),
+        life,
+        prompt,
+    )
 
 
 def _life_at(study: Study, lives: Lives, voltage: float, probability: float) -> float:
@@ -103,12 +115,16 @@ def design_result(study: Study, lives: Lives, progress: Progress) -> DesignResul
     if keys.target_life:
         progress("Finding the highest voltage", 0.0)
         voltage = design.highest_voltage(
-            lambda trial: _life_at(study, lives, trial, keys.probability), keys.target_life, study.case.duty.peak_voltage
+            lambda trial: _life_at(study, lives, trial, keys.probability),
+            keys.target_life,
+            study.case.duty.peak_voltage,
         )
         life, life_error, _ = lives.first
         # A life falls at least as fast as the voltage rises, so that its relative error bounds the voltage's.
         error = voltage * (2 * design.PRECISION + (life_error / life if 0 < life < math.inf else study.case.tolerance))
-    return DesignResult(tuple(QuietVoid(*limit) for limit in limits), keys.target_life, keys.probability, voltage, error)
+    return DesignResult(
+        tuple(QuietVoid(*limit) for limit in limits), keys.target_life, keys.probability, voltage, error
+    )
 
 
 def water_tree_result(study: Study, defects: tuple[DefectResult, ...]) -> WaterTreeResult | None:

@@ -13,7 +13,9 @@ from fem_ageing.units import parse_quantity
 calc = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Small closed forms from the papers.")
 
 
-def laws(name: Annotated[str | None, typer.Argument(help="A law to show in full.")] = None, as_json: Json = False) -> None:
+def laws(
+    name: Annotated[str | None, typer.Argument(help="A law to show in full.")] = None, as_json: Json = False
+) -> None:
     """List the life laws, with their parameters and named parameter sets."""
     from fem_ageing.laws.files import named_set, set_names, to_table
     from fem_ageing.laws.registry import all_laws, get_law
@@ -39,7 +41,9 @@ def laws(name: Annotated[str | None, typer.Argument(help="A law to show in full.
                 typer.echo(f"\nParameters: {units}\nSource: {law['source']}")
             for each, table in law["sets"].items() if name else ():
                 typer.echo(f"\nSet {each}: {table['source']}")
-                shown = table["parameters"] | {k: v for k, v in table.items() if k.startswith(("specimen", "tested", "caution"))}
+                shown = table["parameters"] | {
+                    k: v for k, v in table.items() if k.startswith(("specimen", "tested", "caution"))
+                }
                 typer.echo("\n".join(f"  {item} = {value}" for item, value in shown.items()))
 
 
@@ -81,7 +85,9 @@ def strength(
     """The strength left after ageing (Montanari and Mazzanti, equation 16)."""
     with exit_status():
         fields = _read("initial", initial, "kV/mm"), _read("field", field, "kV/mm")
-        left = helpers.remaining_strength(*fields, _read("time", time, "s"), exponent, _read("test-time", test_time, "s"))
+        left = helpers.remaining_strength(
+            *fields, _read("time", time, "s"), exponent, _read("test-time", test_time, "s")
+        )
         _answer("strength_kV_per_mm", left, f"Remaining strength: {left:.5g} kV/mm", as_json)
 
 
@@ -94,5 +100,7 @@ def crystallinity(
 ) -> None:
     """The crystalline fraction, from enthalpies (Cao, equation 6-16)."""
     with exit_status():
-        fraction = helpers.crystallinity(_read("melting", melting, "J/g"), _read("perfect", perfect, "J/g"), _read("cold", cold, "J/g"))
+        fraction = helpers.crystallinity(
+            _read("melting", melting, "J/g"), _read("perfect", perfect, "J/g"), _read("cold", cold, "J/g")
+        )
         _answer("crystallinity", fraction, f"Crystallinity: {fraction:.1%}", as_json)

@@ -18,10 +18,14 @@ if TYPE_CHECKING:
 _Result = TypeVar("_Result", bound="Result")
 Progress = Callable[[str, float], None]
 
-Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder for the results [default: NAME-results].")]
+Out = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="Folder for the results [default: NAME-results].")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip the HTML report and its pictures.")]
-Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help='Set a key, as in "service.voltage=26 kV".')]
+Set = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help='Set a key, as in "service.voltage=26 kV".')
+]
 
 
 def assignments(items: Sequence[str] | None, option: str) -> dict[str, str]:
@@ -61,7 +65,9 @@ def exit_status() -> Iterator[None]:
     except Exception as error:
         if os.environ.get("FEM_AGEING_DEBUG"):
             raise
-        raise _fail(f"failed: unexpected {type(error).__name__}: {error}. Set FEM_AGEING_DEBUG=1 for a traceback.", 1) from None
+        raise _fail(
+            f"failed: unexpected {type(error).__name__}: {error}. Set FEM_AGEING_DEBUG=1 for a traceback.", 1
+        ) from None
 
 
 @contextmanager
@@ -74,7 +80,7 @@ def progress_bar(*, time_left: bool = False) -> Iterator[Progress]:
     from rich.console import Console
 
     clock = (progress.TimeRemainingColumn(), "left") if time_left else (progress.TimeElapsedColumn(),)
-    columns = ("{task.description}", progress.BarColumn(), progress.TaskProgressColumn(), *clock)
+    columns: tuple[Any, ...] = ("{task.description}", progress.BarColumn(), progress.TaskProgressColumn(), *clock)
     with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         line = bar.add_task("Starting", total=1.0)
         yield lambda task, fraction: bar.update(line, description=task, completed=min(fraction, 0.999))
@@ -88,7 +94,9 @@ def print_json(data: Any) -> None:
     print(json.dumps(data, indent=2, allow_nan=False))
 
 
-def deliver(kind: str, compute: Callable[[Progress], _Result], folder: Path | None, as_json: bool, no_report: bool) -> _Result:
+def deliver(
+    kind: str, compute: Callable[[Progress], _Result], folder: Path | None, as_json: bool, no_report: bool
+) -> _Result:
     """Compute a result, save it in `folder` unless that is None, and print it."""
     with exit_status():
         from fem_ageing.output.folder import check_folder

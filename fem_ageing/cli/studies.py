@@ -7,7 +7,18 @@ from typing import Annotated
 import typer
 
 import fem_ageing
-from fem_ageing.cli.common import Json, NoReport, Out, Set, assignments, deliver, exit_status, folder_for, overrides, print_json
+from fem_ageing.cli.common import (
+    Json,
+    NoReport,
+    Out,
+    Set,
+    assignments,
+    deliver,
+    exit_status,
+    folder_for,
+    overrides,
+    print_json,
+)
 from fem_ageing.errors import InputError, suggest
 from fem_ageing.study import bundled
 
@@ -16,8 +27,13 @@ Study = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or a 
 
 def run(study: Study, set_: Set = None, out: Out = None, as_json: Json = False, no_report: NoReport = False) -> None:
     """Compute everything that a study holds."""
-    deliver("run", lambda progress: fem_ageing.run(study, overrides(set_), progress=progress),
-            folder_for(study, out), as_json, no_report)  # fmt: skip
+    deliver(
+        "run",
+        lambda progress: fem_ageing.run(study, overrides(set_), progress=progress),
+        folder_for(study, out),
+        as_json,
+        no_report,
+    )
 
 
 def converge(
@@ -31,8 +47,13 @@ def converge(
 ) -> None:
     """Check how the life converges with the mesh and with the step."""
     sizes = re.split(r"\s*;\s*|(?<!\d),\s*|,\s+", steps) if steps else None
-    deliver("converge", lambda progress: fem_ageing.converge(study, overrides(set_), steps=sizes, levels=levels, progress=progress),
-            folder_for(study, out), as_json, no_report)  # fmt: skip
+    deliver(
+        "converge",
+        lambda progress: fem_ageing.converge(study, overrides(set_), steps=sizes, levels=levels, progress=progress),
+        folder_for(study, out),
+        as_json,
+        no_report,
+    )
 
 
 def field(
@@ -44,13 +65,20 @@ def field(
     no_report: NoReport = False,
 ) -> None:
     """Solve the field once: pictures, peak fields and capacitance."""
-    deliver("field", lambda _: fem_ageing.solve_field(study, overrides(set_), discharged=discharged),
-            folder_for(study, out), as_json, no_report)  # fmt: skip
+    deliver(
+        "field",
+        lambda _: fem_ageing.solve_field(study, overrides(set_), discharged=discharged),
+        folder_for(study, out),
+        as_json,
+        no_report,
+    )
 
 
 def sweep(
     study: Study,
-    vary: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUES", help='"KEY=A,B,C", or "KEY=A:B:COUNT[:log]".')] = None,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUES", help='"KEY=A,B,C", or "KEY=A:B:COUNT[:log]".')
+    ] = None,
     samples: Annotated[int | None, typer.Option(help="Sobol samples for [uncertainty]; 0 turns it off.")] = None,
     workers: Annotated[int | None, typer.Option(min=1, help="Worker processes [default: all cores].")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
@@ -64,18 +92,32 @@ def sweep(
     result = deliver(
         "sweep",
         lambda progress: fem_ageing.sweep(
-            study, assignments(vary, "--vary"), overrides(set_), samples=samples, workers=workers,
-            scheduler=scheduler, store=folder, progress=progress,
+            study,
+            assignments(vary, "--vary"),
+            overrides(set_),
+            samples=samples,
+            workers=workers,
+            scheduler=scheduler,
+            store=folder,
+            progress=progress,
         ),
-        folder, as_json, no_report,
-    )  # fmt: skip
+        folder,
+        as_json,
+        no_report,
+    )
     if result.failed or result.invalid:
-        typer.echo(f"{result.failed} case(s) failed and {result.invalid} were invalid; sweep.csv gives the reasons", err=True)
+        typer.echo(
+            f"{result.failed} case(s) failed and {result.invalid} were invalid; sweep.csv gives the reasons", err=True
+        )
         raise typer.Exit(1 if result.failed else 2)
 
 
-def validate(out: Out = None, as_json: Json = False, no_report: NoReport = False,
-             markdown: Annotated[bool, typer.Option("--markdown", help="Print the manual's validation page.")] = False) -> None:  # fmt: skip
+def validate(
+    out: Out = None,
+    as_json: Json = False,
+    no_report: NoReport = False,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print the manual's validation page.")] = False,
+) -> None:
     """Recompute every published figure and closed form, side by side."""
     if markdown:
         from fem_ageing.output.pages.validate import to_markdown
@@ -117,8 +159,10 @@ def new(
     with exit_status():
         studies, tables = bundled.bundled(".toml"), bundled.bundled(".csv")
         if name is None:
-            listed = {kind: {key: bundled.description(each) for key, each in group.items()}
-                      for kind, group in (("studies", studies), ("tables", tables))}  # fmt: skip
+            listed = {
+                kind: {key: bundled.description(each) for key, each in group.items()}
+                for kind, group in (("studies", studies), ("tables", tables))
+            }
             if as_json:
                 print_json(listed)
             for kind, group in () if as_json else listed.items():

@@ -17,12 +17,18 @@ Confidence = Annotated[float, typer.Option(help="Of the two-sided limits.")]
 Limits = Annotated[str, typer.Option(help="likelihood-ratio or wald.")]
 Shape = Annotated[float | None, typer.Option(help="Fix the Weibull shape.")]
 At = Annotated[Many, typer.Option(metavar="STRESSES", help='Predict here, as in "150 V, 150 degC". May be repeated.')]
-Given = Annotated[Many, typer.Option(metavar="KEY=VALUE", help='A condition of every row, as in "conductor_radius=5.9 mm".')]
+Given = Annotated[
+    Many, typer.Option(metavar="KEY=VALUE", help='A condition of every row, as in "conductor_radius=5.9 mm".')
+]
 
 
 def _reading(
-    columns: Annotated[str | None, typer.Option(help='Every column, as in "time [h],status,ignore"; skips the header.')] = None,
-    column: Annotated[Many, typer.Option(metavar="NAME=KIND", help='One column, as in "Temp=temperature [degC]".')] = None,
+    columns: Annotated[
+        str | None, typer.Option(help='Every column, as in "time [h],status,ignore"; skips the header.')
+    ] = None,
+    column: Annotated[
+        Many, typer.Option(metavar="NAME=KIND", help='One column, as in "Temp=temperature [degC]".')
+    ] = None,
     failed: Annotated[Many, typer.Option(metavar="CODE", help="A status code that means failed.")] = None,
     survived: Annotated[Many, typer.Option(metavar="CODE", help="A status code that means survived.")] = None,
     decimal: Annotated[str | None, typer.Option(help="The decimal mark: point or comma.")] = None,
@@ -37,7 +43,9 @@ def _reading(
         raise InputError(f"--decimal: '{decimal}' is not known; use point or comma")
     mark: Any = decimal
     listed = columns.split(",") if columns else ()
-    return fem_ageing.TableOptions(listed, assignments(column, "--column"), failed or (), survived or (), mark, sheet, values, across)
+    return fem_ageing.TableOptions(
+        listed, assignments(column, "--column"), failed or (), survived or (), mark, sheet, values, across
+    )
 
 
 def _table_command(compute: Callable[..., Any]) -> Callable[..., None]:
@@ -51,7 +59,13 @@ def _table_command(compute: Callable[..., Any]) -> Callable[..., None]:
         with exit_status():
             options = _reading(**common)
         folder = folder_for(given["table"], common["out"])
-        deliver(compute.__name__.replace("_", "-"), lambda _: compute(options, **given), folder, common["as_json"], common["no_report"])
+        deliver(
+            compute.__name__.replace("_", "-"),
+            lambda _: compute(options, **given),
+            folder,
+            common["as_json"],
+            common["no_report"],
+        )
 
     parameters = [*own, *shared.values()]
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -71,8 +85,15 @@ def weibull(
 ) -> Any:
     """Fit a Weibull distribution to each test condition."""
     kind: Any = limits
-    return fem_ageing.weibull(table, method=method, shape=shape, three_parameter=three_parameter, limits=kind,
-                              confidence=confidence, options=options)  # fmt: skip
+    return fem_ageing.weibull(
+        table,
+        method=method,
+        shape=shape,
+        three_parameter=three_parameter,
+        limits=kind,
+        confidence=confidence,
+        options=options,
+    )
 
 
 @_table_command
@@ -92,14 +113,31 @@ def fit(
     seed: Annotated[int, typer.Option(help="Of the global search.")] = 0,
     kalman: Annotated[bool, typer.Option("--kalman", help="Also give the Kalman-filter life line.")] = False,
     drift: Annotated[float, typer.Option(help="How far, in ln t, that line may wander between levels.")] = 0.1,
-    quantiles: Annotated[bool, typer.Option("--quantiles", help="Also extend quantiles, with no life distribution.")] = False,
+    quantiles: Annotated[
+        bool, typer.Option("--quantiles", help="Also extend quantiles, with no life distribution.")
+    ] = False,
 ) -> Any:
     """Fit a life law over all conditions, and write it as a parameter file."""
-    constants = assignments(given, "--given") | {key: each for key, each in (("thickness", thickness), ("frequency", frequency)) if each}
+    constants = assignments(given, "--given") | {
+        key: each for key, each in (("thickness", thickness), ("frequency", frequency)) if each
+    }
     kind: Any = limits
-    return fem_ageing.fit(table, law, at=at or (), hold=assignments(hold, "--hold"), given=constants, shape=shape, method=method,
-                          limits=kind, confidence=confidence, seed=seed, kalman=kalman, drift=drift, quantiles=quantiles,
-                          options=options)  # fmt: skip
+    return fem_ageing.fit(
+        table,
+        law,
+        at=at or (),
+        hold=assignments(hold, "--hold"),
+        given=constants,
+        shape=shape,
+        method=method,
+        limits=kind,
+        confidence=confidence,
+        seed=seed,
+        kalman=kalman,
+        drift=drift,
+        quantiles=quantiles,
+        options=options,
+    )
 
 
 @_table_command
@@ -113,8 +151,15 @@ def activation(
     confidence: Confidence = 0.9,
 ) -> Any:
     """Turn failure times into a distribution of activation enthalpy or entropy, and back."""
-    return fem_ageing.activation(table, parameters, vary=vary, at=at or (), given=assignments(given, "--given"),
-                                 confidence=confidence, options=options)  # fmt: skip
+    return fem_ageing.activation(
+        table,
+        parameters,
+        vary=vary,
+        at=at or (),
+        given=assignments(given, "--given"),
+        confidence=confidence,
+        options=options,
+    )
 
 
 @_table_command
@@ -124,12 +169,16 @@ def trend(
     limit: Annotated[str | None, typer.Option(help='The value at which life ends, as in "8.7 kV".')] = None,
     value: Annotated[str | None, typer.Option(metavar="NAME", help="The diagnostic's column.")] = None,
     model: Annotated[str, typer.Option(help="exponential or linear.")] = "exponential",
-    exclude: Annotated[Many, typer.Option(metavar="TIME", help='Leave out the rows at this age, as in "350 h".')] = None,
+    exclude: Annotated[
+        Many, typer.Option(metavar="TIME", help='Leave out the rows at this age, as in "350 h".')
+    ] = None,
     age: Annotated[str | None, typer.Option(help="Today's age [default: the last row's].")] = None,
     confidence: Confidence = 0.95,
 ) -> Any:
     """Find the remaining life from a diagnostic that decays with age."""
-    return fem_ageing.trend(table, limit, value=value, model=model, exclude=exclude or (), age=age, confidence=confidence, options=options)
+    return fem_ageing.trend(
+        table, limit, value=value, model=model, exclude=exclude or (), age=age, confidence=confidence, options=options
+    )
 
 
 @_table_command

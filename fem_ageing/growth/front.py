@@ -88,7 +88,9 @@ class Front:
         nudge = 1e-3 * sizes.min()
         closing = (slack - self.slack(at.covered + nudge * at.shares)[0]) / nudge
         slack = np.maximum(slack, 0) + 3 * CONTACT * sizes
-        return float(np.minimum(slack / np.maximum(closing, 1e-9), (slack + 0.2 * sizes) / np.clip(4 * closing, 0.05, 1)).min())
+        return float(
+            np.minimum(slack / np.maximum(closing, 1e-9), (slack + 0.2 * sizes) / np.clip(4 * closing, 0.05, 1)).min()
+        )
 
     def mesh_error(self, at: Sample) -> float:
         """The relative error of the pace that comes from the mesh."""
@@ -106,8 +108,18 @@ class Front:
         covered, fields, rises = (np.array([row[column] for row in rows]) for column in range(3))
         positions = self._origins + self._signs * np.clip(covered, 0, self._room)
         path_error, shape_error = errors or (0.0, 0.0)
-        return Stage(self.start, self.state(covered[-1]), elapsed, positions, fields, rises, mesh_error,
-                     path_error, shape_error, discharging)  # fmt: skip
+        return Stage(
+            self.start,
+            self.state(covered[-1]),
+            elapsed,
+            positions,
+            fields,
+            rises,
+            mesh_error,
+            path_error,
+            shape_error,
+            discharging,
+        )
 
     def report(self, at: Sample) -> None:
         longest = max(part.shape.length for part in self.state(at.covered).parts)

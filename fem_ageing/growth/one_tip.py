@@ -44,7 +44,7 @@ def _survey(path: Path) -> tuple[list[float], tuple[int, ...]]:
     """The ends of the path's smooth pieces, and the voids whose discharge cuts it short."""
     x, _ = _sample(path, 0.0, path.length)
     field, _, margins = path.at(x)
-    stop, discharging = path.length, ()
+    stop, discharging = path.length, tuple[int, ...]()
     if margins.max() >= 0:
         stop = [*_crossings(lambda at: path.at(at)[2].max(axis=1), x, margins.max(axis=1)), 0.0][0]
         there = path.at(np.array([stop]))[2][0]
@@ -55,10 +55,10 @@ def _survey(path: Path) -> tuple[list[float], tuple[int, ...]]:
 
 
 def _integrate(path: Path) -> tuple[Stage, float]:
-    """The stage with only its quadrature's error, and ∫ |d ln v / d ln E| dt."""
+    """The stage with its path's error, and ∫ |d ln v / d ln E| dt."""
     edges, discharging = _survey(path)
     case, layer = path.case, path.layer
-    rows, elapsed, error, sensitivity = [], 0.0, 0.0, 0.0
+    rows, elapsed, error, sensitivity, doubt = [], 0.0, 0.0, 0.0, 0.0
     for start, stop in pairwise(edges):
         x, slope = _sample(path, start, stop)
         field, rise, _ = path.at(x)
@@ -74,15 +74,26 @@ def _integrate(path: Path) -> tuple[Stage, float]:
                 times = np.maximum.accumulate(np.maximum(chebyshev.cumulative(_DEGREE) @ pace, 0))
                 times[0], weights = 0.0, chebyshev.cumulative(_DEGREE // 2)[-1]
                 error += abs(times[-1] - weights @ pace[::2])
-                sensitivity += weights @ (pace[::2] * steepness(case, layer, field[::2], rise[::2]))
+                weights = weights * pace[::2] * steepness(case, layer, field[::2], rise[::2])
+                sensitivity, doubt = sensitivity + weights.sum(), doubt + weights @ path.doubt(x[::2])
         else:
             shown = shown[::6]
         rows.append(np.array([elapsed + times, x, field, rise])[:, shown])
         if math.isinf(elapsed := float(rows[-1][0, -1])):
             break
     times, x, field, rise = np.concatenate(rows, axis=1)
-    stage = Stage(path.start, path.state(float(x[-1])), times, path.position(x)[:, None], field[:, None],
-                  rise[:, None], path_error=error, discharging=discharging)  # fmt: skip
+    # The last coefficients speak for the whole path, though they may come from a part that takes no time.
+    error += min(0.5 * sensitivity * path.tail, doubt)
+    stage = Stage(
+        path.start,
+        path.state(float(x[-1])),
+        times,
+        path.position(x)[:, None],
+        field[:, None],
+        rise[:, None],
+        path_error=error,
+        discharging=discharging,
+    )
     return stage, sensitivity
 
 
@@ -92,9 +103,8 @@ def _converged(probe: Probe, state: State, tolerance: float, elapsed: float) -> 
         stage, sensitivity = _integrate(path)
         if math.isinf(stage.duration):
             return path, stage
-        path_error = stage.path_error + 0.5 * sensitivity * path.tail
         noisy = path.tail < 3 * probe.least_error
-        if path_error <= 0.4 * tolerance * (elapsed + stage.duration) or noisy or path.degree >= LAST_DEGREE:
+        if stage.path_error <= 0.4 * tolerance * (elapsed + stage.duration) or noisy or path.degree >= LAST_DEGREE:
             break
         path.refine()
     # The mesh is checked at the two solves nearest to a third and two thirds of the time.
@@ -104,7 +114,7 @@ def _converged(probe: Probe, state: State, tolerance: float, elapsed: float) -> 
         nearest[1] += 1 if nearest[1] < path.degree else -1
     errors = [field_error(probe, path.state(float(x)), state.tips, np.ones(1)) for x in path.nodes[nearest]]
     mesh_error = sensitivity * max(sum(errors) / 2, probe.least_error)
-    return path, replace(stage, path_error=path_error, mesh_error=mesh_error)
+    return path, replace(stage, mesh_error=mesh_error)
 
 
 def integrate_stage(probe: Probe, state: State, tolerance: float, elapsed: float) -> Stage:
@@ -125,5 +135,11 @@ def sum_stage(probe: Probe, state: State, tolerance: float, elapsed: float, step
     times = np.concatenate([[0], np.cumsum(np.maximum(np.diff(x), 1e-300) * pace[:-1])])
     last = int(np.isinf(times).argmax()) if np.isinf(times[-1]) else len(x) - 1
     shown = np.unique(np.linspace(0, last, _MOST_ROWS).astype(int))
-    return replace(converged, end=path.state(float(x[last])), times=times[shown],
-                   positions=path.position(x[shown])[:, None], fields=field[shown, None], rises=rise[shown, None])  # fmt: skip
+    return replace(
+        converged,
+        end=path.state(float(x[last])),
+        times=times[shown],
+        positions=path.position(x[shown])[:, None],
+        fields=field[shown, None],
+        rises=rise[shown, None],
+    )

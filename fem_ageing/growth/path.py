@@ -15,6 +15,7 @@ from fem_ageing.growth.kinetics import discharge_margins, undisturbed_rise
 from fem_ageing.laws.base import Array
 
 LAST_DEGREE = 48
+_EXTRAPOLATED = 4
 
 
 class Path:
@@ -40,9 +41,23 @@ class Path:
         else:
             self._b = 0.01 * min(last.tip_radius, self.length)
             self.solved = self.length - min(CONTACT * last.tip_radius, 0.01 * self.length)
+        self._cut_short = self._pole and self._stop_at_breakdown()
         self._ends = [math.log((x + self._a) / (self.length - x + self._b)) for x in (0.0, self.solved)]
         self.degree = 0
         self.refine()
+
+    def _stop_at_breakdown(self) -> bool:
+        """A DC path serves one voltage only, so its last, instant and strongly nonlinear part need not be solved."""
+        duty, strength = self.case.duty, self.case.layers[self.layer].strength
+        stop = self.length - duty.peak_voltage / strength
+        if (
+            duty.is_dc
+            and 0.1 * self.length < stop < self.solved
+            and self.probe.read(self.state(stop)).tips[self.tip] >= strength
+        ):
+            self.solved = stop
+            return True
+        return False
 
     def _elbow_room(self) -> float:
         """How far the tip starts from the interface behind it, or from another part."""
@@ -94,18 +109,29 @@ class Path:
             smooth = max(reading.tips[self.tip], 1e-30) * (self.length - x if self._pole else 1.0)
             margins = discharge_margins(self.case, state, reading.inside)
             rows.append([math.log(smooth), reading.rises[self.tip], *margins])
-        self._coefficients = chebyshev.to_coefficients(self.degree) @ np.array(rows)
+        values = np.array(rows)
+        self._coefficients = chebyshev.to_coefficients(self.degree) @ values
+        self._gain = self._coefficients[:, 0].copy()
+        self._gain[: self.degree // 2 + 1] -= chebyshev.to_coefficients(self.degree // 2) @ values[::2, 0]
 
     @property
     def tail(self) -> float:
-        """The relative error of the interpolated field, judged by the last coefficients."""
+        """The relative error of the interpolated field anywhere, judged by the last coefficients."""
         before, last = np.abs(self._coefficients[-2:, 0])
         return float(max(last, 0.3 * before))
 
+    def doubt(self, x: Array) -> Array:
+        """The relative difference at each place from the field that half the solves give."""
+        return np.abs(chebyshev.basis(np.clip(self.to_u(x), -1, 1), self.degree) @ self._gain)
+
     def at(self, x: Array) -> tuple[Array, Array, Array]:
         """The tip's field and temperature rise, and each part's margin to discharge."""
-        u = self.to_u(x) if self._pole else np.minimum(self.to_u(x), 1.0)
-        values = chebyshev.basis(u, self.degree) @ self._coefficients
+        u = self.to_u(x)
+        values = chebyshev.basis(np.clip(u, -1, 1), self.degree) @ self._coefficients
+        if self._pole and not self._cut_short and u.max() > 1:
+            # Beyond the last solve only the first few terms may carry on; the rest would explode.
+            beyond = chebyshev.basis(np.maximum(u, 1), _EXTRAPOLATED) - 1
+            values[:, 0] += beyond @ self._coefficients[: _EXTRAPOLATED + 1, 0]
         field = np.exp(values[:, 0])
         if self._pole:
             field /= np.maximum(self.length - x, CONTACT * (self.length - self.solved))

@@ -56,7 +56,10 @@ class ParameterSet:
         if self.caution:
             yield f"{name}: {self.caution}"
         if self.tested_field and _outside(fields, self.tested_field, 1e-3 * self.tested_field[0]):
-            yield f"{name} is used at {_span(fields)} kV/mm, outside its tested range of {_span(self.tested_field)} kV/mm."
+            yield (
+                f"{name} is used at {_span(fields)} kV/mm, outside its tested range of "
+                f"{_span(self.tested_field)} kV/mm."
+            )
         if self.tested_temperature and _outside(temperatures, self.tested_temperature, 0.5):
             used, tested = (_span(span, ZERO_CELSIUS) for span in (temperatures, self.tested_temperature))
             yield f"{name} is used at {used} °C, outside its tested range of {tested} °C."

@@ -25,7 +25,9 @@ _TEXTS = ("source", "caution")
 
 def unit_for(unit: str, stress: str) -> str:
     """A unit as it reads where a voltage stands in for the field."""
-    return unit.replace("kV/mm", "kV").replace("*mm/kV", "/kV").replace("mm/kV", "1/kV") if stress == "voltage" else unit
+    return (
+        unit.replace("kV/mm", "kV").replace("*mm/kV", "/kV").replace("mm/kV", "1/kV") if stress == "voltage" else unit
+    )
 
 
 def read_value(parameter: Parameter, given: object, stress: str = "field") -> float:
@@ -79,7 +81,7 @@ def with_keys(base: ParameterSet, table: Mapping[str, Any], where: str) -> Param
         sets = [name for name, each in _set_tables().items() if each["law"] == base.law.name]
         raise InputError(
             f"{where.rstrip('. :')}: the law '{base.law.name}' lacks {', '.join(missing)}. Give them there, or name a "
-            f"fitted file with file = \"fit.toml\"" + (f', or a set such as set = "{sets[0]}"' if sets else "")
+            f'fitted file with file = "fit.toml"' + (f', or a set such as set = "{sets[0]}"' if sets else "")
         )
     changed = [key for key in known if key in table and values[key] != base.values.get(key, values[key])]
     if changed:

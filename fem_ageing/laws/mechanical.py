@@ -1,6 +1,6 @@
 """Laws with a mechanical stress M, in MPa."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -21,7 +21,7 @@ class MechanicalPower(LifeLaw):
     """L = C M^−m."""
 
     name = "mechanical-power"
-    parameters: tuple[Parameter, ...] = (LOG_PREFACTOR, _EXPONENT)  # type: ignore[misc]
+    parameters: ClassVar[tuple[Parameter, ...]] = (LOG_PREFACTOR, _EXPONENT)
     stresses = ("mechanical",)
     source = f"{MONTANARI}, equation 23"
 

@@ -1,6 +1,6 @@
 """Empirical laws of field and temperature together. T′ = 1/T0 − 1/T is the thermal stress."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -57,9 +57,13 @@ class Fallou(_Electrothermal):
     """L = C exp(−hE − BT′ + bET′): the form ln L = A1 + A2 E + (B1 + B2 E)/T, about a reference temperature."""
 
     name = "fallou"
-    parameters: tuple[Parameter, ...] = (  # type: ignore[misc]
-        LOG_PREFACTOR, FIELD_COEFFICIENT, ACTIVATION_ENERGY, _FIELD_INTERACTION, ROOM,
-    )  # fmt: skip
+    parameters: ClassVar[tuple[Parameter, ...]] = (
+        LOG_PREFACTOR,
+        FIELD_COEFFICIENT,
+        ACTIVATION_ENERGY,
+        _FIELD_INTERACTION,
+        ROOM,
+    )
     source = f"{CAO}, chapter 3; {MONTANARI}, equation 26"
 
     def log_life(self, p: Values, s: Stress) -> Any:

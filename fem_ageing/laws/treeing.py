@@ -30,8 +30,12 @@ class Bahder(LifeLaw):
     """L = C / (f (exp(b2 (E − E_T)) − 1) exp(b3 E)): tree growth. b2 is `onset`, b3 `field_coefficient`."""
 
     name = "bahder"
-    parameters = (LOG_PREFACTOR, Parameter("onset", "mm/kV", (0.01, 30), logarithmic=True), FIELD_COEFFICIENT,
-                  THRESHOLD)  # fmt: skip
+    parameters = (
+        LOG_PREFACTOR,
+        Parameter("onset", "mm/kV", (0.01, 30), logarithmic=True),
+        FIELD_COEFFICIENT,
+        THRESHOLD,
+    )
     source = f"{MONTANARI}, equation 11"
     uses_frequency = ac_only = True
 

@@ -78,7 +78,9 @@ class Cycle(NamedTuple):
         start, width = edges[row, piece], edges[row, piece + 1] - edges[row, piece]
         times = start + width * (0.5 + np.array([[-1], [1]]) / math.sqrt(12))
         heat = self.heat[row] + (self.lagged_heat() - self.heat)[row] * np.exp(-times / self.time_constant)
-        return np.tile(width / 2, 2), np.array([np.tile(self.voltage[row], 2), np.tile(self.temperature[row], 2), heat.ravel()])
+        return np.tile(width / 2, 2), np.array(
+            [np.tile(self.voltage[row], 2), np.tile(self.temperature[row], 2), heat.ravel()]
+        )
 
     def duty(self, steady: Duty, rise: float, *, lag: bool) -> Duty:
         """The cycle as a duty; its other members come from `steady`."""
@@ -93,8 +95,14 @@ class Cycle(NamedTuple):
 
         def condensed(groups: np.typing.NDArray[np.intp]) -> Duty:
             share, (voltage, temperature, heat) = _condense(weights, states, groups)
-            return replace(steady, weight=share, voltage=np.maximum(voltage, 0), temperature=temperature,
-                           heat=heat, peak_voltage=peak)  # fmt: skip
+            return replace(
+                steady,
+                weight=share,
+                voltage=np.maximum(voltage, 0),
+                temperature=temperature,
+                heat=heat,
+                peak_voltage=peak,
+            )
 
         return replace(condensed(bins), coarser=condensed(_bins(places * scale / 2)))
 
@@ -106,7 +114,7 @@ def _bins(places: Array) -> np.typing.NDArray[np.intp]:
     flat = (cells[0] * sizes[1] + cells[1]) * sizes[2] + cells[2]
     if sizes.prod() > 1e6:
         return np.unique(flat, return_inverse=True)[1]
-    return (np.cumsum(np.bincount(flat) > 0) - 1)[flat]
+    return np.asarray((np.cumsum(np.bincount(flat) > 0) - 1)[flat])
 
 
 def _condense(weights: Array, states: Array, bins: np.typing.NDArray[np.intp]) -> tuple[Array, Array]:

@@ -64,7 +64,9 @@ class Estimate(NamedTuple):
     interpolation_error: float
 
 
-def _sample(case: Case, sizes: Sizes, count: int, seed: int, rarest: float, fixed: float | None) -> tuple[Array, Array, Array]:
+def _sample(
+    case: Case, sizes: Sizes, count: int, seed: int, rarest: float, fixed: float | None
+) -> tuple[Array, Array, Array]:
     """Positions, radii and weights, in independent stratified batches.
 
     A long cable fails at its rarest large void, so that half the sample is spread evenly over the logarithm of
@@ -83,9 +85,17 @@ def _sample(case: Case, sizes: Sizes, count: int, seed: int, rarest: float, fixe
 
 class Population:
     def __init__(
-        self, case: Case, sizes: Sizes, density: float, longest: float, *, samples: int = 200_000, seed: int = 0,
-        position: float | None = None, progress: Progress = quiet,
-    ) -> None:  # fmt: skip
+        self,
+        case: Case,
+        sizes: Sizes,
+        density: float,
+        longest: float,
+        *,
+        samples: int = 200_000,
+        seed: int = 0,
+        position: float | None = None,
+        progress: Progress = quiet,
+    ) -> None:
         """`density` is in voids per metre, and `longest` the greatest length that will be asked about."""
         rarest = min(1e-5, 1e-4 / (density * longest))
         self.positions, self.radii, self.weights = _sample(case, sizes, samples, seed, rarest, position)
@@ -106,7 +116,7 @@ class Population:
         if math.isinf(value):
             return Estimate(value, math.inf, math.inf)
         spread = float(batches.std(ddof=1)) if np.isfinite(batches).all() else math.inf
-        shifts = abs(figure(self._rough) - value) + abs(figure(self._early) - value)
+        shifts = 2 * abs(figure(self._rough) - value) + abs(figure(self._early) - value)
         return Estimate(value, _COVERAGE * spread / math.sqrt(_BATCHES), shifts)
 
     def under(self, case: Case) -> Risk:

@@ -65,7 +65,7 @@ class Shells:
         return np.concatenate([self.duty.log_rate(law, self.fields(r, layer), self.rise(r)) for r in chunks])
 
     def _ageing(self, layer: int) -> list[tuple[float, float]]:
-        radius = np.linspace(*self.case.annulus.radii[layer : layer + 2], 33)
+        radius = np.linspace(self.case.annulus.radii[layer], self.case.annulus.radii[layer + 1], 33)
         active = np.isfinite(self.log_rate(radius, layer))
         edges = [float(radius[0])] if active[0] else []
         for index in np.flatnonzero(np.diff(active)):
@@ -112,4 +112,6 @@ class Shells:
         radius = np.sqrt(radii[0] ** 2 + (radii[-1] ** 2 - radii[0] ** 2) * (np.arange(count) + 0.5) / count)
         inside = [radius[(radius >= inner) & (radius < outer)] for inner, outer in pairwise(radii)]
         ratios = log_volume_ratios(self.case, length)
-        return life_from(self._log_hazard(shape, ratios, lambda k: [(inside[k], np.full(len(inside[k]), 1 / count))]), shape)
+        return life_from(
+            self._log_hazard(shape, ratios, lambda k: [(inside[k], np.full(len(inside[k]), 1 / count))]), shape
+        )

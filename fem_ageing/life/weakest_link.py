@@ -44,9 +44,15 @@ def _log_hazard(case: Case, state: State, level: int, shape: float, ratios: Arra
 
 
 def weakest_link(
-    case: Case, state: State, shape: float, length: float, *, scaled: bool, defect_length: float | None = None,
+    case: Case,
+    state: State,
+    shape: float,
+    length: float,
+    *,
+    scaled: bool,
+    defect_length: float | None = None,
     progress: Progress = quiet,
-) -> LinkLife:  # fmt: skip
+) -> LinkLife:
     """The B63 of `length` metres of cable that hold the state's defects once.
 
     In 2D the defects' field fills `defect_length`, by default their greatest width; the rest is sound.
@@ -69,9 +75,9 @@ def weakest_link(
             hazard = float(np.logaddexp(hazard + math.log(share), rest + math.log1p(-share)))
         solves += 1 + (share < 1)
         lives.append(life_from(hazard, shape))
-        # Two levels can agree by chance, so the change before counts too, shrunk by the order of convergence.
+        # Two levels can agree by chance, so the change before counts too.
         changes = [abs(new - old) if new != old else 0.0 for new, old in zip(lives[-2:], lives[-3:-1], strict=True)]
-        error = max(changes[1], changes[0] / 4) if len(lives) > 4 else 3 * changes[1]
+        error = max(2 * changes[1], changes[0]) if len(lives) > 4 else 5 * changes[1]
         if len(lives) > 3 and error <= case.tolerance * lives[-1] and (math.isfinite(error) or len(lives) > 4):
             break
     return LinkLife(lives[-1], error if math.isfinite(lives[-1]) else math.inf, defect_length, fields, solves)

@@ -60,8 +60,10 @@ def check_folder(folder: Path, names: Iterable[str]) -> None:
     record = _read_record(folder)
     for name in names:
         if os.path.lexists(folder / name) and not _is_ours(folder / name, record):
-            raise InputError(f"{folder / name}: fem-ageing did not write this file, or it was changed since, so it is "
-                             "not overwritten; move it, or choose another folder with --out")  # fmt: skip
+            raise InputError(
+                f"{folder / name}: fem-ageing did not write this file, or it was changed since, so it is "
+                "not overwritten; move it, or choose another folder with --out"
+            )
 
 
 @contextmanager
@@ -116,5 +118,7 @@ def write_files(folder: Path, command: str, files: Mapping[str, bytes]) -> list[
             check_folder(folder, files)
             _swap_in(folder, command, files)
     except OSError as error:
-        raise ComputationError(f"{folder}: the results could not be written ({error.strerror}); earlier ones are intact") from None
+        raise ComputationError(
+            f"{folder}: the results could not be written ({error.strerror}); earlier ones are intact"
+        ) from None
     return [folder / name for name in files]

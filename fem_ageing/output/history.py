@@ -14,8 +14,15 @@ from fem_ageing.growth.loop import Trajectory
 from fem_ageing.output.nodal import Nodal
 from fem_ageing.output.page import duration
 
-HEADER = ("time [s]", "defect", "inner tip [mm]", "outer tip [mm]", "length [mm]", "inner tip field [kV/mm]",
-          "outer tip field [kV/mm]")  # fmt: skip
+HEADER = (
+    "time [s]",
+    "defect",
+    "inner tip [mm]",
+    "outer tip [mm]",
+    "length [mm]",
+    "inner tip field [kV/mm]",
+    "outer tip field [kV/mm]",
+)
 
 
 class Row(NamedTuple):
@@ -42,7 +49,9 @@ def rows(path: Trajectory) -> Iterator[Row]:
                     if part == index:
                         places[side] = float(stage.positions[row, column])
                         fields[side] = math.nan if row == len(stage.times) - 1 else float(stage.fields[row, column])
-                yield Row(elapsed + time, path.case.frame.numbers[index], places[0], places[1], places[1] - places[0], *fields)
+                yield Row(
+                    elapsed + time, path.case.frame.numbers[index], places[0], places[1], places[1] - places[0], *fields
+                )
         elapsed += stage.duration
 
 

@@ -27,7 +27,7 @@ def render_plot(plot: Plot) -> bytes:
     from matplotlib.figure import Figure
 
     with matplotlib.style.context(["default", _STYLE]):
-        figure, picture = Figure(figsize=(8.6, plot.height), layout="constrained"), io.BytesIO()
+        figure, picture = Figure(figsize=(8.6, plot.height), layout="compressed"), io.BytesIO()
         plot.draw(figure)
         figure.savefig(picture, format="png", dpi=130, metadata={"Software": None})
     return picture.getvalue()

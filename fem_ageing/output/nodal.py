@@ -31,7 +31,9 @@ def _quadratic_pieces() -> Indices:
 
 @dataclass(frozen=True, eq=False)
 class Nodal:
-    """Nodes on an interface are doubled, so that the field may jump there. A 2D section is whole, a 3D one a quarter."""
+    """Nodes on an interface are doubled, so that the field may jump there. A 2D section is whole, a 3D one a
+    quarter.
+    """
 
     points: Array
     """(node, 3)."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ from fem_ageing.laws.base import Array
 from fem_ageing.laws.calibrated import ParameterSet
 from fem_ageing.laws.files import parameter_set
 from fem_ageing.life.shells import DEFAULT_SHAPE
-from fem_ageing.results import Result, internal
+from fem_ageing.results import INTERNAL, Result
 from fem_ageing.stats.experiment import Conditions, Experiment, read_experiment
 from fem_ageing.stats.law_model import LawModel
 from fem_ageing.stats.optimise import check_limits
@@ -48,19 +48,23 @@ class ActivationResult(Result):
     predictions: tuple[Lives, ...]
     """From the pooled distribution."""
     warnings: tuple[str, ...]
-    samples: tuple[FailureTable, ...] = internal()
+    samples: tuple[FailureTable, ...] = field(repr=False, metadata=INTERNAL)
     """The parameter's values, for each of `groups`."""
-    times: tuple[FailureTable, ...] = internal()
-    lines: tuple[Pair, ...] = internal()
+    times: tuple[FailureTable, ...] = field(repr=False, metadata=INTERNAL)
+    lines: tuple[Pair, ...] = field(repr=False, metadata=INTERNAL)
     """For each of `groups`: ln t = first + second × value."""
 
 
-def _line(experiment: Experiment, given: ParameterSet, name: str, sign: int, conditions: Conditions) -> tuple[Array, Array]:
+def _line(
+    experiment: Experiment, given: ParameterSet, name: str, sign: int, conditions: Conditions
+) -> tuple[Array, Array]:
     """ln life is linear in the parameter, for a film and for an isothermal cable alike."""
     step = sign * np.ptp(next(each.bounds for each in given.law.parameters if each.name == name))
     shape, lives = given.weibull_shape or DEFAULT_SHAPE, []
     for value in (0.0, float(step)):
-        lives.append(LawModel(given.law, experiment, {**given.values, name: value}, shape).log_scale(np.empty(0), conditions))
+        lives.append(
+            LawModel(given.law, experiment, {**given.values, name: value}, shape).log_scale(np.empty(0), conditions)
+        )
     if experiment.is_cable and experiment.volume and given.specimen_volume:
         lives = [each - math.log(experiment.volume / given.specimen_volume) / shape for each in lives]
     with np.errstate(invalid="ignore"):
@@ -94,7 +98,9 @@ def activation(
     found = parameters if isinstance(parameters, ParameterSet) else parameter_set(parameters)
     name, sign = f"activation_{vary}", -1 if vary == "entropy" else 1
     if vary not in ("enthalpy", "entropy") or name not in found.values:
-        raise InputError(f"--vary: use enthalpy or entropy, with a law that has it, such as dmm; '{found.law.name}' has no {name}")
+        raise InputError(
+            f"--vary: use enthalpy or entropy, with a law that has it, such as dmm; '{found.law.name}' has no {name}"
+        )
     experiment, notes = read_experiment(table, options or TableOptions(), given or {}).for_law(found.law)
     data = experiment.table
     if data.kind != "time" or data.rising or not data.failed.any():
@@ -102,12 +108,17 @@ def activation(
     offset, slope = _line(experiment, found, name, sign, data.conditions)
     ageing = np.isfinite(offset)
     if not ageing.all():
-        notes.append(f"{int(data.count[~ageing].sum())} unit(s) are left out, since the law is below its threshold at their stress.")
+        notes.append(
+            f"{int(data.count[~ageing].sum())} unit(s) are left out, since the law is below its threshold "
+            "at their stress."
+        )
     with np.errstate(all="ignore"):
         lower, upper = ((np.log(times) - offset) / slope for times in (data.lower, data.upper))
     if not ageing.any() or (upper[ageing] <= 0).any():
-        raise InputError(f"{table}: no {'negative' if sign < 0 else 'positive'} {name} gives these lives; fit the law to "
-                         "the table first, and name that file with --parameters")  # fmt: skip
+        raise InputError(
+            f"{table}: no {'negative' if sign < 0 else 'positive'} {name} gives these lives; fit the law to "
+            "the table first, and name that file with --parameters"
+        )
     unit = next(each.unit for each in found.law.parameters if each.name == name)
     values = replace(data, lower=np.maximum(lower, 0), upper=upper, unit=unit, table_unit=(unit, 1.0)).rows(ageing)
     pooled = fit_group(values, "all conditions", {}, confidence=confidence)
@@ -115,15 +126,28 @@ def activation(
         raise InputError(f"{table}: no estimate: {pooled.refusal}")
     samples = split_table(values)
     groups = [fit_group(*each, confidence=confidence) for each in samples]
-    lines = [tuple(float(each[0]) for each in _line(experiment, found, name, sign, sample.conditions)) for sample, _, _ in samples]
+    lines = [
+        tuple(float(each[0]) for each in _line(experiment, found, name, sign, sample.conditions))
+        for sample, _, _ in samples
+    ]
     predictions = []
     for text in [at] if isinstance(at, str) else at:
         line = _line(experiment, found, name, sign, experiment.target(text, found.law))
         predictions.append(_lives(text, pooled, float(line[0][0]), float(line[1][0])))
     notes += [*data.notes, *(f"No estimate at {group.label}: {group.refusal}." for group in groups if group.refusal)]
     return ActivationResult(
-        str(table), found.law.name, name, unit, sign, confidence, tuple(groups), pooled,
-        tuple(_lives(group.label, group, *line) for group, line in zip(groups, lines, strict=True)), tuple(predictions),
-        tuple(notes), tuple(sample for sample, _, _ in samples), tuple(each[0] for each in split_table(data.rows(ageing))),
+        str(table),
+        found.law.name,
+        name,
+        unit,
+        sign,
+        confidence,
+        tuple(groups),
+        pooled,
+        tuple(_lives(group.label, group, *line) for group, line in zip(groups, lines, strict=True)),
+        tuple(predictions),
+        tuple(notes),
+        tuple(sample for sample, _, _ in samples),
+        tuple(each[0] for each in split_table(data.rows(ageing))),
         tuple((line[0], line[1]) for line in lines),
-    )  # fmt: skip
+    )

@@ -33,13 +33,20 @@ def lack_of_fit(fitted: Fitted) -> Test | None:
         if fitted.common is None or freedom < 1:
             return None
         statistic = max(2 * (fitted.common.log_likelihood - fitted.estimate.value), 0.0)
-        return Test("likelihood ratio against a free scale at each condition", statistic, freedom, chi_square_tail(statistic, freedom))
+        return Test(
+            "likelihood ratio against a free scale at each condition",
+            statistic,
+            freedom,
+            chi_square_tail(statistic, freedom),
+        )
     residuals = fitted.residuals
     total = float(count @ residuals**2)
     if len(residuals) > len(model.firsts):
         means = np.bincount(model.index, count * residuals) / np.bincount(model.index, count)
         pure = float(count @ (residuals - means[model.index]) ** 2)
-        return _f_test("F against the scatter of repeats", total - pure, freedom, pure, len(residuals) - len(model.firsts))
+        return _f_test(
+            "F against the scatter of repeats", total - pure, freedom, pure, len(residuals) - len(model.firsts)
+        )
     lives = np.log(model.table.lower) - residuals
     design = np.column_stack([model.slopes(fitted.own).lower, (lives - lives.mean()) ** 2]) * np.sqrt(count)[:, None]
     scaled = residuals * np.sqrt(count)
@@ -51,8 +58,10 @@ def weak_parameters(fitted: Fitted, limits: Mapping[str, Pair]) -> Iterator[str]
     """Warnings about the parameters that the data do not pin down."""
     model, covariance, size = fitted.model, fitted.estimate.covariance, len(fitted.own)
     if len(np.unique(model.index[model.table.failed])) < size and not model.table.rising:
-        yield (f"The data cannot tell the parameters apart: the law has {size}, more than there are conditions with "
-               "failures. Trust its lives near the tested conditions only, or fix some with --hold.")  # fmt: skip
+        yield (
+            f"The data cannot tell the parameters apart: the law has {size}, more than there are conditions with "
+            "failures. Trust its lives near the tested conditions only, or fix some with --hold."
+        )
         return
     errors = np.sqrt(covariance.diagonal())
     correlation = (np.abs(covariance) / errors / errors[:, None] - np.eye(len(errors)))[:size, :size]
@@ -71,8 +80,10 @@ def weak_parameters(fitted: Fitted, limits: Mapping[str, Pair]) -> Iterator[str]
             yield f"The estimate of {each.name} lies at the edge of the range that is searched."
     if tangled:
         names = ", ".join(model.free[index].name for index in sorted(tangled))
-        yield (f"The data cannot tell these parameters apart: {names}. Other values fit nearly as well, so trust the "
-               "lives and their limits, not the single parameters; or fix one with --hold.")  # fmt: skip
+        yield (
+            f"The data cannot tell these parameters apart: {names}. Other values fit nearly as well, so trust the "
+            "lives and their limits, not the single parameters; or fix one with --hold."
+        )
     if loose:
         yield f"The data hardly determine {', '.join(loose)}; see the limits."
 

@@ -59,7 +59,9 @@ class Fitted:
 
     def log_percentile(self, x: Array, conditions: Conditions, probability: float) -> Array:
         own, shape = self.split(x)
-        return np.asarray(self.model.log_scale(own, conditions)[0] + (reduced_variate(probability) / shape if shape else 0.0))
+        return np.asarray(
+            self.model.log_scale(own, conditions)[0] + (reduced_variate(probability) / shape if shape else 0.0)
+        )
 
 
 def _without_idle_parameters(model: LawModel) -> tuple[LawModel, list[str]]:
@@ -67,19 +69,33 @@ def _without_idle_parameters(model: LawModel) -> tuple[LawModel, list[str]]:
     table, law, notes = model.table, model.law, []
     failing = table.rows(table.failed)
     stress = model.experiment.stress(failing.conditions)
-    single = [name for name in law.stresses if np.ptp(getattr(stress, name)) == 0 and not (name == "field" and table.rising)]
+    single = [
+        name for name in law.stresses if np.ptp(getattr(stress, name)) == 0 and not (name == "field" and table.rising)
+    ]
     if "temperature" in single:
         for each in model.free:
             if each.fallback is not None and any(other.name == "activation_enthalpy" for other in model.free):
-                notes.append(f"All failures are at one temperature, so {each.name} is held at {each.fallback:g}: the "
-                             "enthalpy is then the free energy, and the fit holds at that temperature only.")  # fmt: skip
+                notes.append(
+                    f"All failures are at one temperature, so {each.name} is held at {each.fallback:g}: the "
+                    "enthalpy is then the free energy, and the fit holds at that temperature only."
+                )
                 model = LawModel(law, model.experiment, {**model.held, each.name: each.fallback}, model.shell_shape)
     conditions = len(np.unique(model.index[table.failed]))
     name = " and ".join("voltage" if each == "field" and model.experiment.in_volts else each for each in single)
     advice = "add failures at another level, choose a simpler law, or fix a parameter with --hold"
-    if not table.rising and (conditions == 1 < len(model.free) or ("field" in single and not model.linear.all() and not model.held.keys() - {p.name for p in law.parameters if p.default is not None or p.fallback is not None})):
-        raise InputError(f"all failures are at one stress level ({name or 'one condition'}), which cannot determine "
-                         f"{len(model.free)} parameters; {advice}")  # fmt: skip
+    if not table.rising and (
+        conditions == 1 < len(model.free)
+        or (
+            "field" in single
+            and not model.linear.all()
+            and not model.held.keys()
+            - {p.name for p in law.parameters if p.default is not None or p.fallback is not None}
+        )
+    ):
+        raise InputError(
+            f"all failures are at one stress level ({name or 'one condition'}), which cannot determine "
+            f"{len(model.free)} parameters; {advice}"
+        )
     if "ramp" in table.conditions and conditions == 1 < len(model.free):
         raise InputError(f"one ramp rate cannot tell the law's steepness from the Weibull shape; {advice}")
     return model, notes
@@ -93,8 +109,10 @@ def _refuse_deficient(model: LawModel, x: Array) -> None:
     if np.linalg.matrix_rank(design, tol=1e-7) < design.shape[1]:
         idle = np.abs(np.linalg.svd(design.T @ design)[2][-1]) > 1e-3
         names = np.array([each.name for each in model.free if each.linear])[idle]
-        raise InputError(f"the failures cannot determine {' and '.join(names)}: a stress has only one level among them, or "
-                         "two stresses always change together. Add a condition, choose a simpler law, or use --hold")  # fmt: skip
+        raise InputError(
+            f"the failures cannot determine {' and '.join(names)}: a stress has only one level among them, or "
+            "two stresses always change together. Add a condition, choose a simpler law, or use --hold"
+        )
 
 
 def _by_squares(model: LawModel, starts: list[Array], settings: Settings) -> Estimate:
@@ -104,7 +122,9 @@ def _by_squares(model: LawModel, starts: list[Array], settings: Settings) -> Est
         return Estimate(Squares(model), x, math.inf, "wald")
     variance, quantile = max(-2 * value / freedom, 1e-24), quantile_for(settings.confidence, freedom)
     # For a linear law the two kinds of limit are the same.
-    return Estimate(Squares(model, variance), x, quantile, "wald" if model.is_linear or variance < 1e-10 else settings.limits)
+    return Estimate(
+        Squares(model, variance), x, quantile, "wald" if model.is_linear or variance < 1e-10 else settings.limits
+    )
 
 
 def _by_likelihood(model: LawModel, starts: list[Array], settings: Settings) -> Estimate:
@@ -115,10 +135,14 @@ def _by_likelihood(model: LawModel, starts: list[Array], settings: Settings) -> 
         if not (model.table.lower == model.table.upper).any():  # intervals alone let the likelihood level off
             sharper = maximise(Likelihood(model, 3 * math.exp(x[-1])), x[:-1])[1]
         if x[-1] > LOG_SHAPE_BOUNDS[1] - 1 or sharper > value - 1e-6:
-            raise InputError("the law can pass through every failure exactly, so the scatter, and with it the Weibull "
-                             "shape, has no finite estimate; add failures, or fix the shape with --shape")  # fmt: skip
+            raise InputError(
+                "the law can pass through every failure exactly, so the scatter, and with it the Weibull "
+                "shape, has no finite estimate; add failures, or fix the shape with --shape"
+            )
         if x[-1] <= LOG_SHAPE_BOUNDS[0]:
-            raise InputError("failures do not become more likely with time, so the Weibull shape has no estimate; use --shape")
+            raise InputError(
+                "failures do not become more likely with time, so the Weibull shape has no estimate; use --shape"
+            )
     return Estimate(likelihood, x, quantile_for(settings.confidence), settings.limits, curved=not model.is_linear)
 
 
@@ -136,12 +160,23 @@ def estimate_law(law: LifeLaw, experiment: Experiment, held: Mapping[str, float]
     for _ in range(3 if experiment.is_cable and not (settings.squares or settings.shape) else 0):
         # The shell average takes the same shape as the lives do.
         model.shell_shape = math.exp(found.x[-1])
-        found = _by_likelihood(model, [found.x[:-1], *first_guesses(model, common, settings.seed)[:1]][: 1 + (_ == 0)], settings)
+        found = _by_likelihood(
+            model, [found.x[:-1], *first_guesses(model, common, settings.seed)[:1]][: 1 + (_ == 0)], settings
+        )
     if not math.isfinite(found.value):
         raise InputError("no parameters were found under which every failure is possible; check what --hold fixes")
-    if model.is_linear and not settings.squares and len(model.free) and max(
-        found.error(lambda x, row=row: model.log_scale(x[: len(model.free)], model.conditions)[row])  # type: ignore[misc]
-        for row in (0, -1)
-    ) > 300:  # fmt: skip
-        raise InputError("the data bound the life on one side only, so the law has no finite estimate; inspect earlier or test longer")
+    if (
+        model.is_linear
+        and not settings.squares
+        and len(model.free)
+        and max(
+            found.error(lambda x, row=row: model.log_scale(x[: len(model.free)], model.conditions)[row])  # type: ignore[misc]
+            for row in (0, -1)
+        )
+        > 300
+    ):
+        raise InputError(
+            "the data bound the life on one side only, so the law has no finite estimate; inspect "
+            "earlier or test longer"
+        )
     return Fitted(model, found, settings, common, tuple(notes))

@@ -58,10 +58,14 @@ class Experiment:
         present = {"field" if role == "voltage" else role for role in (*known, self.table.rising)}
         for stress in law.stresses:
             if stress not in present:
-                raise InputError(f"{name} needs the {stress}; add a column '{stress} [{UNITS[stress]}]', or if it was the "
-                                 f'same throughout give --given "{stress}=..."')  # fmt: skip
+                raise InputError(
+                    f"{name} needs the {stress}; add a column '{stress} [{UNITS[stress]}]', or if it was the "
+                    f'same throughout give --given "{stress}=..."'
+                )
         if law.physical_field and self.in_volts:
-            raise InputError(f'{name} needs fields, but the table has voltages; give the specimen\'s --thickness "0.1 mm"')
+            raise InputError(
+                f'{name} needs fields, but the table has voltages; give the specimen\'s --thickness "0.1 mm"'
+            )
         if (self.is_cable or self.table.rising) and "field" not in law.stresses:
             raise InputError(f"{name} has no field in it, which cables and rising stresses need")
         for role, values in known.items():
@@ -69,8 +73,10 @@ class Experiment:
             if not used and np.ptp(values) > 0 and not (role == "frequency" and law.uses_frequency):
                 notes.append(f"The {role} varies in the table, but {name} has none in it.")
         if law.uses_frequency and "frequency" not in known:
-            notes.append("The table gives no frequency, so 50 Hz is taken. Predictions at the test's own frequency do not "
-                         "depend on that, but a study's life does; state it with --frequency.")  # fmt: skip
+            notes.append(
+                "The table gives no frequency, so 50 Hz is taken. Predictions at the test's own frequency do not "
+                "depend on that, but a study's life does; state it with --frequency."
+            )
             conditions = {**known, "frequency": np.full(len(self.table.lower), 50.0)}
             return replace(self, table=replace(self.table, conditions=conditions)), notes
         if law.ac_only and not known["frequency"].all():
@@ -83,17 +89,27 @@ class Experiment:
         thickness = self.constant("thickness")
         if "voltage" in given and not (self.in_volts or self.is_cable) and "field" in law.stresses:
             if thickness is None:
-                raise InputError(f'--at "{text}": the fit is in fields; give one such as "10 kV/mm", or the --thickness')
+                raise InputError(
+                    f'--at "{text}": the fit is in fields; give one such as "10 kV/mm", or the --thickness'
+                )
             given["field"] = given.pop("voltage") / thickness
         if "field" in given and (self.in_volts or self.is_cable):
-            raise InputError(f'--at "{text}": the fit is in voltages; give one such as "10 kV"' + ("" if self.is_cable else ", or the --thickness"))
+            raise InputError(
+                f'--at "{text}": the fit is in voltages; give one such as "10 kV"'
+                + ("" if self.is_cable else ", or the --thickness")
+            )
         wanted = ["voltage" if role == "field" and (self.in_volts or self.is_cable) else role for role in law.stresses]
-        if "field" in wanted and "field" not in given and np.ptp(fields := self.stress(known).field) == 0 and not self.table.rising:
+        if (
+            "field" in wanted
+            and "field" not in given
+            and np.ptp(fields := self.stress(known).field) == 0
+            and not self.table.rising
+        ):
             given["field"] = float(np.max(fields))
         for role in (*wanted, *(["frequency"] if law.uses_frequency else [])):
             if role not in given:
                 if (value := self.constant(role)) is None or role == self.table.rising:
-                    raise InputError(f'--at "{text}": the law \'{law.name}\' also needs the {role}, in {UNITS[role]}')
+                    raise InputError(f"--at \"{text}\": the law '{law.name}' also needs the {role}, in {UNITS[role]}")
                 given[role] = value
         geometry = ("conductor_radius", "thickness", "length") if self.is_cable else ()
         given |= {role: float(known[role][0]) for role in geometry if role in known}
@@ -108,7 +124,9 @@ def read_stresses(text: str) -> dict[str, float]:
             unit = split_quantity(item)[1]
             roles = [role for role in _STRESSES if unit and converts(unit, UNITS[role])]
             if not roles:
-                raise InputError(f"'{item}' needs the unit of a voltage, field, temperature, frequency or mechanical stress")
+                raise InputError(
+                    f"'{item}' needs the unit of a voltage, field, temperature, frequency or mechanical stress"
+                )
             role = "reversals" if "frequency" in roles and "hz" not in unit.lower() else roles[0]
             if role in found:
                 raise InputError(f"the {role} is given twice; use one --at for each condition")
@@ -123,12 +141,20 @@ def read_stresses(text: str) -> dict[str, float]:
 def _as_times(table: FailureTable) -> FailureTable:
     """Breakdown strengths on a ramp, as the times at which they were reached."""
     if "ramp" not in table.conditions or UNITS[table.rising] != table.unit or not table.conditions["ramp"].all():
-        raise InputError(f"{table.name}: strengths fit a life law only with a column 'ramp [{table.unit}/s]'; or use `weibull`")
+        raise InputError(
+            f"{table.name}: strengths fit a life law only with a column 'ramp [{table.unit}/s]'; or use `weibull`"
+        )
     start, rate = table.conditions.get(table.rising, 0.0), table.conditions["ramp"]
     if (table.upper <= start).any():
         raise InputError(f"{table.name}: a strength lies at or below the {table.rising} at which its ramp starts")
-    return replace(table, lower=np.maximum(table.lower - start, 0) / rate, upper=(table.upper - start) / rate,
-                   kind="time", unit="s", table_unit=("s", 1.0))  # fmt: skip
+    return replace(
+        table,
+        lower=np.maximum(table.lower - start, 0) / rate,
+        upper=(table.upper - start) / rate,
+        kind="time",
+        unit="s",
+        table_unit=("s", 1.0),
+    )
 
 
 def read_experiment(source: str | Path, options: TableOptions, given: Mapping[str, str]) -> Experiment:
@@ -153,10 +179,18 @@ def read_experiment(source: str | Path, options: TableOptions, given: Mapping[st
             conditions[role] = np.full(len(table.lower), value)
     table = replace(table, conditions=conditions)
     if "conductor_radius" in conditions:
-        if not {"voltage", "thickness"} <= set(conditions) or table.rising or not np.all(conditions.get("frequency", 1)):
-            raise InputError(f"{source}: whole-cable lives need a constant AC voltage, the conductor radius and the "
-                             "insulation's thickness, as columns or with --given")  # fmt: skip
+        if (
+            not {"voltage", "thickness"} <= set(conditions)
+            or table.rising
+            or not np.all(conditions.get("frequency", 1))
+        ):
+            raise InputError(
+                f"{source}: whole-cable lives need a constant AC voltage, the conductor radius and the "
+                "insulation's thickness, as columns or with --given"
+            )
         if "length" in conditions:
-            inner, thickness, length = (float(conditions[role][0]) for role in ("conductor_radius", "thickness", "length"))
+            inner, thickness, length = (
+                float(conditions[role][0]) for role in ("conductor_radius", "thickness", "length")
+            )
             volume = math.pi * thickness * (2 * inner + thickness) * 1e-6 * length
     return Experiment(_as_times(table) if table.kind == "strength" else table, volume)

@@ -47,15 +47,19 @@ class KalmanResult:
 def _line(fitted: Fitted, conditions: Conditions) -> tuple[Array, Array]:
     """ln B63 = offset + design @ x."""
     zero = 0 * fitted.own
-    return fitted.model.log_scale(zero, conditions), differences(lambda x: fitted.model.log_scale(x, conditions), zero, 0.5)
+    return fitted.model.log_scale(zero, conditions), differences(
+        lambda x: fitted.model.log_scale(x, conditions), zero, 0.5
+    )
 
 
 def _levels(fitted: Fitted, option: str) -> Iterator[tuple[int, Array, Array, float]]:
     """From the shortest life to the longest: the condition, its failures' ln t and ranks, and its units."""
     model = fitted.model
     if not model.is_linear or fitted.settings.squares or not len(fitted.own):
-        raise InputError(f"{option} needs single failure times at constant stress, and a law that is a straight line, such "
-                         "as inverse-power, exponential or arrhenius")  # fmt: skip
+        raise InputError(
+            f"{option} needs single failure times at constant stress, and a law that is a straight line, such "
+            "as inverse-power, exponential or arrhenius"
+        )
     order = np.argsort(model.log_scale(fitted.own, model.conditions), kind="stable")
     for level in order[np.isfinite(observed_log_lives(fitted))[order]].tolist():
         rows = model.table.rows(model.index == level)
@@ -75,7 +79,12 @@ def kalman(fitted: Fitted, targets: Sequence[tuple[str, Conditions]], drift: flo
     offsets, design = _line(fitted, model.conditions)
     # The state is the line in coordinates that each move ln t by 1 over the tested levels, and then 1/β.
     to_x = np.linalg.inv(np.linalg.qr(design / math.sqrt(len(design)), mode="r"))
-    noise, information, weighted, steps = np.diag([drift**2] * size + [0.0]), np.zeros((size + 1,) * 2), np.zeros(size + 1), []
+    noise, information, weighted, steps = (
+        np.diag([drift**2] * size + [0.0]),
+        np.zeros((size + 1,) * 2),
+        np.zeros(size + 1),
+        [],
+    )
     for level, logs, ranks, units in levels:
         fading = np.linalg.inv(np.eye(size + 1) + information @ noise)
         information, weighted = fading @ information, fading @ weighted
@@ -89,7 +98,9 @@ def kalman(fitted: Fitted, targets: Sequence[tuple[str, Conditions]], drift: flo
         if np.linalg.matrix_rank(information, tol=1e-9 * np.abs(information).max()) > size:
             state = np.linalg.solve(information, weighted)
             values = {name: each for name, each in model.values(to_x @ state[:-1]).items() if name not in model.held}
-            steps.append(KalmanStep(describe(model.table, model.firsts[level]), values, 1 / state[-1] if state[-1] > 0 else None))
+            steps.append(
+                KalmanStep(describe(model.table, model.firsts[level]), values, 1 / state[-1] if state[-1] > 0 else None)
+            )
     if not steps:
         raise InputError("--kalman needs at least two failures at one level, to find the shape")
     covariance, predictions = np.linalg.inv(information), []
@@ -97,8 +108,13 @@ def kalman(fitted: Fitted, targets: Sequence[tuple[str, Conditions]], drift: flo
         offset, row = _line(fitted, conditions)
         for probability in PERCENTILES.values():
             vector = np.append(row[0] @ to_x, reduced_variate(probability))
-            centre, width = offset[0] + vector @ state, quantile_for(fitted.settings.confidence) * math.sqrt(vector @ covariance @ vector)
-            predictions.append(Quantile(label, probability, exp_pair((centre, centre))[0], exp_pair((centre - width, centre + width))))
+            centre, width = (
+                offset[0] + vector @ state,
+                quantile_for(fitted.settings.confidence) * math.sqrt(vector @ covariance @ vector),
+            )
+            predictions.append(
+                Quantile(label, probability, exp_pair((centre, centre))[0], exp_pair((centre - width, centre + width)))
+            )
     return KalmanResult(drift, tuple(steps), tuple(predictions))
 
 
@@ -120,13 +136,19 @@ def quantiles(fitted: Fitted, targets: Sequence[tuple[str, Conditions]]) -> tupl
             matrix = design[[each[0] for each in reached]] * weights[:, None]
             if len(reached) < design.shape[1] or np.linalg.matrix_rank(matrix) < design.shape[1]:
                 continue
-            values = weights * [np.interp(probability, ranks, logs) - offsets[level] for level, logs, ranks, _ in reached]
+            values = weights * [
+                np.interp(probability, ranks, logs) - offsets[level] for level, logs, ranks, _ in reached
+            ]
             inverse, freedom = np.linalg.pinv(matrix), len(reached) - design.shape[1]
             centre, width = float(offset[0] + row[0] @ inverse @ values), math.nan
             if freedom:
                 scatter = np.linalg.norm(values - matrix @ inverse @ values) / math.sqrt(freedom)
-                width = quantile_for(fitted.settings.confidence, freedom) * float(scatter * np.linalg.norm(row[0] @ inverse))
-            found.append(Quantile(label, probability, exp_pair((centre, centre))[0], exp_pair((centre - width, centre + width))))
+                width = quantile_for(fitted.settings.confidence, freedom) * float(
+                    scatter * np.linalg.norm(row[0] @ inverse)
+                )
+            found.append(
+                Quantile(label, probability, exp_pair((centre, centre))[0], exp_pair((centre - width, centre + width)))
+            )
     if not found:
         raise InputError("--quantiles: too few levels have enough failures to reach any quantile")
     return tuple(found)

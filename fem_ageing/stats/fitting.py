@@ -48,7 +48,9 @@ class FitResult(LawFit, Result):
     quantiles: tuple[extrapolation.Quantile, ...]
 
 
-def _choose_method(experiment: Experiment, method: str | None, shape: float | None) -> tuple[Experiment, bool, list[str]]:
+def _choose_method(
+    experiment: Experiment, method: str | None, shape: float | None
+) -> tuple[Experiment, bool, list[str]]:
     """The experiment with mean lives turned into B63, whether to use least squares, and warnings."""
     table, notes = experiment.table, []
     if method not in (None, "likelihood", "least-squares"):
@@ -61,13 +63,17 @@ def _choose_method(experiment: Experiment, method: str | None, shape: float | No
     once = len(group_rows(table)[0]) == len(table.lower) == table.count.sum() and len(table.lower) <= 100
     if method is None and not summary and once and not table.has_status and not table.rising:
         summary = True
-        notes.append("Each condition has one time and the table has no status column, so the times are taken for B63 and "
-                     "fitted by least squares. If they are single failures, give --method likelihood.")  # fmt: skip
+        notes.append(
+            "Each condition has one time and the table has no status column, so the times are taken for B63 and "
+            "fitted by least squares. If they are single failures, give --method likelihood."
+        )
     if table.kind == "mean" and shape:
         lives = table.lower / math.gamma(1 + 1 / shape)
         experiment = replace(experiment, table=replace(table, lower=lives, upper=lives))
     elif table.kind == "mean":
-        notes.append("Mean lives are taken for B63, which is up to 13% longer for a shape above 1; --shape converts them.")
+        notes.append(
+            "Mean lives are taken for B63, which is up to 13% longer for a shape above 1; --shape converts them."
+        )
     return experiment, summary or method == "least-squares", notes
 
 
@@ -83,8 +89,10 @@ def _held(law: LifeLaw, experiment: Experiment, hold: Mapping[str, str | float])
         elif each.default is not None:
             held[each.name] = each.default
             if each.name == "permittivity":
-                notes.append(f"The permittivity is taken as {each.default:g}. No life depends on that, only the size of the "
-                             "parameter that it multiplies; state it with --hold permittivity=VALUE.")  # fmt: skip
+                notes.append(
+                    f"The permittivity is taken as {each.default:g}. No life depends on that, only the size of the "
+                    "parameter that it multiplies; state it with --hold permittivity=VALUE."
+                )
     return held, notes
 
 
@@ -121,11 +129,18 @@ def fit(
         raise InputError(f"--hold {name}: not a parameter of {', '.join(names)}. {suggest(name, sorted(known))}")
     for text in places:
         read_stresses(text)
-    experiment, squares, notes = _choose_method(read_experiment(table, options or TableOptions(), given or {}), method, shape)
+    experiment, squares, notes = _choose_method(
+        read_experiment(table, options or TableOptions(), given or {}), method, shape
+    )
     notes += experiment.table.notes
     if experiment.table.labels is not None and len(set(experiment.table.labels)) > 1:
-        notes.append("The table's groups are pooled in one fit; fit each from its own table if they are different materials.")
-    settings, method = Settings(squares, shape, limits, confidence, seed), "least squares on ln t" if squares else "maximum likelihood"
+        notes.append(
+            "The table's groups are pooled in one fit; fit each from its own table if they are different materials."
+        )
+    settings, method = (
+        Settings(squares, shape, limits, confidence, seed),
+        "least squares on ln t" if squares else "maximum likelihood",
+    )
     ranking, refused = [], {}
     for chosen in laws:
         try:
@@ -146,13 +161,18 @@ def fit(
     best, spread = ranking[0], []
     for index, text in enumerate(places if len(ranking) > 1 else ()):
         lives = sorted(each.predictions[index].b63_s for each in ranking)
-        spread.append(Disagreement(text, lives[0], lives[-1], lives[-1] / lives[0] if 0 < lives[0] < lives[-1] else 1.0))
+        spread.append(
+            Disagreement(text, lives[0], lives[-1], lives[-1] / lives[0] if 0 < lives[0] < lives[-1] else 1.0)
+        )
         if spread[-1].factor > 3:
-            notes.append(f"At {text} the laws' B63 disagree by a factor of {spread[-1].factor:.3g}; each law's limits assume that it is the true one.")
+            notes.append(
+                f"At {text} the laws' B63 disagree by a factor of {spread[-1].factor:.3g}; each law's "
+                "limits assume that it is the true one."
+            )
     notes += [f"The law '{name}' could not be fitted: {reason}." for name, reason in refused.items()]
     targets = [(text, best.fitted.model.experiment.target(text, best.fitted.model.law)) for text in places]
     return FitResult(
-        **(vars(best) | {"warnings": (*best.warnings, *notes)}),
+        **vars(replace(best, warnings=(*best.warnings, *notes))),
         table=str(table),
         method=method,
         limits=limits,

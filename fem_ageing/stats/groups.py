@@ -43,7 +43,11 @@ def describe(table: FailureTable, row: int) -> str:
     varying = {role: values for role, values in table.conditions.items() if np.ptp(values) > 0} or table.conditions
     words = [] if table.labels is None else [str(table.labels[row])]
     for role, values in varying.items():
-        words.append(f"{values[row] - ZERO_CELSIUS:.5g} °C" if role == "temperature" else f"{values[row]:.5g} {unit_of(role, table)}")
+        words.append(
+            f"{values[row] - ZERO_CELSIUS:.5g} °C"
+            if role == "temperature"
+            else f"{values[row]:.5g} {unit_of(role, table)}"
+        )
     return ", ".join(words) or "all"
 
 
@@ -106,11 +110,18 @@ def common_shape(table: FailureTable, index: NDArray[np.intp], fixed: float | No
             return np.bincount(index, at_lower, groups) + np.bincount(within, at_upper, groups)
 
         start = finite[rows.interval]
-        gradient, curvature = -by_group(terms.l, terms.u), np.minimum(by_group(terms.ll, terms.uu + 2 * terms.lu), -1e-12)
+        gradient, curvature = (
+            -by_group(terms.l, terms.u),
+            np.minimum(by_group(terms.ll, terms.uu + 2 * terms.lu), -1e-12),
+        )
         cross = -by_group(terms.ll * finite, terms.uu * upper + terms.lu * (upper + start))
         slope = terms.l @ finite + terms.u @ upper + timed / shape
         bend = terms.ll @ finite**2 + terms.uu @ upper**2 + 2 * terms.lu @ (upper * start) - timed / shape**2
-        change = 0.0 if fixed else -(slope - cross @ (gradient / curvature)) / min(bend - cross @ (cross / curvature), -1e-300)
+        change = (
+            0.0
+            if fixed
+            else -(slope - cross @ (gradient / curvature)) / min(bend - cross @ (cross / curvature), -1e-300)
+        )
         shifts = -(gradient + cross * change) / curvature
         if gradient @ shifts + slope * change < 1e-9:
             break

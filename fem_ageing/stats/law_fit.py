@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from fem_ageing.laws.calibrated import ParameterSet
 from fem_ageing.laws.files import unit_for
-from fem_ageing.results import internal
+from fem_ageing.results import INTERNAL
 from fem_ageing.stats import diagnosis
 from fem_ageing.stats.estimation import Fitted
 from fem_ageing.stats.experiment import Conditions
@@ -58,8 +58,8 @@ class LawFit:
     predictions: tuple[Prediction, ...]
     lines: tuple[diagnosis.CrineLine, ...]
     warnings: tuple[str, ...]
-    parameter_set: ParameterSet = internal()
-    fitted: Fitted = internal()
+    parameter_set: ParameterSet = field(repr=False, metadata=INTERNAL)
+    fitted: Fitted = field(repr=False, metadata=INTERNAL)
 
 
 def tested_ranges(fitted: Fitted) -> dict[str, Pair]:
@@ -71,7 +71,9 @@ def tested_ranges(fitted: Fitted) -> dict[str, Pair]:
     elif model.experiment.is_cable:
         inner = model.conditions["conductor_radius"]
         spans["field"] = np.append(stress.field, stress.field * inner / (inner + model.conditions["thickness"]))
-    return {name: (float(each.min()), float(each.max())) for name, each in spans.items() if name != "field" or each.any()}
+    return {
+        name: (float(each.min()), float(each.max())) for name, each in spans.items() if name != "field" or each.any()
+    }
 
 
 def _outside(fitted: Fitted, conditions: Conditions) -> Iterator[str]:
@@ -86,7 +88,10 @@ def _outside(fitted: Fitted, conditions: Conditions) -> Iterator[str]:
             if not low * (1 - 1e-9) <= value <= high * (1 + 1e-9):
                 ratio = max(value, edge) / min(value, edge) if value and edge else math.inf
                 amount = f"{abs(value - edge):.3g} K" if name == "temperature" else f"{ratio:.3g} times"
-                yield f"the {'voltage' if name == 'field' and 'voltage' in conditions else name} is {amount} {side} tested"
+                yield (
+                    f"the {'voltage' if name == 'field' and 'voltage' in conditions else name} is {amount} "
+                    f"{side} tested"
+                )
 
 
 def _predict(fitted: Fitted, label: str, conditions: Conditions) -> Prediction:
@@ -104,7 +109,9 @@ def _predict(fitted: Fitted, label: str, conditions: Conditions) -> Prediction:
     table = fitted.model.table
     longest = float(np.where(table.failed, table.upper, table.lower).max())
     condition = {keyed(role, UNITS[role]): float(each[0]) for role, each in conditions.items()}
-    return Prediction(label, condition, *found[0], *found[1], *found[2], found[2][0] / longest, tuple(_outside(fitted, conditions)))
+    return Prediction(
+        label, condition, *found[0], *found[1], *found[2], found[2][0] / longest, tuple(_outside(fitted, conditions))
+    )
 
 
 def _parameter_limits(fitted: Fitted, index: int) -> Pair:
@@ -121,7 +128,10 @@ def _parameter_set(fitted: Fitted, method: str) -> ParameterSet:
     widths = np.array([model.transformed(index, 1.0) - model.transformed(index, 0.0) for index in range(size)])
     matrix = fitted.estimate.covariance[:size, :size] * widths * widths[:, None]
     # Where the data leave a searched parameter open, the covariance says nothing of its true spread.
-    usable = math.isfinite(fitted.estimate.quantile) and (fitted.estimate.covariance.diagonal()[:size][~model.linear] < 0.1**2).all()
+    usable = (
+        math.isfinite(fitted.estimate.quantile)
+        and (fitted.estimate.covariance.diagonal()[:size][~model.linear] < 0.1**2).all()
+    )
     return ParameterSet(
         model.law,
         model.values(fitted.own),
@@ -133,15 +143,21 @@ def _parameter_set(fitted: Fitted, method: str) -> ParameterSet:
         tested_temperature=spans.get("temperature"),
         tested_frequency=experiment.constant("frequency"),
         stress="voltage" if experiment.in_volts and "field" in model.law.stresses else "field",
-        covariance={name: dict(zip(names, row, strict=True)) for name, row in zip(names, matrix.tolist(), strict=True)} if usable else {},
+        covariance={name: dict(zip(names, row, strict=True)) for name, row in zip(names, matrix.tolist(), strict=True)}
+        if usable
+        else {},
     )
 
 
-def _warnings(fitted: Fitted, test: Test | None, scatter: float | None, predictions: Sequence[Prediction]) -> Iterator[str]:
+def _warnings(
+    fitted: Fitted, test: Test | None, scatter: float | None, predictions: Sequence[Prediction]
+) -> Iterator[str]:
     values, law = fitted.model.values(fitted.own), fitted.model.law
     if test and test.p < diagnosis.POOR:
-        yield (f"Poor fit: the law '{law.name}' does not describe these data (lack of fit, p = {test.p:.2g}). Its limits "
-               "are then too narrow; look at the residuals, and try another law or fewer stress levels.")  # fmt: skip
+        yield (
+            f"Poor fit: the law '{law.name}' does not describe these data (lack of fit, p = {test.p:.2g}). Its limits "
+            "are then too narrow; look at the residuals, and try another law or fewer stress levels."
+        )
     if scatter and scatter > 0.7:
         yield f"The lives scatter about the law by a factor of {math.exp(scatter):.2g} (one standard deviation)."
     if fitted.settings.squares and fitted.freedom < 1:
@@ -170,7 +186,12 @@ def summarise(fitted: Fitted, method: str, targets: Sequence[tuple[str, Conditio
     else:
         log_likelihood = in_table_units(table, estimate.value)
         aic = 2 * len(estimate.x) - 2 * log_likelihood
-    warnings = (*notes, *fitted.notes, *_warnings(fitted, test, scatter, predictions), *diagnosis.weak_parameters(fitted, limits))
+    warnings = (
+        *notes,
+        *fitted.notes,
+        *_warnings(fitted, test, scatter, predictions),
+        *diagnosis.weak_parameters(fitted, limits),
+    )
     return LawFit(
         model.law.name,
         {each.name: found.values[each.name] for each in model.law.parameters},

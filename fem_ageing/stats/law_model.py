@@ -28,8 +28,14 @@ def _columns(stress: Stress, field: Array) -> Stress:
 class LawModel(Model):
     """x runs from 0 to 1 across each free parameter's bounds."""
 
-    def __init__(self, law: LifeLaw, experiment: Experiment, held: Mapping[str, float], shell_shape: float,
-                 like: "LawModel | None" = None) -> None:  # fmt: skip
+    def __init__(
+        self,
+        law: LifeLaw,
+        experiment: Experiment,
+        held: Mapping[str, float],
+        shell_shape: float,
+        like: "LawModel | None" = None,
+    ) -> None:
         """A model made `like` another keeps its bounds and its cables' reference volume."""
         self.law, self.experiment, self.held, self.shell_shape = law, experiment, dict(held), shell_shape
         self.table = table = experiment.table
@@ -40,10 +46,15 @@ class LawModel(Model):
         with np.errstate(divide="ignore"):
             self._logs = np.log(table.lower), np.log(table.upper[self._interval])
         self.lowest: Stress = like.lowest if like else self._lowest()
-        self._first: dict[str, float] = like._first if like else {role: float(each[0]) for role, each in table.conditions.items()}
+        self._first: dict[str, float] = (
+            like._first if like else {role: float(each[0]) for role, each in table.conditions.items()}
+        )
         scales = {"kV/mm": self.lowest.field, "mm/kV": 1 / self.lowest.field, "MPa": self.lowest.mechanical}
         ends = [np.multiply(each.bounds, scales.get(each.unit, 1.0)) for each in self.free]
-        self._ends = [np.log(pair).tolist() if each.logarithmic else pair.tolist() for each, pair in zip(self.free, ends, strict=True)]
+        self._ends = [
+            np.log(pair).tolist() if each.logarithmic else pair.tolist()
+            for each, pair in zip(self.free, ends, strict=True)
+        ]
         self.linear = np.array([each.linear for each in self.free], dtype=bool)
         self.bounds = np.array([np.where(self.linear, -np.inf, 0.0), np.where(self.linear, np.inf, 1.0)])
         self.is_linear = bool(self.linear.all()) and not (experiment.is_cable or table.rising)
@@ -53,7 +64,9 @@ class LawModel(Model):
         table = self.table
         stress = self.experiment.stress(table.conditions)
         field = self.field_at(np.where(table.failed, table.upper, 0.0)[:, None])[:, 0] if table.rising else stress.field
-        field, mechanical = (np.broadcast_to(each, table.lower.shape)[table.failed].min() for each in (field, stress.mechanical))
+        field, mechanical = (
+            np.broadcast_to(each, table.lower.shape)[table.failed].min() for each in (field, stress.mechanical)
+        )
         return Stress(float(field) or 1.0, mechanical=float(mechanical) or 1.0)
 
     def on(self, experiment: Experiment) -> "LawModel":
@@ -70,7 +83,10 @@ class LawModel(Model):
         return math.exp(min(place, 700)) if self.free[index].logarithmic else place
 
     def values(self, x: Array) -> dict[str, float]:
-        return self.held | {each.name: self.value_of(index, place) for index, (each, place) in enumerate(zip(self.free, x.tolist(), strict=True))}
+        return self.held | {
+            each.name: self.value_of(index, place)
+            for index, (each, place) in enumerate(zip(self.free, x.tolist(), strict=True))
+        }
 
     def log_scale(self, x: Array, conditions: Conditions) -> Array:
         """ln B63 at each of some constant conditions."""
@@ -84,7 +100,9 @@ class LawModel(Model):
         inner, thickness = conditions["conductor_radius"][:, None], conditions["thickness"][:, None]
 
         def log_life(depth: Array) -> Array:
-            return self.law.evaluate(values, _columns(stress, stress.field[:, None] * inner / (inner + depth * thickness)))
+            return self.law.evaluate(
+                values, _columns(stress, stress.field[:, None] * inner / (inner + depth * thickness))
+            )
 
         reach = np.ones_like(inner)
         if not np.isfinite(log_life(reach)).all():
@@ -102,7 +120,11 @@ class LawModel(Model):
     def field_at(self, times: Array, rows: Any = slice(None)) -> Array:
         """The rising field of each row at its times, given as (row, time)."""
         known = {role: values[rows, None] for role, values in self.table.conditions.items()}
-        gain = known["ramp"] * times if "ramp" in known else known["step"] * np.maximum(np.ceil(times / known["dwell"] - 1e-9) - 1, 0)
+        gain = (
+            known["ramp"] * times
+            if "ramp" in known
+            else known["step"] * np.maximum(np.ceil(times / known["dwell"] - 1e-9) - 1, 0)
+        )
         level = known.get(self.table.rising, 0.0) + gain
         return np.asarray(level / known.get("thickness", 1.0) if self.table.rising == "voltage" else level)
 
@@ -127,7 +149,11 @@ class LawModel(Model):
             if self.table.rising:
                 values = self.values(x)
                 lower, rate = self._accumulated(values, self.table.lower, slice(None))
-                upper = self._accumulated(values, self.table.upper[self._interval], self._interval)[0] if len(self._interval) else lower[:0]
+                upper = (
+                    self._accumulated(values, self.table.upper[self._interval], self._interval)[0]
+                    if len(self._interval)
+                    else lower[:0]
+                )
                 return Damage(lower, upper, np.where(np.isfinite(lower), rate - lower, 0.0))
             scale = self.log_scale(x, self.conditions)[self.index]
             return Damage(self._logs[0] - scale, self._logs[1] - scale[self._interval])

@@ -18,7 +18,9 @@ LOG_SHAPE_BOUNDS = (math.log(0.01), math.log(1e5))
 
 
 class Damage(NamedTuple):
-    """For each row: ln D at its two ends, and ln of the rate of ln D at the first. Or their derivatives, as (row, x)."""
+    """For each row: ln D at its two ends, and ln of the rate of ln D at the first. Or their derivatives, as (row,
+    x).
+    """
 
     lower: Array
     upper: Array
@@ -83,15 +85,25 @@ class Rows:
         value[self._timed] += (self.exact * lower.clip(-1e300))[self._timed]
         if not len(self.interval):
             return Terms(value, slope, bend, upper, upper, upper)
-        count, start, end = self.count[self.interval], np.exp(np.minimum(lower[self.interval], 600)), np.exp(np.minimum(upper, 600))
+        count, start, end = (
+            self.count[self.interval],
+            np.exp(np.minimum(lower[self.interval], 600)),
+            np.exp(np.minimum(upper, 600)),
+        )
         with np.errstate(all="ignore"):
             value[self.interval] += count * np.log(-np.expm1(start - end))
             odds = 1 / np.expm1(end - start)
             by_start, by_end = start * odds, end * odds
             slope[self.interval] -= count * by_start
             bend[self.interval] -= count * (by_start + by_start * (start + by_start))
-            return Terms(value, slope, bend, count * by_end, count * (by_end - by_end * (end + by_end)),
-                         count * by_end * (start + by_start))  # fmt: skip
+            return Terms(
+                value,
+                slope,
+                bend,
+                count * by_end,
+                count * (by_end - by_end * (end + by_end)),
+                count * by_end * (start + by_start),
+            )
 
 
 class Objective(ABC):
@@ -129,7 +141,13 @@ class Likelihood(Objective):
                 terms = rows.terms(lower, upper)
                 rate = self._constant if damage.rate is None else rows.exact[self._timed] @ damage.rate[self._timed]
                 value = float(terms.value.sum() + rows.exact.sum() * math.log(shape) + rate)
-            self._last = x.tobytes(), value if value > -1e250 and math.isfinite(value) else -math.inf, lower, upper, terms
+            self._last = (
+                x.tobytes(),
+                value if value > -1e250 and math.isfinite(value) else -math.inf,
+                lower,
+                upper,
+                terms,
+            )
         return self._last
 
     def value(self, x: Array) -> float:

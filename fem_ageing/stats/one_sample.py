@@ -85,9 +85,14 @@ def _rank_regression(table: FailureTable, shape: float | None, on_ranks: bool) -
 
 
 def fit_sample(
-    table: FailureTable, *, shape: float | None = None, method: str = "likelihood", located: bool = False,
-    limits: Limits = "likelihood-ratio", confidence: float = 0.9,
-) -> SampleFit:  # fmt: skip
+    table: FailureTable,
+    *,
+    shape: float | None = None,
+    method: str = "likelihood",
+    located: bool = False,
+    limits: Limits = "likelihood-ratio",
+    confidence: float = 0.9,
+) -> SampleFit:
     _refuse_degenerate(table, shape, located)
     model = _Sample(table, located)
     likelihood, logs = Likelihood(model, shape), np.log(typical_times(table))
@@ -99,9 +104,19 @@ def fit_sample(
     if located:
         peaks = [peak for peak in peaks if peak[0][1] < 1 - 2e-4 and (shape or peak[0][-1] > 0)]
         if not peaks:
-            raise NoEstimate("the three-parameter likelihood has no maximum, as the shape is 1 or less; use two parameters")
+            raise NoEstimate(
+                "the three-parameter likelihood has no maximum, as the shape is 1 or less; use two parameters"
+            )
     x, value = max(peaks, key=lambda peak: peak[1])
-    if not math.isfinite(value) or abs(x[0] - centre) > 60 or not (shape or LOG_SHAPE_BOUNDS[0] < x[-1] < LOG_SHAPE_BOUNDS[1]):
-        raise NoEstimate("the likelihood has no maximum at a finite scale and shape; add data, or fix the shape with --shape")
+    if (
+        not math.isfinite(value)
+        or abs(x[0] - centre) > 60
+        or not (shape or LOG_SHAPE_BOUNDS[0] < x[-1] < LOG_SHAPE_BOUNDS[1])
+    ):
+        raise NoEstimate(
+            "the likelihood has no maximum at a finite scale and shape; add data, or fix the shape with --shape"
+        )
     estimate = Estimate(likelihood, x, quantile_for(confidence), limits, curved=located)
-    return SampleFit(model, likelihood, estimate, x if method == "likelihood" else _rank_regression(table, shape, method == "rank-y"))
+    return SampleFit(
+        model, likelihood, estimate, x if method == "likelihood" else _rank_regression(table, shape, method == "rank-y")
+    )

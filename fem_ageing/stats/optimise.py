@@ -57,7 +57,9 @@ def maximise(objective: Objective, x: Array, *, steps: int = 400, tolerance: flo
             trial = np.clip(trial, low, high)
             if (reached := objective.value(trial)) > value:
                 break
-            if (damping := max(6 * damping, float(values.min()) / 2)) > 1e9 or push @ (push / (values + damping)) < 1e-16 * abs(value):
+            if (damping := max(6 * damping, float(values.min()) / 2)) > 1e9 or push @ (
+                push / (values + damping)
+            ) < 1e-16 * abs(value):
                 return x, value
         x, value, damping = trial, reached, damping / 5 if damping > values.min() / 20 else 0.0
     return x, value
@@ -88,7 +90,11 @@ class Estimate:
         self.value = objective.value(x)
         information = objective.derivatives(x)[1]
         values, vectors = _spectrum(information)
-        if curved and values.min() > 1e-6 and ((x > objective.bounds[0] + 1e-3) & (x < objective.bounds[1] - 1e-3)).all():
+        if (
+            curved
+            and values.min() > 1e-6
+            and ((x > objective.bounds[0] + 1e-3) & (x < objective.bounds[1] - 1e-3)).all()
+        ):
             with np.errstate(all="ignore"):
                 observed = -differences(lambda at: objective.derivatives(at)[0], x, 1e-5)
             if np.isfinite(observed).all() and np.linalg.eigvalsh(observed + observed.T).min() > 0:
@@ -122,7 +128,10 @@ class Estimate:
             if inside[0]:
                 starts[1] = np.clip(self.x + (inside[2] - self.x) * distance / inside[0], *self.objective.bounds)
             x, _ = maximise(pulled, max(starts, key=pulled.value), steps=40, tolerance=1e-5)
-            moved, root = sign * (float(figure(x)) - centre), math.sqrt(2 * max(self.value - self.objective.value(x), 0))
+            moved, root = (
+                sign * (float(figure(x)) - centre),
+                math.sqrt(2 * max(self.value - self.objective.value(x), 0)),
+            )
             if abs(root - wanted) < 2e-3 * wanted:
                 return centre + sign * moved * wanted / root
             if root > wanted:

@@ -28,7 +28,9 @@ def _condensed(model: LawModel, common: CommonShape | None) -> LawModel:
         model = model.summarised(np.where(totals > 0, means, np.inf))
     rows = len(model.table.lower)
     if rows > _MOST_ROWS:
-        model = model.on(replace(model.experiment, table=model.table.rows(np.linspace(0, rows - 1, _MOST_ROWS).astype(int))))
+        model = model.on(
+            replace(model.experiment, table=model.table.rows(np.linspace(0, rows - 1, _MOST_ROWS).astype(int)))
+        )
     return model
 
 

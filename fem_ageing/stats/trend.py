@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from fem_ageing.errors import InputError, suggest
 from fem_ageing.laws.base import Array
-from fem_ageing.results import Result, internal
+from fem_ageing.results import INTERNAL, Result
 from fem_ageing.stats.optimise import check_limits, quantile_for
 from fem_ageing.stats.weibull import Pair
 from fem_ageing.study.bundled import locate
@@ -17,7 +17,10 @@ from fem_ageing.tables.header import Column, split_header
 from fem_ageing.tables.table import Table, TableOptions, read_table
 from fem_ageing.units import parse_quantity
 
-_ROLES = {"time": ("age", "ageing time", "aging time", "hours", "days", "years", "duration"), "value": ("average", "mean")}
+_ROLES = {
+    "time": ("age", "ageing time", "aging time", "hours", "days", "years", "duration"),
+    "value": ("average", "mean"),
+}
 OUTLIER = 2.0
 """A point is shown as an outlier beyond this many standard deviations of the line through the others."""
 
@@ -40,7 +43,15 @@ class Line:
         offset, spread = t - t.mean(), float(np.sum((t - t.mean()) ** 2))
         slope = float(offset @ y) / spread
         left, total = float(np.sum((y - y.mean() - slope * offset) ** 2)), float(np.sum((y - y.mean()) ** 2))
-        return cls(float(t.mean()), float(y.mean()), slope, spread, len(t), math.sqrt(left / (len(t) - 2)), 1 - left / (total or 1))
+        return cls(
+            float(t.mean()),
+            float(y.mean()),
+            slope,
+            spread,
+            len(t),
+            math.sqrt(left / (len(t) - 2)),
+            1 - left / (total or 1),
+        )
 
     def at(self, t: Array) -> Array:
         return self.level + self.slope * (t - self.centre)
@@ -95,7 +106,7 @@ class TrendResult(Result):
     remaining_limits_s: Pair
     points: tuple[Point, ...]
     warnings: tuple[str, ...]
-    line: Line = internal()
+    line: Line = field(repr=False, metadata=INTERNAL)
 
 
 def _value_column(table: Table, name: str | None) -> Column:
@@ -107,7 +118,9 @@ def _value_column(table: Table, name: str | None) -> Column:
         return others[names.index(split_header(name)[0])]
     if column := table.find("value") or (others[0] if len(others) == 1 else None):
         return column
-    raise table.error(f"say which column holds the diagnostic with --value NAME; there are: {', '.join(names) or 'none'}")
+    raise table.error(
+        f"say which column holds the diagnostic with --value NAME; there are: {', '.join(names) or 'none'}"
+    )
 
 
 def _quantity(text: str | float, unit: str, option: str) -> float:
@@ -135,7 +148,9 @@ def trend(
     check_limits("wald", confidence)
     if model not in ("exponential", "linear"):
         raise InputError(f"--model: '{model}' is not known; use exponential or linear")
-    data = read_table(locate(table, ".csv"), _ROLES, options or TableOptions(), bonus=lambda columns: any(c.role for c in columns))
+    data = read_table(
+        locate(table, ".csv"), _ROLES, options or TableOptions(), bonus=lambda columns: any(c.role for c in columns)
+    )
     if (clock := data.find("time")) is None:
         raise data.error(f"no column gives the age; head it 'time [h]', or give {data.how_to_map('NAME', 'time [h]')}")
     column, logarithmic = _value_column(data, value), model == "exponential"
@@ -143,7 +158,9 @@ def trend(
     data = replace(data, rows=[row for row, each in zip(data.rows, values, strict=True) if not math.isnan(each)])
     times, values = data.complete(clock, "s"), values[~np.isnan(values)]
     data.require(clock, times >= 0, "must not be negative")
-    data.require(column, (values > 0) | (not logarithmic), "must be positive for an exponential trend; or use --model linear")
+    data.require(
+        column, (values > 0) | (not logarithmic), "must be positive for an exponential trend; or use --model linear"
+    )
     limit = data.settings.get("limit") if limit is None else limit
     if limit is None:
         raise InputError(f'--limit: missing; give the value at which life ends, as in --limit "1 {column.unit}"')
@@ -159,7 +176,11 @@ def trend(
         raise data.error("a trend with limits needs at least three values, at two or more ages")
     y, level = (np.log(values), math.log(end)) if logarithmic else (values, end)
     line = Line.through(times[used], y[used])
-    life = line.centre + (level - line.level) / line.slope if abs(line.slope) * np.ptp(times) > 1e-12 * abs(line.level) else -1.0
+    life = (
+        line.centre + (level - line.level) / line.slope
+        if abs(line.slope) * np.ptp(times) > 1e-12 * abs(line.level)
+        else -1.0
+    )
     if life <= 0:
         raise data.error(f"'{column.header}' does not move towards {limit}, so it never reaches it; check --limit")
 
@@ -170,23 +191,49 @@ def trend(
     scores = np.where((line.scatter > 1e-10 * np.abs(y).max()) & (line.count > 3) & ~np.isnan(scores), scores, 0.0)
     outliers = np.abs(scores) > OUTLIER
     kept = used & ~outliers
-    without = Line.through(times[kept], y[kept]).r_squared if kept.sum() < used.sum() and len(set(times[kept])) > 2 else None
+    without = (
+        Line.through(times[kept], y[kept]).r_squared if kept.sum() < used.sum() and len(set(times[kept])) > 2 else None
+    )
     now = float(times.max()) if age is None else _quantity(age, "s", "--age")
     mean, single = (line.crossing_limits(level, confidence, single=each) for each in (False, True))
     warnings = []
     if (outliers & used).any():
-        warnings.append(f"{int((outliers & used).sum())} outlier(s) are kept in the fit; leave one out with --exclude only for a known cause.")
+        warnings.append(
+            f"{int((outliers & used).sum())} outlier(s) are kept in the fit; leave one out with --exclude "
+            "only for a known cause."
+        )
     if math.isinf(mean[1]):
         warnings.append("The trend does not stand out from the scatter, so the life has no upper limit.")
     if life > 1.2 * times.max():
-        warnings.append(f"The life lies {life / times.max():.2g} times beyond the last measurement, and rests on the {model} form.")
+        warnings.append(
+            f"The life lies {life / times.max():.2g} times beyond the last measurement, and rests on the {model} form."
+        )
     if life < now:
         warnings.append("By the trend, the limit has been reached already.")
     start = float(line.at(np.zeros(1))[0])
     return TrendResult(
-        str(table), column.header, column.unit, model, math.exp(min(start, 700)) if logarithmic else start, line.slope,
-        line.r_squared, without, end, confidence, life, mean, single, now, max(life - now, 0.0),
+        str(table),
+        column.header,
+        column.unit,
+        model,
+        math.exp(min(start, 700)) if logarithmic else start,
+        line.slope,
+        line.r_squared,
+        without,
+        end,
+        confidence,
+        life,
+        mean,
+        single,
+        now,
+        max(life - now, 0.0),
         (max(mean[0] - now, 0.0), max(mean[1] - now, 0.0)),
-        tuple(Point(*row) for row in zip(times.tolist(), values.tolist(), scores.tolist(), outliers.tolist(), used.tolist(), strict=True)),
-        tuple(warnings), line,
-    )  # fmt: skip
+        tuple(
+            Point(*row)
+            for row in zip(
+                times.tolist(), values.tolist(), scores.tolist(), outliers.tolist(), used.tolist(), strict=True
+            )
+        ),
+        tuple(warnings),
+        line,
+    )

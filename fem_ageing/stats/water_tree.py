@@ -37,7 +37,9 @@ class WaterTreeFit(Result):
     warnings: tuple[str, ...]
 
 
-def fit_water_tree(table: str | Path, modulus: str, *, confidence: float = 0.9, options: TableOptions | None = None) -> WaterTreeFit:
+def fit_water_tree(
+    table: str | Path, modulus: str, *, confidence: float = 0.9, options: TableOptions | None = None
+) -> WaterTreeFit:
     """Least squares on ln length. The table gives time, frequency, field and length; `modulus` is the polymer's."""
     check_limits("wald", confidence)
     try:
@@ -55,16 +57,33 @@ def fit_water_tree(table: str | Path, modulus: str, *, confidence: float = 0.9, 
     centre = float(logs.mean())
     width = quantile_for(confidence, count - 1) * float(logs.std(ddof=1)) / math.sqrt(count) if count > 1 else math.nan
     varying = [role for role in _EXPONENTS if np.ptp(values[role]) > 0]
-    design, exponents, warnings = np.column_stack([np.ones(count), *(np.log(values[role]) for role in varying)]), {}, data.unused()
+    design, exponents, warnings = (
+        np.column_stack([np.ones(count), *(np.log(values[role]) for role in varying)]),
+        {},
+        data.unused(),
+    )
     if (freedom := count - design.shape[1]) > 0 and np.linalg.matrix_rank(design) == design.shape[1]:
         inverse = np.linalg.pinv(design)
         scatter = float(np.linalg.norm(logs - design @ inverse @ logs)) / math.sqrt(freedom)
         for role, row in zip(varying, inverse[1:], strict=True):
-            found, half = _EXPONENTS[role] + float(row @ logs), quantile_for(confidence, freedom) * scatter * float(np.linalg.norm(row))
+            found, half = (
+                _EXPONENTS[role] + float(row @ logs),
+                quantile_for(confidence, freedom) * scatter * float(np.linalg.norm(row)),
+            )
             exponents[role] = (_EXPONENTS[role], found - half, found + half)
             if abs(found - _EXPONENTS[role]) > half + 1e-3:
-                warnings.append(f"The lengths go as the {role} to the power {found:.2f}, not {_EXPONENTS[role]:.2f} as the law has it.")
+                warnings.append(
+                    f"The lengths go as the {role} to the power {found:.2f}, not {_EXPONENTS[role]:.2f} "
+                    "as the law has it."
+                )
     return WaterTreeFit(
-        str(table), math.exp(3 * centre), exp_pair((3 * (centre - width), 3 * (centre + width))), stiffness, confidence,
-        exponents, tuple(values["length"].tolist()), tuple((unit_lengths * math.exp(centre)).tolist()), tuple(warnings),
-    )  # fmt: skip
+        str(table),
+        math.exp(3 * centre),
+        exp_pair((3 * (centre - width), 3 * (centre + width))),
+        stiffness,
+        confidence,
+        exponents,
+        tuple(values["length"].tolist()),
+        tuple((unit_lengths * math.exp(centre)).tolist()),
+        tuple(warnings),
+    )

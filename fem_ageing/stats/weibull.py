@@ -10,7 +10,7 @@ import numpy as np
 
 from fem_ageing.constants import B63
 from fem_ageing.errors import InputError
-from fem_ageing.results import Result, internal
+from fem_ageing.results import INTERNAL, Result
 from fem_ageing.stats import groups
 from fem_ageing.stats.one_sample import NoEstimate, fit_sample
 from fem_ageing.stats.optimise import Limits, check_limits
@@ -75,7 +75,7 @@ class WeibullResult(Result):
     common_shape: float | None
     common_shape_test: Test | None
     warnings: tuple[str, ...]
-    samples: tuple[FailureTable, ...] = internal()
+    samples: tuple[FailureTable, ...] = field(repr=False, metadata=INTERNAL)
 
     def to_dict(self) -> dict[str, Any]:
         """Each group also has its values under keys with the unit, such as `scale_s` and `b10_s`."""
@@ -127,9 +127,14 @@ def split_table(table: FailureTable) -> list[tuple[FailureTable, str, dict[str, 
     """Each condition's rows, its label, and its stresses."""
     firsts, index = groups.group_rows(table)
     if len(firsts) > MOST_GROUPS:
-        raise InputError(f"{table.name}: {len(firsts):,} test conditions, and the limit is {MOST_GROUPS}; use `fit`, or "
-                         "drop a column that differs from unit to unit with --column NAME=ignore")  # fmt: skip
-    return [(table.rows(index == k), groups.describe(table, row), groups.condition_of(table, row)) for k, row in enumerate(firsts)]
+        raise InputError(
+            f"{table.name}: {len(firsts):,} test conditions, and the limit is {MOST_GROUPS}; use `fit`, or "
+            "drop a column that differs from unit to unit with --column NAME=ignore"
+        )
+    return [
+        (table.rows(index == k), groups.describe(table, row), groups.condition_of(table, row))
+        for k, row in enumerate(firsts)
+    ]
 
 
 def weibull(
@@ -155,23 +160,45 @@ def weibull(
     if data.kind in ("b63", "mean"):
         raise InputError(f"{table}: holds one {data.kind} life for each condition, not single failures; use `fit`")
     samples = split_table(data)
-    settings = {"shape": shape, "method": method, "located": three_parameter, "limits": limits, "confidence": confidence}
+    settings: dict[str, Any] = {
+        "shape": shape,
+        "method": method,
+        "located": three_parameter,
+        "limits": limits,
+        "confidence": confidence,
+    }
     fitted = [fit_group(*each, **settings) for each in samples]
     refused = [f"{group.label}: {group.refusal}" for group in fitted if group.refusal]
     if len(refused) == len(fitted):
         raise InputError(f"{table}: no estimate. " + "; ".join(refused[:3]).removeprefix("all: "))
     warnings = [*data.notes, *(f"No estimate at {reason}." for reason in refused)]
     if few := [group.label for group in fitted if not group.refusal and group.failures < 5]:
-        warnings.append(f"Fewer than five failures at {'; '.join(few[:8])}: the shape tends to come out too high there.")
+        warnings.append(
+            f"Fewer than five failures at {'; '.join(few[:8])}: the shape tends to come out too high there."
+        )
     common = test = None
     good = np.array([not group.refusal for group in fitted])
     if good.sum() > 1 and method == "likelihood" and not (shape or three_parameter):
         index = groups.group_rows(data)[1]
         if common := groups.common_shape(kept := data.rows(good[index]), index[good[index]]):
-            statistic = 2 * (sum(group.log_likelihood or 0 for group in fitted) - in_table_units(kept, common.log_likelihood))
+            statistic = 2 * (
+                sum(group.log_likelihood or 0 for group in fitted) - in_table_units(kept, common.log_likelihood)
+            )
             freedom = int(good.sum()) - 1
             test = Test("likelihood ratio", statistic, freedom, groups.chi_square_tail(statistic, freedom))
             if test.p < 0.05:
-                warnings.append(f"The shapes differ between conditions (p = {test.p:.2g}), which suggests more than one mechanism.")
-    return WeibullResult(str(table), data.unit, method, limits, confidence, tuple(fitted), common.shape if common else None,
-                         test, tuple(warnings), tuple(sample for sample, _, _ in samples))  # fmt: skip
+                warnings.append(
+                    f"The shapes differ between conditions (p = {test.p:.2g}), which suggests more than one mechanism."
+                )
+    return WeibullResult(
+        str(table),
+        data.unit,
+        method,
+        limits,
+        confidence,
+        tuple(fitted),
+        common.shape if common else None,
+        test,
+        tuple(warnings),
+        tuple(sample for sample, _, _ in samples),
+    )

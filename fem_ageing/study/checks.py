@@ -32,27 +32,43 @@ def check_combinations(spec: StudyFile) -> None:
     off_centre, shells = bool(spec.cable.eccentricity), spec.shells
     solved = bool(spec.defects) or spec.population is not None or off_centre
     refusals = (
-        (spec.load and spec.service.current is not None,
-         "service.current: contradicts [load], which gives the current; remove one"),
-        ((spec.load or spec.service.current) and spec.cable.resistance is None,
-         'cable.resistance: missing, and needed for the heat of the load; add it, as in resistance = "3.5e-5 ohm/m"'),
-        (dc and spec.load and (solved or (spec.design and spec.design.largest_void)),
-         "load: under DC a load cycle works with the shell model only, since every state would need its own "
-         "finite-element field; use service.current for a steady load"),
-        (shells and shells.dc_field == "cooper" and (solved or not plain),
-         'shells.dc_field: Cooper\'s closed form is for one concentric layer without defects; use "exact"'),
-        (shells and shells.count and off_centre,
-         "shells.count: an off-centre cable has no shells, and its life comes from the mesh; remove the count"),
-        (spec.population and (off_centre or not plain),
-         "population: works in one concentric dielectric only; remove the layers or the eccentricity"),
-        (spec.population and spec.cable.length is None,
-         'cable.length: missing, and needed for a population of voids; add it, as in length = "1 km"'),
+        (
+            spec.load and spec.service.current is not None,
+            "service.current: contradicts [load], which gives the current; remove one",
+        ),
+        (
+            (spec.load or spec.service.current) and spec.cable.resistance is None,
+            'cable.resistance: missing, and needed for the heat of the load; add it, as in resistance = "3.5e-5 ohm/m"',
+        ),
+        (
+            dc and spec.load and (solved or (spec.design and spec.design.largest_void)),
+            "load: under DC a load cycle works with the shell model only, since every state would need its own "
+            "finite-element field; use service.current for a steady load",
+        ),
+        (
+            shells and shells.dc_field == "cooper" and (solved or not plain),
+            'shells.dc_field: Cooper\'s closed form is for one concentric layer without defects; use "exact"',
+        ),
+        (
+            shells and shells.count and off_centre,
+            "shells.count: an off-centre cable has no shells, and its life comes from the mesh; remove the count",
+        ),
+        (
+            spec.population and (off_centre or not plain),
+            "population: works in one concentric dielectric only; remove the layers or the eccentricity",
+        ),
+        (
+            spec.population and spec.cable.length is None,
+            'cable.length: missing, and needed for a population of voids; add it, as in length = "1 km"',
+        ),
         (spec.population and spec.growth.step, "growth.step: a population uses converged lives; remove the step"),
-        (spec.population and dc and spec.design and spec.design.target_life,
-         "design.target_life: not supported for a population under DC; sweep service.voltage instead"),
+        (
+            spec.population and dc and spec.design and spec.design.target_life,
+            "design.target_life: not supported for a population under DC; sweep service.voltage instead",
+        ),
         (spec.water_tree and dc, "water_tree: Crine's law counts AC cycles, so it does not apply to DC; remove it"),
         (spec.service.reversals and not dc, 'service.reversals: applies to DC only; set frequency = "0 Hz"'),
-    )  # fmt: skip
+    )
     for refused, message in refusals:
         if refused:
             raise InputError(message)
@@ -77,19 +93,25 @@ def check_laws(case: Case, spec: StudyFile) -> None:
             if "field" not in given.law.stresses and given.law.step_length(given.values) is None:
                 raise InputError(f"growth.laws: the law '{name}' has no field in it, so it cannot grow a cavity")
             if given.step_length is None:
-                raise InputError(f"material.{name}.specimen_thickness: missing. A cavity grows by the tested specimen's "
-                                 'thickness in one life; add it, as in specimen_thickness = "90 um"')  # fmt: skip
+                raise InputError(
+                    f"material.{name}.specimen_thickness: missing. A cavity grows by the tested specimen's "
+                    'thickness in one life; add it, as in specimen_thickness = "90 um"'
+                )
 
 
 def check_step(case: Case, step: float, key: str) -> None:
     steps = case.annulus.thickness / step
     if steps > MOST_STEPS:
-        raise InputError(f"{key}: {step:g} mm needs {steps:,.0f} iterations, and the limit is {MOST_STEPS:,}; use at "
-                         f"least {case.annulus.thickness / MOST_STEPS:.2g} mm, or leave it out for the converged life")  # fmt: skip
+        raise InputError(
+            f"{key}: {step:g} mm needs {steps:,.0f} iterations, and the limit is {MOST_STEPS:,}; use at "
+            f"least {case.annulus.thickness / MOST_STEPS:.2g} mm, or leave it out for the converged life"
+        )
     parts = case.start.parts
     if parts and steps > MOST_SOLVES and len(case.start.discharged(range(len(parts))).attached().tips) > 1:
-        raise InputError(f"{key}: with several moving tips each step is a solve, and the limit is {MOST_SOLVES:,}; use "
-                         f"at least {case.annulus.thickness / MOST_SOLVES:.2g} mm, or leave it out for the converged life")  # fmt: skip
+        raise InputError(
+            f"{key}: with several moving tips each step is a solve, and the limit is {MOST_SOLVES:,}; use "
+            f"at least {case.annulus.thickness / MOST_SOLVES:.2g} mm, or leave it out for the converged life"
+        )
 
 
 def check_size(case: Case) -> None:
@@ -106,4 +128,6 @@ def check_size(case: Case) -> None:
             full = replace(part.shape, angle=0.0, inner=low + 0.01 * (high - low), outer=high - 0.01 * (high - low))
             state = State.of(case.annulus, [part._replace(shape=full, electrodes=frozenset())], 3)
     if problem := size_problem(state.section, resolution(state.dimension, first_level(case))):
-        raise InputError(f"numerics: {problem}. Loosen numerics.tolerance, use dimension = 2, or fewer or wider defects")
+        raise InputError(
+            f"numerics: {problem}. Loosen numerics.tolerance, use dimension = 2, or fewer or wider defects"
+        )

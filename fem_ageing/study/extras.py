@@ -52,12 +52,19 @@ def read_population(keys: Population, folder: Path, annulus: Annulus) -> Sizes:
     if keys.position is not None:
         room = min(room, round(keys.position - annulus.radii[0], 11), round(annulus.radii[-1] - keys.position, 11))
         if room < SMALLEST_RADIUS:
-            raise InputError(f"population.position: must lie inside the insulation, between {annulus.radii[0]:g} and "
-                             f"{annulus.radii[-1]:g} mm")  # fmt: skip
+            raise InputError(
+                f"population.position: must lie inside the insulation, between {annulus.radii[0]:g} and "
+                f"{annulus.radii[-1]:g} mm"
+            )
     kind = "table" if keys.table else keys.distribution or ("lognormal" if keys.spread else "fixed")
     shaped = ({"radius", "spread"}, {"smallest", "largest"})
-    needed, optional = {"table": ({"table"}, set()), "fixed": ({"radius"}, set()), "lognormal": shaped,
-                        "weibull": shaped, "uniform": ({"smallest", "largest"}, set())}[kind]  # fmt: skip
+    needed, optional = {
+        "table": ({"table"}, set()),
+        "fixed": ({"radius"}, set()),
+        "lognormal": shaped,
+        "weibull": shaped,
+        "uniform": ({"smallest", "largest"}, set()),
+    }[kind]
     given = keys.model_fields_set & {"table", "radius", "spread", "smallest", "largest"}
     if missing := needed - given:
         raise InputError(f"population.{min(missing)}: missing; {kind} sizes need {' and '.join(sorted(needed))}")

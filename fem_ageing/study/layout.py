@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from itertools import accumulate, combinations
+from itertools import accumulate, combinations, pairwise
 
 from fem_ageing.cavities import CONTACT, GAS_CONDUCTIVITY, Part, State
 from fem_ageing.errors import InputError
@@ -29,28 +29,34 @@ def read_annulus(spec: StudyFile) -> Annulus:
         if layer.kind == "screen" and 0 < index < len(layers) - 1:
             raise InputError(f"layers.{index}: a screen can only be the first or the last layer; reorder the layers")
         if layer.kind == "screen" and (extra := layer.model_fields_set - {"kind", "thickness"}):
-            raise InputError(f"layers.{index}.{min(extra)}: a screen is a conductor and takes only a thickness; remove it")
+            raise InputError(
+                f"layers.{index}.{min(extra)}: a screen is a conductor and takes only a thickness; remove it"
+            )
     if layers:
         inner += layers[0].thickness if layers[0].kind == "screen" else 0.0
         thicknesses = [layer.thickness for layer in layers if layer.kind == "dielectric"]
         if not thicknesses:
             raise InputError("layers: all are screens; add a dielectric layer between them")
         if cable.insulation_thickness and not math.isclose(sum(thicknesses), cable.insulation_thickness, rel_tol=1e-6):
-            raise InputError(f"cable.insulation_thickness: {cable.insulation_thickness:g} mm contradicts the dielectric "
-                             f"layers, which add up to {sum(thicknesses):g} mm; correct one, or leave this key out")  # fmt: skip
+            raise InputError(
+                f"cable.insulation_thickness: {cable.insulation_thickness:g} mm contradicts the dielectric "
+                f"layers, which add up to {sum(thicknesses):g} mm; correct one, or leave this key out"
+            )
     elif cable.insulation_thickness:
         thicknesses = [cable.insulation_thickness]
     else:
         raise InputError('cable.insulation_thickness: missing; add it, as in insulation_thickness = "5.5 mm"')
     radii = tuple(round(radius, 11) for radius in accumulate([inner, *thicknesses]))
     if cable.eccentricity > 0.9 * sum(thicknesses):
-        raise InputError(f"cable.eccentricity: must be at most 90% of the insulation's thickness, {0.9 * sum(thicknesses):g} mm")
+        raise InputError(
+            f"cable.eccentricity: must be at most 90% of the insulation's thickness, {0.9 * sum(thicknesses):g} mm"
+        )
     return Annulus(radii, cable.eccentricity)
 
 
 def check_meshable(annulus: Annulus) -> None:
     radii = annulus.radii
-    if any(outer - inner < _THINNEST * outer for inner, outer in zip(radii, radii[1:], strict=False)):
+    if any(outer - inner < _THINNEST * outer for inner, outer in pairwise(radii)):
         raise InputError(f"cable: finite elements need each layer to be at least {_THINNEST:.1%} of its radius thick")
     if radii[-1] > 1000 * radii[0]:
         raise InputError("cable.conductor_radius: finite elements need at least a thousandth of the outer radius")
@@ -76,8 +82,10 @@ def _protrusion(defect: Defect, where: str, annulus: Annulus, channel: bool) -> 
         if defect.on is None and abs(defect.position - walls[OUTER]) < abs(defect.position - walls[INNER]):
             side = OUTER
         if abs(defect.position - walls[side]) > CONTACT * height:
-            raise InputError(f'{where}.position: a protrusion stands on an electrode; leave the position out and set '
-                             'on = "conductor" or "screen"')  # fmt: skip
+            raise InputError(
+                f"{where}.position: a protrusion stands on an electrode; leave the position out and set "
+                'on = "conductor" or "screen"'
+            )
     if max(height, width) > 0.9 * annulus.radii[0]:
         raise InputError(f"{where}: a protrusion must be smaller than 90% of the conductor's radius")
     shape = Shape(angle, walls[side] - height, walls[side] + height, width, height)
@@ -92,8 +100,10 @@ def _inclusion(defect: Defect, where: str, annulus: Annulus, dc: bool) -> Part:
     angle, position = math.radians(defect.angle), defect.position
     low, high = (annulus.crossing(circle, angle) for circle in (0, -1))
     if 2 * height >= (high - low) * (1 - 3 * CONTACT):
-        raise InputError(f"{where}.{'radius' if defect.radius else 'height'}: the {defect.kind} is {2 * height:g} mm "
-                         f"across, but the insulation only {high - low:g} mm thick; make it smaller")  # fmt: skip
+        raise InputError(
+            f"{where}.{'radius' if defect.radius else 'height'}: the {defect.kind} is {2 * height:g} mm "
+            f"across, but the insulation only {high - low:g} mm thick; make it smaller"
+        )
     fit = f"its centre must lie from {low + height:.6g} to {high - height:.6g} mm from the conductor's axis"
     if position is None:
         raise InputError(f"{where}.position: missing; {fit}")
@@ -101,17 +111,23 @@ def _inclusion(defect: Defect, where: str, annulus: Annulus, dc: bool) -> Part:
     for side, electrode in (INNER, "conductor"), (OUTER, "screen"):
         if annulus.to_electrode(shape, side).gap < -CONTACT * shape.smallest:
             fix = "it is too wide to fit there; make it narrower" if low + height < position < high - height else fit
-            raise InputError(f"{where}.position: at {position:g} mm the {defect.kind} crosses the {electrode} or lies "
-                             f"outside the insulation; {fix}")  # fmt: skip
+            raise InputError(
+                f"{where}.position: at {position:g} mm the {defect.kind} crosses the {electrode} or lies "
+                f"outside the insulation; {fix}"
+            )
     if defect.kind == "void":
         return Part(shape)
     if defect.conducting:
         if defect.permittivity is not None or defect.conductivity_ratio is not None:
-            raise InputError(f"{where}.conducting: a conducting contaminant has no permittivity or conductivity; remove one")
+            raise InputError(
+                f"{where}.conducting: a conducting contaminant has no permittivity or conductivity; remove one"
+            )
         return Part(shape, void=False, conducting=True, grows=False)
     key = "conductivity_ratio" if dc else "permittivity"
     if getattr(defect, key) is None:
-        raise InputError(f"{where}.{key}: missing; under {'DC' if dc else 'AC'} a contaminant needs it, or conducting = true")
+        raise InputError(
+            f"{where}.{key}: missing; under {'DC' if dc else 'AC'} a contaminant needs it, or conducting = true"
+        )
     return Part(shape, False, False, False, defect.permittivity or 1.0, defect.conductivity_ratio or GAS_CONDUCTIVITY)
 
 
@@ -147,10 +163,14 @@ def read_defects(spec: StudyFile, annulus: Annulus) -> tuple[State, Frame]:
         if may_be_within(first.shape, second.shape, 0):
             gap, size = approach(first.shape, second.shape).gap, min(first.shape.smallest, second.shape.smallest)
             if gap < -CONTACT * size:
-                raise InputError(f"defects.{j}: overlaps defects.{i} by {-gap:.3g} mm; move them apart, or model them as one")
+                raise InputError(
+                    f"defects.{j}: overlaps defects.{i} by {-gap:.3g} mm; move them apart, or model them as one"
+                )
     placed, frame = _standard_order(parts, [defect.angle for defect in spec.defects], not annulus.eccentricity)
     state = State.of(annulus, placed, dimension).attached()
     if dimension == 3 and not state.section.mirrored:
-        raise InputError("numerics.dimension: 3D needs every defect on one diameter, and in an off-centre cable at an "
-                         "angle of 0 or 180 deg; align the defects, or use dimension = 2")  # fmt: skip
+        raise InputError(
+            "numerics.dimension: 3D needs every defect on one diameter, and in an off-centre cable at an "
+            "angle of 0 or 180 deg; align the defects, or use dimension = 2"
+        )
     return state, frame

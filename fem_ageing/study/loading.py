@@ -51,8 +51,9 @@ class Study:
         inputs = self.spec.model_dump(mode="json", exclude_none=True, exclude={"sweep", "uncertainty"})
         inputs["numerics"]["tolerance"] = self.case.tolerance
         inputs["resolved_layers"] = [
-            Material.model_construct(**{k: v for k, v in substance.keys.items() if k in Material.model_fields})
-            .model_dump(mode="json", exclude_none=True)
+            Material.model_construct(
+                **{k: v for k, v in substance.keys.items() if k in Material.model_fields}
+            ).model_dump(mode="json", exclude_none=True)
             | {"growth_laws": [to_table(law) for law in layer.growth_laws]}
             | ({"shell_law": to_table(layer.shell_law)} if layer.shell_law else {})
             for substance, layer in zip(self.substances, self.case.layers, strict=True)
@@ -129,14 +130,19 @@ def _resolve(data: Mapping[str, Any], name: str, folder: Path, lives: bool) -> S
     ] or [Substance.of([spec.material], "material", folder)]
     may_grow = any(part.grows for part in start.parts)
     grows, ages = may_grow or spec.population is not None, bool(spec.shells or spec.population or not may_grow)
-    layers = tuple(each.dielectric(spec, grows=lives and grows, ages=lives and ages, layered=len(substances) > 1) for each in substances)
+    layers = tuple(
+        each.dielectric(spec, grows=lives and grows, ages=lives and ages, layered=len(substances) > 1)
+        for each in substances
+    )
 
     duty, rise = extras.steady_duty(spec), float(temperature_rise(annulus, layers, annulus.radii[0]))
     cycle, notes = extras.read_cycle(spec, folder, annulus, layers, substances)
     hottest = cycle.hottest(rise, lag=False) if cycle else float(duty.temperature[0] + duty.heat[0] * rise)
     if hottest > _HOTTEST:
-        raise InputError(f"{'load' if cycle else 'service.current'}: the current heats the conductor to {hottest:.0f} K; "
-                         "check it and cable.resistance")  # fmt: skip
+        raise InputError(
+            f"{'load' if cycle else 'service.current'}: the current heats the conductor to {hottest:.0f} K; "
+            "check it and cable.resistance"
+        )
     tolerance = spec.numerics.tolerance or (1e-3 if start.dimension == 2 else 1e-2)
     case = Case(layers, duty, start, frame, spec.growth.shape, _inception(spec.growth), tolerance)
     if cycle:
@@ -159,7 +165,9 @@ def read_source(source: str | Path | Mapping[str, Any] | Study) -> tuple[Mapping
     return read_toml(path), str(source), path.resolve().parent
 
 
-def build_study(data: Mapping[str, Any], name: str, folder: Path, overrides: Mapping[str, Any], *, lives: bool = True) -> Study:
+def build_study(
+    data: Mapping[str, Any], name: str, folder: Path, overrides: Mapping[str, Any], *, lives: bool = True
+) -> Study:
     """Without `lives` only the field is wanted, and the study needs no law."""
     try:
         data = with_overrides(data, overrides)

@@ -66,8 +66,10 @@ class Substance:
 
     def need(self, key: str, purpose: str) -> float:
         if key not in self.keys:
-            raise InputError(f"{self.where}.{key}: missing, and needed for {purpose}. Give it" +
-                             ("" if "preset" in self.keys else ', or set preset = "epr" or "xlpe"'))  # fmt: skip
+            raise InputError(
+                f"{self.where}.{key}: missing, and needed for {purpose}. Give it"
+                + ("" if "preset" in self.keys else ', or set preset = "epr" or "xlpe"')
+            )
         return float(self.keys[key])
 
     def law(self, name: str) -> ParameterSet:
@@ -84,15 +86,23 @@ class Substance:
             elif law.name == "electromechanical":
                 base = named_set("cao-electromechanical")
             if law.name not in (base.law.name, base.law.family):
-                raise InputError(f"these parameters are for the law '{base.law.name}'; put them in "
-                                 f"[{self.where}.{base.law.name}] and name that law in growth.laws or shells.law")  # fmt: skip
+                raise InputError(
+                    f"these parameters are for the law '{base.law.name}'; put them in "
+                    f"[{self.where}.{base.law.name}] and name that law in growth.laws or shells.law"
+                )
             if base.stress == "voltage":
-                raise InputError("this law was fitted to voltages, but a cable needs fields; fit again with "
-                                 "--thickness, or from a table of fields")  # fmt: skip
+                raise InputError(
+                    "this law was fitted to voltages, but a cable needs fields; fit again with "
+                    "--thickness, or from a table of fields"
+                )
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
         if law.name == "electromechanical":
-            own = {key: self.need(key, "the electromechanical law") for key in ("permittivity", "modulus") if key not in table}
+            own = {
+                key: self.need(key, "the electromechanical law")
+                for key in ("permittivity", "modulus")
+                if key not in table
+            }
             base = replace(base, values={**base.values, **own})
         return with_keys(base, table, f"{where}.")
 
@@ -102,7 +112,11 @@ class Substance:
     def shell_law_name(self, given: str | None) -> str:
         if given:
             return given
-        own = [name for name in self.law_names() if self.keys[name] != PRESETS.get(self.keys.get("preset", ""), {}).get(name)]
+        own = [
+            name
+            for name in self.law_names()
+            if self.keys[name] != PRESETS.get(self.keys.get("preset", ""), {}).get(name)
+        ]
         own = [name for name in own if get_law(name).stresses and name != "electromechanical"]
         if len(own) == 1 and (own != ["crine"] or "dmm" not in self.keys):
             return own[0]
@@ -117,7 +131,7 @@ class Substance:
         if spec.service.frequency == 0:
             a, b = (self.need(f"conductivity_{key}_coefficient", "a DC field") for key in ("temperature", "field"))
             reference = self.need("conductivity", "a DC field across several layers") if layered else 1.0
-            conductivity = Conductivity(math.log(reference), a, b, min(strength, 1e3))
+            conductivity = Conductivity(math.log(reference), a, b, min(2 * strength, 1e3))
         shell_law = self.shell_law_name(spec.shells.law if spec.shells else None) if ages else None
         used = {get_law(name).name for name in (*(spec.growth.laws if grows else ()), shell_law) if name}
         for name in self.law_names():
@@ -126,7 +140,9 @@ class Substance:
         return Dielectric(
             self.need("permittivity", "the field"),
             strength,
-            self.need("thermal_resistivity", "the heat of the load") if heated else self.keys.get("thermal_resistivity", 1.0),
+            self.need("thermal_resistivity", "the heat of the load")
+            if heated
+            else self.keys.get("thermal_resistivity", 1.0),
             conductivity,
             tuple(self.law(name) for name in spec.growth.laws) if grows else (),
             self.law(shell_law) if shell_law else None,

@@ -58,7 +58,9 @@ def evaluate(study: Study, checksum: str | None = None) -> Answer:
         return failure("failed", str(error))
     except Exception as error:  # one case must not stop the rest
         return failure("failed", f"{type(error).__name__}: {error}")
-    voids = [(each.inception_voltage_kV, each.void_field_kV_per_mm) for each in result.defects if each.inception_voltage_kV]
+    voids = [
+        (each.inception_voltage_kV, each.void_field_kV_per_mm) for each in result.defects if each.inception_voltage_kV
+    ]
     inception, field = min(voids, default=(None, None))
     return {
         "status": "ok",

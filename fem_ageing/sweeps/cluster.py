@@ -23,12 +23,16 @@ def connect(address: str) -> Iterator[Any]:
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler {address}: no scheduler answers ({error}); check the address, such as tcp://127.0.0.1:8786") from None
+        raise InputError(
+            f"--scheduler {address}: no scheduler answers ({error}); check the address, such as tcp://127.0.0.1:8786"
+        ) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
-            raise ComputationError(f"the scheduler at {address} had no worker for {_WORKER_SECONDS} s; start some") from None
+            raise ComputationError(
+                f"the scheduler at {address} had no worker for {_WORKER_SECONDS} s; start some"
+            ) from None
         yield client
 
 
@@ -43,7 +47,11 @@ def run_on_cluster(batches: Iterator[list[Job]], client: Any) -> Generator[tuple
         while len(indices) < _QUEUED * max(len(workers), 1) and (batch := next(batches, None)):
             if (turn := next(turns)) % (8 * len(workers) or 1) == 0:
                 workers[:] = sorted(client.nthreads())
-            where = {"workers": [workers[turn % len(workers)]], "allow_other_workers": True} if workers and len(batch) > 1 else {}
+            where = (
+                {"workers": [workers[turn % len(workers)]], "allow_other_workers": True}
+                if workers and len(batch) > 1
+                else {}
+            )
             for index, study in batch:
                 running.add(future := client.submit(evaluate, study, code_checksum(), pure=False, **where))
                 indices[future.key] = index
@@ -55,6 +63,8 @@ def run_on_cluster(batches: Iterator[list[Job]], client: Any) -> Generator[tuple
         except KilledWorker:
             answer = failure("crashed", "it killed each worker that tried it")
         except Exception as error:  # `evaluate` raises nothing, so that this is the cluster's own failure
-            raise ComputationError(f"the cluster failed ({type(error).__name__}: {error}); the same command resumes") from None
+            raise ComputationError(
+                f"the cluster failed ({type(error).__name__}: {error}); the same command resumes"
+            ) from None
         yield indices.pop(future.key), answer
         top_up()

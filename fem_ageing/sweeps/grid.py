@@ -97,7 +97,9 @@ def _range(start: Any, stop: Any, count: Any, scale: Any = "linear") -> list[Any
     (low, high), unit = in_common_unit([start, stop])
     if scale not in ("linear", "log") or (scale == "log" and min(low, high) <= 0):
         raise InputError("a range is linear or log, and a log range needs positive ends")
-    return [with_unit(each, unit) for each in (np.geomspace if scale == "log" else np.linspace)(low, high, count).tolist()]
+    return [
+        with_unit(each, unit) for each in (np.geomspace if scale == "log" else np.linspace)(low, high, count).tolist()
+    ]
 
 
 def _from_text(text: str) -> list[Any]:
@@ -109,7 +111,13 @@ def _from_text(text: str) -> list[Any]:
     if None in values:
         raise InputError("a value is empty")
     bare = [type(value) in (int, float) for value in values]
-    if any(bare) and (units := [match[1] for value in values if (match := re.fullmatch(r"[-+\d.eE]+ *(\D.*)", str(value))) and isinstance(value, str)]):
+    if any(bare) and (
+        units := [
+            match[1]
+            for value in values
+            if (match := re.fullmatch(r"[-+\d.eE]+ *(\D.*)", str(value))) and isinstance(value, str)
+        ]
+    ):
         # "10,15,20 kV" can only be a list, but "0,5 mm" may hold a decimal comma.
         if not all(bare[:-1]) or (len(values) == 2 and re.search(r"\d,\d", text)):
             raise InputError("give each value its unit; with decimal commas, separate the values by semicolons")
@@ -133,7 +141,9 @@ def _axis(key: str, given: Any, data: Mapping[str, Any]) -> Axis:
             if not {"from", "to", "count"} <= set(given) <= {"from", "to", "count", "scale"}:
                 raise InputError('a range has the keys from, to and count, and may have scale = "log"')
             given = _range(given["from"], given["to"], given["count"], given.get("scale", "linear"))
-        values = _from_text(given) if isinstance(given, str) else given.tolist() if isinstance(given, np.ndarray) else given
+        values = (
+            _from_text(given) if isinstance(given, str) else given.tolist() if isinstance(given, np.ndarray) else given
+        )
         if not isinstance(values, Sequence) or not values:
             raise InputError("expected a list of values, or a range")
         if len(keys) > 1 and not all(isinstance(each, list | tuple) and len(each) == len(keys) for each in values):
@@ -161,7 +171,9 @@ def read_axes(data: Mapping[str, Any], vary: Mapping[str, Any]) -> list[Axis]:
 def check_count(axes: Sequence[Axis]) -> int:
     count = math.prod(len(axis.values) for axis in axes)
     if count > MOST_CASES:
-        raise InputError(f"the sweep has {count:,} cases, and the limit is {MOST_CASES:,}; use fewer values, or split it")
+        raise InputError(
+            f"the sweep has {count:,} cases, and the limit is {MOST_CASES:,}; use fewer values, or split it"
+        )
     return count
 
 

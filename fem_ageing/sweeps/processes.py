@@ -40,7 +40,12 @@ def _serve(pipe: Connection) -> None:
                 try:
                     study = pickle.loads(packed)
                 except (AttributeError, ImportError) as error:
-                    pipe.send(failure("failed", f"a worker cannot import the law ({error}); define it in a module, or use workers=0"))
+                    pipe.send(
+                        failure(
+                            "failed",
+                            f"a worker cannot import the law ({error}); define it in a module, or use workers=0",
+                        )
+                    )
                 else:
                     pipe.send(evaluate(study))
     except (EOFError, OSError):
@@ -75,7 +80,9 @@ class _Worker:
         try:
             packed = [pickle.dumps(study) for _, study in self.jobs]
         except (pickle.PicklingError, AttributeError) as error:
-            raise ComputationError(f"a case cannot be sent to a worker ({error}); define its law in a module, or use workers=0") from None
+            raise ComputationError(
+                f"a case cannot be sent to a worker ({error}); define its law in a module, or use workers=0"
+            ) from None
         try:
             self.pipe.send(packed)
         except OSError:
@@ -112,8 +119,10 @@ def run_in_processes(batches: Iterator[list[Job]], count: int) -> Generator[tupl
                     worker.process.join(5)
                     ending = workers.pop(pipe).stop()
                     if not worker.ready and (false_starts := false_starts + 1) > count + 1:
-                        raise ComputationError(f'workers die as they start ({ending}). In a script, call sweep under '
-                                               '`if __name__ == "__main__":`, or use workers=0') from None  # fmt: skip
+                        raise ComputationError(
+                            f"workers die as they start ({ending}). In a script, call sweep under "
+                            '`if __name__ == "__main__":`, or use workers=0'
+                        ) from None
                     deaths[worker.jobs[0][0]] += worker.ready
                     if deaths[worker.jobs[0][0]] > 1:
                         yield worker.jobs.popleft()[0], failure("crashed", f"its worker died twice, with {ending}")

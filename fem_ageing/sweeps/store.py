@@ -56,9 +56,15 @@ def open_store(folder: Path | None) -> Iterator[Store]:
         ):
             yield _prepare(connection)
     except Timeout:
-        raise InputError(f"{folder}: another sweep is running in this folder; wait for it, or choose another with --out") from None
+        raise InputError(
+            f"{folder}: another sweep is running in this folder; wait for it, or choose another with --out"
+        ) from None
     except (OSError, sqlite3.OperationalError) as error:
-        raise ComputationError(f"{folder}: cases cannot be stored ({error}). Those stored so far are safe; free some "
-                               "space, and the same command resumes") from None  # fmt: skip
+        raise ComputationError(
+            f"{folder}: cases cannot be stored ({error}). Those stored so far are safe; free some "
+            "space, and the same command resumes"
+        ) from None
     except sqlite3.DatabaseError as error:
-        raise InputError(f"{folder / NAME}: not a usable store of cases ({error}); remove it to compute them afresh") from None
+        raise InputError(
+            f"{folder / NAME}: not a usable store of cases ({error}); remove it to compute them afresh"
+        ) from None

@@ -18,11 +18,11 @@ from fem_ageing.results import Result
 from fem_ageing.study.loading import build_study, read_source, refuse_unknown_keys
 from fem_ageing.study.overrides import with_overrides
 from fem_ageing.study.schema import FORMAT
-from fem_ageing.textfile import check_format
 from fem_ageing.sweeps import cluster, grid, processes
 from fem_ageing.sweeps.case import Answer, Job, case_key, evaluate, failure
 from fem_ageing.sweeps.store import Store, open_store
 from fem_ageing.sweeps.uncertainty import Spread, draw_sample, spread_of
+from fem_ageing.textfile import check_format
 
 _LARGEST_BATCH = 64
 _MOST_WARNINGS = 20
@@ -69,7 +69,9 @@ class SweepResult(Result):
 class _Ledger:
     """Hands out the cases that are not stored yet, and records every answer."""
 
-    def __init__(self, source: tuple[Mapping[str, Any], str, Path], axes: Sequence[grid.Axis], store: Store, progress: Progress) -> None:
+    def __init__(
+        self, source: tuple[Mapping[str, Any], str, Path], axes: Sequence[grid.Axis], store: Store, progress: Progress
+    ) -> None:
         self._source, self._axes, self._store, self._progress = source, axes, store, progress
         self.total, self.computed, self.reused = grid.check_count(axes), 0, 0
         self.rows: dict[int, Row] = {}
@@ -83,7 +85,10 @@ class _Ledger:
             self._warnings[pattern] = min(self._warnings.get(pattern, (index, order, warning)), (index, order, warning))
         self.rows[index] = Row(grid.case_values(self._axes, index), **answer)
         # Stored cases take no time, and would spoil the estimate of the time left.
-        self._progress(f"{len(self.rows):,} of {self.total:,} cases", (len(self.rows) - self.reused) / max(self.total - self.reused, 1))
+        self._progress(
+            f"{len(self.rows):,} of {self.total:,} cases",
+            (len(self.rows) - self.reused) / max(self.total - self.reused, 1),
+        )
 
     def batches(self, workers: int) -> Iterator[list[Job]]:
         size = min(math.ceil(self.total / workers), _LARGEST_BATCH)
@@ -169,7 +174,12 @@ def sweep(
 
     with ExitStack() as stack:
         client = stack.enter_context(cluster.connect(scheduler)) if scheduler else None
-        ledger = _Ledger((data, name, folder), axes, stack.enter_context(open_store(None if store is None else Path(store))), progress)
+        ledger = _Ledger(
+            (data, name, folder),
+            axes,
+            stack.enter_context(open_store(None if store is None else Path(store))),
+            progress,
+        )
         if client:
             answers = cluster.run_on_cluster(ledger.batches(max(len(client.nthreads()), 1)), client)
         elif count := processes.available_cores() if workers is None else workers:
@@ -185,7 +195,20 @@ def sweep(
     if sample:
         lives = np.array([math.nan if row.life_s is None else row.life_s for row in rows]).reshape(points, -1)
         spreads = [spread_of(sample, grid.case_values(axes[:-1], point), each) for point, each in enumerate(lives)]
-        warnings += [f"{bad} sample(s) have no result and are left out of the limits, which biases them."] if bad else []
+        warnings += (
+            [f"{bad} sample(s) have no result and are left out of the limits, which biases them."] if bad else []
+        )
     title = str(data.get("title") or Path(name).stem)
-    return SweepResult(title, keys, rows, ledger.computed, ledger.reused, invalid, bad - invalid,
-                       sample.confidence if sample else None, tuple(filter(None, spreads)), tuple(warnings), dict(data))  # fmt: skip
+    return SweepResult(
+        title,
+        keys,
+        rows,
+        ledger.computed,
+        ledger.reused,
+        invalid,
+        bad - invalid,
+        sample.confidence if sample else None,
+        tuple(filter(None, spreads)),
+        tuple(warnings),
+        dict(data),
+    )

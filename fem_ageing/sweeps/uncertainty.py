@@ -16,7 +16,12 @@ from fem_ageing.study.types import Keys, Quantity
 from fem_ageing.sweeps.grid import MOST_CASES, Axis, check_key, flattened, in_common_unit, with_unit
 from fem_ageing.units import parse_quantity, write_quantity
 
-_DISTRIBUTIONS = {"normal": ("mean", "sd"), "lognormal": ("median", "sigma"), "uniform": ("low", "high"), "loguniform": ("low", "high")}
+_DISTRIBUTIONS = {
+    "normal": ("mean", "sd"),
+    "lognormal": ("median", "sigma"),
+    "uniform": ("low", "high"),
+    "loguniform": ("low", "high"),
+}
 
 
 class Uncertainty(Keys):
@@ -42,7 +47,9 @@ def _draw(table: Any, uniform: Array) -> list[Any]:
 
     kind = str(table.get("distribution")) if isinstance(table, Mapping) else ""
     if kind not in _DISTRIBUTIONS:
-        raise InputError(f'expected a table such as {{ distribution = "uniform", low = ..., high = ... }}. {suggest(kind, _DISTRIBUTIONS)}')
+        raise InputError(
+            f'expected a table such as {{ distribution = "uniform", low = ..., high = ... }}. {suggest(kind, _DISTRIBUTIONS)}'
+        )
     first, second = _DISTRIBUTIONS[kind]
     if set(table) != {"distribution", first, second}:
         raise InputError(f"a {kind} distribution has the keys {first} and {second}")
@@ -51,7 +58,10 @@ def _draw(table: Any, uniform: Array) -> list[Any]:
     else:
         (a, b), unit = in_common_unit([table[first], table[second]], differences=(False, kind == "normal"))
     if b <= (a if first == "low" else 0) or (kind.startswith("log") and a <= 0) or (kind == "lognormal" and b > 20):
-        raise InputError(f"{second} must exceed {first if first == 'low' else 'zero'}, and a logarithmic distribution needs positive values")
+        raise InputError(
+            f"{second} must exceed {first if first == 'low' else 'zero'}, and a logarithmic distribution "
+            "needs positive values"
+        )
     if first == "low":
         values = a * (b / a) ** uniform if kind == "loguniform" else a + (b - a) * uniform
     else:
@@ -67,7 +77,14 @@ def _fitted_laws(study: Study) -> Iterator[tuple[str, ParameterSet]]:
             if law and law.covariance:
                 own = study.data["layers"][int(substance.where.split(".")[1])] if substance.where != "material" else {}
                 for where, table in (substance.where, own), ("material", study.data.get("material", {})):
-                    name = next((each for each in (law.law.name, law.law.family, *law.law.aliases) if "file" in table.get(each, {})), None)
+                    name = next(
+                        (
+                            each
+                            for each in (law.law.name, law.law.family, *law.law.aliases)
+                            if "file" in table.get(each, {})
+                        ),
+                        None,
+                    )
                     if name:
                         if (key := f"{where}.{name}") not in seen:
                             seen.add(key)
@@ -95,12 +112,17 @@ def draw_sample(study: Study, samples: int | None) -> Sample:
     """`samples` overrides the study's number. It is rounded up to a power of two, where Sobol points are balanced."""
     from scipy.stats import qmc
 
-    keys = parse_keys({**study.spec.uncertainty, **({"samples": samples} if samples else {})}, Uncertainty, "uncertainty")
+    keys = parse_keys(
+        {**study.spec.uncertainty, **({"samples": samples} if samples else {})}, Uncertainty, "uncertainty"
+    )
     inputs = {check_key(key, study.data): table for key, table in flattened(keys.inputs, "distribution")}
     laws = list(_fitted_laws(study)) if keys.laws else []
     size = len(inputs) + sum(len(law.covariance) for _, law in laws)
     if not size:
-        raise InputError("uncertainty: nothing is uncertain; add [uncertainty.inputs], or name a fitted law whose file has a covariance")
+        raise InputError(
+            "uncertainty: nothing is uncertain; add [uncertainty.inputs], or name a fitted law whose "
+            "file has a covariance"
+        )
     sobol = qmc.Sobol(size, seed=keys.seed).random_base2(math.ceil(math.log2(keys.samples)))
     uniforms, columns, sources = np.clip(sobol, 1e-12, 1 - 1e-12), {}, {}
     for place, (key, table) in enumerate(inputs.items()):
@@ -146,11 +168,16 @@ def _ranking(sample: Sample, valid: Array, lives: Array) -> tuple[Influence, ...
     if np.ptp(response) == 0 or len(lives) <= 2 * uniforms.shape[1]:
         return ()
     scores, even = ndtri(uniforms), 2 * uniforms - 1
-    terms = np.array([scores, even, scores**2, even**2, scores**3][: max(1, min(5, len(lives) // (4 * uniforms.shape[1])))])
+    terms = np.array(
+        [scores, even, scores**2, even**2, scores**3][: max(1, min(5, len(lives) // (4 * uniforms.shape[1])))]
+    )
     terms -= terms.mean(axis=1, keepdims=True)
     weights = np.linalg.lstsq(np.hstack(list(terms)), response - response.mean())[0].reshape(len(terms), 1, -1)
     effects = (terms * weights).sum(axis=0)
-    shares = [Influence(name, float(effects[:, places].sum(axis=1).var() / response.var())) for name, places in sample.sources.items()]
+    shares = [
+        Influence(name, float(effects[:, places].sum(axis=1).var() / response.var()))
+        for name, places in sample.sources.items()
+    ]
     return tuple(sorted(shares, key=lambda each: -each.share))
 
 
@@ -167,5 +194,12 @@ def spread_of(sample: Sample, values: dict[str, Any], lives: Array) -> Spread | 
     # The error of a random sample's quantile bounds that of a Sobol sample.
     widths = {part: 1.96 * math.sqrt(part * (1 - part) / len(ordered)) for part in (tail, 0.5, 1 - tail)}
     bands = tuple((quantile(part - width), quantile(part + width)) for part, width in widths.items())
-    return Spread(values, len(ordered), quantile(0.5), (quantile(tail), quantile(1 - tail)), bands,
-                  float(np.isinf(ordered).mean()), _ranking(sample, valid, lives[valid]))  # fmt: skip
+    return Spread(
+        values,
+        len(ordered),
+        quantile(0.5),
+        (quantile(tail), quantile(1 - tail)),
+        bands,
+        float(np.isinf(ordered).mean()),
+        _ranking(sample, valid, lives[valid]),
+    )

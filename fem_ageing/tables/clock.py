@@ -28,8 +28,10 @@ def _day_first(table: Table, column: Column, parts: list[tuple[str, ...]], order
         return order == "day-first"
     first, second = (max(int(each[index]) for each in parts) for index in (0, 1))
     if (first > 12) == (second > 12):
-        raise table.error(f"column '{column.header}': the order of day and month cannot be told; "
-                          'set load.date_order = "day-first" or "month-first", or write dates as 2024-03-01')  # fmt: skip
+        raise table.error(
+            f"column '{column.header}': the order of day and month cannot be told; "
+            'set load.date_order = "day-first" or "month-first", or write dates as 2024-03-01'
+        )
     return first > 12
 
 
@@ -107,15 +109,19 @@ def timing(table: Table, column: Column, load: Array, order: str | None, period:
     elif even or stamps:
         last = usual
     else:
-        raise table.error("the times are unevenly spaced, so the length of the last row is not known; set "
-                          'load.period (such as "24 h"), or give a \'duration [h]\' column')  # fmt: skip
+        raise table.error(
+            "the times are unevenly spaced, so the length of the last row is not known; set "
+            "load.period (such as \"24 h\"), or give a 'duration [h]' column"
+        )
     durations = np.append(steps, last)
     if even and period is None and (gaps := np.flatnonzero(steps > 1.5 * usual).tolist()):
         missing = float((steps[gaps] - usual).sum())
         notes.append(f"{len(gaps)} gap(s), {missing / HOUR:g} h in all, follow {_rows(table, gaps)}; they are left out")
         durations[gaps] = usual
     if repeats := np.flatnonzero(steps == 0).tolist():
-        notes.append(f"duplicate time(s) at {_rows(table, [row + 1 for row in repeats])}; the highest load of each is kept")
+        notes.append(
+            f"duplicate time(s) at {_rows(table, [row + 1 for row in repeats])}; the highest load of each is kept"
+        )
         instants = np.append(0, np.cumsum(steps > 0))
         order_in_instant = np.lexsort((load, instants))
         kept = np.zeros(len(durations))

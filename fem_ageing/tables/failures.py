@@ -15,9 +15,28 @@ from fem_ageing.tables.header import Column
 from fem_ageing.tables.table import Table, TableOptions, converts, read_table
 
 ROLES = {
-    "time": ("life", "lifetime", "life time", "time to failure", "time to breakdown", "breakdown time", "failure time",
-             "ttf", "duration", "age", "hours", "minutes", "seconds", "days", "end", "to", "upper", "time upper",
-             "time end", "end time"),
+    "time": (
+        "life",
+        "lifetime",
+        "life time",
+        "time to failure",
+        "time to breakdown",
+        "breakdown time",
+        "failure time",
+        "ttf",
+        "duration",
+        "age",
+        "hours",
+        "minutes",
+        "seconds",
+        "days",
+        "end",
+        "to",
+        "upper",
+        "time upper",
+        "time end",
+        "end time",
+    ),
     "voltage": ("test voltage", "applied voltage"),
     "temperature": ("temp", "test temperature"),
     "field": ("electric field", "field strength", "electric stress", "electrical stress", "e"),
@@ -38,11 +57,19 @@ ROLES = {
     "length": ("cable length",),
     "group": ("batch", "material", "lot", "condition"),
     **status.ROLES,
-}  # fmt: skip
+}
 UNITS = {
-    "voltage": "kV", "field": "kV/mm", "temperature": "K", "frequency": "Hz", "mechanical": "MPa", "reversals": "1/s",
-    "dwell": "s", "thickness": "mm", "conductor_radius": "mm", "length": "m",
-}  # fmt: skip
+    "voltage": "kV",
+    "field": "kV/mm",
+    "temperature": "K",
+    "frequency": "Hz",
+    "mechanical": "MPa",
+    "reversals": "1/s",
+    "dwell": "s",
+    "thickness": "mm",
+    "conductor_radius": "mm",
+    "length": "m",
+}
 """Of the columns that make up a test condition. `ramp` and `step` follow the voltage or the field."""
 
 
@@ -75,10 +102,13 @@ class FailureTable:
 
     def rows(self, chosen: Any) -> "FailureTable":
         return replace(
-            self, lower=self.lower[chosen], upper=self.upper[chosen], count=self.count[chosen],
+            self,
+            lower=self.lower[chosen],
+            upper=self.upper[chosen],
+            count=self.count[chosen],
             conditions={role: values[chosen] for role, values in self.conditions.items()},
             labels=None if self.labels is None else self.labels[chosen],
-        )  # fmt: skip
+        )
 
 
 def _name_stresses(table: Table) -> Table:
@@ -86,7 +116,9 @@ def _name_stresses(table: Table) -> Table:
     columns = []
     for column in table.columns:
         if column.role == "stress":
-            roles = [role for role in ("field", "voltage", "mechanical", "temperature") if converts(column.unit, UNITS[role])]
+            roles = [
+                role for role in ("field", "voltage", "mechanical", "temperature") if converts(column.unit, UNITS[role])
+            ]
             if not roles:
                 raise table.error(f"column '{column.header}' needs a unit such as [kV/mm], [kV] or [MPa]")
             column = column._replace(role=roles[0])
@@ -99,11 +131,15 @@ def _response(table: Table) -> tuple[Column, str]:
     found = [column for role in ("time", "b63", "mean", "strength") if (column := table.find(role))]
     if not found:
         guess = next((c for c in table.columns if not c.role and converts(c.unit, "s")), None)
-        raise table.error("no column holds times or strengths. Head it 'time [h]', 'b63 [s]' or 'strength [kV/mm]', "
-                          f"or give {table.how_to_map(guess.header if guess else 'NAME', 'time [h]')}")  # fmt: skip
+        raise table.error(
+            "no column holds times or strengths. Head it 'time [h]', 'b63 [s]' or 'strength [kV/mm]', "
+            f"or give {table.how_to_map(guess.header if guess else 'NAME', 'time [h]')}"
+        )
     if len(found) > 1:
-        raise table.error(f"both '{found[0].header}' and '{found[1].header}' could be the result of the test; "
-                          f"drop one with {table.how_to_map(found[1].header, 'ignore')}")  # fmt: skip
+        raise table.error(
+            f"both '{found[0].header}' and '{found[1].header}' could be the result of the test; "
+            f"drop one with {table.how_to_map(found[1].header, 'ignore')}"
+        )
     (column,) = found
     return column, "s" if column.role != "strength" else "kV" if converts(column.unit, "kV") else "kV/mm"
 
@@ -127,8 +163,10 @@ def _conditions(table: Table) -> tuple[dict[str, Array], str]:
         for role in ("field", "voltage", "temperature"):
             has_one = role in conditions or (role != "temperature" and {"field", "voltage"} & set(conditions))
             if not column.role and column.unit and not has_one and converts(column.unit, UNITS[role]):
-                raise table.error(f"column '{column.header}' looks like a test condition. Give "
-                                  f"{table.how_to_map(column.header, role)}, or =ignore")  # fmt: skip
+                raise table.error(
+                    f"column '{column.header}' looks like a test condition. Give "
+                    f"{table.how_to_map(column.header, role)}, or =ignore"
+                )
     if ("step" in conditions) != ("dwell" in conditions) or ("step" in conditions and "ramp" in conditions):
         raise table.error("a step-stress test needs the columns 'step' and 'dwell' together, and no 'ramp'")
     return conditions, rising
@@ -150,7 +188,9 @@ def read_failures(path: Path, options: TableOptions) -> FailureTable:
     end = table.numbers(column, unit, [cell.lstrip("> ") for cell in cells] if beyond.any() else cells)
     start = table.numbers(start_column, unit) if start_column else np.full(len(end), np.nan)
     used = ~(np.isnan(start) & np.isnan(end))
-    table.require(column, ~(end <= 0), "must be above zero; for a failure before the first inspection, use a 'start' column of 0")
+    table.require(
+        column, ~(end <= 0), "must be above zero; for a failure before the first inspection, use a 'start' column of 0"
+    )
     if start_column:
         table.require(start_column, ~((start < 0) | (start > end)), "must lie between zero and the row's end")
         table.require(start_column, ~((start == 0) & np.isnan(end)), "with no end says nothing; remove the row")
@@ -177,7 +217,17 @@ def read_failures(path: Path, options: TableOptions) -> FailureTable:
     group = table.find("group")
     kind: Any = column.role
     return FailureTable(
-        str(path), lower[used], np.where(survived, np.inf, end)[used], count, conditions, kind, unit, own_unit,
-        failed is not None or bool(start_column) or bool(beyond.any()), rising,
-        np.array(table.texts(group)) if group else None, settings, tuple(notes),
-    ).rows(count > 0)  # fmt: skip
+        str(path),
+        lower[used],
+        np.where(survived, np.inf, end)[used],
+        count,
+        conditions,
+        kind,
+        unit,
+        own_unit,
+        failed is not None or bool(start_column) or bool(beyond.any()),
+        rising,
+        np.array(table.texts(group)) if group else None,
+        settings,
+        tuple(notes),
+    ).rows(count > 0)

@@ -104,7 +104,11 @@ def _top(layout: Layout) -> list[Row]:
 
 
 def find_header(
-    path: Path, layouts: Sequence[Layout], roles: Roles, mapping: Mapping[str, str], bonus: Callable[[Sequence[Column]], int]
+    path: Path,
+    layouts: Sequence[Layout],
+    roles: Roles,
+    mapping: Mapping[str, str],
+    bonus: Callable[[Sequence[Column]], int],
 ) -> Found:
     """The row, under any delimiter, with the most known names and with numbers below it."""
     candidates = []
@@ -113,7 +117,11 @@ def find_header(
         for index, (_, cells) in enumerate(rows[:-1]):
             below = [row for _, row in rows[index + 1 : index + 30] if not row[0].startswith("#")]
             skip = index + 1
-            if len(below) > 1 and not _is_data(below[0]) and not any(c.role for c in columns_of(below[0], roles) if c.header.lower() not in _UNIT_WORDS):
+            if (
+                len(below) > 1
+                and not _is_data(below[0])
+                and not any(c.role for c in columns_of(below[0], roles) if c.header.lower() not in _UNIT_WORDS)
+            ):
                 if any(split_header(cell)[1] for cell in cells):
                     below = below[1:]  # a first row of data that cannot be read; its error comes later
                 else:
@@ -128,13 +136,17 @@ def find_header(
                 candidates.append((rank, Found(layout, columns, rows[:index], skip)))
     if not candidates:
         example = ",".join(list(roles)[:3])
-        raise InputError(f"{path}: no header with numbers below it was found. Name the columns with their units, "
-                         f"from: {example}, ...")  # fmt: skip
+        raise InputError(
+            f"{path}: no header with numbers below it was found. Name the columns with their units, "
+            f"from: {example}, ..."
+        )
     best = max(candidates, key=lambda entry: entry[0])[1]
     others = {found.layout.note for _, found in candidates} - {best.layout.note}
     if others:
-        raise InputError(f"{path}: the sheets {', '.join(sorted({best.layout.note, *others}))} all hold tables; "
-                         "choose one with --sheet (in a study, the key sheet)")  # fmt: skip
+        raise InputError(
+            f"{path}: the sheets {', '.join(sorted({best.layout.note, *others}))} all hold tables; "
+            "choose one with --sheet (in a study, the key sheet)"
+        )
     return best._replace(columns=remapped(best.columns, mapping, roles, strict=True))
 
 
@@ -149,8 +161,10 @@ def find_data(path: Path, layouts: Sequence[Layout], columns: list[Column], nume
         start = next((index for index, (_, cells) in enumerate(rows) if all(numbers(cells))), None)
         if start is not None:
             # A damaged first row must be reported, not taken for the end of the preamble.
-            while start and any(is_number(cell) for cell in rows[start - 1][1][:1] + rows[start - 1][1][-1:]) and (
-                2 * sum(map(is_number, rows[start - 1][1])) >= len(columns) >= len(rows[start - 1][1]) - 1
+            while (
+                start
+                and any(is_number(cell) for cell in rows[start - 1][1][:1] + rows[start - 1][1][-1:])
+                and (2 * sum(map(is_number, rows[start - 1][1])) >= len(columns) >= len(rows[start - 1][1]) - 1)
             ):
                 start -= 1
             return Found(layout, columns, rows[:start], start)

@@ -37,7 +37,9 @@ def read_load(
     table = read_table(path, _LOAD_ROLES, options, text_roles=("timestamp",), study_key="load")
     column = table.find("current")
     if column is None:
-        raise table.error(f"no column holds the load; head it 'current [A]', or set {table.how_to_map('NAME', 'current [A]')}")
+        raise table.error(
+            f"no column holds the load; head it 'current [A]', or set {table.how_to_map('NAME', 'current [A]')}"
+        )
     if peak_current is None and column.unit and not converts(column.unit, "A"):
         raise table.error(f"column '{column.header}' is not a current; set load.peak_current to use it as a load shape")
     current = np.abs(table.complete(column, "A" if peak_current is None else ""))

@@ -78,7 +78,7 @@ def _workbook(data: bytes, path: Path, sheet: str | None) -> list[Layout]:
             sheets = {}
             for page in book.worksheets:
                 if sheet in (None, page.title):
-                    page.reset_dimensions()  # type: ignore[attr-defined]
+                    page.reset_dimensions()
                     cells = islice(page.iter_rows(values_only=True), MOST_ROWS + 1000)
                     rows = ((number, [*map(_cell, row[:MOST_COLUMNS])]) for number, row in enumerate(cells, 1))
                     sheets[page.title] = list(_filled(rows, path))

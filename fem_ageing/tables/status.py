@@ -15,7 +15,9 @@ ROLES = {
 }
 _WORDS = {
     **dict.fromkeys(("f", "fail", "failed", "failure", "breakdown", "broken", "broke"), True),
-    **dict.fromkeys(("s", "c", "susp", "suspended", "suspension", "censored", "survived", "running", "unfailed"), False),
+    **dict.fromkeys(
+        ("s", "c", "susp", "suspended", "suspension", "censored", "survived", "running", "unfailed"), False
+    ),
 }
 _ANSWERS = {**dict.fromkeys(("1", "yes", "y", "true"), True), **dict.fromkeys(("0", "no", "n", "false"), False)}
 
@@ -44,8 +46,10 @@ def read_status(table: Table, options: TableOptions, used: Sequence[bool]) -> ND
     """Whether each row failed, or None where the table has no such column. Only the `used` rows must say."""
     columns = [column for role in ROLES if (column := table.find(role))]
     if len(columns) > 1:
-        raise table.error(f"both '{columns[0].header}' and '{columns[1].header}' say which units failed; "
-                          f"drop one with {table.how_to_map(columns[1].header, 'ignore')}")  # fmt: skip
+        raise table.error(
+            f"both '{columns[0].header}' and '{columns[1].header}' say which units failed; "
+            f"drop one with {table.how_to_map(columns[1].header, 'ignore')}"
+        )
     if not columns:
         if options.failed or options.survived:
             raise table.error(f"--failed needs a column to apply to; name it with {table.how_to_map('NAME', 'status')}")

@@ -72,8 +72,10 @@ class Table:
     def find(self, role: str) -> Column | None:
         found = [column for column in self.columns if column.role == role]
         if len(found) > 1:
-            raise self.error(f"the columns '{found[0].header}' and '{found[1].header}' both give {role}; "
-                             f"drop one with {self.how_to_map(str(found[1].place + 1), 'ignore')}")  # fmt: skip
+            raise self.error(
+                f"the columns '{found[0].header}' and '{found[1].header}' both give {role}; "
+                f"drop one with {self.how_to_map(str(found[1].place + 1), 'ignore')}"
+            )
         return found[0] if found else None
 
     def texts(self, column: Column) -> list[str]:
@@ -107,8 +109,10 @@ class Table:
                     raise InputError("it has no unit, and none is guessed")
                 factor[:], offset[:] = self._conversion(column.unit, unit)
             except InputError as error:
-                raise self.error(f"column '{column.header}': {error}. Write the header as, say, '{example}', "
-                                 f"or give {self.how_to_map(name, example)}") from None  # fmt: skip
+                raise self.error(
+                    f"column '{column.header}': {error}. Write the header as, say, '{example}', "
+                    f"or give {self.how_to_map(name, example)}"
+                ) from None
         for row, pair in units.items():
             factor[row], offset[row] = pair
         with np.errstate(over="ignore"):
@@ -159,7 +163,11 @@ def read_table(
     else:
         found = header.find_header(path, ways, roles, options.column, bonus)
     layout, columns = found.layout, found.columns
-    rows = [row for row in islice(layout.rows(), found.skip, None) if not row[1][0].startswith("#") or row[1][0][1:2].isalnum()]
+    rows = [
+        row
+        for row in islice(layout.rows(), found.skip, None)
+        if not row[1][0].startswith("#") or row[1][0][1:2].isalnum()
+    ]
     if len(rows) > MOST_ROWS:
         raise InputError(f"{path}: more than {MOST_ROWS:,} rows; merge equal rows with a count, or thin the table")
     one_column = len(columns) == 1
@@ -167,7 +175,11 @@ def read_table(
         if len(cells) > len(columns) or (layout.delimiter == " " and len(cells) < len(columns)):
             raise InputError(
                 f"{path}: row {number} has {len(cells)} cells, but the header has {len(columns)}. "
-                + ("Remove the extra cells" if one_column else "Quote any number that holds a comma, write NA in an empty cell")
+                + (
+                    "Remove the extra cells"
+                    if one_column
+                    else "Quote any number that holds a comma, write NA in an empty cell"
+                )
                 + ", and start a remark with '# '"
             )
     places = [c.place for c in columns if c.role not in (*text_roles, header.IGNORE) and (c.role or bonus(columns))]

@@ -37,8 +37,9 @@ def _cells_meaning(table: Table, options: TableOptions, roles: Roles, given: str
             return Column(2, "life", "mean" if mean else "b63", units.pop())
     if all(cell.lower() in MISSING or not is_number(cell) for _, cells in table.rows for cell in cells[1:]):
         return Column(2, "life", "b63", "")
-    raise table.error('the cells of this wide table have no unit; say what they are, as in --values "b63 [s]" '
-                      'or --values "mean [h]"')  # fmt: skip
+    raise table.error(
+        'the cells of this wide table have no unit; say what they are, as in --values "b63 [s]" or --values "mean [h]"'
+    )
 
 
 def to_long(table: Table, options: TableOptions, roles: Roles, values: str | None) -> Table:
@@ -51,8 +52,10 @@ def to_long(table: Table, options: TableOptions, roles: Roles, values: str | Non
     cells = [f"{match[1]} {match[2] or stated}".strip() for match in levels]
     kinds = {_stress(match[2] or stated) for match in levels}
     if len(kinds) != 1 or "" in kinds:
-        raise table.error('the levels across this wide table have no common unit; write each as "70 kV/mm", '
-                          'or give --across "field [kV/mm]"')  # fmt: skip
+        raise table.error(
+            'the levels across this wide table have no common unit; write each as "70 kV/mm", '
+            'or give --across "field [kV/mm]"'
+        )
     if table.decimal == "point":
         cells = [re.sub(r",(?!\d{3}\b)", ".", cell) for cell in cells]
     rows = [
@@ -61,5 +64,9 @@ def to_long(table: Table, options: TableOptions, roles: Roles, values: str | Non
         for level, life in zip(cells, row[1:], strict=False)
         if life.lower() not in MISSING
     ]
-    columns = [down._replace(place=0), Column(1, "across", kinds.pop(), ""), _cells_meaning(table, options, roles, values)]
+    columns = [
+        down._replace(place=0),
+        Column(1, "across", kinds.pop(), ""),
+        _cells_meaning(table, options, roles, values),
+    ]
     return replace(table, columns=columns, rows=rows)

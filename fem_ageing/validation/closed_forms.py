@@ -24,7 +24,11 @@ def _small_defects(dimension: int) -> Iterator[tuple[str, dict[str, Any], float]
     yield "half-round protrusion", {"kind": "protrusion", "radius": "2 um"}, dimension
     # A spheroid's enhancement is the reciprocal of its depolarisation factor along the field.
     e = math.sqrt(1 - 1 / 9)
-    yield "half ellipse, h/w = 3", {"kind": "protrusion", "height": "3 um", "half_width": "1 um"}, 4 if flat else e**3 / ((1 - e * e) * (math.atanh(e) - e))
+    yield (
+        "half ellipse, h/w = 3",
+        {"kind": "protrusion", "height": "3 um", "half_width": "1 um"},
+        4 if flat else e**3 / ((1 - e * e) * (math.atanh(e) - e)),
+    )
     dielectric = {"kind": "contaminant", "permittivity": 10.8, "radius": "2 um", "position": "8 mm"}
     yield "beside a dielectric of three times the permittivity", dielectric, 3 * dimension / (dimension + 2)
     if flat:
@@ -56,13 +60,27 @@ def cables() -> Iterator[Check]:
     cases: list[tuple[str, dict[str, Any], float, float]] = [
         ("coaxial", {}, _EPSILON / math.log(b / a), _VOLTAGE / (a * math.log(b / a))),
         ("layered", {"layers": layers}, 1 / series, _VOLTAGE / (2.3 * a * series)),
-        ("eccentric", {"cable.eccentricity": f"{offset} mm"}, _EPSILON / apart, _VOLTAGE / apart * (a + focus) / (a * (a - focus))),
+        (
+            "eccentric",
+            {"cable.eccentricity": f"{offset} mm"},
+            _EPSILON / apart,
+            _VOLTAGE / apart * (a + focus) / (a * (a - focus)),
+        ),
     ]
     for dimension, tolerance in (2, 5e-3), (3, 1e-2):
         for name, keys, capacitance, peak in cases:
             found = solve_field("epr-void", {"defects": [], "numerics.dimension": dimension, **keys})
-            yield compare(f"Capacitance in {dimension}D, {name}", CLOSED_FORM, _PICO * capacitance, found.capacitance_pF_per_m, tolerance, "pF/m")
-            yield compare(f"Peak field in {dimension}D, {name}", CLOSED_FORM, peak, found.peak_field_kV_per_mm, tolerance, "kV/mm")
+            yield compare(
+                f"Capacitance in {dimension}D, {name}",
+                CLOSED_FORM,
+                _PICO * capacitance,
+                found.capacitance_pF_per_m,
+                tolerance,
+                "pF/m",
+            )
+            yield compare(
+                f"Peak field in {dimension}D, {name}", CLOSED_FORM, peak, found.peak_field_kV_per_mm, tolerance, "kV/mm"
+            )
 
 
 def meshed_sound_cable() -> Iterator[Check]:
@@ -71,9 +89,31 @@ def meshed_sound_cable() -> Iterator[Check]:
 
     shells, found = run("dc-cable").shells, solve_field("dc-cable")
     assert shells
-    yield compare("Temperature rise on the mesh", CLOSED_FORM, shells.inner_temperature_K - 288.15, found.hottest_K - 288.15, 1e-3, "K")
-    yield compare("Peak DC field on the mesh", CLOSED_FORM, shells.outer_field_kV_per_mm, found.peak_field_kV_per_mm, 1e-3, "kV/mm")
+    yield compare(
+        "Temperature rise on the mesh",
+        CLOSED_FORM,
+        shells.inner_temperature_K - 288.15,
+        found.hottest_K - 288.15,
+        1e-3,
+        "K",
+    )
+    yield compare(
+        "Peak DC field on the mesh",
+        CLOSED_FORM,
+        shells.outer_field_kV_per_mm,
+        found.peak_field_kV_per_mm,
+        1e-3,
+        "kV/mm",
+    )
     for name, study in ("AC, with a threshold", "cooper-xlpe"), ("DC under load", "dc-cable"):
         result = run(study)
         link = weakest_link(result.study.case, result.study.case.start, 3.5, 9.14, scaled=study == "cooper-xlpe")
-        yield compare(f"Weakest link on the mesh, {name}", CLOSED_FORM, result.life_s, link.life, 1e-3, "s", error=link.error + result.life_error_s)
+        yield compare(
+            f"Weakest link on the mesh, {name}",
+            CLOSED_FORM,
+            result.life_s,
+            link.life,
+            1e-3,
+            "s",
+            error=link.error + result.life_error_s,
+        )

@@ -26,31 +26,65 @@ def _life(name: str, published: str, overrides: dict[str, Any], tolerance: float
     return compare(f"Life, {name}", REFERENCE, published, result.life_s, tolerance, "s", error=result.life_error_s)
 
 
-def _tip_field(name: str, published: str, overrides: dict[str, Any], side: int, place: float | None = None, tolerance: float = 5e-4) -> Check:
+def _tip_field(
+    name: str, published: str, overrides: dict[str, Any], side: int, place: float | None = None, tolerance: float = 5e-4
+) -> Check:
     case = load_study("epr-void", overrides).case
     state = case.start.discharged([0]).attached()
     state = state.grown({(0, side): place} if place else {}, channel=case.shape == "channel")
-    return compare(f"Tip field, {name}", REFERENCE, published, Probe(case).read(state).tips[0, side], tolerance, "kV/mm")
+    return compare(
+        f"Tip field, {name}", REFERENCE, published, Probe(case).read(state).tips[0, side], tolerance, "kV/mm"
+    )
 
 
 def reference_case() -> Iterator[Check]:
     result = run("epr-void")
     void = result.defects[0]
     yield _life("round", "3.14346e8", {})
-    yield compare("Life, mid-range of Cao's five runs at 0.01 mm", "Cao, section 6.3", (2.96e8 + 3.94e8) / 2,
-                  run("epr-void", {"growth.step": "0.01 mm"}).life_s, (3.94 - 2.96) / (3.94 + 2.96), "s")  # fmt: skip
-    yield compare("Void field, gas", REFERENCE, "5.184", void.void_field_kV_per_mm, 5e-3, "kV/mm", error=void.void_field_error_kV_per_mm)
+    yield compare(
+        "Life, mid-range of Cao's five runs at 0.01 mm",
+        "Cao, section 6.3",
+        (2.96e8 + 3.94e8) / 2,
+        run("epr-void", {"growth.step": "0.01 mm"}).life_s,
+        (3.94 - 2.96) / (3.94 + 2.96),
+        "s",
+    )
+    yield compare(
+        "Void field, gas",
+        REFERENCE,
+        "5.184",
+        void.void_field_kV_per_mm,
+        5e-3,
+        "kV/mm",
+        error=void.void_field_error_kV_per_mm,
+    )
     for place, field in (5.7, "9.38482"), (9.5, "12.66768"), (10.9, "152.078"):
         yield _tip_field(f"at {place} mm", field, {}, OUTER, place)
-    for step, life, printed in (0.2, "3.209e8", 1.12e9), (0.1, "3.177e8", 8.5e8), (0.05, "3.160e8", 7.0e8), (0.01, "3.147e8", 0):
+    for step, life, printed in (
+        (0.2, "3.209e8", 1.12e9),
+        (0.1, "3.177e8", 8.5e8),
+        (0.05, "3.160e8", 7.0e8),
+        (0.01, "3.147e8", 0),
+    ):
         yield (check := _life(f"steps of {step} mm", life, {"growth.step": f"{step} mm"}))
         if printed:
-            yield differs(f"Life, mean of Cao's runs at {step} mm", "Cao, section 6.3", printed, check.computed, "s", "not reproduced",
-                          "Cao's coarse runs differ from run to run, and his flow chart is missing from our copy.")  # fmt: skip
+            yield differs(
+                f"Life, mean of Cao's runs at {step} mm",
+                "Cao, section 6.3",
+                printed,
+                check.computed,
+                "s",
+                "not reproduced",
+                "Cao's coarse runs differ from run to run, and his flow chart is missing from our copy.",
+            )
     yield _life("crine alone", "9.585e16", {"growth.laws": "crine"})
-    yield _life("Cao's printed line alone", "1.193e28", {"growth.laws": "crine", "material.crine.set": "cao-printed-line"})
+    yield _life(
+        "Cao's printed line alone", "1.193e28", {"growth.laws": "crine", "material.crine.set": "cao-printed-line"}
+    )
     yield _life("120 kV", "6.827e4", {"service.voltage": "120 kV"})
-    yield _life("120 kV, electromechanical alone", "7.250e4", {"service.voltage": "120 kV", "growth.laws": "electromechanical"})
+    yield _life(
+        "120 kV, electromechanical alone", "7.250e4", {"service.voltage": "120 kV", "growth.laws": "electromechanical"}
+    )
     yield _life("channel", "2.3590e7", _CHANNEL, 5e-3)
     for place, field in (6.5, "16.2825"), (9.0, "30.5034"):
         yield _tip_field(f"channel, at {place} mm", field, _CHANNEL, OUTER, place)
@@ -62,9 +96,20 @@ def reference_case() -> Iterator[Check]:
 
 def other_voids() -> Iterator[Check]:
     for centre, radius, inside, inner, outer, life in _VOIDS:
-        name, keys = f"void at {centre} mm, radius {radius} mm", {"defects.0.position": f"{centre} mm", "defects.0.radius": f"{radius} mm"}
+        name, keys = (
+            f"void at {centre} mm, radius {radius} mm",
+            {"defects.0.position": f"{centre} mm", "defects.0.radius": f"{radius} mm"},
+        )
         void = run("epr-void", keys).defects[0]
-        yield compare(f"Void field, {name}", REFERENCE, inside, void.void_field_kV_per_mm, 5e-4, "kV/mm", error=void.void_field_error_kV_per_mm)
+        yield compare(
+            f"Void field, {name}",
+            REFERENCE,
+            inside,
+            void.void_field_kV_per_mm,
+            5e-4,
+            "kV/mm",
+            error=void.void_field_error_kV_per_mm,
+        )
         yield _tip_field(f"inner, {name}", inner, keys, INNER)
         yield _tip_field(f"outer, {name}", outer, keys, OUTER)
         yield _life(name, life, keys)
@@ -76,4 +121,6 @@ def sphere() -> Iterator[Check]:
     keys = {"numerics.dimension": 3}
     yield (life := _life("sphere", "5.45e7", keys, 1.5e-2))
     yield _tip_field("sphere, first", "16.12", keys, OUTER, tolerance=1.5e-2 / 4)
-    yield compare("Life of the cylinder over the sphere's", REFERENCE, "5.8", run("epr-void").life_s / life.computed, 1.5e-2)
+    yield compare(
+        "Life of the cylinder over the sphere's", REFERENCE, "5.8", run("epr-void").life_s / life.computed, 1.5e-2
+    )

@@ -37,7 +37,10 @@ def _shells(study: str, keys: dict[str, Any]) -> ShellResult:
 
 def shell_model() -> Iterator[Check]:
     for voltage, temperature, life, radius, printed in _LIVES:
-        at, keys = f"{voltage} kV, {temperature} K", {"service.voltage": f"{voltage} kV", "service.temperature": f"{temperature} K"}
+        at, keys = (
+            f"{voltage} kV, {temperature} K",
+            {"service.voltage": f"{voltage} kV", "service.temperature": f"{temperature} K"},
+        )
         found = _shells("cooper-xlpe", keys)
         yield compare(f"B63 at {at}", REFERENCE, life, found.life_s, 1e-3, "s")
         if radius and printed:
@@ -45,12 +48,24 @@ def shell_model() -> Iterator[Check]:
             # Her program has a hundred shells, each about half a percent of the radius thick.
             yield compare(f"Threshold radius as printed, {at}", _COOPER, printed, found.threshold_radius_mm, 6e-3, "mm")
     yield compare(f"B63 as printed, {at}", _COOPER, "1.3e8", found.life_s, _ENTROPY_DIGITS, "s")
-    thin = _shells("cooper-xlpe", keys | {"cable.insulation_thickness": "0.6 mm", "cable.length": None, "shells.count": 100})
+    thin = _shells(
+        "cooper-xlpe", keys | {"cable.insulation_thickness": "0.6 mm", "cable.length": None, "shells.count": 100}
+    )
     yield compare("B63 with an outer radius of 6.5 mm", REFERENCE, "1.213e6", thin.life_s, 1e-3, "s")
     yield compare("B63 with an outer radius of 6.5 mm, as printed", _COOPER, "1.5e6", thin.life_s, _ENTROPY_DIGITS, "s")
     volume = Annulus((5.9, 10.3)).area * 1e-6 * 9.14
-    yield compare("Volume of the test cable", REFERENCE, "2.047e-3", named_set("cooper-xlpe-cable").specimen_volume, 1e-3, "m^3")
-    yield differs("Volume of the test cable, as printed", _COOPER, 5.6e-4, volume, "m^3", "known error", "Cooper takes the thickness for the radius.")
+    yield compare(
+        "Volume of the test cable", REFERENCE, "2.047e-3", named_set("cooper-xlpe-cable").specimen_volume, 1e-3, "m^3"
+    )
+    yield differs(
+        "Volume of the test cable, as printed",
+        _COOPER,
+        5.6e-4,
+        volume,
+        "m^3",
+        "known error",
+        "Cooper takes the thickness for the radius.",
+    )
 
 
 def heat_and_dc() -> Iterator[Check]:
@@ -58,7 +73,10 @@ def heat_and_dc() -> Iterator[Check]:
     yield compare("Conductor temperature at 1930 A", REFERENCE, "63.29", hot - ZERO_CELSIUS, 1e-3, "degC")
     for voltage, current, *pairs in _DC_FIELDS:
         for method, (inner, outer) in zip(("cooper", "exact"), pairs, strict=True):
-            found = _shells("dc-cable", {"service.voltage": f"{voltage} kV", "service.current": f"{current} A", "shells.dc_field": method})
+            found = _shells(
+                "dc-cable",
+                {"service.voltage": f"{voltage} kV", "service.current": f"{current} A", "shells.dc_field": method},
+            )
             at = f"{method}, {voltage} kV, {current} A"
             yield compare(f"Inner DC field, {at}", REFERENCE, inner, found.inner_field_kV_per_mm, 1e-3, "kV/mm")
             yield compare(f"Outer DC field, {at}", REFERENCE, outer, found.outer_field_kV_per_mm, 1e-3, "kV/mm")

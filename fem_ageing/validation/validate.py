@@ -42,7 +42,9 @@ def run_group(group: str) -> Iterator[Check]:
         for check in GROUPS[group]():
             yield replace(check, group=group)
     except (InputError, ComputationError, ArithmeticError, ValueError) as error:
-        yield Check("The remaining checks", "", "", math.nan, math.nan, math.nan, math.nan, None, "mismatch", str(error), group)
+        yield Check(
+            "The remaining checks", "", "", math.nan, math.nan, math.nan, math.nan, None, "mismatch", str(error), group
+        )
 
 
 def validate(*, progress: Progress = quiet) -> Validation:

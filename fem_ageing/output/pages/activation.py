@@ -38,9 +38,15 @@ def page(result: ActivationResult) -> Page:
     tables = group_tables([*result.groups, result.pooled], result.unit, 1.0)
     sections: list[Section] = [
         ("Distribution", [*tables, Plot(f"The {name} that gives each failure's time.", draw_values, 4.2)]),
-        ("Lives that follow", [_lives(result.lives), Plot("The measured lives, and those that follow.", draw_lives, 4.2)]),
+        (
+            "Lives that follow",
+            [_lives(result.lives), Plot("The measured lives, and those that follow.", draw_lives, 4.2)],
+        ),
         ("Predictions, from all conditions together", [_lives(result.predictions)] if result.predictions else []),
-        ("Assumptions and source", [Notes(["All the scatter of the lives lies in this one parameter.", f"{COOPER}, chapter 6"])]),
+        (
+            "Assumptions and source",
+            [Notes(["All the scatter of the lives lies in this one parameter.", f"{COOPER}, chapter 6"])],
+        ),
     ]
     headline = f"Weibull fits of the smallest {name} in each specimen, by the {result.law} law."
     return Page(Path(result.table).name, headline, sections, result.warnings)

@@ -31,14 +31,18 @@ def _series(series: Series, label: str) -> list[Block]:
 def page(result: ConvergenceResult) -> Page:
     if not (result.mesh and result.steps and result.fresh):
         reason = "fails at once" if result.life_s == 0 else f"does not fail ({result.outcome.replace('_', ' ')})"
-        return Page(result.title, f"The cable {reason}, so there is no life to converge.", [], result.warnings, result.inputs)
+        return Page(
+            result.title, f"The cable {reason}, so there is no life to converge.", [], result.warnings, result.inputs
+        )
     fresh = result.fresh
     check = [
         (f"{fresh.solves} solves at {fresh.step_mm:g} mm", f"{number(fresh.life_s, 7)} s"),
         ("Interpolated path", f"{number(fresh.interpolated_life_s, 7)} s"),
         ("Verdict", f"{fresh.verdict}; they differ by {abs(fresh.difference):.1e}"),
     ]
-    plot = Plot("Convergence with the mesh and with the step.", partial(lives.convergence, result=result), file="converge.png")
+    plot = Plot(
+        "Convergence with the mesh and with the step.", partial(lives.convergence, result=result), file="converge.png"
+    )
     sections: list[Section] = [
         ("Convergence", [plot]),
         ("Mesh levels", _series(result.mesh, "Grade")),

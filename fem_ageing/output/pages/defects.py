@@ -13,28 +13,50 @@ def defect_tables(defects: Sequence[DefectResult]) -> list[Block]:
         Grid(
             ("Void", "Field (kV/mm)", "Enhancement", "Inception (kV)", "Discharges"),
             [
-                (str(index), measured(each.void_field_kV_per_mm, each.void_field_error_kV_per_mm), number(each.enhancement),
-                 measured(each.inception_voltage_kV, each.inception_voltage_error_kV), "yes" if each.discharges else "no")
+                (
+                    str(index),
+                    measured(each.void_field_kV_per_mm, each.void_field_error_kV_per_mm),
+                    number(each.enhancement),
+                    measured(each.inception_voltage_kV, each.inception_voltage_error_kV),
+                    "yes" if each.discharges else "no",
+                )
                 for index, each in voids
             ],
         ),
         Grid(
             ("Defect", "Kind", "Peak field (kV/mm)", "Enhancement"),
             [
-                (str(index), each.kind, measured(each.peak_field_kV_per_mm, each.peak_field_error_kV_per_mm), number(each.enhancement))
+                (
+                    str(index),
+                    each.kind,
+                    measured(each.peak_field_kV_per_mm, each.peak_field_error_kV_per_mm),
+                    number(each.enhancement),
+                )
                 for index, each in solids
             ],
         ),
         Grid(
-            ("Defect", "Position (mm)", "Angle (°)", "Undisturbed field (kV/mm)", "Inception field (kV/mm, peak)",
-             "Capacitor model (kV/mm)"),
+            (
+                "Defect",
+                "Position (mm)",
+                "Angle (°)",
+                "Undisturbed field (kV/mm)",
+                "Inception field (kV/mm, peak)",
+                "Capacitor model (kV/mm)",
+            ),
             [
-                (str(index), number(each.position_mm, 6), number(each.angle_deg), number(each.undisturbed_field_kV_per_mm),
-                 number(each.inception_field_kV_per_mm), number(each.capacitor_model_field_kV_per_mm))
+                (
+                    str(index),
+                    number(each.position_mm, 6),
+                    number(each.angle_deg),
+                    number(each.undisturbed_field_kV_per_mm),
+                    number(each.inception_field_kV_per_mm),
+                    number(each.capacitor_model_field_kV_per_mm),
+                )
                 for index, each in enumerate(defects)
             ],
             brief=False,
             caption="The capacitor model takes the void for a flat disc in a uniform field: a rough cross-check.",
         ),
-    ]  # fmt: skip
+    ]
     return [table for table in tables if table.rows]

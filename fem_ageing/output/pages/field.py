@@ -21,14 +21,22 @@ def page(result: FieldResult) -> Page:
         ("Hottest point", celsius(result.hottest_K)),
         ("Mesh", f"{result.nodes:,} nodes"),
     ]
-    blocks: list[Block] = [Facts(facts), Plot("The field over the cross-section. Grey is conducting.", draw, file="field.png")]
+    blocks: list[Block] = [
+        Facts(facts),
+        Plot("The field over the cross-section. Grey is conducting.", draw, file="field.png"),
+    ]
     if state.parts and case.duty.heat.any():
         blocks.append(Plot("The temperature beside the field.", lambda figure: draw(figure, close_up=False)))
     x, y = (number(round(each, 4) + 0.0) for each in result.peak_position_mm)
     peak = measured(result.peak_field_kV_per_mm, result.peak_field_error_kV_per_mm, "kV/mm")
     heading = "Defects" if state == case.start else "Defects, before discharge"
-    return Page(result.title, f"Peak field in the insulation: {peak}, at ({x}, {y}) mm.",
-                [("Field", blocks), (heading, defect_tables(result.defects))], result.warnings, result.inputs)  # fmt: skip
+    return Page(
+        result.title,
+        f"Peak field in the insulation: {peak}, at ({x}, {y}) mm.",
+        [("Field", blocks), (heading, defect_tables(result.defects))],
+        result.warnings,
+        result.inputs,
+    )
 
 
 def files(result: FieldResult) -> dict[str, bytes]:

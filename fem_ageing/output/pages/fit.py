@@ -15,34 +15,58 @@ from fem_ageing.stats.law_fit import LawFit
 
 def _parameters(found: LawFit, *, brief: bool) -> list[Block]:
     rows = [
-        (name, number(value, 5), limits(found.parameter_limits[name]) if name in found.parameter_limits else "held", found.parameter_units[name])
+        (
+            name,
+            number(value, 5),
+            limits(found.parameter_limits[name]) if name in found.parameter_limits else "held",
+            found.parameter_units[name],
+        )
         for name, value in found.parameters.items()
     ]
     if found.shape:
-        rows.append(("Weibull shape", number(found.shape), limits(found.shape_limits) if found.shape_limits else "held", ""))
+        rows.append(
+            ("Weibull shape", number(found.shape), limits(found.shape_limits) if found.shape_limits else "held", "")
+        )
     facts = [(name, number(value)) for name, value in found.derived.items()]
     if found.residual_sd is not None:
         facts.append(("Scatter of ln t", number(found.residual_sd, 3)))
     test = found.lack_of_fit
-    facts.append(("Lack of fit", f"p = {number(test.p, 2)} ({test.name})" if test else "cannot be tested with this table"))
+    facts.append(
+        ("Lack of fit", f"p = {number(test.p, 2)} ({test.name})" if test else "cannot be tested with this table")
+    )
     return [Grid(("Parameter", "Value", "Limits", "Unit"), rows, brief), Facts(facts, brief)]
 
 
 def _predictions(found: LawFit) -> Iterator[Block]:
     rows = [
-        (each.at, name.upper(), duration(getattr(each, f"{name}_s")), limits(getattr(each, f"{name}_limits_s"), duration))
+        (
+            each.at,
+            name.upper(),
+            duration(getattr(each, f"{name}_s")),
+            limits(getattr(each, f"{name}_limits_s"), duration),
+        )
         for each in found.predictions
         for name in ("b1", "b10", "b63")
         if not math.isnan(getattr(each, f"{name}_s"))
     ]
     yield Grid(("At", "", "Life", "Limits"), rows)
-    yield Facts([(f"B63 at {each.at}", f"{number(each.time_extrapolation, 3)} times the longest test") for each in found.predictions])
+    yield Facts(
+        [
+            (f"B63 at {each.at}", f"{number(each.time_extrapolation, 3)} times the longest test")
+            for each in found.predictions
+        ]
+    )
     if found.shape is None:
-        yield Notes(["B1 and B10 need a Weibull shape, which this table does not hold; give one with --shape."], brief=True)
+        yield Notes(
+            ["B1 and B10 need a Weibull shape, which this table does not hold; give one with --shape."], brief=True
+        )
 
 
 def _quantiles(rows: Sequence[Quantile]) -> Grid:
-    cells = [(each.at, f"B{100 * each.probability:.2g}", duration(each.life_s), limits(each.life_limits_s, duration)) for each in rows]
+    cells = [
+        (each.at, f"B{100 * each.probability:.2g}", duration(each.life_s), limits(each.life_limits_s, duration))
+        for each in rows
+    ]
     return Grid(("At", "", "Life", "Limits"), cells)
 
 
@@ -50,22 +74,51 @@ def _sections(result: FitResult) -> Iterator[Section]:
     model = result.fitted.model
     if len(result.ranking) > 1:
         rows = [
-            (each.law, number(each.aic - result.aic, 3), number(each.lack_of_fit.p, 2) if each.lack_of_fit else "–",
-             *(duration(prediction.b63_s) for prediction in each.predictions))
+            (
+                each.law,
+                number(each.aic - result.aic, 3),
+                number(each.lack_of_fit.p, 2) if each.lack_of_fit else "–",
+                *(duration(prediction.b63_s) for prediction in each.predictions),
+            )
             for each in result.ranking
-        ]  # fmt: skip
-        yield "Ranking", [Grid(("Law", "ΔAIC", "Lack of fit, p", *(f"B63 at {each.at}" for each in result.predictions)), rows)]
-    yield f"The {result.law} law", [Notes([(model.law.__doc__ or result.law).strip().partition("\n")[0]]), *_parameters(result, brief=True)]
+        ]
+        yield (
+            "Ranking",
+            [Grid(("Law", "ΔAIC", "Lack of fit, p", *(f"B63 at {each.at}" for each in result.predictions)), rows)],
+        )
+    yield (
+        f"The {result.law} law",
+        [Notes([(model.law.__doc__ or result.law).strip().partition("\n")[0]]), *_parameters(result, brief=True)],
+    )
     if result.predictions:
         yield "Predictions", list(_predictions(result))
-    plots: list[Block] = [Plot("Residuals. They should show no trend with the life.", partial(statistics.residuals, found=result))]
+    plots: list[Block] = [
+        Plot("Residuals. They should show no trend with the life.", partial(statistics.residuals, found=result))
+    ]
     if not model.table.rising and model.law.stresses:
-        plots.insert(0, Plot("Life lines over the data. Open triangles are survivors.", partial(statistics.life_lines, result=result), 4.4))
+        plots.insert(
+            0,
+            Plot(
+                "Life lines over the data. Open triangles are survivors.",
+                partial(statistics.life_lines, result=result),
+                4.4,
+            ),
+        )
     yield "Data and fit", plots
     if result.lines:
-        rows = [(celsius(each.temperature_K), number(each.activation_volume_m3), number(each.line_free_energy_J), number(each.free_energy_J))
-                for each in result.lines]  # fmt: skip
-        yield "Crine's straight line at each temperature", [Grid(("", "ΔV (m³)", "ΔG of the line (J)", "ΔG with csch (J)"), rows)]
+        rows = [
+            (
+                celsius(each.temperature_K),
+                number(each.activation_volume_m3),
+                number(each.line_free_energy_J),
+                number(each.free_energy_J),
+            )
+            for each in result.lines
+        ]
+        yield (
+            "Crine's straight line at each temperature",
+            [Grid(("", "ΔV (m³)", "ΔG of the line (J)", "ΔG with csch (J)"), rows)],
+        )
     if result.kalman:
         steps = result.kalman.steps
         rows = [(step.condition, *map(number, step.parameters.values()), number(step.shape)) for step in steps]
@@ -76,12 +129,30 @@ def _sections(result: FitResult) -> Iterator[Section]:
     for each in result.ranking[1:]:
         yield f"The {each.law} law", [*_parameters(each, brief=False), Notes(each.warnings)]
     use = f'A study takes this fit with [material.{result.law}] and file = "fit.toml".'
-    yield "Assumptions and source", [Notes([
-        "One mechanism acts at every stress, tested or predicted, with one Weibull shape. The limits cover the scatter of the data, not the choice of law.",
-        *(["Under a rising stress, damage adds up as ∫dt/L."] if model.table.rising else []),
-        *([f"Each cable is isothermal, and its life is the shell average with a shape of {model.shell_shape:.3g}."] if model.experiment.is_cable else []),
-        f"The law: {model.law.source}.", use,
-    ])]  # fmt: skip
+    yield (
+        "Assumptions and source",
+        [
+            Notes(
+                [
+                    (
+                        "One mechanism acts at every stress, tested or predicted, with one Weibull shape. "
+                        "The limits cover the scatter of the data, not the choice of law."
+                    ),
+                    *(["Under a rising stress, damage adds up as ∫dt/L."] if model.table.rising else []),
+                    *(
+                        [
+                            "Each cable is isothermal, and its life is the shell average with a shape of "
+                            f"{model.shell_shape:.3g}."
+                        ]
+                        if model.experiment.is_cable
+                        else []
+                    ),
+                    f"The law: {model.law.source}.",
+                    use,
+                ]
+            )
+        ],
+    )
 
 
 def page(result: FitResult) -> Page:
@@ -92,5 +163,7 @@ def page(result: FitResult) -> Page:
 def files(result: FitResult) -> dict[str, bytes]:
     import tomli_w
 
-    named = {"fit.toml": result} | {f"fit-{Path(each.law).name}.toml": each for each in result.ranking if len(result.ranking) > 1}
+    named = {"fit.toml": result} | {
+        f"fit-{Path(each.law).name}.toml": each for each in result.ranking if len(result.ranking) > 1
+    }
     return {name: tomli_w.dumps(to_table(each.parameter_set)).encode(errors="replace") for name, each in named.items()}

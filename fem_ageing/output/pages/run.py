@@ -37,13 +37,13 @@ _CAUSES = {
     "population": "B63 with the population of voids",
 }
 _EVENTS = {
-    "discharge": "defect {} discharges",
-    "conductor": "defect {} touches the conductor",
-    "screen": "defect {} touches the screen",
-    "merge": "defects {} merge",
-    "interface": "defect {} enters the next layer",
-    "stall": "defect {} stops, below the law's threshold",
-    "failure": "the cable fails through defect {}",
+    "discharge": "{} discharges",
+    "conductor": "{} touches the conductor",
+    "screen": "{} touches the screen",
+    "merge": "{} merge",
+    "interface": "{} enters the next layer",
+    "stall": "{} stops, below the law's threshold",
+    "failure": "the cable fails, bridged by {}",
 }
 
 
@@ -52,7 +52,9 @@ def _headline(result: RunResult) -> str:
         return f"Life: {life(result.life_s, result.life_error_s)}; {_CAUSES[result.governed_by]}."
     onsets = [each.inception_voltage_kV for each in result.defects if each.inception_voltage_kV]
     if result.outcome == "no_inception":
-        return "No void discharges, so none grows." + (f" Discharge starts at {number(min(onsets))} kV." if onsets else "")
+        return "No void discharges, so none grows." + (
+            f" Discharge starts at {number(min(onsets))} kV." if onsets else ""
+        )
     if result.population and result.population.discharging_fraction:
         return "Too few voids ever fail for the probability of failure to reach 63%."
     return "The life is infinite: the stress is below the law's threshold."
@@ -67,37 +69,51 @@ def _cable(result: RunResult) -> list[Block]:
             [
                 ("Radii", ", ".join(number(radius, 6) for radius in case.annulus.radii) + " mm"),
                 ("Permittivity", ", ".join(number(layer.permittivity) for layer in case.layers)),
-                ("Service", f"{number(case.duty.peak_voltage)} kV {kind}, {celsius(service.temperature)} outside{current}"),
+                (
+                    "Service",
+                    f"{number(case.duty.peak_voltage)} kV {kind}, {celsius(service.temperature)} outside{current}",
+                ),
             ],
             brief=False,
         )
     ]
     if result.defects or result.weakest_link:
-        blocks.append(Plot(
-            "The cross-section at the start, with the defects numbered. Grey is conducting.",
-            lambda figure: fields.cross_section(figure, case, *history.snapshots(result)[0][1:]),
-        ))  # fmt: skip
+        blocks.append(
+            Plot(
+                "The cross-section at the start, with the defects numbered. Grey is conducting.",
+                lambda figure: fields.cross_section(figure, case, *history.snapshots(result)[0][1:]),
+            )
+        )
     return blocks
 
 
 def _event(event: Event) -> tuple[str, str]:
     time = "never" if math.isinf(event.time_s) else duration(event.time_s)
-    return time, _EVENTS[event.kind].format(" and ".join(map(str, event.defects)))
+    return time, _EVENTS[event.kind].format(" and ".join(f"defect {index}" for index in event.defects))
 
 
 def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
     path, several = growth.trajectory, len(result.defects) > 1
     facts = [("Life", life(growth.life_s, growth.life_error_s))] if result.governed_by != "growth" else []
     if 0 < growth.life_s < math.inf:
-        parts = {"mesh": growth.mesh_error_s, "path": growth.path_error_s, "load": growth.load_error_s, "step": growth.step_error_s}
+        parts = {
+            "mesh": growth.mesh_error_s,
+            "path": growth.path_error_s,
+            "load": growth.load_error_s,
+            "step": growth.step_error_s,
+        }
         shown = ", ".join(f"{name} {percent(error / growth.life_s, 2)}" for name, error in parts.items() if error)
         facts.append(("Numerical error", f"{shown}; {result.solves} solves"))
     if growth.law_shares:
-        facts.append(("Share of the growth", ", ".join(f"{name} {percent(each)}" for name, each in growth.law_shares.items())))
+        facts.append(
+            ("Share of the growth", ", ".join(f"{name} {each:.1%}" for name, each in growth.law_shares.items()))
+        )
     if several and growth.failed_by is not None:
         facts.append(("Cause of failure", f"defect {growth.failed_by}"))
     if math.isfinite(growth.life_s):
-        facts += [(f"Life of {cable_length(each.length_m)}", life(each.life_s, each.life_error_s)) for each in result.lengths]
+        facts += [
+            (f"Life of {cable_length(each.length_m)}", life(each.life_s, each.life_error_s)) for each in result.lengths
+        ]
     yield Facts(facts, brief=bool(path.stages))
     if path.stages:
         yield Grid(("Time", "Event"), [_event(event) for event in growth.events], brief=several)
@@ -109,8 +125,11 @@ def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
 def _close_ups(result: RunResult) -> Plot:
     path = result.growth.trajectory if result.growth else None
     return Plot(
-        "The field close to the defects" + (", in the plane through their centres." if result.study.case.start.dimension == 3 else "."),
-        lambda figure: fields.close_ups(figure, result.study.case, history.snapshots(result), path.end.bridge if path else ()),
+        "The field close to the defects"
+        + (", in the plane through their centres." if result.study.case.start.dimension == 3 else "."),
+        lambda figure: fields.close_ups(
+            figure, result.study.case, history.snapshots(result), path.end.bridge if path else ()
+        ),
         height=6.6 if path and path.stages else 3.6,
     )
 
@@ -118,7 +137,12 @@ def _close_ups(result: RunResult) -> Plot:
 def _weibull_facts(result: RunResult, found: WeibullLife) -> list[tuple[str, str]]:
     facts = [(f"B63 ({found.law})", life(found.life_s, found.life_error_s))]
     if math.isfinite(found.life_s):
-        facts.append((", ".join(f"B{each}" for each in found.percentiles_s), ", ".join(map(duration, found.percentiles_s.values()))))
+        facts.append(
+            (
+                ", ".join(f"B{each}" for each in found.percentiles_s),
+                ", ".join(map(duration, found.percentiles_s.values())),
+            )
+        )
     return [*facts, (f"Failed within {duration(result.study.spec.service.period)}", percent(found.failure_probability))]
 
 
@@ -128,19 +152,39 @@ def _population(result: RunResult, found: PopulationResult) -> Iterator[Block]:
 
     period, rate, own = result.study.spec.service.period, found.failures_per_100km_year, found.lengths[0]
     chance = own.failure_probability
-    yield Facts([
-        ("Voids", f"{number(found.expected_voids)} in {cable_length(own.length_m)}; {percent(found.discharging_fraction)} discharge"),
-        (f"Failed within {duration(period)}", f"{percent(chance.value)} ± {percent(chance.sampling_error, 2)} sampling "
-                                              f"± {percent(chance.interpolation_error, 2)} interpolation"),
-        ("Failures per 100 km·year", measured(rate.value, rate.sampling_error + rate.interpolation_error)),
-        ("B63 of each risk alone", f"voids {duration(own.voids_b63_s)}, sound insulation {duration(own.sound_b63_s)}"),
-    ])  # fmt: skip
+    yield Facts(
+        [
+            (
+                "Voids",
+                (
+                    f"{number(found.expected_voids)} in {cable_length(own.length_m)}; "
+                    f"{percent(found.discharging_fraction)} discharge"
+                ),
+            ),
+            (
+                f"Failed within {duration(period)}",
+                f"{percent(chance.value)} ± {percent(chance.sampling_error, 2)} sampling "
+                f"± {percent(chance.interpolation_error, 2)} interpolation",
+            ),
+            ("Failures per 100 km·year", measured(rate.value, rate.sampling_error + rate.interpolation_error)),
+            (
+                "B63 of each risk alone",
+                f"voids {duration(own.voids_b63_s)}, sound insulation {duration(own.sound_b63_s)}",
+            ),
+        ]
+    )
     yield Grid(
         ("Length", "B1", "B10", "B63", "Governed by"),
-        [(cable_length(r.length_m), time(r.b1_s), time(r.b10_s), time(r.b63_s), r.governed_by or "–") for r in found.lengths],
+        [
+            (cable_length(r.length_m), time(r.b1_s), time(r.b10_s), time(r.b63_s), r.governed_by or "–")
+            for r in found.lengths
+        ],
         caption=f"From {found.samples:,} sampled voids and {found.solved_paths} solved paths.",
     )
-    yield Plot("The probability of failure against time and against length.", partial(lives.risk, population=found, period=period))
+    yield Plot(
+        "The probability of failure against time and against length.",
+        partial(lives.risk, population=found, period=period),
+    )
 
 
 def _design(found: DesignResult) -> Iterator[Block]:
@@ -149,8 +193,10 @@ def _design(found: DesignResult) -> Iterator[Block]:
         yield Facts([(label, measured(found.highest_voltage_kV, found.highest_voltage_error_kV, "kV"))])
     if found.largest_quiet_voids:
         words = {0.0: "none: all discharge", math.inf: "any that fits"}
-        rows = [(number(each.position_mm), words.get(each.radius_mm) or f"{number(1e3 * each.radius_mm, 3)} µm")
-                for each in found.largest_quiet_voids]  # fmt: skip
+        rows = [
+            (number(each.position_mm), words.get(each.radius_mm) or f"{number(1e3 * each.radius_mm, 3)} µm")
+            for each in found.largest_quiet_voids
+        ]
         yield Grid(("Position (mm)", "Largest radius that does not discharge"), rows)
 
 
@@ -166,24 +212,45 @@ def _sections(result: RunResult) -> Iterator[Section]:
         inverted = "; inverted by the load" if shells.field_inverted else ""
         facts = [
             *_weibull_facts(result, shells),
-            ("Field, inner and outer", f"{number(shells.inner_field_kV_per_mm)} and {number(shells.outer_field_kV_per_mm)} kV/mm{inverted}"),
+            (
+                "Field, inner and outer",
+                f"{number(shells.inner_field_kV_per_mm)} and {number(shells.outer_field_kV_per_mm)} kV/mm{inverted}",
+            ),
             ("Conductor temperature", celsius(shells.inner_temperature_K) + (", mean" if result.load else "")),
             ("Threshold radius", f"{number(shells.threshold_radius_mm)} mm" if shells.threshold_radius_mm else "none"),
         ]
-        yield "Sound insulation", [Facts(facts), Plot("Field, temperature and life against radius.", partial(lives.profile, shells=shells), 2.8)]
+        yield (
+            "Sound insulation",
+            [
+                Facts(facts),
+                Plot("Field, temperature and life against radius.", partial(lives.profile, shells=shells), 2.8),
+            ],
+        )
     if (load := result.load) and (cycle := result.study.cycle):
         facts = [
             ("Table", f"{load.rows:,} rows over {duration(load.period_s)}, up to {number(load.peak_current_A)} A"),
-            (f"With a lag of {number(load.time_constant_s / 60, 3)} min", f"{life(load.life_s)}; hottest {celsius(load.hottest_K)}"),
+            (
+                f"With a lag of {number(load.time_constant_s / 60, 3)} min",
+                f"{life(load.life_s)}; hottest {celsius(load.hottest_K)}",
+            ),
             ("Without lag", f"{life(load.life_without_lag_s)}; hottest {celsius(load.hottest_without_lag_K)}"),
         ]
-        yield "Load cycle", [Facts(facts), Plot("One period of the load.", partial(lives.load, cycle=cycle, rise=conductor_rise(result.study)))]
+        yield (
+            "Load cycle",
+            [
+                Facts(facts),
+                Plot("One period of the load.", partial(lives.load, cycle=cycle, rise=conductor_rise(result.study))),
+            ],
+        )
     if result.population:
         yield "Population of voids", list(_population(result, result.population))
     if result.design:
         yield "Design limits", list(_design(result.design))
     if tree := result.water_tree:
-        grown = (f"Length after {duration(result.study.spec.service.period)}", f"{number(tree.length_mm)} mm at {number(tree.field_kV_per_mm)} kV/mm")
+        grown = (
+            f"Length after {duration(result.study.spec.service.period)}",
+            f"{number(tree.length_mm)} mm at {number(tree.field_kV_per_mm)} kV/mm",
+        )
         yield "Water tree", [Facts([grown, ("Time to cross the insulation", life(tree.time_to_cross_s))])]
     yield "Assumptions", [Notes(result.assumptions)]
     yield "Sources", [Notes(result.sources)]
@@ -199,8 +266,12 @@ def files(result: RunResult) -> dict[str, bytes]:
         found["history.csv"] = csv_bytes(history.HEADER, history.rows(result.growth.trajectory))
     if result.shells:
         columns = vars(result.shells.profile).values()
-        found["shells.csv"] = csv_bytes(("radius [mm]", "field [kV/mm]", "temperature [K]", "life [s]"), zip(*columns, strict=True))
+        found["shells.csv"] = csv_bytes(
+            ("radius [mm]", "field [kV/mm]", "temperature [K]", "life [s]"), zip(*columns, strict=True)
+        )
     if population := result.population:
         header = ("time [s]", *(f"failure probability, {name}" for name in population.probabilities))
-        found["population.csv"] = csv_bytes(header, zip(population.times_s, *population.probabilities.values(), strict=True))
+        found["population.csv"] = csv_bytes(
+            header, zip(population.times_s, *population.probabilities.values(), strict=True)
+        )
     return found

@@ -56,7 +56,11 @@ def _plots(cases: Sequence[Mapping[str, Any]], lives: np.ndarray) -> Iterator[Bl
             yield Plot(caption, partial(sweeps.curves, along=along, variables=variables, lives=lives))
     numeric = [each for each in variables if each.numbers is not None]
     if len(numeric) > 1 and len(set(numeric[0].texts)) * len(set(numeric[1].texts)) <= len(cases):
-        caption = "Life map" + (", with the shortest life over the other keys" if len(variables) > 2 else "") + ". Blank: infinite, or no result."
+        caption = (
+            "Life map"
+            + (", with the shortest life over the other keys" if len(variables) > 2 else "")
+            + ". Blank: infinite, or no result."
+        )
         yield Plot(caption, partial(sweeps.life_map, first=numeric[0], second=numeric[1], lives=lives[:, 0]), 4.2)
 
 
@@ -68,39 +72,93 @@ def _sections(result: SweepResult) -> Iterator[Section]:
     lives = np.array([np.nan if row.life_s is None else row.life_s for row in result.rows])
     if spreads := result.uncertainty:
         rows = [
-            (*map(_text, each.values.values()), duration(each.median_s), limits(each.limits_s, duration), percent(each.never_fails))
+            (
+                *map(_text, each.values.values()),
+                duration(each.median_s),
+                limits(each.limits_s, duration),
+                percent(each.never_fails),
+            )
             for each in spreads[:_MOST_LISTED]
         ]
         first, blocks = spreads[0], list[Block]()
         blocks.append(Grid((*result.keys, "Median life", f"{result.confidence:.0%} limits", "Never fails"), rows))
         bands = [tuple(limits(band, duration) for band in first.sampling_limits_s)]
-        blocks.append(Grid(("Lower limit", "Median", "Upper limit"), bands, False, f"Where each may lie, for a sample of {first.samples}."))
-        yield "Uncertainty", [*blocks, *_plots([each.values for each in spreads], np.array([(each.median_s, *each.limits_s) for each in spreads]))]
+        blocks.append(
+            Grid(
+                ("Lower limit", "Median", "Upper limit"),
+                bands,
+                False,
+                f"Where each may lie, for a sample of {first.samples}.",
+            )
+        )
+        yield (
+            "Uncertainty",
+            [
+                *blocks,
+                *_plots(
+                    [each.values for each in spreads], np.array([(each.median_s, *each.limits_s) for each in spreads])
+                ),
+            ],
+        )
         if first.ranking:
-            own = np.array([life for life, row in zip(lives, result.rows, strict=True) if all(row.values[k] == v for k, v in first.values.items())])
-            yield "Which input matters" + (", at the grid's first point" if result.keys else ""), [
-                Grid(("Input", "Share of the variance of ln life"), [(each.input, percent(each.share, 2)) for each in first.ranking]),
-                Plot("The distribution of the life, and each input's share in it.", partial(sweeps.spread, found=first, lives=own)),
-            ]
+            own = np.array(
+                [
+                    life
+                    for life, row in zip(lives, result.rows, strict=True)
+                    if all(row.values[k] == v for k, v in first.values.items())
+                ]
+            )
+            yield (
+                "Which input matters" + (", at the grid's first point" if result.keys else ""),
+                [
+                    Grid(
+                        ("Input", "Share of the variance of ln life"),
+                        [(each.input, f"{each.share:.1%}") for each in first.ranking],
+                    ),
+                    Plot(
+                        "The distribution of the life, and each input's share in it.",
+                        partial(sweeps.spread, found=first, lives=own),
+                    ),
+                ],
+            )
     else:
         yield "Life", list(_plots([row.values for row in result.rows], lives[:, None]))
-        rows = [(*map(_text, row.values.values()), _life(row), number(row.inception_voltage_kV)) for row in result.rows[:_MOST_LISTED]]
+        rows = [
+            (*map(_text, row.values.values()), _life(row), number(row.inception_voltage_kV))
+            for row in result.rows[:_MOST_LISTED]
+        ]
         yield "Cases", [Grid((*result.keys, "Life", "Inception (kV)"), rows)]
-    if bad := [(str(index), row.status, row.reason or "") for index, row in enumerate(result.rows) if row.status != "ok"]:
+    if bad := [
+        (str(index), row.status, row.reason or "") for index, row in enumerate(result.rows) if row.status != "ok"
+    ]:
         yield "Cases without a result", [Grid(("Case", "Status", "Reason"), bad[:_MOST_LISTED])]
 
 
 def page(result: SweepResult) -> Page:
-    counts = {"computed": result.computed - result.failed, "reused": result.reused, "invalid": result.invalid, "failed": result.failed}
-    headline = f"{len(result.rows):,} cases: " + ", ".join(f"{count:,} {name}" for name, count in counts.items() if count) + "."
+    counts = {
+        "computed": result.computed - result.failed,
+        "reused": result.reused,
+        "invalid": result.invalid,
+        "failed": result.failed,
+    }
+    headline = (
+        f"{len(result.rows):,} cases: "
+        + ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
+        + "."
+    )
     return Page(result.title, headline, list(_sections(result)), result.warnings, plain(result.inputs))
 
 
 def files(result: SweepResult) -> dict[str, bytes]:
     variables = _variables([row.values for row in result.rows])
-    header = ["case", *(f"{each.key} [{each.unit}]" if each.unit else each.key for each in variables), *_COLUMNS.values()]
+    header = [
+        "case",
+        *(f"{each.key} [{each.unit}]" if each.unit else each.key for each in variables),
+        *_COLUMNS.values(),
+    ]
     columns = [each.texts if each.numbers is None else each.numbers.tolist() for each in variables]
     rows = (
-        [index, *(column[index] for column in columns), *(getattr(row, name) for name in _COLUMNS)] for index, row in enumerate(result.rows)
+        [index, *(column[index] for column in columns), *(getattr(row, name) for name in _COLUMNS)]
+        for index, row in enumerate(result.rows)
     )
     return {"sweep.csv": csv_bytes(header, rows)}

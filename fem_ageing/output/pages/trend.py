@@ -12,21 +12,36 @@ from fem_ageing.stats.trend import OUTLIER, TrendResult
 def page(result: TrendResult) -> Page:
     start, rate, sure = number(result.initial_value, 5), number(result.rate_per_s * HOUR), f"{result.confidence:.0%}"
     formula = f"{start} × exp({rate} t/h)" if result.model == "exponential" else f"{start} + {rate} t/h"
-    without = f"; {number(result.r_squared_without_outliers, 3)} without the outliers" if result.r_squared_without_outliers else ""
+    without = (
+        f"; {number(result.r_squared_without_outliers, 3)} without the outliers"
+        if result.r_squared_without_outliers
+        else ""
+    )
     facts = [
         (result.column, formula),
         ("r²", number(result.r_squared, 3) + without),
         (f"{sure} limits for the mean", limits(result.mean_limits_s, duration)),
         (f"{sure} limits for one value", limits(result.single_limits_s, duration)),
-        (f"Remaining after {duration(result.age_s)}", f"{duration(result.remaining_life_s)} ({limits(result.remaining_limits_s, duration)})"),
+        (
+            f"Remaining after {duration(result.age_s)}",
+            f"{duration(result.remaining_life_s)} ({limits(result.remaining_limits_s, duration)})",
+        ),
     ]
     header = ("Age", result.column, "Residual (standard deviations)", "")
     rows = [
-        (duration(each.time_s), number(each.value), f"{each.studentised_residual:+.2f}", "excluded" if not each.used else "outlier" * each.outlier)
+        (
+            duration(each.time_s),
+            number(each.value),
+            f"{each.studentised_residual:+.2f}",
+            "excluded" if not each.used else "outlier" * each.outlier,
+        )
         for each in result.points
     ]
     notes = [
-        "The scatter about the line is independent and normal. The limits are where the line's bands cross the limit, so they widen with the extrapolation.",
+        (
+            "The scatter about the line is independent and normal. The limits are where the line's bands "
+            "cross the limit, so they widen with the extrapolation."
+        ),
         f"An outlier lies over {OUTLIER:g} standard deviations from the line through the other points.",
     ]
     sections: list[Section] = [

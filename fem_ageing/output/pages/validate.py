@@ -22,7 +22,15 @@ def _row(check: Check) -> tuple[str, ...]:
     name = f"{check.name} ({check.unit})" if check.unit else check.name
     tolerance = "–" if math.isnan(check.tolerance) else f"{check.tolerance:.1e}"
     difference = "0" if abs(check.difference) < 1e-7 else f"{check.difference:+.1e}"
-    return name, check.source, number(check.published, 7), number(check.computed, 6), difference, tolerance, check.verdict
+    return (
+        name,
+        check.source,
+        number(check.published, 7),
+        number(check.computed, 6),
+        difference,
+        tolerance,
+        check.verdict,
+    )
 
 
 def page(result: Validation) -> Page:
@@ -31,11 +39,17 @@ def page(result: Validation) -> Page:
         checks = list(found)
         header = ("Figure", "Source", "Published", "Computed", "Difference", "Tolerance", "Verdict")
         blocks: list[Block] = [Grid(header, [*map(_row, checks)], whole=True)]
-        if reasons := list(dict.fromkeys(f"{check.verdict.capitalize()}: {check.reason}" for check in checks if check.reason)):
+        if reasons := list(
+            dict.fromkeys(f"{check.verdict.capitalize()}: {check.reason}" for check in checks if check.reason)
+        ):
             blocks.append(Notes(reasons, brief=True))
         sections.append((group, blocks))
-    counts = ", ".join(f"{verdict}: {count}" for verdict, count in Counter(check.verdict for check in result.checks).items())
-    return Page("Validation", f"{'Passed' if result.passed else 'FAILED'}. Of {len(result.checks)} checks, {counts}.", sections)
+    counts = ", ".join(
+        f"{verdict}: {count}" for verdict, count in Counter(check.verdict for check in result.checks).items()
+    )
+    return Page(
+        "Validation", f"{'Passed' if result.passed else 'FAILED'}. Of {len(result.checks)} checks, {counts}.", sections
+    )
 
 
 def to_markdown(result: Validation) -> str:
@@ -45,7 +59,10 @@ def to_markdown(result: Validation) -> str:
         lines += ["", f"## {heading}"]
         for block in blocks:
             if isinstance(block, Grid):
-                lines += ["", *(f"| {' | '.join(row)} |" for row in (block.header, ["---"] * len(block.header), *block.rows))]
+                lines += [
+                    "",
+                    *(f"| {' | '.join(row)} |" for row in (block.header, ["---"] * len(block.header), *block.rows)),
+                ]
             elif isinstance(block, Notes):
                 lines += ["", *(f"- {item}" for item in block.items)]
     return "\n".join(lines) + "\n"

@@ -18,10 +18,21 @@ def page(result: WaterTreeFit) -> Page:
         plain_log_ticks(axes.xaxis)
         plain_log_ticks(axes.yaxis)
 
-    facts = [(f"{result.confidence:.0%} limits", limits(result.constant_limits)), ("For a modulus of", f"{number(result.modulus_MPa)} MPa")]
-    facts += [(f"Exponent of the {name}", f"{law:.2f} in the law, {low:.2f} to {high:.2f} in the data") for name, (law, low, high) in result.exponents.items()]
+    facts = [
+        (f"{result.confidence:.0%} limits", limits(result.constant_limits)),
+        ("For a modulus of", f"{number(result.modulus_MPa)} MPa"),
+    ]
+    facts += [
+        (f"Exponent of the {name}", f"{law:.2f} in the law, {low:.2f} to {high:.2f} in the data")
+        for name, (law, low, high) in result.exponents.items()
+    ]
     sections: list[Section] = [
         ("Fit", [Facts(facts), Plot("Measured against fitted lengths.", draw)]),
         ("Law and source", [Notes(["L³ = C ε0 f t^1.5 E² / Y, for one polymer and one liquid.", CRINE])]),
     ]
-    return Page(Path(result.table).name, f'For [water_tree]: constant = "{result.constant:.4e} m^3/s^0.5"', sections, result.warnings)
+    return Page(
+        Path(result.table).name,
+        f'For [water_tree]: constant = "{result.constant:.4e} m^3/s^0.5"',
+        sections,
+        result.warnings,
+    )

@@ -40,13 +40,25 @@ def _paint(axes: Any, case: Case, state: State, nodal: Nodal, values: Array, win
     logarithmic = colours == "viridis" and high > 8 * low
     norm = LogNorm(low, high, clip=True) if logarithmic else Normalize(float(seen.min()), high)
     annulus = case.annulus
-    circles = [(case.frame.to_study(centre, 0.0), radius) for centre, radius in zip(annulus.centres, annulus.radii, strict=True)]
+    circles = [
+        (case.frame.to_study(centre, 0.0), radius)
+        for centre, radius in zip(annulus.centres, annulus.radii, strict=True)
+    ]
     axes.add_patch(Circle(circles[-1][0], circles[-1][1] * 1.03, color=_METAL, zorder=0))
-    painted = axes.tripcolor(*points.T, triangles, values, shading="gouraud", cmap=colours, norm=norm, zorder=1)
+    corners = points[triangles]
+    in_view = ((corners.min(axis=1) < [x + half, y + half]) & (corners.max(axis=1) > [x - half, y - half])).all(axis=1)
+    painted = axes.tripcolor(
+        *points.T, triangles[in_view], values, shading="gouraud", cmap=colours, norm=norm, zorder=1
+    )
+    # The mesh leaves out the cusps at a contact, which hold no field.
+    axes.add_patch(Circle(*circles[-1], color=painted.cmap(0.0), linewidth=0, zorder=0.1))
+    axes.add_patch(Circle(*circles[0], color=_METAL, linewidth=0, zorder=0.2))
     for centre, radius in circles[1:-1]:
         axes.add_patch(Circle(centre, radius, fill=False, color="white", linewidth=0.5, zorder=2))
     for index, part in enumerate(state.parts):
-        if not part.conducting:
+        if part.conducting:
+            axes.fill(*_outline(case, state, index), color=_METAL, linewidth=0, zorder=0.2)
+        else:
             axes.plot(*_outline(case, state, index), color="white", linewidth=0.6, zorder=2)
     axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half), aspect="equal", xlabel="x (mm)")
     axes.grid(visible=False)
@@ -56,7 +68,9 @@ def _paint(axes: Any, case: Case, state: State, nodal: Nodal, values: Array, win
 
 
 def _field(figure: Any, axes: Any, case: Case, state: State, nodal: Nodal, window: Window) -> None:
-    bar = figure.colorbar(_paint(axes, case, state, nodal, nodal.strength, window, "viridis"), label="field (kV/mm)", shrink=0.85)
+    bar = figure.colorbar(
+        _paint(axes, case, state, nodal, nodal.strength, window, "viridis"), label="field (kV/mm)", shrink=0.85
+    )
     if bar.ax.get_yscale() == "log":
         plain_log_ticks(bar.ax.yaxis)
 
@@ -80,8 +94,15 @@ def cross_section(figure: Any, case: Case, state: State, nodal: Nodal, *, close_
     first.set_ylabel("y (mm)")
     for part, number in list(zip(state.parts, case.frame.numbers, strict=True))[:12]:
         place = case.frame.to_study(*part.shape.centre)
-        first.annotate(str(number), place, xytext=(9, 11), textcoords="offset points", color="white", weight="bold",
-                       arrowprops={"arrowstyle": "-", "color": "white", "linewidth": 0.6, "shrinkB": 3})  # fmt: skip
+        first.annotate(
+            str(number),
+            place,
+            xytext=(9, 11),
+            textcoords="offset points",
+            color="white",
+            weight="bold",
+            arrowprops={"arrowstyle": "-", "color": "white", "linewidth": 0.6, "shrinkB": 3},
+        )
     if close_up:
         _field(figure, others[0], case, state, nodal, _close(case, state, ()))
     elif heated:

@@ -27,14 +27,27 @@ def growth(figure: Any, path: Trajectory) -> None:
     for order, defect in enumerate(defects):
         time, _, inner, outer, length, inner_field, outer_field = rows[rows[:, 1] == defect].T
         left.plot(time / size, length, color=f"C{order}", label=f"defect {defect}")
-        right.plot(inner, inner_field, color=f"C{order}", linestyle="--", label="" if order or np.isnan(inner_field).all() else "inner tip")
-        right.plot(outer, outer_field, color=f"C{order}", label="" if order or np.isnan(outer_field).all() else "outer tip")
+        right.plot(
+            inner,
+            inner_field,
+            color=f"C{order}",
+            linestyle="--",
+            label="" if order or np.isnan(inner_field).all() else "inner tip",
+        )
+        right.plot(
+            outer, outer_field, color=f"C{order}", label="" if order or np.isnan(outer_field).all() else "outer tip"
+        )
     strength = max(layer.strength for layer in path.case.layers)
     right.axhline(strength, color="#b3261e", linewidth=0.8, label="dielectric strength")
     fields = rows[:, 5:][rows[:, 5:] > 0]
     low = max(fields.min(), fields[0] / 5) if len(fields) else strength / 10
     left.set(xlabel=f"time ({unit})", ylabel="cavity length (mm)", ylim=(0, None))
-    right.set(xlabel="position of the tip (mm)", ylabel="tip field (kV/mm)", yscale="log", ylim=(0.8 * min(low, strength), 2.5 * max(strength, low)))
+    right.set(
+        xlabel="position of the tip (mm)",
+        ylabel="tip field (kV/mm)",
+        yscale="log",
+        ylim=(0.8 * min(low, strength), 2.5 * max(strength, low)),
+    )
     plain_log_ticks(right.yaxis)
     right.legend(loc="upper center", ncols=3, columnspacing=1)
     if 1 < len(defects) <= 10:
@@ -78,12 +91,20 @@ def load(figure: Any, cycle: Cycle, rise: float) -> None:
     width = 1.3 if len(edges) < 300 else 0.5
     top.step(edges / size, np.append(cycle.current, cycle.current[-1]), where="post", linewidth=width)
     prompt = cycle.temperature + cycle.heat * rise - ZERO_CELSIUS
-    bottom.step(edges / size, np.append(prompt, prompt[-1]), where="post", color="grey", linewidth=width, label="without lag")
+    bottom.step(
+        edges / size, np.append(prompt, prompt[-1]), where="post", color="grey", linewidth=width, label="without lag"
+    )
     if cycle.time_constant:
         within = cycle.durations[:, None] * np.linspace(0, 1, max(2, min(80, 4000 // len(edges))))
         heat = cycle.heat[:, None] + (cycle.lagged_heat() - cycle.heat)[:, None] * np.exp(-within / cycle.time_constant)
         temperature = cycle.temperature[:, None] + heat * rise - ZERO_CELSIUS
-        bottom.plot((edges[:-1, None] + within).ravel() / size, temperature.ravel(), color="C3", linewidth=width, label="with lag")
+        bottom.plot(
+            (edges[:-1, None] + within).ravel() / size,
+            temperature.ravel(),
+            color="C3",
+            linewidth=width,
+            label="with lag",
+        )
     top.set_ylabel("current (A)")
     bottom.set(xlabel=f"time ({unit})", ylabel="conductor (°C)")
     bottom.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderpad=0)
@@ -92,14 +113,20 @@ def load(figure: Any, cycle: Cycle, rise: float) -> None:
 def risk(figure: Any, population: PopulationResult, period: float) -> None:
     left, right = figure.subplots(1, 2)
     times, length = np.array(population.times_s), population.lengths[0].length_m
-    for name, label, style in (("both", "together", "k-"), ("voids", "voids", "C0--"), ("sound", "sound insulation", "C1:")):
+    for name, label, style in (
+        ("both", "together", "k-"),
+        ("voids", "voids", "C0--"),
+        ("sound", "sound insulation", "C1:"),
+    ):
         left.semilogx(times / YEAR, 100 * np.array(population.probabilities[name]), style, label=label)
     left.axvline(period / YEAR, color="grey", linewidth=0.8)
     left.set(xlabel="time (years)", ylabel=f"failed (%), {cable_length(length)}", ylim=(-2, 102))
     left.legend()
     lengths = np.geomspace(length / 1000, length * 100, 60)
     for part in (1, 0.5, 0.25):
-        failed = [population.model.risk.probability(np.array(period * part), each, population.sound) for each in lengths]
+        failed = [
+            population.model.risk.probability(np.array(period * part), each, population.sound) for each in lengths
+        ]
         right.semilogx(lengths, 100 * np.array(failed), label=f"within {period * part / YEAR:.3g} years")
     right.set(xlabel="cable length (m)", ylabel="failed (%)", ylim=(-2, 102))
     right.legend()

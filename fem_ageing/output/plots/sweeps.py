@@ -61,7 +61,11 @@ def curves(figure: Any, along: Variable, variables: Sequence[Variable], lives: A
         axes.set_xscale("log")
         plain_log_ticks(axes.xaxis)
     if len(variables) > 1:
-        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), title=literal(", ".join(each.key for each in variables if each is not along)))
+        axes.legend(
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+            title=literal(", ".join(each.key for each in variables if each is not along)),
+        )
 
 
 def life_map(figure: Any, first: Variable, second: Variable, lives: Array) -> None:
@@ -74,7 +78,9 @@ def life_map(figure: Any, first: Variable, second: Variable, lives: Array) -> No
     np.fmin.at(table, (row, column), np.where(lives > 0, lives, np.nan))
     size, unit = time_unit(float(np.median(table[np.isfinite(table)])))
     axes = figure.subplots()
-    painted = axes.imshow(np.ma.masked_invalid(table / size), origin="lower", aspect="auto", norm=LogNorm(), cmap="viridis")
+    painted = axes.imshow(
+        np.ma.masked_invalid(table / size), origin="lower", aspect="auto", norm=LogNorm(), cmap="viridis"
+    )
     for axis, values in (axes.xaxis, x), (axes.yaxis, y):
         places = np.unique(np.linspace(0, len(values) - 1, 9).round().astype(int))
         axis.set_ticks(places, [f"{values[place]:.4g}" for place in places])
