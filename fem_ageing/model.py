@@ -56,11 +56,11 @@ class Duty:
 
     def temperatures(self, rise: Array) -> Array:
         """(point, state), given each point's temperature rise in K for each W/m."""
-        return self.temperature + self.heat * rise[:, None]
+        return np.asarray(self.temperature + self.heat * rise[:, None])
 
     def fields(self, at_peak: Array) -> Array:
         """(point, state), for a field that is linear in the voltage."""
-        return at_peak[:, None] * (self.voltage / self.peak_voltage)
+        return np.asarray(at_peak[:, None] * (self.voltage / self.peak_voltage))
 
     def log_rate(self, law: ParameterSet, fields: Array, rise: Array) -> Array:
         """ln of the life used up in a second at each point, by Miner's rule. `fields` is (point, state)."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geometry.shapes import INNER, OUTER, Approach, Array, Shape, approach, best_direction, may_be_within
+from geometry.shapes import INNER, OUTER, Approach, Array, Shape, approach, best_directions, may_be_within
 
 
 @dataclass(frozen=True)
@@ -81,15 +81,24 @@ class Annulus:
 
     def from_inside(self, shape: Shape, circle: int) -> Approach:
         """The closest approach to a circle of a shape that lies inside it."""
+        return min(self.all_from_inside(shape, circle))
+
+    def all_from_inside(self, shape: Shape, circle: int) -> list[Approach]:
+        """One approach; or two, at its shoulders, where a shape is flatter than the circle."""
         radius, centre = self.radii[circle], self.centres[circle]
         if shape.round_ended:
             x, y = shape.at(shape.outer - shape.cap)
-            direction, extent = math.atan2(y, x - centre), math.hypot(x - centre, y) + shape.cap
+            found = [(math.atan2(y, x - centre), math.hypot(x - centre, y) + shape.cap)]
+        elif shape.tip_radius < shape.outer and not centre:
+            found = [(shape.angle, shape.outer)]
         else:
-            direction, extent = best_direction(lambda d: shape.support(d) - centre * np.cos(d))
-        middle, own = (radius + extent) / 2, shape.extreme(direction)[1]
-        point = centre + middle * math.cos(direction), middle * math.sin(direction)
-        return Approach(radius - extent, point, own / max(1 - own / radius, 0.05))
+            found = best_directions(lambda d: shape.support(d) - centre * np.cos(d), shape.angle)
+        approaches = []
+        for direction, extent in found:
+            middle, own = (radius + extent) / 2, shape.extreme(direction)[1]
+            point = centre + middle * math.cos(direction), middle * math.sin(direction)
+            approaches.append(Approach(radius - extent, point, own / max(1 - own / radius, 0.05)))
+        return approaches
 
     def to_electrode(self, shape: Shape, electrode: int) -> Approach:
         return self.from_inside(shape, -1) if electrode == OUTER else self.from_outside(shape, 0)
@@ -145,12 +154,12 @@ class Section:
         """Each close approach, the smallest size involved, and the body if both walls are one conductor."""
         for index, shape in self.shapes:
             body = self.bodies[index]
-            for electrode in (INNER, OUTER):
-                joined = index if body.electrode == electrode else None
-                yield self.annulus.to_electrode(shape, electrode), shape.smallest, joined
-            for circle in range(1, len(self.annulus.radii) - 1):
-                for near in self.annulus.from_inside(shape, circle), self.annulus.from_outside(shape, circle):
-                    yield near, shape.smallest, None
+            for circle in range(len(self.annulus.radii)):
+                electrode = {0: INNER, len(self.annulus.radii) - 1: OUTER}.get(circle)
+                joined = index if electrode is not None and body.electrode == electrode else None
+                found = [] if electrode == INNER else self.annulus.all_from_inside(shape, circle)
+                for near in found + ([] if electrode == OUTER else [self.annulus.from_outside(shape, circle)]):
+                    yield near, shape.smallest, joined
         for (i, first), (j, second) in combinations(self.shapes, 2):
             size = min(first.smallest, second.smallest)
             if may_be_within(first, second, size):
@@ -166,6 +175,10 @@ class Section:
         necks, gaps = [], []
         for near, size, joined in self._approaches():
             radius = min(0.6 * near.radius, 0.8 * size)
+            if self.mirrored and near.point[1] < 0.02 * radius:
+                if near.point[1] < -0.02 * radius:
+                    continue  # its mirror image is in the list too
+                near = near._replace(point=(near.point[0], 0.0))
             if joined is not None and near.gap < 0.1 * radius:
                 if near.gap > -0.25 * radius**2 / near.radius:
                     necks.append(Neck(Shape.circle(near.point, radius), joined, near.gap))
@@ -193,4 +206,8 @@ class Section:
     def is_exposed(self, shape: Shape, side: int) -> bool:
         """Whether a tip faces insulation, and is not buried in an electrode, a neck or another conductor."""
         low, high = (self.annulus.crossing(circle, shape.angle) for circle in (0, -1))
+        flat = side == OUTER and shape.tip_radius >= shape.outer
+        if flat and any(self.bodies[index].electrode == OUTER for index, each in self.shapes if each == shape):
+            # Shoulders that rest on the screen shut the tip in.
+            high -= shape.length * (self.annulus.to_electrode(shape, OUTER).gap < 0.01 * shape.cap)
         return low < shape.end(side) < high and self.cover(shape, side) > 0.05 * min(shape.tip_radius, shape.cap)

@@ -125,14 +125,19 @@ class Approach(NamedTuple):
     """The gap opens as x² / (2 radius) at a distance x from the point."""
 
 
-def best_direction(function: Callable[[Array], Array]) -> tuple[float, float]:
-    """The direction in which a function of direction is largest, and its value there."""
-    best, span = 0.0, math.pi
-    for _ in range(5):
-        directions = best + span * np.linspace(-1, 1, 129)
-        values = function(directions)
-        best, span = float(directions[values.argmax()]), span / 64
-    return best, float(values.max())
+def best_directions(function: Callable[[Array], Array], start: float = 0.0) -> list[tuple[float, float]]:
+    """Each direction in which a function of direction peaks, with its value there. `start` is tried exactly."""
+    span = math.pi / 64
+    around = start + span * np.arange(-64, 64)
+    values, peaks = function(around), []
+    for best in around[(values > np.roll(values, 1)) & (values >= np.roll(values, -1))].tolist() or [start]:
+        for narrowing in range(4):
+            directions = best + span / 64**narrowing * np.linspace(-1, 1, 129)
+            values = function(directions)
+            if values.max() > values[64] + 1e-14 * abs(values[64]):  # round-off must not break a symmetry
+                best = float(directions[values.argmax()])
+        peaks.append((best, float(values.max())))
+    return peaks
 
 
 def approach(first: Shape, second: Shape) -> Approach:
@@ -142,7 +147,8 @@ def approach(first: Shape, second: Shape) -> Approach:
         direction = math.atan2(y2 - y1, x2 - x1)
         gap = math.hypot(x2 - x1, y2 - y1) - first.cap - second.cap
     else:
-        direction, gap = best_direction(lambda d: -first.support(d) - second.support(d + math.pi))
+        peaks = best_directions(lambda d: -first.support(d) - second.support(d + math.pi), first.angle)
+        direction, gap = max(peaks, key=lambda peak: peak[1])
     near, radius = first.extreme(direction)
     far, other = second.extreme(direction + math.pi)
     step = gap / 2 * math.cos(direction), gap / 2 * math.sin(direction)

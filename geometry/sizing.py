@@ -21,7 +21,7 @@ class Source(NamedTuple):
 def tip_length(section: Section, shape: Shape, side: int) -> float:
     """The distance along the wall over which the field at a tip changes."""
     tip = shape.tip(side)
-    length = min(shape.tip_radius, shape.half_width)
+    length = min(shape.tip_radius, shape.half_width, shape.length)  # a flat shape has its other face close by
     for near in section.gaps:
         length = min(length, max(_gap_length(near.gap, near.radius), math.dist(tip, near.point)))
     return min(length, section.cover(shape, side))

@@ -32,4 +32,5 @@ class Conductivity(NamedTuple):
         drive = log_current - self.log_at(temperature)
         b = np.maximum(self.b, 1e-30)
         below = wrightomega(drive + np.log(b)) / b
-        return np.where(below <= self.limit, below, np.exp(np.minimum(drive - self.b * self.limit, 600)))
+        above = np.exp(np.minimum(drive - self.b * self.limit, 600))
+        return np.asarray(np.where(below <= self.limit, below, above))

@@ -166,7 +166,7 @@ def new(
             if as_json:
                 print_json(listed)
             for kind, group in () if as_json else listed.items():
-                typer.echo("\n".join([f"{kind.capitalize()}:", *(f"  {key:<20}{text}" for key, text in group.items())]))
+                typer.echo("\n".join([f"{kind.capitalize()}:", *(f"  {key:<22}{text}" for key, text in group.items())]))
         elif source := (studies | tables).get(name):
             written = [str(each) for each in _copy(source, path)]
             print_json({"files": written}) if as_json else typer.echo(f"Wrote {', '.join(written)}")

@@ -88,9 +88,14 @@ class Front:
         nudge = 1e-3 * sizes.min()
         closing = (slack - self.slack(at.covered + nudge * at.shares)[0]) / nudge
         slack = np.maximum(slack, 0) + 3 * CONTACT * sizes
-        return float(
-            np.minimum(slack / np.maximum(closing, 1e-9), (slack + 0.2 * sizes) / np.clip(4 * closing, 0.05, 1)).min()
-        )
+        limits = np.minimum(slack / np.maximum(closing, 1e-9), (slack + 0.2 * sizes) / np.clip(4 * closing, 0.05, 1))
+        reach = float(limits.min())
+        for _ in range(60):  # a gap can close ever faster, as beside the shoulders of a flat cavity
+            slack, sizes = self.slack(at.covered + reach * at.shares)
+            if (slack > -10 * CONTACT * sizes).all():
+                break
+            reach *= 0.9
+        return reach
 
     def mesh_error(self, at: Sample) -> float:
         """The relative error of the pace that comes from the mesh."""

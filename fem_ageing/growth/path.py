@@ -80,7 +80,7 @@ class Path:
         return low, False
 
     def position(self, x: Array) -> Array:
-        return self._origin + self._sign * x
+        return np.asarray(self._origin + self._sign * x)
 
     def state(self, x: float) -> State:
         if x == 0:
@@ -122,7 +122,8 @@ class Path:
 
     def doubt(self, x: Array) -> Array:
         """The relative difference at each place from the field that half the solves give."""
-        return np.abs(chebyshev.basis(np.clip(self.to_u(x), -1, 1), self.degree) @ self._gain)
+        change: Array = chebyshev.basis(np.clip(self.to_u(x), -1, 1), self.degree) @ self._gain
+        return np.abs(change)
 
     def at(self, x: Array) -> tuple[Array, Array, Array]:
         """The tip's field and temperature rise, and each part's margin to discharge."""

@@ -49,7 +49,7 @@ class Cycle(NamedTuple):
 
     @property
     def heat(self) -> Array:
-        return self.current**2 * self.resistance
+        return np.square(self.current) * self.resistance
 
     def lagged_heat(self) -> Array:
         """At the start of each row, once the cycle repeats: τ dθ/dt = I²R − θ, in W/m."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,23 +25,36 @@ class LinkLife:
     solves: int
 
 
-def _log_hazard(case: Case, state: State, level: int, shape: float, ratios: Array) -> tuple[float, tuple[float, float]]:
-    """ln of the mean of L^−β over the cable that a mesh stands for, and the range of its field."""
+class _Average(NamedTuple):
+    hazard: float
+    """ln of the mean of L^−β over the cable that a mesh stands for."""
+    doubt: float
+    """ln of its quadrature error in the cells that a law's threshold cuts: one point's worth in each."""
+    fields: tuple[float, float]
+
+
+def _average(case: Case, state: State, level: int, shape: float, ratios: Array) -> _Average:
     physics, duty = Physics.of(case, with_heat=True), case.duty
     solution = solve(state, physics, resolution(state.dimension, level))
     mesh = solution.field.mesh
     _, weights, fields, rises = solution.field.samples(solution.rise)
     fields = fields * (duty.peak_voltage / physics.voltage)
     volume = case.annulus.area * (2 * mesh.section.half_length if state.dimension == 3 else 1.0)
-    terms = []
+    terms, doubts = [], [-math.inf]
     for index, layer in enumerate(case.layers):
         assert layer.shell_law is not None
         cells = np.flatnonzero((mesh.layer == index) & (mesh.body < 0))
         for chunk in np.array_split(cells, math.ceil(len(cells) * fields.shape[1] * len(duty.weight) / 5e5)):
             rates = duty.log_rate(layer.shell_law, duty.fields(fields[chunk].ravel()), rises[chunk].ravel())
-            terms.append(log_sum(shape * rates, np.abs(weights[chunk].ravel()) / volume) + ratios[index])
+            logs, shares = shape * rates.reshape(len(chunk), -1) + ratios[index], np.abs(weights[chunk]) / volume
+            terms.append(log_sum(logs.ravel(), shares.ravel()))
+            ageing = np.isfinite(logs)
+            if (cut := ageing.any(axis=1) & ~ageing.all(axis=1)).any():
+                slowest = np.where(ageing, logs, np.inf)[cut].min(axis=1)
+                doubts.append(float(log_sum(slowest, shares[cut].mean(axis=1))))
     polymer = fields[mesh.body < 0]
-    return float(np.logaddexp.reduce(terms)), (float(polymer.min()), float(polymer.max()))
+    span = float(polymer.min()), float(polymer.max())
+    return _Average(float(np.logaddexp.reduce(terms)), float(np.logaddexp.reduce(doubts)), span)
 
 
 def weakest_link(
@@ -69,15 +83,18 @@ def weakest_link(
         if len(lives) > 3 and size_problem(state.section, resolution(state.dimension, level)):
             break
         progress("Averaging over the mesh", level / (finest + 2))
-        hazard, fields = _log_hazard(case, state, level, shape, ratios)
+        hazard, doubt, fields = _average(case, state, level, shape, ratios)
         if share < 1:
-            rest = _log_hazard(case, sound, level + 2 - first, shape, ratios)[0]
-            hazard = float(np.logaddexp(hazard + math.log(share), rest + math.log1p(-share)))
+            rest = _average(case, sound, level + 2 - first, shape, ratios)
+            both = np.array([(hazard, rest.hazard), (doubt, rest.doubt)])
+            hazard, doubt = log_sum(both, [share, 1 - share]).tolist()
         solves += 1 + (share < 1)
         lives.append(life_from(hazard, shape))
         # Two levels can agree by chance, so the change before counts too.
         changes = [abs(new - old) if new != old else 0.0 for new, old in zip(lives[-2:], lives[-3:-1], strict=True)]
         error = max(2 * changes[1], changes[0]) if len(lives) > 4 else 5 * changes[1]
+        if math.isfinite(lives[-1]):
+            error += lives[-1] * math.exp(doubt - hazard) / shape
         if len(lives) > 3 and error <= case.tolerance * lives[-1] and (math.isfinite(error) or len(lives) > 4):
             break
     return LinkLife(lives[-1], error if math.isfinite(lives[-1]) else math.inf, defect_length, fields, solves)

@@ -164,10 +164,10 @@ def fit(
         spread.append(
             Disagreement(text, lives[0], lives[-1], lives[-1] / lives[0] if 0 < lives[0] < lives[-1] else 1.0)
         )
-        if spread[-1].factor > 3:
+        if (factor := spread[-1].factor) > 3:
+            amount = f"by a factor of {factor:.3g}" if math.isfinite(factor) else "on whether the life ends at all"
             notes.append(
-                f"At {text} the laws' B63 disagree by a factor of {spread[-1].factor:.3g}; each law's "
-                "limits assume that it is the true one."
+                f"At {text} the laws' B63 disagree {amount}; each law's limits assume that it is the true one."
             )
     notes += [f"The law '{name}' could not be fitted: {reason}." for name, reason in refused.items()]
     targets = [(text, best.fitted.model.experiment.target(text, best.fitted.model.law)) for text in places]

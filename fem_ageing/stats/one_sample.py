@@ -84,6 +84,18 @@ def _rank_regression(table: FailureTable, shape: float | None, on_ranks: bool) -
     return np.array([x.mean() - y.mean() / slope, math.log(slope)])
 
 
+def straightest_location(table: FailureTable) -> float:
+    """The location, from zero to the first failure, that makes the probability plot straightest."""
+    _refuse_degenerate(table, None, located=True)
+    times, ranks = plotting_positions(typical_times(table), table.failed, table.count)
+    y, low, high = reduced_variate(ranks), 0.0, float(times[0]) * (1 - 1e-6)
+    for _ in range(6):
+        places = np.linspace(low, high, 33)
+        best = int(np.argmax([np.corrcoef(np.log(times - place), y)[0, 1] for place in places]))
+        low, high = places[max(best - 1, 0)], places[min(best + 1, 32)]
+    return float(places[best])
+
+
 def fit_sample(
     table: FailureTable,
     *,
@@ -105,7 +117,8 @@ def fit_sample(
         peaks = [peak for peak in peaks if peak[0][1] < 1 - 2e-4 and (shape or peak[0][-1] > 0)]
         if not peaks:
             raise NoEstimate(
-                "the three-parameter likelihood has no maximum, as the shape is 1 or less; use two parameters"
+                "the three-parameter likelihood has no maximum, as the shape tends to 1 or less; "
+                "use two parameters, or --method rank"
             )
     x, value = max(peaks, key=lambda peak: peak[1])
     if (

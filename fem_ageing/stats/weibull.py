@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from fem_ageing.constants import B63
 from fem_ageing.errors import InputError
 from fem_ageing.results import INTERNAL, Result
 from fem_ageing.stats import groups
-from fem_ageing.stats.one_sample import NoEstimate, fit_sample
+from fem_ageing.stats.one_sample import NoEstimate, fit_sample, straightest_location
 from fem_ageing.stats.optimise import Limits, check_limits
 from fem_ageing.study.bundled import locate
 from fem_ageing.tables.failures import FailureTable, read_failures
@@ -95,10 +95,25 @@ def check_shape(shape: float | None) -> None:
         raise InputError(f"--shape: give a Weibull shape from 0.01 to 10000, not {shape:g}")
 
 
+def _ranked_with_location(sample: FailureTable, label: str, condition: dict[str, float], **settings: Any) -> Group:
+    """A two-parameter rank regression of what lies beyond the best location."""
+    location = straightest_location(sample)
+    shifted = replace(sample, lower=np.maximum(sample.lower - location, 0), upper=sample.upper - location)
+    found = fit_group(shifted, label, condition, **settings | {"located": False})
+    return replace(
+        found,
+        location=location,
+        percentiles={name: location + each for name, each in found.percentiles.items()},
+        percentile_limits={name: (location + a, location + b) for name, (a, b) in found.percentile_limits.items()},
+    )
+
+
 def fit_group(sample: FailureTable, label: str, condition: dict[str, float], **settings: Any) -> Group:
     """`settings` are those of `fit_sample`."""
     counts = int(sample.count.sum()), int(sample.count[sample.failed].sum())
     try:
+        if settings.get("located") and settings["method"] != "likelihood":
+            return _ranked_with_location(sample, label, condition, **settings)
         found = fit_sample(sample, **settings)
     except NoEstimate as reason:
         return Group(label, condition, *counts, str(reason))
@@ -154,8 +169,8 @@ def weibull(
     """
     check_limits(limits, confidence)
     check_shape(shape)
-    if method not in METHODS or (three_parameter and method != "likelihood"):
-        raise InputError(f"--method: use {', '.join(METHODS)}; the three-parameter form needs likelihood")
+    if method not in METHODS:
+        raise InputError(f"--method: '{method}' is not known; use {', '.join(METHODS)}")
     data = read_failures(locate(table, ".csv"), options or TableOptions())
     if data.kind in ("b63", "mean"):
         raise InputError(f"{table}: holds one {data.kind} life for each condition, not single failures; use `fit`")
@@ -176,6 +191,8 @@ def weibull(
         warnings.append(
             f"Fewer than five failures at {'; '.join(few[:8])}: the shape tends to come out too high there."
         )
+    if three_parameter and method != "likelihood":
+        warnings.append("The limits take the location as known, and so are too narrow.")
     common = test = None
     good = np.array([not group.refusal for group in fitted])
     if good.sum() > 1 and method == "likelihood" and not (shape or three_parameter):

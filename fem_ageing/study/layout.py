@@ -110,7 +110,8 @@ def _inclusion(defect: Defect, where: str, annulus: Annulus, dc: bool) -> Part:
     shape = Shape(angle, round(position - height, 11), round(position + height, 11), width, height)
     for side, electrode in (INNER, "conductor"), (OUTER, "screen"):
         if annulus.to_electrode(shape, side).gap < -CONTACT * shape.smallest:
-            fix = "it is too wide to fit there; make it narrower" if low + height < position < high - height else fit
+            fits = low + height - 1e-9 <= position <= high - height + 1e-9
+            fix = "it is too wide to fit there; make it narrower" if fits else fit
             raise InputError(
                 f"{where}.position: at {position:g} mm the {defect.kind} crosses the {electrode} or lies "
                 f"outside the insulation; {fix}"

@@ -48,7 +48,8 @@ def _draw(table: Any, uniform: Array) -> list[Any]:
     kind = str(table.get("distribution")) if isinstance(table, Mapping) else ""
     if kind not in _DISTRIBUTIONS:
         raise InputError(
-            f'expected a table such as {{ distribution = "uniform", low = ..., high = ... }}. {suggest(kind, _DISTRIBUTIONS)}'
+            'expected a table such as { distribution = "uniform", low = ..., high = ... }. '
+            + suggest(kind, _DISTRIBUTIONS)
         )
     first, second = _DISTRIBUTIONS[kind]
     if set(table) != {"distribution", first, second}:

@@ -120,7 +120,7 @@ class Table:
         self.require(column, ~(np.abs(values) > 1e100), "is too large")
         if unit == "K":
             self.require(column, ~(values <= 0), "is at or below absolute zero")
-        return values
+        return np.asarray(values)
 
     @staticmethod
     def _conversion(given: str, unit: str) -> tuple[float, float]:
