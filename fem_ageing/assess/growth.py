@@ -41,7 +41,7 @@ class GrowthResult:
     first_tip_field_kV_per_mm: float | None
     events: tuple[Event, ...]
     failed_by: int | None
-    """The defect that grew most among those that bridge the insulation."""
+    """Among the defects that bridge the insulation, the first to grow; of several, the one that grew most."""
     trajectory: Trajectory = field(repr=False, metadata=INTERNAL)
     cautions: tuple[str, ...] = field(repr=False, metadata=INTERNAL)
 
@@ -81,6 +81,14 @@ def law_usage(path: Trajectory) -> tuple[dict[str, float], float, list[str]]:
     return {name: each / total for name, each in covered.items() if total}, instant / (total + instant or 1), cautions
 
 
+def _culprit(path: Trajectory) -> int:
+    def blame(index: int) -> tuple[int, float]:
+        first = next((k for k, stage in enumerate(path.stages) if index in dict(stage.tips)), len(path.stages))
+        return -first, path.end.parts[index].shape.length - path.case.start.parts[index].shape.length
+
+    return max(path.end.bridge, key=blame)
+
+
 def growth_result(probe: Probe, step: float | None) -> GrowthResult:
     case = probe.case
     path = converged = grow(case, probe=probe)
@@ -91,9 +99,6 @@ def growth_result(probe: Probe, step: float | None) -> GrowthResult:
         load = abs(path.retimed(case, coarser=True) - path.life) if case.duty.coarser else 0.0
         errors = [converged.mesh_error, converged.path_error, load, abs(path.life - converged.life)]
     numbers = case.frame.numbers
-    grown = {
-        index: path.end.parts[index].shape.length - case.start.parts[index].shape.length for index in path.end.bridge
-    }
     shares, instant, cautions = law_usage(path)
     return GrowthResult(
         path.outcome,
@@ -109,7 +114,7 @@ def growth_result(probe: Probe, step: float | None) -> GrowthResult:
         instant,
         float(path.stages[0].fields[0].max()) if path.stages else None,
         tuple(Event(time, kind, tuple(sorted(numbers[i] for i in parts))) for time, kind, parts in path.events),
-        numbers[max(grown, key=grown.__getitem__)] if grown else None,
+        numbers[_culprit(path)] if path.end.bridge else None,
         path,
         tuple(cautions),
     )

@@ -89,13 +89,12 @@ class Front:
         closing = (slack - self.slack(at.covered + nudge * at.shares)[0]) / nudge
         slack = np.maximum(slack, 0) + 3 * CONTACT * sizes
         limits = np.minimum(slack / np.maximum(closing, 1e-9), (slack + 0.2 * sizes) / np.clip(4 * closing, 0.05, 1))
-        reach = float(limits.min())
-        for _ in range(60):  # a gap can close ever faster, as beside the shoulders of a flat cavity
-            slack, sizes = self.slack(at.covered + reach * at.shares)
-            if (slack > -10 * CONTACT * sizes).all():
-                break
-            reach *= 0.9
-        return reach
+        return float(limits.min())
+
+    def overlaps(self, covered: Array) -> bool:
+        """Whether a trial step has gone too far beyond a contact for the mesher to open it again."""
+        slack, sizes = self.slack(covered)
+        return bool((slack < -0.1 * sizes)[: len(self._gaps)].any())
 
     def mesh_error(self, at: Sample) -> float:
         """The relative error of the pace that comes from the mesh."""

@@ -6,7 +6,7 @@ bounded when a tip runs into an electrode.
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -44,13 +44,15 @@ class _Step(NamedTuple):
         return min(max(time, 0.0), self.time), first.covered + rise * (last.covered - first.covered) + slopes
 
 
-def _step(front: Front, start: Sample, length: float) -> _Step | None:
-    """None where the front stalls within the step."""
+def _step(front: Front, start: Sample, length: float) -> _Step | Literal["stalls", "overlaps"]:
     samples = [start]
     for weights in _STAGES:
-        samples.append(front.sample(start.covered + length * np.dot(weights, [each.shares for each in samples])))
+        covered = start.covered + length * np.dot(weights, [each.shares for each in samples])
+        if front.overlaps(covered):
+            return "overlaps"
+        samples.append(front.sample(covered))
         if math.isinf(samples[-1].pace):
-            return None
+            return "stalls"
     paces, shares = np.array([each.pace for each in samples]), np.array([each.shares for each in samples])
     time = length * float(np.dot(_STAGES[-1], paces[:-1]))
     return _Step(length, samples, time, length * abs(float(_ERROR @ paces)), length * np.abs(_ERROR @ shares))
@@ -88,10 +90,10 @@ def integrate_stage(probe: Probe, state: State, tolerance: float, elapsed: float
         sizes = np.array([parts[index].shape.length for index, _ in front.tips])
         length, tiny = min(length, front.reach(here)), 1e-3 * float(sizes.min())
         step = _step(front, here, length)
-        if step is None:
-            if length < tiny:
+        if isinstance(step, str):
+            if step == "stalls" and length < tiny:
                 break
-            length /= 4
+            length /= 4 if step == "stalls" else 2
             continue
         misplaced = float((step.place_errors / (sizes + length)).max())
         relative = max(step.time_error / max(elapsed + times[-1] + abs(step.time), 1e-300), misplaced)

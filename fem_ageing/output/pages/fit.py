@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -70,6 +71,20 @@ def _quantiles(rows: Sequence[Quantile]) -> Grid:
     return Grid(("At", "", "Life", "Limits"), cells)
 
 
+def _plots(result: FitResult) -> Iterator[Plot]:
+    model = result.fitted.model
+    if not model.table.rising and model.law.stresses:
+        far = any(1e4 < each.time_extrapolation < math.inf for each in result.predictions)
+        near = replace(result, predictions=()) if far else result
+        caption = "Life lines over the data. Open triangles are survivors."
+        yield Plot(caption, partial(statistics.life_lines, result=near), 4.4)
+        if far:
+            yield Plot(
+                "The same lines, extended to the predictions.", partial(statistics.life_lines, result=result), 4.4
+            )
+    yield Plot("Residuals. They should show no trend with the life.", partial(statistics.residuals, found=result))
+
+
 def _sections(result: FitResult) -> Iterator[Section]:
     model = result.fitted.model
     if len(result.ranking) > 1:
@@ -92,19 +107,7 @@ def _sections(result: FitResult) -> Iterator[Section]:
     )
     if result.predictions:
         yield "Predictions", list(_predictions(result))
-    plots: list[Block] = [
-        Plot("Residuals. They should show no trend with the life.", partial(statistics.residuals, found=result))
-    ]
-    if not model.table.rising and model.law.stresses:
-        plots.insert(
-            0,
-            Plot(
-                "Life lines over the data. Open triangles are survivors.",
-                partial(statistics.life_lines, result=result),
-                4.4,
-            ),
-        )
-    yield "Data and fit", plots
+    yield "Data and fit", list(_plots(result))
     if result.lines:
         rows = [
             (

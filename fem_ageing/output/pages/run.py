@@ -130,7 +130,7 @@ def _close_ups(result: RunResult) -> Plot:
         lambda figure: fields.close_ups(
             figure, result.study.case, history.snapshots(result), path.end.bridge if path else ()
         ),
-        height=6.6 if path and path.stages else 3.6,
+        height=7.2 if path and path.stages else 3.6,
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from fem_ageing.errors import InputError
 from fem_ageing.output.folder import csv_bytes
 from fem_ageing.output.page import Block, Grid, Page, Plot, Section, duration, limits, number, percent
-from fem_ageing.output.plots import sweeps
+from fem_ageing.output.plots import rounded, sweeps
 from fem_ageing.results import plain
 from fem_ageing.sweeps.grid import in_common_unit
 from fem_ageing.sweeps.sweep import Row, SweepResult
@@ -31,6 +31,10 @@ _MOST_LISTED = 600
 
 def _text(value: Any) -> str:
     return "+".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+
+def _shown(value: Any) -> str:
+    return rounded(_text(value))
 
 
 def _variables(cases: Sequence[Mapping[str, Any]]) -> list[sweeps.Variable]:
@@ -73,7 +77,7 @@ def _sections(result: SweepResult) -> Iterator[Section]:
     if spreads := result.uncertainty:
         rows = [
             (
-                *map(_text, each.values.values()),
+                *map(_shown, each.values.values()),
                 duration(each.median_s),
                 limits(each.limits_s, duration),
                 percent(each.never_fails),
@@ -124,7 +128,7 @@ def _sections(result: SweepResult) -> Iterator[Section]:
     else:
         yield "Life", list(_plots([row.values for row in result.rows], lives[:, None]))
         rows = [
-            (*map(_text, row.values.values()), _life(row), number(row.inception_voltage_kV))
+            (*map(_shown, row.values.values()), _life(row), number(row.inception_voltage_kV))
             for row in result.rows[:_MOST_LISTED]
         ]
         yield "Cases", [Grid((*result.keys, "Life", "Inception (kV)"), rows)]

@@ -1,5 +1,6 @@
 """Each function draws on an empty Matplotlib figure. Matplotlib is imported only when a report is made."""
 
+import re
 from typing import Any
 
 from fem_ageing.constants import HOUR, YEAR
@@ -10,9 +11,14 @@ def time_unit(seconds: float) -> tuple[float, str]:
     return (YEAR, "years") if seconds >= YEAR else (HOUR, "h") if seconds >= HOUR else (1.0, "s")
 
 
+def rounded(text: str) -> str:
+    """With long decimals, such as those of a logarithmic range, cut to six digits."""
+    return re.sub(r"\d+\.\d{7,}", lambda match: f"{float(match[0]):.6g}", text)
+
+
 def literal(text: str) -> str:
     """Users' text, safe from Matplotlib's mathematics and short enough for a legend."""
-    return " ".join(text.split())[:60].replace("$", r"\$").lstrip("_")
+    return " ".join(rounded(text).split())[:60].replace("$", r"\$").lstrip("_")
 
 
 def plain_log_ticks(axis: Any) -> None:

@@ -192,6 +192,7 @@ def residuals(figure: Any, found: "LawFit") -> None:
     left.set(
         xlabel=literal(f"{'time' if table.rising else 'fitted life'} ({unit})"), ylabel="life used: time / fitted life"
     )
+    plain_log_ticks(left.xaxis)
     plain_log_ticks(left.yaxis)
     if not table.failed.all():
         left.legend()

@@ -1,0 +1,54 @@
+"""Timing, memory, and the rows that each benchmark reports."""
+
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from fem_ageing.fields import forget_solves
+
+
+class Row(NamedTuple):
+    name: str
+    value: float
+    low: float | None
+    high: float | None
+    """The goal."""
+    detail: str = ""
+
+    @property
+    def met(self) -> bool:
+        return (self.low is None or self.value >= self.low) and (self.high is None or self.value <= self.high)
+
+
+def seconds(*tasks: Callable[[], object], rounds: int = 5) -> list[float]:
+    """Each task's median time, warm but with no solve remembered. They take turns, to share the machine's moods."""
+    times = [list[float]() for _ in tasks]
+    for _ in range(rounds + (rounds > 1)):
+        for own, task in zip(times, tasks, strict=True):
+            forget_solves()
+            start = time.perf_counter()
+            task()
+            own.append(time.perf_counter() - start)
+    return [statistics.median(own[-rounds:]) for own in times]
+
+
+def ratio(name: str, first: float, second: float, *, low: float | None = None, high: float | None = None) -> Row:
+    return Row(name, first / second, low, high, f"{first:.3g} s / {second:.3g} s")
+
+
+def command(*arguments: str) -> tuple[dict[str, Any], float]:
+    """The JSON of a whole command with --no-report, and the peak memory of its largest process in MB."""
+    # A fresh parent, since a child's peak starts from its parent's size. Linux counts in kB and macOS in bytes.
+    watcher = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        line = [sys.executable, "-m", "fem_ageing", *arguments, "--json", "--no-report", "--out", folder]
+        done = subprocess.run([sys.executable, "-S", "-c", watcher, *line], capture_output=True, check=True, text=True)
+    return json.loads(done.stdout), float(done.stderr.split()[-1]) / (1e6 if sys.platform == "darwin" else 1e3)

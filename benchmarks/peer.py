@@ -1,0 +1,139 @@
+"""The reference case in NGSolve. It shares only the growth laws with the product."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import ngsolve
+import numpy as np
+from netgen import occ
+from netgen.geom2d import SplineGeometry
+from netgen.meshing import MeshingParameters
+
+from fem_ageing import Stress, load_study
+
+INNER, OUTER, FIRST_TIP, VOLTAGE = 5.5, 11.0, 5.7, 15.0
+_LAYER = load_study("epr-void").case.layers[0]
+
+
+class Setting(NamedTuple):
+    order: int
+    tip: float
+    """The size of a cell at the tip, over the length on which the field changes there."""
+    grading: float
+
+
+def pace(field: float) -> float:
+    """Seconds for a millimetre."""
+    if field >= _LAYER.strength:
+        return 0.0
+    return 1 / sum((law.step_length or 0) / float(law.life(Stress(field, 343.15, 60))) for law in _LAYER.growth_laws)
+
+
+def _tip_size(tip: float, setting: Setting) -> float:
+    radius = (tip - INNER) / 2
+    return setting.tip * min(radius, math.sqrt(2 * radius * (OUTER - tip)))
+
+
+class _Outline:
+    """Lines, and arcs about centres on the x axis."""
+
+    def __init__(self) -> None:
+        self.geometry, self._points = SplineGeometry(), dict[complex, int]()
+
+    def point(self, at: complex, size: float = 1e9) -> int:
+        if at not in self._points:
+            self._points[at] = self.geometry.AppendPoint(at.real, at.imag, maxh=size)
+        return self._points[at]
+
+    def line(self, start: complex, end: complex, **keys: Any) -> None:
+        self.geometry.Append(["line", self.point(start), self.point(end)], **keys)
+
+    def arc(self, centre: float, start: complex, end: complex, **keys: Any) -> None:
+        sweep = abs(np.angle(end - centre)) - abs(np.angle(start - centre))
+        count = math.ceil(abs(sweep) / 1.7)
+        turn = complex(np.exp(0.5j * sweep / count))
+        for piece in range(count):
+            stop = end if piece == count - 1 else centre + (start - centre) * turn**2
+            corner = self.point(centre + (start - centre) * turn / turn.real)
+            self.geometry.Append(["spline3", self.point(start), corner, self.point(stop)], **keys)
+            start = stop
+
+    def mesh(self, setting: Setting) -> Any:
+        self.arc(0, OUTER, -OUTER, bc="screen")
+        self.line(-OUTER, -INNER)
+        return ngsolve.Mesh(self.geometry.GenerateMesh(grading=setting.grading, curvaturesafety=1))
+
+
+def _solve(mesh: Any, order: int, permittivity: Any = 1.0) -> Any:
+    mesh.Curve(order)
+    space = ngsolve.H1(mesh, order=order, dirichlet="live|screen")
+    u, v = space.TnT()
+    form = ngsolve.BilinearForm(permittivity * ngsolve.grad(u) * ngsolve.grad(v) * ngsolve.dx, symmetric=True)
+    matrix, potential = form.Assemble().mat, ngsolve.GridFunction(space)
+    potential.Set(VOLTAGE, definedon=mesh.Boundaries("live"))
+    potential.vec.data -= matrix.Inverse(space.FreeDofs(), inverse="sparsecholesky") * (matrix * potential.vec)
+    return potential
+
+
+def cylinder_tip_field(tip: float, setting: Setting) -> float:
+    """Half the section, with the cusp at the contact cut off."""
+    radius, outline = (tip - INNER) / 2, _Outline()
+    centre, height = INNER + radius, 0.55 * radius * INNER / (radius + INNER)
+    low, high = (
+        complex(at + sign * math.sqrt(r**2 - height**2), height)
+        for at, r, sign in ((0, INNER, 1), (centre, radius, -1))
+    )
+    outline.point(tip, _tip_size(tip, setting))
+    outline.arc(0, -INNER, low, bc="live")
+    outline.line(low, high, bc="live")
+    outline.arc(centre, high, tip, bc="live")
+    outline.line(tip, OUTER)
+    mesh = outline.mesh(setting)
+    return math.hypot(*ngsolve.grad(_solve(mesh, setting.order))(mesh(tip + 1e-9, 1e-9)))
+
+
+def cylinder_void_field(setting: Setting) -> float:
+    """The field in the gas, which decides on inception. The void is held 0.1% of its radius off the conductor."""
+    start, outline = INNER + 1e-4, _Outline()
+    for place in INNER, start:
+        outline.point(place, 5e-3)
+    outline.arc(0, -INNER, INNER, bc="live")
+    outline.line(INNER, start)
+    outline.arc((start + FIRST_TIP) / 2, start, FIRST_TIP, leftdomain=1, rightdomain=2)
+    outline.line(start, FIRST_TIP, leftdomain=2)
+    outline.line(FIRST_TIP, OUTER)
+    mesh = outline.mesh(setting)
+    potential = _solve(mesh, setting.order, ngsolve.CoefficientFunction([_LAYER.permittivity, 1.0]))
+    return float(potential(mesh(start, 0)) - potential(mesh(FIRST_TIP, 0))) / (FIRST_TIP - start)
+
+
+def sphere_tip_field(tip: float, setting: Setting) -> float:
+    """A quarter of the cable, as long as the product's, with a small ball over the cusp."""
+    radius, length = (tip - INNER) / 2, 1.5 * (OUTER - INNER) + (tip - INNER) / 2
+    screen = occ.Cylinder((0, 0, -1), occ.Z, OUTER, length + 2)
+    screen.faces.name = "screen"
+    live = [
+        occ.Cylinder((0, 0, -2), occ.Z, INNER, length + 4),
+        occ.Sphere((INNER + radius, 0, 0), radius),
+        occ.Sphere((INNER, 0, 0), 0.6 * radius * INNER / (radius + INNER)),
+    ]
+    solid = screen * occ.Box((-20, 0, 0), (20, 20, length))
+    for part in live:
+        part.faces.name = "live"
+        solid -= part
+    sizes = MeshingParameters(grading=setting.grading, curvaturesafety=1.5, optsteps3d=1)
+    sizes.RestrictH(tip, 0, 0, _tip_size(tip, setting))
+    mesh = ngsolve.Mesh(occ.OCCGeometry(solid).GenerateMesh(sizes))
+    return math.hypot(*ngsolve.grad(_solve(mesh, setting.order))(mesh(tip + 1e-7, 1e-7, 1e-7)))
+
+
+def gauss_life(tip_field: Callable[[float], float], points: int = 8) -> float:
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    half = (OUTER - FIRST_TIP) / 2
+    return float(half * weights @ [pace(tip_field(FIRST_TIP + half * (1 + node))) for node in nodes.tolist()])
+
+
+def stepped_life(tip_field: Callable[[float], float], step: float) -> float:
+    """Cao's sum, with a new mesh at every step."""
+    return sum(step * pace(tip_field(tip)) for tip in np.arange(FIRST_TIP, OUTER - step / 2, step).tolist())
