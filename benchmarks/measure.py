@@ -1,6 +1,7 @@
 """Timing, memory, and the rows that each benchmark reports."""
 
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -48,7 +49,10 @@ def command(*arguments: str) -> tuple[dict[str, Any], float]:
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"
     )
+    installed = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
     with tempfile.TemporaryDirectory() as folder:
         line = [sys.executable, "-m", "fem_ageing", *arguments, "--json", "--no-report", "--out", folder]
-        done = subprocess.run([sys.executable, "-S", "-c", watcher, *line], capture_output=True, check=True, text=True)
+        done = subprocess.run(
+            [sys.executable, "-S", "-c", watcher, *line], capture_output=True, check=True, text=True, env=installed
+        )
     return json.loads(done.stdout), float(done.stderr.split()[-1]) / (1e6 if sys.platform == "darwin" else 1e3)

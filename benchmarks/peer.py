@@ -1,4 +1,4 @@
-"""The reference case in NGSolve. It shares only the growth laws with the product."""
+"""The reference case in NGSolve. It shares no code with the product. As a script it remeshes every 0.01 mm."""
 
 import math
 from collections.abc import Callable
@@ -10,10 +10,8 @@ from netgen import occ
 from netgen.geom2d import SplineGeometry
 from netgen.meshing import MeshingParameters
 
-from fem_ageing import Stress, load_study
-
 INNER, OUTER, FIRST_TIP, VOLTAGE = 5.5, 11.0, 5.7, 15.0
-_LAYER = load_study("epr-void").case.layers[0]
+PERMITTIVITY, STRENGTH = 3.6, 87.5
 
 
 class Setting(NamedTuple):
@@ -23,11 +21,20 @@ class Setting(NamedTuple):
     grading: float
 
 
+CYLINDER = Setting(order=5, tip=0.25, grading=0.9)
+"""The fastest of orders 3 to 6, three tip sizes and two gradings whose speed is within 0.1% all along the path."""
+SPHERE = Setting(order=4, tip=0.12, grading=0.5)
+"""About the fastest of orders 2 to 4, three tip sizes and three gradings that is as accurate as the product."""
+
+
 def pace(field: float) -> float:
-    """Seconds for a millimetre."""
-    if field >= _LAYER.strength:
+    """Seconds for a millimetre of EPR at 70 °C and 60 Hz, by Crine's law and the electromechanical one."""
+    if field >= STRENGTH:
         return 0.0
-    return 1 / sum((law.step_length or 0) / float(law.life(Stress(field, 343.15, 60))) for law in _LAYER.growth_laws)
+    kt = 1.380649e-23 * 343.15
+    tilt = 8.8541878128 * 2.7 * 1.7567e-24 * field**2 / (2 * kt)
+    film = 6.62607015e-34 / (120 * kt) * math.exp((1.4714e-19 + 343.15 * 5.1965e-22) / kt) / math.sinh(tilt)
+    return 1 / (0.09 / film + 1e-3 * (field / 400) ** 4 * (PERMITTIVITY / 2.3) ** 2 * 100 / 5)
 
 
 def _tip_size(tip: float, setting: Setting) -> float:
@@ -76,7 +83,7 @@ def _solve(mesh: Any, order: int, permittivity: Any = 1.0) -> Any:
     return potential
 
 
-def cylinder_tip_field(tip: float, setting: Setting) -> float:
+def cylinder_tip_field(tip: float, setting: Setting = CYLINDER) -> float:
     """Half the section, with the cusp at the contact cut off."""
     radius, outline = (tip - INNER) / 2, _Outline()
     centre, height = INNER + radius, 0.55 * radius * INNER / (radius + INNER)
@@ -93,7 +100,7 @@ def cylinder_tip_field(tip: float, setting: Setting) -> float:
     return math.hypot(*ngsolve.grad(_solve(mesh, setting.order))(mesh(tip + 1e-9, 1e-9)))
 
 
-def cylinder_void_field(setting: Setting) -> float:
+def cylinder_void_field(setting: Setting = CYLINDER) -> float:
     """The field in the gas, which decides on inception. The void is held 0.1% of its radius off the conductor."""
     start, outline = INNER + 1e-4, _Outline()
     for place in INNER, start:
@@ -104,11 +111,11 @@ def cylinder_void_field(setting: Setting) -> float:
     outline.line(start, FIRST_TIP, leftdomain=2)
     outline.line(FIRST_TIP, OUTER)
     mesh = outline.mesh(setting)
-    potential = _solve(mesh, setting.order, ngsolve.CoefficientFunction([_LAYER.permittivity, 1.0]))
+    potential = _solve(mesh, setting.order, ngsolve.CoefficientFunction([PERMITTIVITY, 1.0]))
     return float(potential(mesh(start, 0)) - potential(mesh(FIRST_TIP, 0))) / (FIRST_TIP - start)
 
 
-def sphere_tip_field(tip: float, setting: Setting) -> float:
+def sphere_tip_field(tip: float, setting: Setting = SPHERE) -> float:
     """A quarter of the cable, as long as the product's, with a small ball over the cusp."""
     radius, length = (tip - INNER) / 2, 1.5 * (OUTER - INNER) + (tip - INNER) / 2
     screen = occ.Cylinder((0, 0, -1), occ.Z, OUTER, length + 2)
@@ -137,3 +144,7 @@ def gauss_life(tip_field: Callable[[float], float], points: int = 8) -> float:
 def stepped_life(tip_field: Callable[[float], float], step: float) -> float:
     """Cao's sum, with a new mesh at every step."""
     return sum(step * pace(tip_field(tip)) for tip in np.arange(FIRST_TIP, OUTER - step / 2, step).tolist())
+
+
+if __name__ == "__main__":
+    print(stepped_life(cylinder_tip_field, 0.01))

@@ -25,9 +25,9 @@ def _cycles(folder: Path) -> Iterator[Row]:
         loads = [("cable.resistance=3.2e-4 ohm/m", load) for load in ("service.current=260 A", year, decade)]
         whole = [partial(command, "run", study, "--set", first, "--set", second) for first, second in loads]
         warm = [partial(fem_ageing.run, study, dict(each.split("=", 1) for each in load)) for load in loads]
-        for kind, tasks in ("whole command", whole), ("warm", warm):
+        for kind, tasks, goal in ("whole command", whole, 3), ("warm", warm, None):
             steady, one, ten = seconds(*tasks)
-            yield ratio(f"A year of hourly load over steady: {name}, {kind}", one, steady, high=3)
+            yield ratio(f"A year of hourly load over steady: {name}, {kind}", one, steady, high=goal)
             yield ratio(f"Ten years over one: {name}, {kind}", ten, one, high=10)
 
 

@@ -8,9 +8,6 @@ from benchmarks import peer
 from benchmarks.measure import Row, command, ratio, seconds
 from fem_ageing.fields import Probe
 
-SETTING = peer.Setting(order=4, tip=0.12, grading=0.5)
-"""About the fastest of orders 2 to 4, three tip sizes and three gradings that is as accurate as the product."""
-
 
 def _solve_with(count: int) -> partial[object]:
     voids = [
@@ -22,7 +19,7 @@ def _solve_with(count: int) -> partial[object]:
 
 
 def rows() -> Iterator[Row]:
-    def theirs(setting: peer.Setting = SETTING) -> float:
+    def theirs(setting: peer.Setting = peer.SPHERE) -> float:
         return peer.gauss_life(partial(peer.sphere_tip_field, setting=setting))
 
     exact = theirs(peer.Setting(5, 0.1, 0.4))

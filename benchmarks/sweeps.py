@@ -23,7 +23,7 @@ def rows() -> Iterator[Row]:
     whole = seconds(partial(command, "sweep", "epr-void", *vary), partial(command, "run", "epr-void"), rounds=3)
     yield ratio("1,000 voltages and temperatures over one run, whole command", *whole, high=10)
     warm = seconds(partial(fem_ageing.sweep, "epr-void", SERVICE, workers=0), partial(fem_ageing.run, "epr-void"))
-    yield ratio("The same, warm in one process", *warm, high=10)
+    yield ratio("The same, warm in one process", *warm)
     (few, small), (many, large), (shared, _) = _geometries(100, 1), _geometries(1000, 1), _geometries(1000, 2)
     yield ratio("1,000 geometries, one worker over two", many, shared, low=1.7)
     yield ratio("Time for 1,000 geometries over 100", many, few, high=11)

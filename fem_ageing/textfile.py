@@ -23,7 +23,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise InputError(f"{path}: this is a folder; name a file")
     try:
         with path.open("rb") as stream:
-            data = stream.read(limit + 1)
+            data = stream.read(min(path.stat().st_size if path.is_file() else limit, limit) + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
     if len(data) > limit:

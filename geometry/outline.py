@@ -129,6 +129,10 @@ def _fill(gmsh: Any, nodes: Any, loop: Indices, size: str) -> tuple[Any, Indices
     model, tags = gmsh.model, np.arange(1, len(loop) + 1)
     coordinates = np.zeros((len(loop), 3))
     coordinates[:, 0], coordinates[:, 1] = nodes[loop].real, nodes[loop].imag
+    # Gmsh seeks the surface's normal along the kernel's stand-in for the outline, for longer than it takes to
+    # mesh. It gives up at once if that is a straight line.
+    point = model.geo.addPoint(*coordinates[0])
+    model.geo.addLine(point, point, 1)
     model.addDiscreteEntity(1, 1)
     model.mesh.addNodes(1, 1, tags, coordinates.ravel())
     model.mesh.addElementsByType(1, 1, [], np.array([tags, tags % len(tags) + 1]).T.ravel())

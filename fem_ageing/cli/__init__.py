@@ -1,5 +1,6 @@
 """The command, `fem-ageing`."""
 
+import gc
 import os
 import sys
 
@@ -7,6 +8,8 @@ import sys
 def main() -> None:
     # These small problems run fastest on one thread; BLAS reads this when it is first imported.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Most of a short command is imports, whose objects are never garbage: searching them costs a fifth of its time.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
@@ -16,3 +19,5 @@ def main() -> None:
         app(prog_name="fem-ageing")
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        gc.freeze()

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -183,8 +184,8 @@ def read_failures(path: Path, options: TableOptions) -> FailureTable:
 
     cells = table.texts(column)
     if not start_column:
-        table.require(column, np.array([bool(cell) for cell in cells]), "is empty; write NA for an untested unit")
-    beyond = np.array([cell.startswith(">") for cell in cells], dtype=bool)
+        table.require(column, np.fromiter(map(bool, cells), bool), "is empty; write NA for an untested unit")
+    beyond = np.array([cell.startswith(">") for cell in cells]) if ">" in "".join(cells) else np.zeros(len(cells), bool)
     end = table.numbers(column, unit, [cell.lstrip("> ") for cell in cells] if beyond.any() else cells)
     start = table.numbers(start_column, unit) if start_column else np.full(len(end), np.nan)
     used = ~(np.isnan(start) & np.isnan(end))
@@ -194,7 +195,7 @@ def read_failures(path: Path, options: TableOptions) -> FailureTable:
     if start_column:
         table.require(start_column, ~((start < 0) | (start > end)), "must lie between zero and the row's end")
         table.require(start_column, ~((start == 0) & np.isnan(end)), "with no end says nothing; remove the row")
-    failed = status.read_status(table, options, used.tolist())
+    failed = status.read_status(table, options, used)
     survived = beyond | np.isnan(end)
     if failed is not None:
         table.require(column, ~(used & failed & survived), "says that the unit survived, but its status that it failed")
@@ -203,7 +204,7 @@ def read_failures(path: Path, options: TableOptions) -> FailureTable:
     if not used.all():
         notes.append(f"{path.name}: {int((~used).sum())} untested row(s) were left out.")
 
-    table = replace(table, rows=[row for row, use in zip(table.rows, used, strict=True) if use])
+    table = replace(table, rows=list(compress(table.rows, used.tolist())))
     count = np.ones(len(table.rows))
     if counted := table.find("count"):
         count = table.complete(counted, "")

@@ -15,6 +15,7 @@ Roles = Mapping[str, Sequence[str]]
 IGNORE = "ignore"
 _MOST_PREAMBLE = 300
 _BRACKETS = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))\s*", re.DOTALL)
+_WORD = re.compile(r"(?<![\d.])[^\W\d]")
 _UNIT_WORDS = frozenset({"hours", "minutes", "seconds", "days", "years"})
 
 
@@ -115,6 +116,8 @@ def find_header(
     for order, layout in enumerate(layouts):
         rows = _top(layout)
         for index, (_, cells) in enumerate(rows[:-1]):
+            if not _WORD.search(" ".join(cells)):
+                continue
             below = [row for _, row in rows[index + 1 : index + 30] if not row[0].startswith("#")]
             skip = index + 1
             if (

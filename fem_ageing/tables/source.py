@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import gc
 import io
 import re
 import warnings
@@ -47,12 +48,24 @@ def _filled(rows: Iterable[Row], path: Path) -> Iterator[Row]:
         raise InputError(f"{path}: not a readable table ({error}); check its quotation marks") from None
 
 
+def body(layout: Layout, skip: int) -> list[Row]:
+    """The rows after the first `skip`, without remarks."""
+    collecting = gc.isenabled()
+    gc.disable()  # rows hold no cycles, and searching them for some would take longer than reading them
+    try:
+        rows = islice(layout.rows(), skip, None)
+        return [row for row in rows if row[1][0][:1] != "#" or row[1][0][1:2].isalnum()]
+    finally:
+        if collecting:
+            gc.enable()
+
+
 def _delimited(text: str, delimiter: str) -> Iterator[Row]:
     number = 1
     for cells in (reader := csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)):
         if reader.line_num > number + 3:
             raise csv.Error(f"a quotation opens in row {number} and runs on")
-        yield number, [cell.strip() for cell in cells]
+        yield number, [*map(str.strip, cells)]
         number = reader.line_num + 1
 
 

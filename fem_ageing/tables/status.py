@@ -1,7 +1,5 @@
 """Which rows of a failure table failed. The meaning of a code is never guessed."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -42,7 +40,7 @@ def _refuse_hidden_status(table: Table) -> None:
             )
 
 
-def read_status(table: Table, options: TableOptions, used: Sequence[bool]) -> NDArray[np.bool_] | None:
+def read_status(table: Table, options: TableOptions, used: NDArray[np.bool_]) -> NDArray[np.bool_] | None:
     """Whether each row failed, or None where the table has no such column. Only the `used` rows must say."""
     columns = [column for role in ROLES if (column := table.find(role))]
     if len(columns) > 1:
@@ -62,10 +60,8 @@ def read_status(table: Table, options: TableOptions, used: Sequence[bool]) -> ND
         raise table.error(f"the code '{both.pop()}' is given to both --failed and --survived")
     meanings |= {_code(code): True for code in options.failed} | {_code(code): False for code in options.survived}
     cells = table.texts(column)
-    known = {cell: meanings.get(_code(cell)) for cell in set(cells)}
-    table.require(
-        column,
-        np.array([known[cell] is not None or not use for cell, use in zip(cells, used, strict=True)]),
-        "could mean failed or survived; say which codes mean what with --failed CODE and --survived CODE",
-    )
-    return np.array([bool(known[cell]) for cell in cells])
+    known = {cell: meanings.get(_code(cell), -1) for cell in set(cells)}
+    found = np.fromiter(map(known.__getitem__, cells), np.int8)
+    complaint = "could mean failed or survived; say which codes mean what with --failed CODE and --survived CODE"
+    table.require(column, (found >= 0) | ~used, complaint)
+    return found > 0

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from fem_ageing.laws.base import Array
 from fem_ageing.tables import header
 from fem_ageing.tables.header import Column, Roles
 from fem_ageing.tables.numbers import MISSING, Decimal, decimal_mark, read_number
-from fem_ageing.tables.source import MOST_ROWS, Row, layouts
+from fem_ageing.tables.source import MOST_ROWS, Row, body, layouts
 from fem_ageing.units import any_case, conversion
 
 
@@ -80,7 +81,10 @@ class Table:
 
     def texts(self, column: Column) -> list[str]:
         place = column.place
-        return [cells[place] if place < len(cells) else "" for _, cells in self.rows]
+        try:
+            return list(map(itemgetter(place), map(itemgetter(1), self.rows)))
+        except IndexError:
+            return [cells[place] if place < len(cells) else "" for _, cells in self.rows]
 
     def numbers(self, column: Column, unit: str, cells: Sequence[str] | None = None) -> Array:
         """A column in a unit, with NaN for a missing value. The unit "K" is an absolute temperature."""
@@ -145,6 +149,16 @@ class Table:
         return [f"{self.path.name}: the column(s) {', '.join(names)} are not used."] if names else []
 
 
+def _check_widths(path: Path, rows: list[Row], width: int, *, exact: bool) -> None:
+    for number, cells in rows:
+        if len(cells) != width and (exact or len(cells) > width):
+            fix = "Quote any number that holds a comma, write NA in an empty cell" if width > 1 else "Remove the others"
+            raise InputError(
+                f"{path}: row {number} has {len(cells)} cells, but the header has {width}. "
+                f"{fix}, and start a remark with '# '"
+            )
+
+
 def read_table(
     path: Path,
     roles: Roles,
@@ -163,29 +177,15 @@ def read_table(
     else:
         found = header.find_header(path, ways, roles, options.column, bonus)
     layout, columns = found.layout, found.columns
-    rows = [
-        row
-        for row in islice(layout.rows(), found.skip, None)
-        if not row[1][0].startswith("#") or row[1][0][1:2].isalnum()
-    ]
+    rows = body(layout, found.skip)
     if len(rows) > MOST_ROWS:
         raise InputError(f"{path}: more than {MOST_ROWS:,} rows; merge equal rows with a count, or thin the table")
-    one_column = len(columns) == 1
-    for number, cells in rows:
-        if len(cells) > len(columns) or (layout.delimiter == " " and len(cells) < len(columns)):
-            raise InputError(
-                f"{path}: row {number} has {len(cells)} cells, but the header has {len(columns)}. "
-                + (
-                    "Remove the extra cells"
-                    if one_column
-                    else "Quote any number that holds a comma, write NA in an empty cell"
-                )
-                + ", and start a remark with '# '"
-            )
+    _check_widths(path, rows, len(columns), exact=layout.delimiter == " ")
     places = [c.place for c in columns if c.role not in (*text_roles, header.IGNORE) and (c.role or bonus(columns))]
     option = f'{study_key}.decimal = "{{}}"' if study_key else "--decimal {}"
+    doubtful = rows if layout.delimiter == ";" or "," in "".join(chain.from_iterable(map(itemgetter(1), rows))) else []
     try:
-        numeric_cells = ((number, cells[place]) for number, cells in rows for place in places if place < len(cells))
+        numeric_cells = ((row, cells[place]) for row, cells in doubtful for place in places if place < len(cells))
         decimal = options.decimal or decimal_mark(numeric_cells, layout.delimiter, option)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
