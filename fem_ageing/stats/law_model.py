@@ -93,7 +93,7 @@ class LawModel(Model):
         values, stress = self.values(x), self.experiment.stress(conditions)
         if self.experiment.is_cable:
             return self._through_shells(values, stress, conditions)
-        return np.broadcast_to(self.law.evaluate(values, stress), (len(next(iter(conditions.values()))),))
+        return np.broadcast_to(self.law.evaluate(values, stress), (max(map(len, conditions.values()), default=1),))
 
     def _through_shells(self, values: Mapping[str, float], stress: Stress, conditions: Conditions) -> Array:
         """The shell average of isothermal cables. It is integrated up to the threshold radius, to stay smooth."""

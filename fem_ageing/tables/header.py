@@ -14,7 +14,7 @@ Roles = Mapping[str, Sequence[str]]
 """Each role, with the other names that a header may use for it."""
 IGNORE = "ignore"
 _MOST_PREAMBLE = 300
-_BRACKETS = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))\s*", re.DOTALL)
+_BRACKETS = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))\s*", re.DOTALL)
 _WORD = re.compile(r"(?<![\d.])[^\W\d]")
 _UNIT_WORDS = frozenset({"hours", "minutes", "seconds", "days", "years"})
 
