@@ -9,19 +9,10 @@ from fem_ageing.assess.ageing import WeibullLife
 from fem_ageing.assess.growth import law_usage
 from fem_ageing.constants import B63, YEAR
 from fem_ageing.fields import Progress
-from fem_ageing.life.population import Estimate, Population, Sound
+from fem_ageing.life.population import Figure, Outlook, Population, Sound
 from fem_ageing.model import Case
 from fem_ageing.results import INTERNAL
 from fem_ageing.study.loading import Study
-
-
-@dataclass(frozen=True)
-class Figure:
-    value: float
-    sampling_error: float
-    """At 95%."""
-    interpolation_error: float
-    """With the error of the solves."""
 
 
 @dataclass(frozen=True)
@@ -58,22 +49,14 @@ class PopulationResult:
     cautions: tuple[str, ...] = field(repr=False, metadata=INTERNAL)
 
 
-def _figure(estimate: Estimate) -> Figure:
-    return Figure(*estimate)
-
-
-def _length_risk(model: Population, sound: Sound, length: float, period: float) -> LengthRisk:
-    def quantile(probability: float) -> Figure:
-        return _figure(model.estimate(lambda risk: risk.quantile(probability, length, sound)))
-
-    b63 = quantile(B63)
+def _length_risk(outlook: Outlook, sound: Sound, length: float, period: float) -> LengthRisk:
+    b1, b10, b63 = (outlook.quantile(probability, length, sound) for probability in (0.01, 0.1, B63))
     sound_b63 = sound.b63 * (sound.length / length) ** (1 / sound.shape)
-    governed = "voids" if len(model.risk.lives) else None
+    governed = "voids" if len(outlook.risk.lives) else None
     if math.isfinite(b63.value) and sound.hazard(np.array(b63.value), length) > 0.5:
         governed = "sound insulation"
-    within = _figure(model.estimate(lambda risk: float(risk.probability(np.array(period), length, sound))))
-    voids_b63 = model.risk.quantile(B63, length, Sound())
-    return LengthRisk(length, quantile(0.01), quantile(0.1), b63, within, voids_b63, sound_b63, governed)
+    within = outlook.estimate(lambda risk: float(risk.probability(np.array(period), length, sound)))
+    return LengthRisk(length, b1, b10, b63, within, outlook.risk.quantile(B63, length, Sound()), sound_b63, governed)
 
 
 def sound_of(study: Study, ageing: WeibullLife | None) -> Sound:
@@ -94,7 +77,7 @@ def population_result(study: Study, case: Case, ageing: WeibullLife | None, prog
         position=keys.position,
         progress=progress,
     )
-    risk = model.risk
+    outlook, risk = model.outlook, model.outlook.risk
     landmarks = [period, *risk.lives[:1], *risk.lives[-1:], *([sound.b63] if 0 < sound.b63 < 1e6 * period else [])]
     times = np.geomspace(max(min(landmarks), 1.0) / 3, min(max(landmarks), 1e6 * period) * 3, 200)
     curves = {
@@ -106,11 +89,11 @@ def population_result(study: Study, case: Case, ageing: WeibullLife | None, prog
     return PopulationResult(
         keys.density * length,
         model.discharging_fraction,
-        _figure(model.estimate(lambda each: float(each.hazard(np.array(period), 1e5, sound)) * YEAR / period)),
-        tuple(_length_risk(model, sound, each, period) for each in lengths),
+        outlook.estimate(lambda each: float(each.hazard(np.array(period), 1e5, sound)) * YEAR / period),
+        tuple(_length_risk(outlook, sound, each, period) for each in lengths),
         tuple(times.tolist()),
         {name: tuple(curve.tolist()) for name, curve in curves.items()},
-        len(model.lives),
+        len(outlook.lives),
         len(model.map.paths),
         model,
         sound,

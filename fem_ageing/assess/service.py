@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fem_ageing.assess.defects import DefectResult
 from fem_ageing.assess.lives import Lives, compute_lives
 from fem_ageing.assess.risk import sound_of
 from fem_ageing.fields import Progress, quiet
 from fem_ageing.life import design, water_tree
+from fem_ageing.life.population import Sound
 from fem_ageing.life.shells import percentile
 from fem_ageing.sound import temperature_rise, undisturbed_field
 from fem_ageing.study.extras import steady_duty
@@ -102,9 +105,25 @@ def _life_at(study: Study, lives: Lives, voltage: float, probability: float) -> 
     if ageing := found.link or found.shells:
         times.append(percentile(ageing.life_s, ageing.weibull_shape, probability))
     if lives.population:
-        risk = lives.population.model.under(case)
+        risk = lives.population.model.under(case).risk
         times.append(risk.quantile(probability, lives.population.lengths[0].length_m, sound_of(study, found.shells)))
     return min(times)
+
+
+def _voltage_error(study: Study, lives: Lives, voltage: float, target: float) -> float:
+    """Relative. A life falls at least as fast as the voltage rises, so that its error bounds the voltage's."""
+    parts = [each for each in (lives.growth, lives.link or lives.shells) if each and 0 < each.life_s < math.inf]
+    errors = [each.life_error_s / each.life_s for each in parts] or [study.case.tolerance]
+    if lives.population and 0 < voltage < math.inf:
+        below, here, above = (
+            lives.population.model.under(
+                replace(study.case, duty=study.case.duty.at_voltage(voltage * factor))
+            ).estimate(lambda risk: float(risk.hazard(np.array(target), 1.0, Sound())))
+            for factor in (0.98, 1.0, 1.02)
+        )
+        if above.value > below.value:
+            errors.append(0.04 * (here.sampling_error + here.interpolation_error) / (above.value - below.value))
+    return 2 * design.PRECISION + max(errors)
 
 
 def design_result(study: Study, lives: Lives, progress: Progress) -> DesignResult | None:
@@ -119,9 +138,7 @@ def design_result(study: Study, lives: Lives, progress: Progress) -> DesignResul
             keys.target_life,
             study.case.duty.peak_voltage,
         )
-        life, life_error, _ = lives.first
-        # A life falls at least as fast as the voltage rises, so that its relative error bounds the voltage's.
-        error = voltage * (2 * design.PRECISION + (life_error / life if 0 < life < math.inf else study.case.tolerance))
+        error = voltage * _voltage_error(study, lives, voltage, keys.target_life)
     return DesignResult(
         tuple(QuietVoid(*limit) for limit in limits), keys.target_life, keys.probability, voltage, error
     )

@@ -58,10 +58,51 @@ class Risk:
         return min(by_void, sound.b63 * math.pow(left, 1 / sound.shape))
 
 
-class Estimate(NamedTuple):
+@dataclass(frozen=True)
+class Figure:
     value: float
     sampling_error: float
+    """At 95%."""
     interpolation_error: float
+    """With the error of the solves."""
+
+
+def _standard_error(values: list[float]) -> float:
+    return _COVERAGE * float(np.std(values, ddof=1)) / math.sqrt(_BATCHES)
+
+
+class Outlook:
+    """The risk from a sample of lives, with the variants of it that show its errors."""
+
+    def __init__(self, lives: Array, rough: Array, weights: Array, density: float, solver_error: float) -> None:
+        self.lives = lives
+        self.risk, self._rough = (Risk.of(each, weights, density) for each in (lives, rough))
+        self._early = Risk(self.risk.lives * (1 - solver_error), self.risk.failed)
+        batches = zip(np.split(lives, _BATCHES), np.split(weights, _BATCHES), strict=True)
+        self._batches = [Risk.of(*batch, density) for batch in batches]
+
+    def _shift(self, figure: Callable[[Risk], float], value: float) -> float:
+        return 2 * abs(figure(self._rough) - value) + abs(figure(self._early) - value)
+
+    def estimate(self, figure: Callable[[Risk], float]) -> Figure:
+        """For a figure that is smooth in the number of failed voids."""
+        value = figure(self.risk)
+        if math.isinf(value):
+            return Figure(value, math.inf, math.inf)
+        return Figure(value, _standard_error([*map(figure, self._batches)]), self._shift(figure, value))
+
+    def quantile(self, probability: float, length: float, sound: Sound) -> Figure:
+        """A single batch may never reach the probability, so the sampling error comes from that of the hazard."""
+
+        def figure(risk: Risk) -> float:
+            return risk.quantile(probability, length, sound)
+
+        if math.isinf(value := figure(self.risk)):
+            return Figure(value, math.inf, math.inf)
+        failed = self.estimate(lambda risk: float(risk.hazard(np.array(value), 1.0, Sound())))
+        part = failed.sampling_error / (failed.value or 1.0)
+        ends = [figure(Risk(self.risk.lives, self.risk.failed * max(1 + sign * part, 0))) for sign in (-1, 1)]
+        return Figure(value, max(abs(end - value) for end in ends), self._shift(figure, value))
 
 
 def _sample(
@@ -100,25 +141,13 @@ class Population:
         rarest = min(1e-5, 1e-4 / (density * longest))
         self.positions, self.radii, self.weights = _sample(case, sizes, samples, seed, rarest, position)
         self.density, self.map = density, VoidMap(case, self.positions, self.radii, position, progress)
-        self.lives, rough = self.map.lives()
-        self.risk, self._rough = (Risk.of(each, self.weights, density) for each in (self.lives, rough))
-        self._early = Risk(self.risk.lives * (1 - self.map.solver_error), self.risk.failed)
-        batches = zip(np.split(self.lives, _BATCHES), np.split(self.weights, _BATCHES), strict=True)
-        self._batches = [Risk.of(lives, weights, density) for lives, weights in batches]
+        self.outlook = self.under(None)
 
     @property
     def discharging_fraction(self) -> float:
         return float(self.weights[self.map.discharging()].sum() / self.weights.sum())
 
-    def estimate(self, figure: Callable[[Risk], float]) -> Estimate:
-        """A figure, with its 95% sampling error, and the error of the map and of the solves behind it."""
-        value, batches = figure(self.risk), np.array([figure(batch) for batch in self._batches])
-        if math.isinf(value):
-            return Estimate(value, math.inf, math.inf)
-        spread = float(batches.std(ddof=1)) if np.isfinite(batches).all() else math.inf
-        shifts = 2 * abs(figure(self._rough) - value) + abs(figure(self._early) - value)
-        return Estimate(value, _COVERAGE * spread / math.sqrt(_BATCHES), shifts)
-
-    def under(self, case: Case) -> Risk:
-        """The risk under another AC duty."""
-        return Risk.of(self.map.lives(case)[0], self.weights, self.density)
+    def under(self, case: Case | None) -> Outlook:
+        """Under another AC duty, or for None under its own."""
+        lives, rough = self.map.lives(case)
+        return Outlook(lives, rough, self.weights, self.density, self.map.solver_error)

@@ -9,7 +9,7 @@ import numpy as np
 from fem_ageing.cavities import State
 from fem_ageing.fields import FINEST_LEVEL, Physics, Progress, quiet, resolution, solve
 from fem_ageing.laws.base import Array
-from fem_ageing.life.shells import life_from, log_volume_ratios
+from fem_ageing.life.shells import Shells, life_from, log_volume_ratios
 from fem_ageing.memory import size_problem
 from fem_ageing.model import Case, log_sum
 
@@ -57,6 +57,16 @@ def _average(case: Case, state: State, level: int, shape: float, ratios: Array) 
     return _Average(float(np.logaddexp.reduce(terms)), float(np.logaddexp.reduce(doubts)), span)
 
 
+def _by_shells(case: Case, shape: float, length: float | None) -> _Average:
+    """The sound rest of a concentric cable needs no mesh."""
+    found = Shells(case).converged(shape, length)
+    if math.isinf(found.life):
+        return _Average(-math.inf, -math.inf, (0.0, 0.0))
+    life = max(found.life, 1e-300)
+    hazard = -shape * math.log(life)
+    return _Average(hazard, hazard + math.log(shape * max(found.error / life, 1e-9)), (0.0, 0.0))
+
+
 def weakest_link(
     case: Case,
     state: State,
@@ -77,6 +87,7 @@ def weakest_link(
         defect_length = max((2 * part.shape.half_width for part in state.parts), default=1e3 * length)
     share = min(defect_length / (1e3 * length), 1.0) if state.parts else 1.0
     ratios, sound = log_volume_ratios(case, length if scaled else None), State(case.annulus)
+    exact = _by_shells(case, shape, length if scaled else None) if share < 1 and not case.annulus.eccentricity else None
     lives, solves, finest = [math.nan, math.nan], 0, FINEST_LEVEL[state.dimension]
     first = 1 if state.dimension == 2 else 0
     for level in range(first, finest + 2):
@@ -85,10 +96,10 @@ def weakest_link(
         progress("Averaging over the mesh", level / (finest + 2))
         hazard, doubt, fields = _average(case, state, level, shape, ratios)
         if share < 1:
-            rest = _average(case, sound, level + 2 - first, shape, ratios)
+            rest = exact or _average(case, sound, level + 2 - first, shape, ratios)
             both = np.array([(hazard, rest.hazard), (doubt, rest.doubt)])
             hazard, doubt = log_sum(both, [share, 1 - share]).tolist()
-        solves += 1 + (share < 1)
+        solves += 1 + (share < 1 and not exact)
         lives.append(life_from(hazard, shape))
         # Two levels can agree by chance, so the change before counts too.
         changes = [abs(new - old) if new != old else 0.0 for new, old in zip(lives[-2:], lives[-3:-1], strict=True)]

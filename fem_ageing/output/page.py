@@ -61,7 +61,7 @@ def number(value: float | None, digits: int = 4) -> str:
     if math.isinf(value):
         return "infinite" if value > 0 else "−infinite"
     rounded = float(f"{value:.{digits}g}")
-    if 1e3 <= abs(rounded) < 1e7 and rounded == int(rounded):
+    if 100 <= abs(rounded) < 1e7 and rounded == int(rounded):
         return f"{int(rounded):,}"
     return f"{rounded:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
 

@@ -14,8 +14,8 @@ from fem_ageing.stats.optimise import check_limits, quantile_for
 from fem_ageing.stats.weibull import Pair
 from fem_ageing.study.bundled import locate
 from fem_ageing.tables.header import Column, split_header
-from fem_ageing.tables.table import Table, TableOptions, read_table
-from fem_ageing.units import parse_quantity
+from fem_ageing.tables.table import Table, TableOptions, converts, read_table
+from fem_ageing.units import any_case, parse_quantity
 
 _ROLES = {
     "time": ("age", "ageing time", "aging time", "hours", "days", "years", "duration"),
@@ -164,7 +164,10 @@ def trend(
     limit = data.settings.get("limit") if limit is None else limit
     if limit is None:
         raise InputError(f'--limit: missing; give the value at which life ends, as in --limit "1 {column.unit}"')
-    end = _quantity(limit, column.unit, "--limit")
+    unit = next(
+        (any_case(column.unit, kind) for kind in ("kV", "kV/mm", "MPa") if converts(column.unit, kind)), column.unit
+    )
+    end = _quantity(limit, unit, "--limit")
     if logarithmic and end <= 0:
         raise InputError("--limit: must be positive for an exponential trend; or use --model linear")
     used = np.ones(len(times), dtype=bool)
@@ -214,7 +217,7 @@ def trend(
     return TrendResult(
         str(table),
         column.header,
-        column.unit,
+        unit,
         model,
         math.exp(min(start, 700)) if logarithmic else start,
         line.slope,

@@ -134,7 +134,7 @@ def find_header(
             columns = remapped(columns_of(cells, roles), mapping, roles, strict=False)
             score = sum(bool(column.role) for column in columns) + bonus(columns)
             fits = len(cells) == max(len(row) for row in below[:3]) and (len(cells) > 1 or is_number(below[0][0]))
-            if score:
+            if score and (fits or layout.delimiter != " "):  # any title splits at its blanks
                 rank = (score, fits, -order, -index)
                 candidates.append((rank, Found(layout, columns, rows[:index], skip)))
     if not candidates:

@@ -17,6 +17,8 @@ from fem_ageing.tables.numbers import MISSING, Decimal, decimal_mark, read_numbe
 from fem_ageing.tables.source import MOST_ROWS, Row, body, layouts
 from fem_ageing.units import any_case, conversion
 
+_SUMMARIES = ("total", "sum", "mean", "average", "median")
+
 
 @dataclass(frozen=True)
 class TableOptions:
@@ -149,7 +151,12 @@ class Table:
         return [f"{self.path.name}: the column(s) {', '.join(names)} are not used."] if names else []
 
 
-def _check_widths(path: Path, rows: list[Row], width: int, *, exact: bool) -> None:
+def _check_rows(path: Path, rows: list[Row], width: int, *, exact: bool) -> None:
+    for number, cells in rows[-5:]:
+        if (word := next(filter(None, cells)).lower().rstrip(":.")) in _SUMMARIES:
+            raise InputError(
+                f"{path}: row {number} holds a {word}, not a measurement; remove it, or start it with '# '"
+            )
     for number, cells in rows:
         if len(cells) != width and (exact or len(cells) > width):
             fix = "Quote any number that holds a comma, write NA in an empty cell" if width > 1 else "Remove the others"
@@ -180,7 +187,7 @@ def read_table(
     rows = body(layout, found.skip)
     if len(rows) > MOST_ROWS:
         raise InputError(f"{path}: more than {MOST_ROWS:,} rows; merge equal rows with a count, or thin the table")
-    _check_widths(path, rows, len(columns), exact=layout.delimiter == " ")
+    _check_rows(path, rows, len(columns), exact=layout.delimiter == " ")
     places = [c.place for c in columns if c.role not in (*text_roles, header.IGNORE) and (c.role or bonus(columns))]
     option = f'{study_key}.decimal = "{{}}"' if study_key else "--decimal {}"
     doubtful = rows if layout.delimiter == ";" or "," in "".join(chain.from_iterable(map(itemgetter(1), rows))) else []

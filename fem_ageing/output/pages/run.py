@@ -6,9 +6,10 @@ from functools import partial
 
 from fem_ageing.assess.ageing import WeibullLife
 from fem_ageing.assess.growth import Event, GrowthResult
-from fem_ageing.assess.risk import Figure, PopulationResult
+from fem_ageing.assess.risk import PopulationResult
 from fem_ageing.assess.run import RunResult
 from fem_ageing.assess.service import DesignResult, conductor_rise
+from fem_ageing.life.population import Figure
 from fem_ageing.output import history
 from fem_ageing.output.folder import csv_bytes
 from fem_ageing.output.page import (
@@ -52,9 +53,11 @@ def _headline(result: RunResult) -> str:
         return f"Life: {life(result.life_s, result.life_error_s)}; {_CAUSES[result.governed_by]}."
     onsets = [each.inception_voltage_kV for each in result.defects if each.inception_voltage_kV]
     if result.outcome == "no_inception":
-        return "No void discharges, so none grows." + (
-            f" Discharge starts at {number(min(onsets))} kV." if onsets else ""
+        onset = f" Discharge starts at {number(min(onsets))} kV." if onsets else ""
+        advice = (
+            "" if result.shells or result.weakest_link else " For the ageing of the insulation itself, add [shells]."
         )
+        return f"No void discharges, so none grows.{onset}{advice}"
     if result.population and result.population.discharging_fraction:
         return "Too few voids ever fail for the probability of failure to reach 63%."
     return "The life is infinite: the stress is below the law's threshold."

@@ -48,7 +48,7 @@ def test_the_trends_limits_cover_the_true_age():
 
 
 def test_a_trend_shows_its_outlier_and_keeps_it():
-    table = write("t.csv", "age [days],strength [MPa]\n0,20\n10,19.1\n20,17.9\n30,12\n40,16.1\n50,15\n")
+    table = write("t.csv", "age [days],STRENGTH [MPA]\n0,20\n10,19.1\n20,17.9\n30,12\n40,16.1\n50,15\n")
     kept, dropped = (fa.trend(table, "10 MPa", model="linear", exclude=each) for each in ((), ["30 d"]))
     assert [point.outlier for point in kept.points] == [False, False, False, True, False, False]
     assert kept.life_s < dropped.life_s == pytest.approx(100 * 86400, rel=0.01)

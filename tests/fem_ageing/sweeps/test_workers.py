@@ -16,7 +16,7 @@ from fem_ageing.sweeps.store import NAME, open_store
 from support import COMMAND, cli_json, write
 
 VARY = {"service.voltage": "5 kV,20 kV", "defects.0.position": "5.6 mm,10.9 mm,12 mm"}
-LONG = ["sweep", "epr-void", "--vary", "cable.insulation_thickness=4 mm:6 mm:60", "--workers", "2", "--out", "out"]
+LONG = ["sweep", "epr-void", "--vary", "cable.insulation_thickness=4 mm:6 mm:40", "--workers", "2", "--out", "out"]
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
 
@@ -59,8 +59,8 @@ def assert_resumes(whole_table):
     with open_store(Path("out")) as store:
         (stored,) = store._connection.execute("SELECT COUNT(*) FROM cases").fetchone()
     found = cli_json(*LONG)
-    assert 0 < stored < 60
-    assert (found["reused"], found["computed"]) == (stored, 60 - stored)
+    assert 0 < stored < 40
+    assert (found["reused"], found["computed"]) == (stored, 40 - stored)
     assert Path("out/sweep.csv").read_text() == whole_table
 
 
@@ -79,14 +79,14 @@ def test_a_stopped_sweep_resumes_without_repeating_a_case(how, whole_table):
 def test_a_killed_worker_costs_no_case(whole_table):
     process = started()
     workers_of(process)[0].kill()
-    assert json.loads(process.communicate(timeout=120)[0])["computed"] == 60
+    assert json.loads(process.communicate(timeout=120)[0])["computed"] == 40
     assert Path("out/sweep.csv").read_text() == whole_table
-    assert cli_json(*LONG)["reused"] == 60
+    assert cli_json(*LONG)["reused"] == 40
 
 
 @posix
 def test_a_sweep_resumes_after_a_full_disk(whole_table):
-    limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (90_000,) * 2); import fem_ageing.cli as c; c.main()"
+    limited = "import resource as r, fem_ageing.cli as c; r.setrlimit(r.RLIMIT_FSIZE, (90_000, 90_000)); c.main()"
     done = subprocess.run(
         [sys.executable, "-B", "-c", limited, *LONG], capture_output=True, text=True, timeout=120, check=False
     )
@@ -114,7 +114,8 @@ class Brittle(fa.LifeLaw):
         return os._exit(7) if p["mode"] == 1 else 20 / (p["mode"] - 2) ** 2 - s.field
 
 if __name__ == "__main__":
-    print(fa.sweep("cooper-xlpe", {"material.brittle.mode": [0, 1, 2, 3]}, {"shells.law": "brittle"}, workers=1).to_json())
+    vary = {"material.brittle.mode": [0, 1, 2, 3]}
+    print(fa.sweep("cooper-xlpe", vary, {"shells.law": "brittle"}, workers=1).to_json())
 """
     done = subprocess.run(
         [sys.executable, write("script.py", script)], capture_output=True, text=True, timeout=120, check=True

@@ -27,7 +27,8 @@ VARIANTS = {
         "voltage [kV],temperature [°C],time [h],failed", "voltage,temperature,time,failed\nkV,°C,h,"
     ),
     "beyond": "voltage [kV],temperature [°C],time [h]\n10.5,70,>25200\n20,70,310.5\n20,90,12.25\n",
-    "other units": "failed,time [min],temperature [K],voltage [V]\n0,1512000,343.15,10500\n1,18630,343.15,2e4\n1,735,363.15,2e4\n",
+    "other units": "failed,time [min],temperature [K],voltage [V]\n"
+    "0,1512000,343.15,10500\n1,18630,343.15,2e4\n1,735,363.15,2e4\n",
 }
 
 
@@ -119,6 +120,7 @@ def test_a_lone_comma_may_be_decimal_or_thousands():
         ("20,70,25,200,1", "5 cells"),
         ("20,70,5 kg,1", "kg"),
         (",70,5,1", "not a number"),
+        ("Total,,25522,2", "not a measurement"),
     ],
 )
 def test_a_bad_row_is_named(row, message):
