@@ -11,6 +11,7 @@ from benchmarks.measure import Row, command, ratio, seconds
 from fem_ageing.assess.run import RunResult
 
 LIFE = 3.14346e8
+LIBRARIES = "filelock, gmsh, meshio, pydantic.main, skfem, threadpoolctl, typer"
 
 
 def rows() -> Iterator[Row]:
@@ -27,6 +28,9 @@ def rows() -> Iterator[Row]:
     yield ratio("Reference case over NGSolve, warm", own, other, high=1)
     yield ratio("Floating void over the reference case", floating, own, high=8)
     script = partial(subprocess.run, [sys.executable, peer.__file__], capture_output=True, check=True)
-    remeshing, whole = seconds(script, partial(command, "run", "epr-void"), rounds=7)
+    imports = partial(subprocess.run, [sys.executable, "-c", f"import {LIBRARIES}"], check=True)
+    remeshing, whole, floor = seconds(script, partial(command, "run", "epr-void"), imports, rounds=7)
     yield ratio("NGSolve remeshing every 0.01 mm over ours, whole command", remeshing, whole, low=5)
+    yield ratio("The same over merely importing our libraries", remeshing, floor)
+    yield ratio("The same over our warm run", remeshing, own)
     yield Row("Peak memory of the command (MB)", command("run", "epr-void")[1], None, 400)

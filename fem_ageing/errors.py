@@ -1,7 +1,8 @@
 """The two ways in which a request can fail."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -10,6 +11,15 @@ class InputError(ValueError):
 
 class ComputationError(RuntimeError):
     """The input is valid, but no result could be computed."""
+
+
+@contextmanager
+def within(place: object) -> Iterator[None]:
+    """Put the file, key or option in front of any complaint about its content."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -115,6 +115,19 @@ def conversion(unit: str, target: str, *, absolute: bool = False) -> tuple[float
         raise wrong from None
 
 
+def converts(unit: str, target: str) -> bool:
+    try:
+        conversion(any_case(unit, target), target, absolute=target == "K")
+    except InputError:
+        return False
+    return True
+
+
+def split_list(text: str) -> list[str]:
+    """Quantities between commas or semicolons. A comma between two digits is a decimal one."""
+    return re.split(r"\s*;\s*|(?<!\d),\s*|,\s+", text.strip())
+
+
 def parse_number(text: str) -> float:
     """A number with a decimal point or comma. "1,500" could be either 1.5 or 1500, and is refused."""
     digits = text

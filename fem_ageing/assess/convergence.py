@@ -8,15 +8,14 @@ from typing import Any, Literal
 import numpy as np
 
 from fem_ageing.assess.notes import CYLINDER
-from fem_ageing.assess.run import StudyLike
-from fem_ageing.errors import InputError
+from fem_ageing.errors import InputError, within
 from fem_ageing.fields import FINEST_LEVEL, Probe, Progress, quiet, resolution
 from fem_ageing.growth.front import MOST_SOLVES
 from fem_ageing.growth.loop import Outcome, grow, trace
 from fem_ageing.memory import size_problem
 from fem_ageing.results import Result
 from fem_ageing.study.checks import check_step
-from fem_ageing.study.loading import Study, load_study
+from fem_ageing.study.loading import Study, StudyLike, load_study
 from fem_ageing.study.types import Quantity
 
 DEFAULT_STEPS = ("0.2 mm", "0.1 mm", "0.05 mm", "0.01 mm")
@@ -95,10 +94,8 @@ def _series(sizes: Sequence[float], lives: Sequence[float], nodes: Sequence[int 
 
 
 def _read_steps(study: Study, steps: Sequence[str]) -> list[float]:
-    try:
+    with within("--steps"):
         sizes = sorted({Quantity("mm", 1e-12, study.case.annulus.thickness).read(step) for step in steps}, reverse=True)
-    except InputError as error:
-        raise InputError(f"--steps: {error}") from None
     if len(sizes) < 3:
         raise InputError("--steps: give at least three different sizes, so that an order can be observed")
     check_step(study.case, sizes[-1], "--steps")

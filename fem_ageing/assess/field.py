@@ -7,7 +7,6 @@ from typing import Any
 
 from fem_ageing.assess.defects import DefectResult, describe_defects
 from fem_ageing.assess.notes import CYLINDER, heat_warnings
-from fem_ageing.assess.run import StudyLike
 from fem_ageing.constants import VACUUM_PERMITTIVITY
 from fem_ageing.errors import InputError
 from fem_ageing.fields import Physics, Probe, Solution, resolution, solve
@@ -15,7 +14,7 @@ from fem_ageing.growth.loop import first_level
 from fem_ageing.results import INTERNAL, Result
 from fem_ageing.sound import capacitance
 from fem_ageing.study.layout import check_meshable
-from fem_ageing.study.loading import Study, build_study, read_source
+from fem_ageing.study.loading import Study, StudyLike, build_study, read_source
 from geometry.sizing import estimated_nodes
 
 

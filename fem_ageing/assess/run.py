@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from fem_ageing.assess import notes, service
@@ -14,9 +13,7 @@ from fem_ageing.assess.risk import PopulationResult
 from fem_ageing.fields import Progress, quiet
 from fem_ageing.growth.loop import Outcome
 from fem_ageing.results import INTERNAL, Result
-from fem_ageing.study.loading import Study, load_study
-
-StudyLike = str | Path | Mapping[str, Any] | Study
+from fem_ageing.study.loading import Study, StudyLike, load_study
 
 
 @dataclass(frozen=True)

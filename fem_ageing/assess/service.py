@@ -65,8 +65,10 @@ def life_per_length(study: Study, lives: Lives) -> tuple[LengthLife, ...]:
     if lives.growth is None:
         return ()
     keys, growth = study.spec.length, lives.growth
+    own = [length] if (length := study.spec.cable.length) else []
     factors = {
-        each: math.exp(min(max(math.log(keys.unit / each) / keys.weibull_shape, -600), 600)) for each in keys.cable
+        each: math.exp(min(max(math.log(keys.unit / each) / keys.weibull_shape, -600), 600))
+        for each in (*keys.cable, *own)
     }
     return tuple(
         LengthLife(each, growth.life_s * factor, growth.life_error_s * factor) for each, factor in factors.items()

@@ -7,7 +7,7 @@ import typer
 
 from fem_ageing import helpers
 from fem_ageing.cli.common import Json, exit_status, print_json
-from fem_ageing.errors import InputError
+from fem_ageing.errors import within
 from fem_ageing.units import parse_quantity
 
 calc = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Small closed forms from the papers.")
@@ -48,10 +48,8 @@ def laws(
 
 
 def _read(option: str, text: str, unit: str) -> float:
-    try:
+    with within(f"--{option}"):
         return parse_quantity(text, unit)
-    except InputError as error:
-        raise InputError(f"--{option}: {error}") from None
 
 
 def _answer(key: str, value: float, words: str, as_json: bool) -> None:

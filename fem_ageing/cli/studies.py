@@ -1,6 +1,5 @@
 """The commands that take a study."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -21,6 +20,7 @@ from fem_ageing.cli.common import (
 )
 from fem_ageing.errors import InputError, suggest
 from fem_ageing.study import bundled
+from fem_ageing.units import split_list
 
 Study = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or a bundled name such as epr-void.")]
 
@@ -46,7 +46,7 @@ def converge(
     no_report: NoReport = False,
 ) -> None:
     """Check how the life converges with the mesh and with the step."""
-    sizes = re.split(r"\s*;\s*|(?<!\d),\s*|,\s+", steps) if steps else None
+    sizes = split_list(steps) if steps else None
     deliver(
         "converge",
         lambda progress: fem_ageing.converge(study, overrides(set_), steps=sizes, levels=levels, progress=progress),

@@ -1,5 +1,6 @@
 """Several tips that move at once: their speeds in a state, and how far they can go before an event."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from fem_ageing.fields import Probe
 from fem_ageing.growth import kinetics
 from fem_ageing.growth.stage import Stage
 from fem_ageing.laws.base import Array
+from fem_ageing.model import Case
 
 MOST_SOLVES = 20_000
 
@@ -48,11 +50,11 @@ class Front:
         """A trial step may reach past an interface; its field is that just before it."""
         return self.state(covered, margin=1e-9)
 
-    def _by_layer(self, function: str, fields: Array, rises: Array) -> Array:
+    def _by_layer(self, function: Callable[[Case, int, Array, Array], Array], fields: Array, rises: Array) -> Array:
         values = np.empty(len(fields))
         for layer in set(self._layers.tolist()):
             chosen = self._layers == layer
-            values[chosen] = getattr(kinetics, function)(self.case, layer, fields[chosen], rises[chosen])
+            values[chosen] = function(self.case, layer, fields[chosen], rises[chosen])
         return values
 
     def sample(self, covered: Array) -> Sample:
@@ -61,7 +63,7 @@ class Front:
         reading = self.probe.read(state := self._solvable(covered))
         fields = np.array([reading.tips[tip] for tip in self.tips])
         rises = kinetics.tip_rises(self.case, state, self.tips, reading)
-        speeds = np.where(fields > 0, self._by_layer("log_speed", fields, rises), -np.inf)
+        speeds = np.where(fields > 0, self._by_layer(kinetics.log_speed, fields, rises), -np.inf)
         total = float(np.logaddexp.reduce(speeds))
         margins = kinetics.discharge_margins(self.case, state, reading.inside)
         if total <= kinetics.STALLED:
@@ -98,7 +100,7 @@ class Front:
 
     def mesh_error(self, at: Sample) -> float:
         """The relative error of the pace that comes from the mesh."""
-        slopes = at.shares * self._by_layer("steepness", at.fields, at.rises)
+        slopes = at.shares * self._by_layer(kinetics.steepness, at.fields, at.rises)
         error = kinetics.field_error(self.probe, self._solvable(at.covered), self.tips, slopes)
         return max(error, self.probe.least_error * float(slopes.sum()))
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fem_ageing import citations
-from fem_ageing.errors import InputError, suggest
+from fem_ageing.errors import InputError, suggest, within
 from fem_ageing.laws.base import LifeLaw, Parameter
 from fem_ageing.laws.calibrated import ParameterSet
 from fem_ageing.laws.registry import get_law
@@ -66,15 +66,13 @@ def with_keys(base: ParameterSet, table: Mapping[str, Any], where: str) -> Param
     known = {parameter.name: parameter for parameter in base.law.parameters}
     values, details = dict(base.values), {}
     for key, given in table.items():
-        try:
+        with within(f"{where}{key}"):
             if key in known:
                 values[key] = read_value(known[key], given, base.stress)
             elif key in (*_SCALARS, *_SPANS, *_TEXTS):
                 details[key] = _read_detail(key, given, base.stress)
             else:
                 raise InputError(f"unknown key. {suggest(key, table_keys(base.law))}")
-        except InputError as error:
-            raise InputError(f"{where}{key}: {error}") from None
     values = {name: p.default for name, p in known.items() if p.default is not None} | values
     missing = [f"{name} [{p.unit}]" if p.unit else name for name, p in known.items() if name not in values]
     if missing:
@@ -92,7 +90,7 @@ def with_keys(base: ParameterSet, table: Mapping[str, Any], where: str) -> Param
 
 def from_table(data: Mapping[str, Any], where: str) -> ParameterSet:
     table = {key: value for key, value in data.items() if key != "format"}
-    try:
+    with within(where):
         if "law" not in table:
             raise InputError("the key 'law' is missing; is this a parameter file written by `fem-ageing fit`?")
         law, stress = get_law(str(table.pop("law"))), table.pop("stress", "field")
@@ -101,8 +99,6 @@ def from_table(data: Mapping[str, Any], where: str) -> ParameterSet:
         covariance = _read_covariance(law, table.pop("covariance", {}))
         if not isinstance(parameters := table.pop("parameters", {}), dict):
             raise InputError("parameters must be a table")
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
     return with_keys(ParameterSet(law, {}, stress=stress, covariance=covariance), table | parameters, f"{where}: ")
 
 

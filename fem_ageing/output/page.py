@@ -75,11 +75,16 @@ def measured(value: float | None, error: float | None, unit: str = "") -> str:
     return f"{number(value, digits)} ± {number(error, 2)} {unit}".strip()
 
 
+def time_unit(seconds: float) -> tuple[float, str]:
+    """The size and the name of the unit that suits a time."""
+    return (YEAR, "years") if seconds >= YEAR else (HOUR, "h") if seconds >= HOUR else (1.0, "s")
+
+
 def duration(seconds: float | None, error: float | None = None) -> str:
     """In the unit that suits it."""
     if seconds is None or not math.isfinite(seconds):
         return number(seconds)
-    size, unit = (YEAR, "years") if seconds >= YEAR else (HOUR, "h") if seconds >= HOUR else (1.0, "s")
+    size, unit = time_unit(seconds)
     return measured(seconds / size, error and error / size, unit)
 
 

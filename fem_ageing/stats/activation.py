@@ -14,9 +14,10 @@ from fem_ageing.laws.files import parameter_set
 from fem_ageing.life.shells import DEFAULT_SHAPE
 from fem_ageing.results import INTERNAL, Result
 from fem_ageing.stats.experiment import Conditions, Experiment, read_experiment
+from fem_ageing.stats.figures import Pair, exp_pair
 from fem_ageing.stats.law_model import LawModel
 from fem_ageing.stats.optimise import check_limits
-from fem_ageing.stats.weibull import Group, Pair, exp_pair, fit_group, split_table
+from fem_ageing.stats.weibull import Group, fit_group, split_table
 from fem_ageing.tables.failures import FailureTable
 from fem_ageing.tables.table import TableOptions
 

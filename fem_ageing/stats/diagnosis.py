@@ -9,8 +9,8 @@ import numpy as np
 from fem_ageing.constants import BOLTZMANN, PLANCK, V_PER_M, VACUUM_PERMITTIVITY
 from fem_ageing.laws.base import Array
 from fem_ageing.stats.estimation import Fitted
+from fem_ageing.stats.figures import Pair, Test
 from fem_ageing.stats.groups import chi_square_tail
-from fem_ageing.stats.weibull import Pair, Test
 
 POOR = 0.05
 """A lack-of-fit test below this p flags the law."""

@@ -83,15 +83,9 @@ def _without_idle_parameters(model: LawModel) -> tuple[LawModel, list[str]]:
     conditions = len(np.unique(model.index[table.failed]))
     name = " and ".join("voltage" if each == "field" and model.experiment.in_volts else each for each in single)
     advice = "add failures at another level, choose a simpler law, or fix a parameter with --hold"
-    if not table.rising and (
-        conditions == 1 < len(model.free)
-        or (
-            "field" in single
-            and not model.linear.all()
-            and not model.held.keys()
-            - {p.name for p in law.parameters if p.default is not None or p.fallback is not None}
-        )
-    ):
+    held_by_user = model.held.keys() - {p.name for p in law.parameters if (p.default, p.fallback) != (None, None)}
+    curve_through_a_point = "field" in single and not model.linear.all() and not held_by_user
+    if not table.rising and (conditions == 1 < len(model.free) or curve_through_a_point):
         raise InputError(
             f"all failures are at one stress level ({name or 'one condition'}), which cannot determine "
             f"{len(model.free)} parameters; {advice}"
@@ -146,6 +140,15 @@ def _by_likelihood(model: LawModel, starts: list[Array], settings: Settings) -> 
     return Estimate(likelihood, x, quantile_for(settings.confidence), settings.limits, curved=not model.is_linear)
 
 
+def _is_unbounded(model: LawModel, found: Estimate) -> bool:
+    """Whether the likelihood has only levelled off, with the life at the lowest or highest stress left open."""
+
+    def error(row: int) -> float:
+        return found.error(lambda x: model.log_scale(x[: len(model.free)], model.conditions)[row])
+
+    return bool(model.free) and max(error(0), error(-1)) > 300
+
+
 def estimate_law(law: LifeLaw, experiment: Experiment, held: Mapping[str, float], settings: Settings) -> Fitted:
     table = experiment.table
     if not table.failed.any():
@@ -157,24 +160,14 @@ def estimate_law(law: LifeLaw, experiment: Experiment, held: Mapping[str, float]
         raise InputError("the law gives an infinite life at a stress where a unit failed; check what --hold fixes")
     _refuse_deficient(model, starts[0])
     found = (_by_squares if settings.squares else _by_likelihood)(model, starts, settings)
-    for _ in range(3 if experiment.is_cable and not (settings.squares or settings.shape) else 0):
+    for attempt in range(3 if experiment.is_cable and not (settings.squares or settings.shape) else 0):
         # The shell average takes the same shape as the lives do.
         model.shell_shape = math.exp(found.x[-1])
-        found = _by_likelihood(
-            model, [found.x[:-1], *first_guesses(model, common, settings.seed)[:1]][: 1 + (_ == 0)], settings
-        )
+        fresh = [] if attempt else first_guesses(model, common, settings.seed)[:1]
+        found = _by_likelihood(model, [found.x[:-1], *fresh], settings)
     if not math.isfinite(found.value):
         raise InputError("no parameters were found under which every failure is possible; check what --hold fixes")
-    if (
-        model.is_linear
-        and not settings.squares
-        and len(model.free)
-        and max(
-            found.error(lambda x, row=row: model.log_scale(x[: len(model.free)], model.conditions)[row])  # type: ignore[misc]
-            for row in (0, -1)
-        )
-        > 300
-    ):
+    if model.is_linear and not settings.squares and _is_unbounded(model, found):
         raise InputError(
             "the data bound the life on one side only, so the law has no finite estimate; inspect "
             "earlier or test longer"

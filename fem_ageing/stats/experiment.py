@@ -1,19 +1,18 @@
 """A failure table with what its header leaves out, and the stresses at which a prediction is wanted."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from fem_ageing.errors import InputError, suggest
+from fem_ageing.errors import InputError, suggest, within
 from fem_ageing.laws.base import Array, LifeLaw, Stress
 from fem_ageing.study.bundled import locate
 from fem_ageing.tables.failures import UNITS, FailureTable, read_failures
-from fem_ageing.tables.table import TableOptions, converts
-from fem_ageing.units import parse_quantity, split_quantity
+from fem_ageing.tables.table import TableOptions
+from fem_ageing.units import converts, parse_quantity, split_list, split_quantity
 
 _CONSTANTS = {role: UNITS[role] for role in UNITS if role != "dwell"} | {"volume": "m^3"}
 _STRESSES = ("voltage", "field", "temperature", "frequency", "mechanical", "reversals")
@@ -119,8 +118,8 @@ class Experiment:
 def read_stresses(text: str) -> dict[str, float]:
     """Quantities such as "150 V, 150 degC", each known by its unit."""
     found: dict[str, float] = {}
-    for item in re.split(r"\s*;\s*|(?<!\d),\s*|,\s+", text.strip()):
-        try:
+    for item in split_list(text):
+        with within(f'--at "{text}"'):
             unit = split_quantity(item)[1]
             roles = [role for role in _STRESSES if unit and converts(unit, UNITS[role])]
             if not roles:
@@ -133,8 +132,6 @@ def read_stresses(text: str) -> dict[str, float]:
             found[role] = parse_quantity(item, UNITS[role], absolute=role == "temperature")
             if found[role] < 0 or (found[role] == 0 and role in ("voltage", "field")):
                 raise InputError(f"'{item}' must be positive")
-        except InputError as error:
-            raise InputError(f'--at "{text}": {error}') from None
     return found
 
 
@@ -163,7 +160,7 @@ def read_experiment(source: str | Path, options: TableOptions, given: Mapping[st
     table = replace(table, name=str(source))
     conditions, volume = dict(table.conditions), None
     for role, text in ({key: each for key, each in table.settings.items() if key in _CONSTANTS} | dict(given)).items():
-        try:
+        with within(f"{source}: {role}"):
             if role not in _CONSTANTS:
                 raise InputError(f"not a test condition. {suggest(role, _CONSTANTS)}")
             if role in conditions:
@@ -171,8 +168,6 @@ def read_experiment(source: str | Path, options: TableOptions, given: Mapping[st
             value = parse_quantity(text, _CONSTANTS[role], absolute=role == "temperature")
             if value < 0 or (value == 0 and role not in ("frequency", "reversals")):
                 raise InputError(f"'{text}' must be positive")
-        except InputError as error:
-            raise InputError(f"{source}: {role}: {error}") from None
         if role == "volume":
             volume = value
         else:

@@ -11,10 +11,10 @@ from fem_ageing.laws.base import Array
 from fem_ageing.stats.diagnosis import observed_log_lives
 from fem_ageing.stats.estimation import Fitted
 from fem_ageing.stats.experiment import Conditions
+from fem_ageing.stats.figures import PERCENTILES, Pair, exp_pair
 from fem_ageing.stats.groups import describe, plotting_positions, reduced_variate, typical_times
 from fem_ageing.stats.likelihood import differences
 from fem_ageing.stats.optimise import quantile_for
-from fem_ageing.stats.weibull import PERCENTILES, Pair, exp_pair
 
 _PROBABILITIES = (0.1, 0.25, 0.5, PERCENTILES["b63"], 0.75, 0.9)
 _MOST_POINTS = 60

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fem_ageing.errors import ComputationError, InputError, suggest
+from fem_ageing.errors import ComputationError, InputError, suggest, within
 from fem_ageing.laws.base import LifeLaw
 from fem_ageing.laws.files import read_value
 from fem_ageing.laws.registry import get_law
@@ -13,10 +13,10 @@ from fem_ageing.results import Result
 from fem_ageing.stats import extrapolation
 from fem_ageing.stats.estimation import Settings, estimate_law
 from fem_ageing.stats.experiment import Experiment, read_experiment, read_stresses
+from fem_ageing.stats.figures import check_shape
 from fem_ageing.stats.groups import group_rows
 from fem_ageing.stats.law_fit import LawFit, summarise
 from fem_ageing.stats.optimise import Limits, check_limits
-from fem_ageing.stats.weibull import check_shape
 from fem_ageing.tables.table import TableOptions
 
 
@@ -82,10 +82,8 @@ def _held(law: LifeLaw, experiment: Experiment, hold: Mapping[str, str | float])
     for each in law.parameters:
         given = hold.get(each.name, experiment.table.settings.get(each.name) if each.default is not None else None)
         if given is not None:
-            try:
+            with within(f"--hold {each.name}"):
                 held[each.name] = read_value(each, given, "voltage" if experiment.in_volts else "field")
-            except InputError as error:
-                raise InputError(f"--hold {each.name}: {error}") from None
         elif each.default is not None:
             held[each.name] = each.default
             if each.name == "permittivity":

@@ -13,8 +13,8 @@ from fem_ageing.results import INTERNAL
 from fem_ageing.stats import diagnosis
 from fem_ageing.stats.estimation import Fitted
 from fem_ageing.stats.experiment import Conditions
+from fem_ageing.stats.figures import PERCENTILES, Pair, Test, exp_pair, in_table_units
 from fem_ageing.stats.groups import keyed
-from fem_ageing.stats.weibull import PERCENTILES, Pair, Test, exp_pair, in_table_units
 from fem_ageing.tables.failures import UNITS
 
 _UNKNOWN = (math.nan, math.nan)

@@ -18,8 +18,9 @@ LOG_SHAPE_BOUNDS = (math.log(0.01), math.log(1e5))
 
 
 class Damage(NamedTuple):
-    """For each row: ln D at its two ends, and ln of the rate of ln D at the first. Or their derivatives, as (row,
-    x).
+    """For each row: ln D at its two ends, and ln of the rate of ln D at the first.
+
+    Their derivatives take the same form, as (row, x).
     """
 
     lower: Array

@@ -57,9 +57,8 @@ def maximise(objective: Objective, x: Array, *, steps: int = 400, tolerance: flo
             trial = np.clip(trial, low, high)
             if (reached := objective.value(trial)) > value:
                 break
-            if (damping := max(6 * damping, float(values.min()) / 2)) > 1e9 or push @ (
-                push / (values + damping)
-            ) < 1e-16 * abs(value):
+            damping = max(6 * damping, float(values.min()) / 2)
+            if damping > 1e9 or push @ (push / (values + damping)) < 1e-16 * abs(value):
                 return x, value
         x, value, damping = trial, reached, damping / 5 if damping > values.min() / 20 else 0.0
     return x, value

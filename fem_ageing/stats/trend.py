@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from fem_ageing.errors import InputError, suggest
+from fem_ageing.errors import InputError, suggest, within
 from fem_ageing.laws.base import Array
 from fem_ageing.results import INTERNAL, Result
+from fem_ageing.stats.figures import Pair
 from fem_ageing.stats.optimise import check_limits, quantile_for
-from fem_ageing.stats.weibull import Pair
 from fem_ageing.study.bundled import locate
 from fem_ageing.tables.header import Column, split_header
-from fem_ageing.tables.table import Table, TableOptions, converts, read_table
-from fem_ageing.units import any_case, parse_quantity
+from fem_ageing.tables.table import Table, TableOptions, read_table
+from fem_ageing.units import any_case, converts, parse_quantity
 
 _ROLES = {
     "time": ("age", "ageing time", "aging time", "hours", "days", "years", "duration"),
@@ -124,10 +124,8 @@ def _value_column(table: Table, name: str | None) -> Column:
 
 
 def _quantity(text: str | float, unit: str, option: str) -> float:
-    try:
+    with within(option):
         return parse_quantity(text, unit)
-    except InputError as error:
-        raise InputError(f"{option}: {error}") from None
 
 
 def trend(

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fem_ageing.errors import InputError
+from fem_ageing.errors import within
 from fem_ageing.life.water_tree import tree_length
 from fem_ageing.results import Result
+from fem_ageing.stats.figures import Pair, exp_pair
 from fem_ageing.stats.optimise import check_limits, quantile_for
-from fem_ageing.stats.weibull import Pair, exp_pair
 from fem_ageing.study.bundled import locate
 from fem_ageing.study.types import Quantity
 from fem_ageing.tables.table import TableOptions, read_table
@@ -42,10 +42,8 @@ def fit_water_tree(
 ) -> WaterTreeFit:
     """Least squares on ln length. The table gives time, frequency, field and length; `modulus` is the polymer's."""
     check_limits("wald", confidence)
-    try:
+    with within("--modulus"):
         stiffness = Quantity("MPa", 1e-3, 1e6).read(modulus)
-    except InputError as error:
-        raise InputError(f"--modulus: {error}") from None
     data, values = read_table(locate(table, ".csv"), _ROLES, options or TableOptions()), {}
     for role, unit in _COLUMNS.items():
         if (column := data.find(role)) is None:

@@ -1,17 +1,16 @@
 """One Weibull fit for each test condition of a table."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fem_ageing.constants import B63
 from fem_ageing.errors import InputError
 from fem_ageing.results import INTERNAL, Result
 from fem_ageing.stats import groups
+from fem_ageing.stats.figures import PERCENTILES, Pair, Test, check_shape, exp_pair, in_table_units
 from fem_ageing.stats.one_sample import NoEstimate, fit_sample, straightest_location
 from fem_ageing.stats.optimise import Limits, check_limits
 from fem_ageing.study.bundled import locate
@@ -20,25 +19,6 @@ from fem_ageing.tables.table import TableOptions
 
 MOST_GROUPS = 500
 METHODS = ("likelihood", "rank", "rank-y")
-PERCENTILES = {"b1": 0.01, "b10": 0.1, "b63": B63}
-Pair = tuple[float, float]
-
-
-def exp_pair(pair: Sequence[float]) -> Pair:
-    low, high = (math.exp(each) if not each > 700 else math.inf for each in pair)
-    return low, high
-
-
-@dataclass(frozen=True)
-class Test:
-    """A test of a hypothesis; a small `p` speaks against it."""
-
-    __test__ = False
-
-    name: str
-    statistic: float
-    freedom: int
-    p: float
 
 
 @dataclass(frozen=True)
@@ -84,15 +64,6 @@ class WeibullResult(Result):
             values = {"scale": group["scale"]} | {name: group["percentiles"].get(name) for name in PERCENTILES}
             group.update({groups.keyed(name, self.unit): value for name, value in values.items()})
         return data
-
-
-def in_table_units(table: FailureTable, log_likelihood: float) -> float:
-    return log_likelihood + float(table.count[table.lower == table.upper].sum()) * math.log(table.table_unit[1])
-
-
-def check_shape(shape: float | None) -> None:
-    if shape is not None and not 0.01 <= shape <= 1e4:
-        raise InputError(f"--shape: give a Weibull shape from 0.01 to 10000, not {shape:g}")
 
 
 def _ranked_with_location(sample: FailureTable, label: str, condition: dict[str, float], **settings: Any) -> Group:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fem_ageing.cavities import State
-from fem_ageing.errors import InputError
+from fem_ageing.errors import InputError, within
 from fem_ageing.fields import resolution
 from fem_ageing.growth.front import MOST_SOLVES
 from fem_ageing.growth.loop import first_level
@@ -19,10 +19,8 @@ MOST_STEPS = 1_000_000
 def check_names(spec: StudyFile) -> None:
     shell_law = [spec.shells.law] if spec.shells and spec.shells.law else []
     for key, names in ("growth.laws", spec.growth.laws), ("shells.law", shell_law):
-        try:
+        with within(key):
             laws = [get_law(name).name for name in names]
-        except InputError as error:
-            raise InputError(f"{key}: {error}") from None
         if len(set(laws)) < len(laws):
             raise InputError(f"{key}: a law is named twice, which would double its speed; name each once")
 

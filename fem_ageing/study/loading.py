@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from fem_ageing.errors import InputError, suggest
+from fem_ageing.errors import InputError, suggest, within
 from fem_ageing.laws.files import to_table
 from fem_ageing.life.cycle import Cycle
 from fem_ageing.life.sizes import Sizes
@@ -63,6 +63,9 @@ class Study:
         if self.sizes and self.sizes.measured:
             inputs["population"]["sha256"] = hashlib.sha256(np.array(self.sizes.measured).tobytes()).hexdigest()
         return inputs
+
+
+StudyLike = str | Path | Mapping[str, Any] | Study
 
 
 def _explain(error: ErrorDetails) -> str:
@@ -155,7 +158,7 @@ def _resolve(data: Mapping[str, Any], name: str, folder: Path, lives: bool) -> S
     return Study(name, folder, data, spec, case, tuple(substances), cycle, sizes, tuple(notes))
 
 
-def read_source(source: str | Path | Mapping[str, Any] | Study) -> tuple[Mapping[str, Any], str, Path]:
+def read_source(source: StudyLike) -> tuple[Mapping[str, Any], str, Path]:
     """A study's raw keys, its name, and the folder that its own paths start from."""
     if isinstance(source, Study):
         return source.data, source.name, source.folder
@@ -169,18 +172,14 @@ def build_study(
     data: Mapping[str, Any], name: str, folder: Path, overrides: Mapping[str, Any], *, lives: bool = True
 ) -> Study:
     """Without `lives` only the field is wanted, and the study needs no law."""
-    try:
+    with within(name):
         data = with_overrides(data, overrides)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     check_format(data, FORMAT, name)
-    try:
+    with within(name):
         return _resolve(data, name, folder, lives)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
-def load_study(source: str | Path | Mapping[str, Any] | Study, overrides: Mapping[str, Any] | None = None) -> Study:
+def load_study(source: StudyLike, overrides: Mapping[str, Any] | None = None) -> Study:
     """Read and check a study, given as a path, a bundled name, or a dictionary of the file's keys.
 
     `overrides` sets single keys, as in {"service.voltage": "26 kV", "defects.0.radius": "0.2 mm"}.

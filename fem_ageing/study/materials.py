@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fem_ageing.constants import ZERO_CELSIUS
-from fem_ageing.errors import InputError
+from fem_ageing.errors import InputError, within
 from fem_ageing.laws.calibrated import ParameterSet
 from fem_ageing.laws.files import named_set, read_parameter_file, with_keys
 from fem_ageing.laws.registry import get_law
@@ -76,7 +76,7 @@ class Substance:
         law = get_law(name)
         table, where = dict(self.keys.get(law.name, {})), f"{self.where}.{law.name}"
         base = ParameterSet(law, {}, source=f"parameters given in the study; the law after {law.source}")
-        try:
+        with within(where):
             if "set" in table and "file" in table:
                 raise InputError("give either set or file, not both")
             if "set" in table:
@@ -95,8 +95,6 @@ class Substance:
                     "this law was fitted to voltages, but a cable needs fields; fit again with "
                     "--thickness, or from a table of fields"
                 )
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from None
         if law.name == "electromechanical":
             own = {
                 key: self.need(key, "the electromechanical law")

@@ -9,14 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from fem_ageing.errors import InputError, suggest
+from fem_ageing.errors import InputError, suggest, within
 from fem_ageing.laws.files import table_keys
 from fem_ageing.laws.registry import get_law
 from fem_ageing.study.overrides import key_path, parse_value
 from fem_ageing.study.schema import StudyFile
 from fem_ageing.study.types import Keys
-from fem_ageing.tables.table import converts
-from fem_ageing.units import conversion, split_quantity
+from fem_ageing.units import conversion, converts, split_quantity
 
 MOST_CASES = 1_000_000
 _SHARING = re.compile(r"service\.|length\.|shells\.|growth\.(laws|step)|material\.(?!permittivity|preset)|title")
@@ -136,7 +135,7 @@ def flattened(table: Mapping[str, Any], marker: str, prefix: str = "") -> Iterat
 
 def _axis(key: str, given: Any, data: Mapping[str, Any]) -> Axis:
     keys = tuple(check_key(each, data) for each in key.split(","))
-    try:
+    with within(key):
         if isinstance(given, Mapping):
             if not {"from", "to", "count"} <= set(given) <= {"from", "to", "count", "scale"}:
                 raise InputError('a range has the keys from, to and count, and may have scale = "log"')
@@ -148,8 +147,6 @@ def _axis(key: str, given: Any, data: Mapping[str, Any]) -> Axis:
             raise InputError("expected a list of values, or a range")
         if len(keys) > 1 and not all(isinstance(each, list | tuple) and len(each) == len(keys) for each in values):
             raise InputError(f"each value must be a list of {len(keys)}, one for each key")
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
     return Axis(keys, [tuple(each) if len(keys) > 1 else (each,) for each in values])
 
 

@@ -10,12 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from fem_ageing.assess.run import StudyLike
-from fem_ageing.errors import InputError
+from fem_ageing.errors import InputError, within
 from fem_ageing.fields import Progress, quiet
 from fem_ageing.output.folder import check_folder
 from fem_ageing.results import Result
-from fem_ageing.study.loading import build_study, read_source, refuse_unknown_keys
+from fem_ageing.study.loading import StudyLike, build_study, read_source, refuse_unknown_keys
 from fem_ageing.study.overrides import with_overrides
 from fem_ageing.study.schema import FORMAT
 from fem_ageing.sweeps import cluster, grid, processes
@@ -150,23 +149,19 @@ def sweep(
     if workers is not None and (not 0 <= workers <= 1024 or scheduler):
         raise InputError("--workers: give from 1 to 1024, and not together with --scheduler")
     check_format(data, FORMAT, name)
-    try:
+    with within(name):
         data = with_overrides(data, overrides or {})
         refuse_unknown_keys(data)
         axes = grid.read_axes(data, vary or {})
         points, sample = grid.check_count(axes), None
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     keys = tuple(key for axis in axes for key in axis.keys)
     if samples or (samples is None and "uncertainty" in data):
         first = build_study(data, name, folder, grid.case_values(axes, 0))
-        try:
+        with within(name):
             sample = draw_sample(first, samples)
             if both := set(keys) & set(sample.axis.keys):
                 raise InputError(f"{min(both)}: is both varied and uncertain; choose one")
             grid.check_count(axes := [*axes, sample.axis])
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
     if not axes:
         raise InputError(f'{name}: nothing varies; give --vary "KEY=A,B,C", or add [sweep] or [uncertainty]')
     if store is not None:

@@ -1,15 +1,15 @@
 """Uncertain inputs as a Sobol sample, and the limits and the ranking that follow from its lives."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, StrictBool, StrictInt
 
-from fem_ageing.errors import InputError, suggest
-from fem_ageing.laws.base import Array
+from fem_ageing.errors import InputError, suggest, within
+from fem_ageing.laws.base import Array, LifeLaw
 from fem_ageing.laws.calibrated import ParameterSet
 from fem_ageing.study.loading import Study, parse_keys
 from fem_ageing.study.types import Keys, Quantity
@@ -70,27 +70,24 @@ def _draw(table: Any, uniform: Array) -> list[Any]:
     return [with_unit(value, unit) for value in values.tolist()]
 
 
-def _fitted_laws(study: Study) -> Iterator[tuple[str, ParameterSet]]:
-    """The table of each law in use that has a covariance, once."""
-    seen = set()
-    for substance, layer in zip(study.substances, study.case.layers, strict=True):
-        for law in (*layer.growth_laws, layer.shell_law):
-            if law and law.covariance:
-                own = study.data["layers"][int(substance.where.split(".")[1])] if substance.where != "material" else {}
-                for where, table in (substance.where, own), ("material", study.data.get("material", {})):
-                    name = next(
-                        (
-                            each
-                            for each in (law.law.name, law.law.family, *law.law.aliases)
-                            if "file" in table.get(each, {})
-                        ),
-                        None,
-                    )
-                    if name:
-                        if (key := f"{where}.{name}") not in seen:
-                            seen.add(key)
-                            yield key, law
-                        break
+def _table_with_file(study: Study, where: str, law: LifeLaw) -> str | None:
+    """The key of the table that names a law's parameter file: the layer's own, or else that of [material]."""
+    own = study.data["layers"][int(where.split(".")[1])] if where != "material" else {}
+    for place, table in (where, own), ("material", study.data.get("material", {})):
+        for name in (law.name, law.family, *law.aliases):
+            if "file" in table.get(name, {}):
+                return f"{place}.{name}"
+    return None
+
+
+def _fitted_laws(study: Study) -> dict[str, ParameterSet]:
+    """Each law in use that has a covariance, by the key of its table."""
+    return {
+        key: law
+        for substance, layer in zip(study.substances, study.case.layers, strict=True)
+        for law in (*layer.growth_laws, layer.shell_law)
+        if law and law.covariance and (key := _table_with_file(study, substance.where, law.law))
+    }
 
 
 def _draw_law(where: str, law: ParameterSet, uniforms: Array) -> dict[str, list[Any]]:
@@ -117,7 +114,7 @@ def draw_sample(study: Study, samples: int | None) -> Sample:
         {**study.spec.uncertainty, **({"samples": samples} if samples else {})}, Uncertainty, "uncertainty"
     )
     inputs = {check_key(key, study.data): table for key, table in flattened(keys.inputs, "distribution")}
-    laws = list(_fitted_laws(study)) if keys.laws else []
+    laws = list(_fitted_laws(study).items()) if keys.laws else []
     size = len(inputs) + sum(len(law.covariance) for _, law in laws)
     if not size:
         raise InputError(
@@ -127,10 +124,8 @@ def draw_sample(study: Study, samples: int | None) -> Sample:
     sobol = qmc.Sobol(size, seed=keys.seed).random_base2(math.ceil(math.log2(keys.samples)))
     uniforms, columns, sources = np.clip(sobol, 1e-12, 1 - 1e-12), {}, {}
     for place, (key, table) in enumerate(inputs.items()):
-        try:
+        with within(f"uncertainty.inputs.{key}"):
             columns[key], sources[key] = _draw(table, uniforms[:, place]), [place]
-        except InputError as error:
-            raise InputError(f"uncertainty.inputs.{key}: {error}") from None
     for where, law in laws:
         start = sum(map(len, sources.values()))
         sources[f"{where} (fitted)"] = places = list(range(start, start + len(law.covariance)))

@@ -13,7 +13,8 @@ from fem_ageing.errors import InputError
 from fem_ageing.laws.base import Array
 from fem_ageing.tables import status, wide
 from fem_ageing.tables.header import Column
-from fem_ageing.tables.table import Table, TableOptions, converts, read_table
+from fem_ageing.tables.table import Table, TableOptions, read_table
+from fem_ageing.units import converts
 
 ROLES = {
     "time": (

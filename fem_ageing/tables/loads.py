@@ -9,7 +9,8 @@ import numpy as np
 from fem_ageing.laws.base import Array
 from fem_ageing.tables.clock import timing
 from fem_ageing.tables.numbers import is_number
-from fem_ageing.tables.table import TableOptions, converts, read_table
+from fem_ageing.tables.table import TableOptions, read_table
+from fem_ageing.units import converts
 
 _LOAD_ROLES = {
     "time": ("hours", "hour", "elapsed", "elapsed time"),

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fem_ageing.errors import InputError
+from fem_ageing.errors import InputError, within
 from fem_ageing.laws.base import Array
 from fem_ageing.tables import header
 from fem_ageing.tables.header import Column, Roles
@@ -37,14 +37,6 @@ class TableOptions:
     """What the cells of a wide table are, such as "b63 [s]"."""
     across: str | None = None
     """What the numbers in a wide table's header are, such as "field [kV/mm]"."""
-
-
-def converts(unit: str, target: str) -> bool:
-    try:
-        conversion(any_case(unit, target), target, absolute=target == "K")
-    except InputError:
-        return False
-    return True
 
 
 @dataclass(frozen=True)
@@ -191,10 +183,8 @@ def read_table(
     places = [c.place for c in columns if c.role not in (*text_roles, header.IGNORE) and (c.role or bonus(columns))]
     option = f'{study_key}.decimal = "{{}}"' if study_key else "--decimal {}"
     doubtful = rows if layout.delimiter == ";" or "," in "".join(chain.from_iterable(map(itemgetter(1), rows))) else []
-    try:
+    with within(path):
         numeric_cells = ((row, cells[place]) for row, cells in doubtful for place in places if place < len(cells))
         decimal = options.decimal or decimal_mark(numeric_cells, layout.delimiter, option)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     preamble = [(layout.delimiter or " ").join(cells) for _, cells in found.preamble]
     return Table(path, columns, rows, preamble, decimal, study_key)

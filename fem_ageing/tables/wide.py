@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from fem_ageing.tables.header import Column, Roles, columns_of, declared
 from fem_ageing.tables.numbers import MISSING, is_number
-from fem_ageing.tables.table import Table, TableOptions, converts
+from fem_ageing.tables.table import Table, TableOptions
+from fem_ageing.units import converts
 
 _STRESSES = {"field": "kV/mm", "voltage": "kV", "temperature": "K"}
 _LEVEL = re.compile(r"(?<![\w.,])(-?\d+(?:[.,]\d+)?) ?[\[(]?((?:[kKM]?[vV](?:/\w+)?|°[CcFf]|deg[CcFf]|K|C)\b)?")

@@ -131,31 +131,19 @@ def _sections(result: FitResult) -> Iterator[Section]:
         yield "Quantiles, without a life distribution", [_quantiles(result.quantiles)]
     for each in result.ranking[1:]:
         yield f"The {each.law} law", [*_parameters(each, brief=False), Notes(each.warnings)]
-    use = f'A study takes this fit with [material.{result.law}] and file = "fit.toml".'
-    yield (
-        "Assumptions and source",
-        [
-            Notes(
-                [
-                    (
-                        "One mechanism acts at every stress, tested or predicted, with one Weibull shape. "
-                        "The limits cover the scatter of the data, not the choice of law."
-                    ),
-                    *(["Under a rising stress, damage adds up as ∫dt/L."] if model.table.rising else []),
-                    *(
-                        [
-                            "Each cable is isothermal, and its life is the shell average with a shape of "
-                            f"{model.shell_shape:.3g}."
-                        ]
-                        if model.experiment.is_cable
-                        else []
-                    ),
-                    f"The law: {model.law.source}.",
-                    use,
-                ]
-            )
-        ],
-    )
+    yield "Assumptions and source", [Notes(list(_assumptions(result)))]
+
+
+def _assumptions(result: FitResult) -> Iterator[str]:
+    model = result.fitted.model
+    yield "One mechanism acts at every stress, tested or predicted, with one Weibull shape."
+    yield "The limits cover the scatter of the data, not the choice of law."
+    if model.table.rising:
+        yield "Under a rising stress, damage adds up as ∫dt/L."
+    if model.experiment.is_cable:
+        yield f"Each cable is isothermal, and its life is the shell average with a shape of {model.shell_shape:.3g}."
+    yield f"The law: {model.law.source}."
+    yield f'A study takes this fit with [material.{result.law}] and file = "fit.toml".'
 
 
 def page(result: FitResult) -> Page:

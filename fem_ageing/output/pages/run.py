@@ -255,6 +255,9 @@ def _sections(result: RunResult) -> Iterator[Section]:
             f"{number(tree.length_mm)} mm at {number(tree.field_kV_per_mm)} kV/mm",
         )
         yield "Water tree", [Facts([grown, ("Time to cross the insulation", life(tree.time_to_cross_s))])]
+    if result.study.spec.sweep or result.study.spec.uncertainty:
+        advice = "This is the base case alone. `fem-ageing sweep` runs the study's [sweep] or [uncertainty]."
+        yield "Not run", [Notes([advice], brief=True)]
     yield "Assumptions", [Notes(result.assumptions)]
     yield "Sources", [Notes(result.sources)]
 

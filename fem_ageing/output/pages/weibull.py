@@ -5,7 +5,8 @@ from pathlib import Path
 
 from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, limits, number
 from fem_ageing.output.plots.statistics import weibull_paper
-from fem_ageing.stats.weibull import PERCENTILES, Group, WeibullResult
+from fem_ageing.stats.figures import PERCENTILES
+from fem_ageing.stats.weibull import Group, WeibullResult
 
 _METHODS = {
     "likelihood": "maximum likelihood",
@@ -67,19 +68,8 @@ def group_tables(groups: Sequence[Group], unit: str, size: float) -> list[Block]
 def page(result: WeibullResult) -> Page:
     blocks = group_tables(result.groups, *result.samples[0].table_unit)
     if test := result.common_shape_test:
-        blocks.append(
-            Facts(
-                [
-                    (
-                        "Common shape",
-                        (
-                            f"{number(result.common_shape)}; χ² = {number(test.statistic, 3)} on "
-                            f"{test.freedom}, p = {number(test.p, 2)}"
-                        ),
-                    )
-                ]
-            )
-        )
+        evidence = f"χ² = {number(test.statistic, 3)} on {test.freedom}, p = {number(test.p, 2)}"
+        blocks.append(Facts([("Common shape", f"{number(result.common_shape)}; {evidence}")]))
     blocks.append(
         Plot(
             "Weibull paper, with failures at Benard's median ranks. The first ten conditions are shown.",

@@ -3,13 +3,6 @@
 import re
 from typing import Any
 
-from fem_ageing.constants import HOUR, YEAR
-
-
-def time_unit(seconds: float) -> tuple[float, str]:
-    """The size and the name of the unit that suits an axis up to this time."""
-    return (YEAR, "years") if seconds >= YEAR else (HOUR, "h") if seconds >= HOUR else (1.0, "s")
-
 
 def rounded(text: str) -> str:
     """With long decimals, such as those of a logarithmic range, cut to six digits."""

@@ -12,8 +12,8 @@ from fem_ageing.constants import HOUR, YEAR, ZERO_CELSIUS
 from fem_ageing.growth.loop import Trajectory
 from fem_ageing.life.cycle import Cycle
 from fem_ageing.output import history
-from fem_ageing.output.page import cable_length
-from fem_ageing.output.plots import plain_log_ticks, time_unit
+from fem_ageing.output.page import cable_length, time_unit
+from fem_ageing.output.plots import plain_log_ticks
 
 if TYPE_CHECKING:
     from fem_ageing.assess.convergence import ConvergenceResult

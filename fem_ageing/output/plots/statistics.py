@@ -8,7 +8,9 @@ import numpy as np
 
 from fem_ageing.constants import ZERO_CELSIUS
 from fem_ageing.laws.base import Array
-from fem_ageing.output.plots import literal, plain_log_ticks, time_unit
+from fem_ageing.output.page import time_unit
+from fem_ageing.output.plots import literal, plain_log_ticks
+from fem_ageing.stats.figures import PERCENTILES
 from fem_ageing.stats.groups import (
     MOST_RANKED,
     describe,
@@ -18,7 +20,7 @@ from fem_ageing.stats.groups import (
     typical_times,
 )
 from fem_ageing.stats.optimise import quantile_for
-from fem_ageing.stats.weibull import PERCENTILES, Group
+from fem_ageing.stats.weibull import Group
 from fem_ageing.tables.failures import UNITS, FailureTable
 
 if TYPE_CHECKING:
