@@ -4,9 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from fem_ageing.assess.defects import describe_defects
 from fem_ageing.assess.field import solve_field
 from fem_ageing.assess.run import run
 from fem_ageing.constants import VACUUM_PERMITTIVITY
+from fem_ageing.fields import Probe
+from fem_ageing.growth.loop import first_level
+from fem_ageing.life.weakest_link import weakest_link
+from fem_ageing.study.loading import load_study
 from fem_ageing.validation.check import CLOSED_FORM, Check, compare
 
 _ZETA_3 = 1.2020569031595942
@@ -38,7 +43,8 @@ def _small_defects(dimension: int) -> Iterator[tuple[str, dict[str, Any], float]
 
 def _enhancements(dimension: int, tolerance: float) -> Iterator[Check]:
     for name, defect, expected in _small_defects(dimension):
-        found = solve_field("epr-void", {"defects": [defect], "numerics.dimension": dimension}).defects[0]
+        study = load_study("epr-void", {"defects": [defect], "numerics.dimension": dimension})
+        (found,) = describe_defects(study, Probe(study.case, first_level(study.case)))
         yield compare(f"Enhancement in {dimension}D, {name}", CLOSED_FORM, expected, found.enhancement, tolerance)
 
 
@@ -85,8 +91,6 @@ def cables() -> Iterator[Check]:
 
 def meshed_sound_cable() -> Iterator[Check]:
     """Heat, DC and the weakest link by finite elements, where the shell model has them in closed form."""
-    from fem_ageing.life.weakest_link import weakest_link
-
     shells, found = run("dc-cable").shells, solve_field("dc-cable")
     assert shells
     yield compare(

@@ -31,6 +31,9 @@ def test_serial_processes_and_dask_give_the_rows_of_single_runs():
     assert fa.sweep("epr-void", VARY, workers=2).to_json() == serial.to_json()
     quiet = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
     with LocalCluster(n_workers=2, threads_per_worker=1, **quiet) as cluster:
+        family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        listening = {each.laddr.ip for one in family for each in one.net_connections() if each.status == "LISTEN"}
+        assert listening == {"127.0.0.1"}
         assert fa.sweep("epr-void", VARY, scheduler=cluster.scheduler_address).to_json() == serial.to_json()
 
 
