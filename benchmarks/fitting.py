@@ -71,7 +71,7 @@ def _speed(folder: Path) -> Iterator[Row]:
     tables = {count: _simulate(folder / f"{count}.csv", count, 0) for count in (100, 10_000, 100_000)}
     for count in 100, 100_000:
         tasks = [partial(fit, tables[count]) for fit in (_ours, _lifelines, _surpyval)]
-        own, first, second = seconds(*tasks, rounds=3)
+        own, first, second = seconds(*tasks, rounds=7)
         exponents = ", ".join(f"{task():.4f}" for task in tasks)
         detail = f"{own:.3g} s; lifelines {first:.3g} s, surpyval {second:.3g} s; exponents {exponents}"
         yield Row(f"Fit of {count:,} rows over the faster peer's", own / min(first, second), None, 1, detail)

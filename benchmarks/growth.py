@@ -24,12 +24,15 @@ def rows() -> Iterator[Row]:
 
     yield Row("Our error (%)", 100 * abs(ours().life_s / LIFE - 1), None, 0.1, f"{ours().solves} solves")
     yield Row("NGSolve's error (%)", 100 * abs(theirs() / LIFE - 1), None, 0.1, "9 solves")
-    own, other, floating = seconds(ours, theirs, lambda: fem_ageing.run("floating-void"), rounds=25)
+    own, other = seconds(ours, theirs, rounds=100)
     yield ratio("Reference case over NGSolve, warm", own, other, high=1)
-    yield ratio("Floating void over the reference case", floating, own, high=8)
+    floating = seconds(partial(fem_ageing.run, "floating-void"), ours, rounds=25)
+    yield ratio("Floating void over the reference case", *floating, high=8)
     script = partial(subprocess.run, [sys.executable, peer.__file__], capture_output=True, check=True)
-    imports = partial(subprocess.run, [sys.executable, "-c", f"import {LIBRARIES}"], check=True)
-    remeshing, whole, floor = seconds(script, partial(command, "run", "epr-void"), imports, rounds=7)
+    imports = partial(
+        subprocess.run, [sys.executable, "-c", f"import gc; gc.disable(); import {LIBRARIES}; gc.freeze()"], check=True
+    )
+    remeshing, whole, floor = seconds(script, partial(command, "run", "epr-void"), imports, rounds=9)
     yield ratio("NGSolve remeshing every 0.01 mm over ours, whole command", remeshing, whole, low=5)
     yield ratio("The same over merely importing our libraries", remeshing, floor)
     yield ratio("The same over our warm run", remeshing, own)

@@ -13,6 +13,7 @@ from fem_ageing.errors import InputError
 from fem_ageing.laws.base import Array
 from fem_ageing.tables import status, wide
 from fem_ageing.tables.header import Column
+from fem_ageing.tables.source import uncollected
 from fem_ageing.tables.table import Table, TableOptions, read_table
 from fem_ageing.units import converts
 
@@ -174,6 +175,7 @@ def _conditions(table: Table) -> tuple[dict[str, Array], str]:
     return conditions, rising
 
 
+@uncollected()
 def read_failures(path: Path, options: TableOptions) -> FailureTable:
     table = read_table(path, ROLES, options, text_roles=(*status.ROLES, "group"), bonus=wide.count_levels)
     settings = table.settings

@@ -9,6 +9,7 @@ import numpy as np
 from fem_ageing.laws.base import Array
 from fem_ageing.tables.clock import timing
 from fem_ageing.tables.numbers import is_number
+from fem_ageing.tables.source import uncollected
 from fem_ageing.tables.table import TableOptions, read_table
 from fem_ageing.units import converts
 
@@ -31,6 +32,7 @@ class LoadTable(NamedTuple):
     notes: list[str]
 
 
+@uncollected()
 def read_load(
     path: Path, options: TableOptions, peak_current: float | None, date_order: str | None, period: float | None
 ) -> LoadTable:

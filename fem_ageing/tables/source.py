@@ -8,7 +8,8 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from contextlib import contextmanager
+from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,6 +35,8 @@ class Layout(NamedTuple):
     """Empty for a workbook, and a space for any run of blanks."""
     rows: Callable[[], Iterator[Row]]
     note: str = ""
+    text: str = ""
+    """The whole file, where it has a delimiter."""
 
 
 def _filled(rows: Iterable[Row], path: Path) -> Iterator[Row]:
@@ -48,16 +51,33 @@ def _filled(rows: Iterable[Row], path: Path) -> Iterator[Row]:
         raise InputError(f"{path}: not a readable table ({error}); check its quotation marks") from None
 
 
-def body(layout: Layout, skip: int) -> list[Row]:
-    """The rows after the first `skip`, without remarks."""
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Rows hold no cycles, and the collector's search for some would take longer than reading them."""
     collecting = gc.isenabled()
-    gc.disable()  # rows hold no cycles, and searching them for some would take longer than reading them
+    gc.disable()
     try:
-        rows = islice(layout.rows(), skip, None)
-        return [row for row in rows if row[1][0][:1] != "#" or row[1][0][1:2].isalnum()]
+        yield
     finally:
         if collecting:
             gc.enable()
+
+
+def _is_plain(text: str, delimiter: str) -> bool:
+    """Whether lines only need splitting: they have no quotes, padding, remarks, rules or empty ends."""
+    marks = {'"', " ", "\t", "\v", "\f", "#", "---", "===", "\n\n", delimiter + "\n"} - {delimiter}
+    return text.isascii() and not text.endswith(delimiter) and not any(mark in text for mark in marks)
+
+
+def body(layout: Layout, skip: int) -> list[Row]:
+    """The rows after the first `skip`, without remarks."""
+    rows = islice(layout.rows(), skip, None)
+    first = list(islice(rows, 1))
+    if first and layout.text:
+        rest = layout.text.split("\n", first[0][0] - 1)[-1].rstrip("\n")
+        if _is_plain(rest, layout.delimiter):
+            return list(enumerate(map(str.split, rest.split("\n"), repeat(layout.delimiter)), first[0][0]))
+    return [row for row in chain(first, rows) if row[1][0][:1] != "#" or row[1][0][1:2].isalnum()]
 
 
 def _delimited(text: str, delimiter: str) -> Iterator[Row]:
@@ -119,6 +139,6 @@ def layouts(path: Path, sheet: str | None, header_pattern: re.Pattern[str]) -> l
             yield number, header_pattern.findall(line) if is_header else line.split()
 
     def split_at(delimiter: str) -> Layout:
-        return Layout(delimiter, lambda: _filled(_delimited(text, delimiter), path))
+        return Layout(delimiter, lambda: _filled(_delimited(text, delimiter), path), text=text)
 
     return [*map(split_at, "\t;,|"), Layout(" ", lambda: _filled(blank_separated(), path))]
