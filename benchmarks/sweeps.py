@@ -4,6 +4,8 @@ import time
 from collections.abc import Iterator
 from functools import partial
 
+import psutil
+
 import fem_ageing
 from benchmarks.measure import Row, command, ratio, seconds
 
@@ -24,7 +26,10 @@ def rows() -> Iterator[Row]:
     yield ratio("1,000 voltages and temperatures over one run, whole command", *whole, high=10)
     warm = seconds(partial(fem_ageing.sweep, "epr-void", SERVICE, workers=0), partial(fem_ageing.run, "epr-void"))
     yield ratio("The same, warm in one process", *warm)
-    (few, small), (many, large), (shared, _) = _geometries(100, 1), _geometries(1000, 1), _geometries(1000, 2)
-    yield ratio("1,000 geometries, one worker over two", many, shared, low=1.7)
+    (few, small), (many, large) = _geometries(100, 1), _geometries(1000, 1)
+    psutil.cpu_times_percent()
+    row = ratio("1,000 geometries, one worker over two", many, _geometries(1000, 2)[0], low=1.7)
+    stolen = getattr(psutil.cpu_times_percent(), "steal", 0.0)  # a virtual machine's cores are not always its own
+    yield row._replace(detail=f"{row.detail}; the host took {stolen:.0f}% of the cores' time")
     yield ratio("Time for 1,000 geometries over 100", many, few, high=11)
     yield Row("Memory for 1,000 geometries over 100", large / small, None, 1.25, f"{large:.3g} MB / {small:.3g} MB")

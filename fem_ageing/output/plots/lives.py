@@ -123,12 +123,12 @@ def risk(figure: Any, population: PopulationResult, period: float) -> None:
     left.set(xlabel="time (years)", ylabel=f"failed (%), {cable_length(length)}", ylim=(-2, 102))
     left.legend()
     lengths = np.geomspace(length / 1000, length * 100, 60)
-    for part in (1, 0.5, 0.25):
+    for part, style in (1, "-"), (0.5, "--"), (0.25, ":"):
         failed = [
             population.model.outlook.risk.probability(np.array(period * part), each, population.sound)
             for each in lengths
         ]
-        right.semilogx(lengths, 100 * np.array(failed), label=f"within {period * part / YEAR:.3g} years")
+        right.semilogx(lengths, 100 * np.array(failed), style, label=f"within {period * part / YEAR:.3g} years")
     right.set(xlabel="cable length (m)", ylabel="failed (%)", ylim=(-2, 102))
     right.legend()
 
