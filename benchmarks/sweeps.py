@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
 import psutil
 
 import fem_ageing
@@ -26,9 +27,10 @@ def rows() -> Iterator[Row]:
     yield ratio("1,000 voltages and temperatures over one run, whole command", *whole, high=10)
     warm = seconds(partial(fem_ageing.sweep, "epr-void", SERVICE, workers=0), partial(fem_ageing.run, "epr-void"))
     yield ratio("The same, warm in one process", *warm)
-    (few, small), (many, large) = _geometries(100, 1), _geometries(1000, 1)
     psutil.cpu_times_percent()
-    row = ratio("1,000 geometries, one worker over two", many, _geometries(1000, 2)[0], low=1.7)
+    rounds = [[_geometries(100, 1), _geometries(1000, 1), _geometries(1000, 2)] for _ in range(3)]
+    (few, small), (many, large), (shared, _) = np.median(rounds, axis=0).tolist()
+    row = ratio("1,000 geometries, one worker over two", many, shared, low=1.7)
     stolen = getattr(psutil.cpu_times_percent(), "steal", 0.0)  # a virtual machine's cores are not always its own
     yield row._replace(detail=f"{row.detail}; the host took {stolen:.0f}% of the cores' time")
     yield ratio("Time for 1,000 geometries over 100", many, few, high=11)
