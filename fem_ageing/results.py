@@ -1,6 +1,7 @@
 """What all results share: they are frozen, and they turn into strict JSON."""
 
 import dataclasses
+import io
 import json
 import math
 import platform
@@ -58,7 +59,10 @@ class Result:
         return {"format": FORMAT, "kind": self.kind, **plain(self), "versions": dict(versions())}
 
     def to_json(self) -> str:
-        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+        text = io.BytesIO()  # `dumps` would hold every token as an object: gigabytes for the largest sweep
+        tokens = json.JSONEncoder(indent=2, allow_nan=False).iterencode(self.to_dict())
+        text.writelines(map(str.encode, tokens))
+        return text.getvalue().decode()
 
 
 def load_result(path: str | Path) -> dict[str, Any]:
