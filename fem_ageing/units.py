@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from fem_ageing.constants import ELEMENTARY_CHARGE, HOUR, YEAR, ZERO_CELSIUS
-from fem_ageing.errors import InputError
+from fem_ageing.errors import InputError, within
 
 
 def _spelt(groups: dict[str, float]) -> dict[str, float]:
@@ -174,6 +174,12 @@ def parse_quantity(value: object, target: str, *, absolute: bool = False) -> flo
     if absolute and result <= 0:
         raise InputError(f"'{value}' is at or below absolute zero; give a temperature above 0 K")
     return result
+
+
+def parse_option(option: str, value: object, target: str) -> float:
+    """As `parse_quantity`, with the option's name in any complaint."""
+    with within(option):
+        return parse_quantity(value, target)
 
 
 def write_quantity(value: float, unit: str) -> str | float:

@@ -7,8 +7,7 @@ import typer
 
 from fem_ageing import helpers
 from fem_ageing.cli.common import Json, exit_status, print_json
-from fem_ageing.errors import within
-from fem_ageing.units import parse_quantity
+from fem_ageing.units import parse_option
 
 calc = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Small closed forms from the papers.")
 
@@ -47,11 +46,6 @@ def laws(
                 typer.echo("\n".join(f"  {item} = {value}" for item, value in shown.items()))
 
 
-def _read(option: str, text: str, unit: str) -> float:
-    with within(f"--{option}"):
-        return parse_quantity(text, unit)
-
-
 def _answer(key: str, value: float, words: str, as_json: bool) -> None:
     print_json({key: value}) if as_json else typer.echo(words)
 
@@ -66,8 +60,8 @@ def void_field(
 ) -> None:
     """The field in a flat void, by the capacitor model (Cao, section 3.3.2)."""
     with exit_status():
-        sizes = _read("thickness", thickness, "mm"), _read("void-thickness", void_thickness, "mm")
-        field = helpers.capacitor_void_field(_read("voltage", voltage, "kV"), *sizes, permittivity)
+        sizes = parse_option("--thickness", thickness, "mm"), parse_option("--void-thickness", void_thickness, "mm")
+        field = helpers.capacitor_void_field(parse_option("--voltage", voltage, "kV"), *sizes, permittivity)
         _answer("void_field_kV_per_mm", field, f"Void field: {field:.5g} kV/mm", as_json)
 
 
@@ -82,9 +76,9 @@ def strength(
 ) -> None:
     """The strength left after ageing (Montanari and Mazzanti, equation 16)."""
     with exit_status():
-        fields = _read("initial", initial, "kV/mm"), _read("field", field, "kV/mm")
+        fields = parse_option("--initial", initial, "kV/mm"), parse_option("--field", field, "kV/mm")
         left = helpers.remaining_strength(
-            *fields, _read("time", time, "s"), exponent, _read("test-time", test_time, "s")
+            *fields, parse_option("--time", time, "s"), exponent, parse_option("--test-time", test_time, "s")
         )
         _answer("strength_kV_per_mm", left, f"Remaining strength: {left:.5g} kV/mm", as_json)
 
@@ -99,6 +93,8 @@ def crystallinity(
     """The crystalline fraction, from enthalpies (Cao, equation 6-16)."""
     with exit_status():
         fraction = helpers.crystallinity(
-            _read("melting", melting, "J/g"), _read("perfect", perfect, "J/g"), _read("cold", cold, "J/g")
+            parse_option("--melting", melting, "J/g"),
+            parse_option("--perfect", perfect, "J/g"),
+            parse_option("--cold", cold, "J/g"),
         )
         _answer("crystallinity", fraction, f"Crystallinity: {fraction:.1%}", as_json)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fem_ageing.errors import InputError, suggest, within
+from fem_ageing.errors import InputError, suggest
 from fem_ageing.laws.base import Array
 from fem_ageing.results import INTERNAL, Result
 from fem_ageing.stats.figures import Pair
@@ -15,7 +15,7 @@ from fem_ageing.stats.optimise import check_limits, quantile_for
 from fem_ageing.study.bundled import locate
 from fem_ageing.tables.header import Column, split_header
 from fem_ageing.tables.table import Table, TableOptions, read_table
-from fem_ageing.units import any_case, converts, parse_quantity
+from fem_ageing.units import any_case, converts, parse_option
 
 _ROLES = {
     "time": ("age", "ageing time", "aging time", "hours", "days", "years", "duration"),
@@ -123,11 +123,6 @@ def _value_column(table: Table, name: str | None) -> Column:
     )
 
 
-def _quantity(text: str | float, unit: str, option: str) -> float:
-    with within(option):
-        return parse_quantity(text, unit)
-
-
 def trend(
     table: str | Path,
     limit: str | float | None = None,
@@ -165,12 +160,12 @@ def trend(
     unit = next(
         (any_case(column.unit, kind) for kind in ("kV", "kV/mm", "MPa") if converts(column.unit, kind)), column.unit
     )
-    end = _quantity(limit, unit, "--limit")
+    end = parse_option("--limit", limit, unit)
     if logarithmic and end <= 0:
         raise InputError("--limit: must be positive for an exponential trend; or use --model linear")
     used = np.ones(len(times), dtype=bool)
     for text in exclude:
-        if not (match := np.isclose(times, _quantity(text, "s", "--exclude"), rtol=1e-6)).any():
+        if not (match := np.isclose(times, parse_option("--exclude", text, "s"), rtol=1e-6)).any():
             raise InputError(f"--exclude: {table} has no row at {text}")
         used &= ~match
     if used.sum() < 3 or np.ptp(times[used]) == 0:
@@ -195,7 +190,7 @@ def trend(
     without = (
         Line.through(times[kept], y[kept]).r_squared if kept.sum() < used.sum() and len(set(times[kept])) > 2 else None
     )
-    now = float(times.max()) if age is None else _quantity(age, "s", "--age")
+    now = float(times.max()) if age is None else parse_option("--age", age, "s")
     mean, single = (line.crossing_limits(level, confidence, single=each) for each in (False, True))
     warnings = []
     if (outliers & used).any():
