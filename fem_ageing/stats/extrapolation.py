@@ -44,6 +44,11 @@ class KalmanResult:
     predictions: tuple[Quantile, ...]
 
 
+def _quantile(label: str, probability: float, centre: float, width: float) -> Quantile:
+    """From ln t, and the half-width of its limits."""
+    return Quantile(label, probability, exp_pair((centre, centre))[0], exp_pair((centre - width, centre + width)))
+
+
 def _line(fitted: Fitted, conditions: Conditions) -> tuple[Array, Array]:
     """ln B63 = offset + design @ x."""
     zero = 0 * fitted.own
@@ -79,12 +84,10 @@ def kalman(fitted: Fitted, targets: Sequence[tuple[str, Conditions]], drift: flo
     offsets, design = _line(fitted, model.conditions)
     # The state is the line in coordinates that each move ln t by 1 over the tested levels, and then 1/β.
     to_x = np.linalg.inv(np.linalg.qr(design / math.sqrt(len(design)), mode="r"))
-    noise, information, weighted, steps = (
-        np.diag([drift**2] * size + [0.0]),
-        np.zeros((size + 1,) * 2),
-        np.zeros(size + 1),
-        [],
-    )
+    noise = np.diag([drift**2] * size + [0.0])
+    information = np.zeros((size + 1,) * 2)
+    weighted = np.zeros(size + 1)
+    steps = []
     for level, logs, ranks, units in levels:
         fading = np.linalg.inv(np.eye(size + 1) + information @ noise)
         information, weighted = fading @ information, fading @ weighted
@@ -108,13 +111,9 @@ def kalman(fitted: Fitted, targets: Sequence[tuple[str, Conditions]], drift: flo
         offset, row = _line(fitted, conditions)
         for probability in PERCENTILES.values():
             vector = np.append(row[0] @ to_x, reduced_variate(probability))
-            centre, width = (
-                offset[0] + vector @ state,
-                quantile_for(fitted.settings.confidence) * math.sqrt(vector @ covariance @ vector),
-            )
-            predictions.append(
-                Quantile(label, probability, exp_pair((centre, centre))[0], exp_pair((centre - width, centre + width)))
-            )
+            centre = offset[0] + vector @ state
+            width = quantile_for(fitted.settings.confidence) * math.sqrt(vector @ covariance @ vector)
+            predictions.append(_quantile(label, probability, centre, width))
     return KalmanResult(drift, tuple(steps), tuple(predictions))
 
 
@@ -146,9 +145,7 @@ def quantiles(fitted: Fitted, targets: Sequence[tuple[str, Conditions]]) -> tupl
                 width = quantile_for(fitted.settings.confidence, freedom) * float(
                     scatter * np.linalg.norm(row[0] @ inverse)
                 )
-            found.append(
-                Quantile(label, probability, exp_pair((centre, centre))[0], exp_pair((centre - width, centre + width)))
-            )
+            found.append(_quantile(label, probability, centre, width))
     if not found:
         raise InputError("--quantiles: too few levels have enough failures to reach any quantile")
     return tuple(found)

@@ -135,10 +135,8 @@ def fit(
         notes.append(
             "The table's groups are pooled in one fit; fit each from its own table if they are different materials."
         )
-    settings, method = (
-        Settings(squares, shape, limits, confidence, seed),
-        "least squares on ln t" if squares else "maximum likelihood",
-    )
+    settings = Settings(squares, shape, limits, confidence, seed)
+    method = "least squares on ln t" if squares else "maximum likelihood"
     ranking, refused = [], {}
     for chosen in laws:
         try:

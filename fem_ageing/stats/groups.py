@@ -110,10 +110,8 @@ def common_shape(table: FailureTable, index: NDArray[np.intp], fixed: float | No
             return np.bincount(index, at_lower, groups) + np.bincount(within, at_upper, groups)
 
         start = finite[rows.interval]
-        gradient, curvature = (
-            -by_group(terms.l, terms.u),
-            np.minimum(by_group(terms.ll, terms.uu + 2 * terms.lu), -1e-12),
-        )
+        gradient = -by_group(terms.l, terms.u)
+        curvature = np.minimum(by_group(terms.ll, terms.uu + 2 * terms.lu), -1e-12)
         cross = -by_group(terms.ll * finite, terms.uu * upper + terms.lu * (upper + start))
         slope = terms.l @ finite + terms.u @ upper + timed / shape
         bend = terms.ll @ finite**2 + terms.uu @ upper**2 + 2 * terms.lu @ (upper * start) - timed / shape**2

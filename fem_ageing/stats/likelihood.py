@@ -86,11 +86,9 @@ class Rows:
         value[self._timed] += (self.exact * lower.clip(-1e300))[self._timed]
         if not len(self.interval):
             return Terms(value, slope, bend, upper, upper, upper)
-        count, start, end = (
-            self.count[self.interval],
-            np.exp(np.minimum(lower[self.interval], 600)),
-            np.exp(np.minimum(upper, 600)),
-        )
+        count = self.count[self.interval]
+        start = np.exp(np.minimum(lower[self.interval], 600))
+        end = np.exp(np.minimum(upper, 600))
         with np.errstate(all="ignore"):
             value[self.interval] += count * np.log(-np.expm1(start - end))
             odds = 1 / np.expm1(end - start)

@@ -127,10 +127,8 @@ class Estimate:
             if inside[0]:
                 starts[1] = np.clip(self.x + (inside[2] - self.x) * distance / inside[0], *self.objective.bounds)
             x, _ = maximise(pulled, max(starts, key=pulled.value), steps=40, tolerance=1e-5)
-            moved, root = (
-                sign * (float(figure(x)) - centre),
-                math.sqrt(2 * max(self.value - self.objective.value(x), 0)),
-            )
+            moved = sign * (float(figure(x)) - centre)
+            root = math.sqrt(2 * max(self.value - self.objective.value(x), 0))
             if abs(root - wanted) < 2e-3 * wanted:
                 return centre + sign * moved * wanted / root
             if root > wanted:

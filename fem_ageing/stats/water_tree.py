@@ -55,19 +55,15 @@ def fit_water_tree(
     centre = float(logs.mean())
     width = quantile_for(confidence, count - 1) * float(logs.std(ddof=1)) / math.sqrt(count) if count > 1 else math.nan
     varying = [role for role in _EXPONENTS if np.ptp(values[role]) > 0]
-    design, exponents, warnings = (
-        np.column_stack([np.ones(count), *(np.log(values[role]) for role in varying)]),
-        {},
-        data.unused(),
-    )
+    design = np.column_stack([np.ones(count), *(np.log(values[role]) for role in varying)])
+    exponents = {}
+    warnings = data.unused()
     if (freedom := count - design.shape[1]) > 0 and np.linalg.matrix_rank(design) == design.shape[1]:
         inverse = np.linalg.pinv(design)
         scatter = float(np.linalg.norm(logs - design @ inverse @ logs)) / math.sqrt(freedom)
         for role, row in zip(varying, inverse[1:], strict=True):
-            found, half = (
-                _EXPONENTS[role] + float(row @ logs),
-                quantile_for(confidence, freedom) * scatter * float(np.linalg.norm(row)),
-            )
+            found = _EXPONENTS[role] + float(row @ logs)
+            half = quantile_for(confidence, freedom) * scatter * float(np.linalg.norm(row))
             exponents[role] = (_EXPONENTS[role], found - half, found + half)
             if abs(found - _EXPONENTS[role]) > half + 1e-3:
                 warnings.append(

@@ -96,10 +96,8 @@ def reference_case() -> Iterator[Check]:
 
 def other_voids() -> Iterator[Check]:
     for centre, radius, inside, inner, outer, life in _VOIDS:
-        name, keys = (
-            f"void at {centre} mm, radius {radius} mm",
-            {"defects.0.position": f"{centre} mm", "defects.0.radius": f"{radius} mm"},
-        )
+        name = f"void at {centre} mm, radius {radius} mm"
+        keys = {"defects.0.position": f"{centre} mm", "defects.0.radius": f"{radius} mm"}
         void = run("epr-void", keys).defects[0]
         yield compare(
             f"Void field, {name}",

@@ -37,10 +37,8 @@ def _shells(study: str, keys: dict[str, Any]) -> ShellResult:
 
 def shell_model() -> Iterator[Check]:
     for voltage, temperature, life, radius, printed in _LIVES:
-        at, keys = (
-            f"{voltage} kV, {temperature} K",
-            {"service.voltage": f"{voltage} kV", "service.temperature": f"{temperature} K"},
-        )
+        at = f"{voltage} kV, {temperature} K"
+        keys = {"service.voltage": f"{voltage} kV", "service.temperature": f"{temperature} K"}
         found = _shells("cooper-xlpe", keys)
         yield compare(f"B63 at {at}", REFERENCE, life, found.life_s, 1e-3, "s")
         if radius and printed:
