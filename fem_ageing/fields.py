@@ -145,8 +145,18 @@ def _read(state: State, physics: Physics, detail: Resolution) -> Reading:
     return Reading(tips, rises, inside, field.mesh.points.shape[1])
 
 
+@lru_cache(maxsize=8)
+def sample_insulation(state: State, physics: Physics, detail: Resolution) -> tuple[Array, Array, Array, Array]:
+    """Quadrature over the polymer: each cell's layer, and as (cell, point) the weights, fields and rises."""
+    solution = solve(state, physics, detail)
+    _, weights, fields, rises = solution.field.samples(solution.rise)
+    polymer = solution.field.mesh.body < 0
+    return solution.field.mesh.layer[polymer], weights[polymer], fields[polymer], rises[polymer]
+
+
 def forget_solves() -> None:
     """Empty the memory, so that the next run solves afresh."""
+    sample_insulation.cache_clear()
     _read.cache_clear()
     forget_meshes()
 

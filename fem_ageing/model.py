@@ -23,6 +23,10 @@ class Dielectric:
     conductivity: Conductivity | None = None
     growth_laws: tuple[ParameterSet, ...] = ()
     shell_law: ParameterSet | None = None
+    loss_tangent: float = 0.0
+    service_field: float = math.inf
+    """With `rated_temperature`, the stress up to which such insulation is known to serve for decades."""
+    rated_temperature: float = math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,10 +122,14 @@ class Case:
     shape: Literal["round", "channel"] = "round"
     inception: Inception = field(default_factory=Inception)
     tolerance: float = 1e-3
+    dc_field: Literal["exact", "cooper"] = "exact"
 
     @property
     def annulus(self) -> Annulus:
         return self.start.annulus
+
+    def with_shell_law(self, law: ParameterSet) -> "Case":
+        return replace(self, layers=tuple(replace(layer, shell_law=law) for layer in self.layers))
 
     @property
     def crest(self) -> float:

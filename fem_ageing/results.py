@@ -54,6 +54,10 @@ class Result:
     kind: ClassVar[str]
     """The command that gives this result."""
 
+    def for_report(self) -> "Result":
+        """With whatever is computed only for a report."""
+        return self
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints and the JSON file holds. An infinite life is None."""
         return {"format": FORMAT, "kind": self.kind, **plain(self), "versions": dict(versions())}

@@ -30,14 +30,24 @@ def temperature_rise(annulus: Annulus, layers: Sequence[Dielectric], radius: Any
     )
 
 
-def _elastance(case: Case) -> float:
-    spans = np.diff(np.log(case.annulus.concentric_radii))
-    return float(sum(span / layer.permittivity for span, layer in zip(spans, case.layers, strict=True)))
+def _elastances(annulus: Annulus, layers: Sequence[Dielectric]) -> Array:
+    return np.asarray(np.diff(np.log(annulus.concentric_radii)) / [layer.permittivity for layer in layers])
 
 
-def capacitance(case: Case) -> float:
+def capacitance(annulus: Annulus, layers: Sequence[Dielectric]) -> float:
     """F/m."""
-    return 2 * math.pi * VACUUM_PERMITTIVITY / _elastance(case)
+    return 2 * math.pi * VACUUM_PERMITTIVITY / float(_elastances(annulus, layers).sum())
+
+
+def loss_per_kv2(annulus: Annulus, layers: Sequence[Dielectric], frequency: float) -> float:
+    """ωC tan δ in W/m. Each layer's tan δ counts by its share of the voltage.
+
+    C is that of IEC 60287, εr / (18 ln(D/d)) nF/m, so that the loss is the one in a cable's rating. The 18 is
+    rounded, and leaves C 0.14% low.
+    """
+    elastances = _elastances(annulus, layers)
+    tangent = elastances @ [layer.loss_tangent for layer in layers] / elastances.sum()
+    return float(2 * math.pi * frequency * 1e-9 / (18 * elastances.sum()) * tangent * 1e6)
 
 
 def conductivities(case: Case) -> tuple[Conductivity, ...]:
@@ -87,11 +97,25 @@ def _cooper_dc(case: Case, duty: Duty) -> Profile:
     return lambda radius, _: outside * (radius[:, None] / outer) ** (delta - 1)
 
 
-def field_profile(case: Case, duty: Duty, dc_field: str = "exact") -> Profile:
+def field_profile(case: Case, duty: Duty) -> Profile:
     if duty.is_dc:
-        return (_cooper_dc if dc_field == "cooper" else _exact_dc)(case, duty)
-    charge = duty.voltage / _elastance(case)
+        return (_cooper_dc if case.dc_field == "cooper" else _exact_dc)(case, duty)
+    return capacitive_profile(case, duty)
+
+
+def capacitive_profile(case: Case, duty: Duty) -> Profile:
+    charge = duty.voltage / _elastances(case.annulus, case.layers).sum()
     return lambda radius, layer: charge / (case.layers[layer].permittivity * radius[:, None])
+
+
+def face_fields(case: Case) -> Array:
+    """(layer, side): the highest field without defects on each layer's inner and outer face, in any state.
+
+    Off centre it is that at the thinnest place; under DC only nearly so.
+    """
+    annulus, profile = case.annulus, field_profile(case, case.duty)
+    radii, stretch = annulus.to_concentric(np.add(annulus.radii, annulus.centres), np.zeros(len(annulus.radii)))
+    return np.array([profile(radii[k : k + 2], k).max(axis=1) * stretch[k : k + 2] for k in range(len(case.layers))])
 
 
 def undisturbed_field(case: Case, distance: float, angle: float) -> float:

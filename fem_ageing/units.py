@@ -15,6 +15,7 @@ def _spelt(groups: dict[str, float]) -> dict[str, float]:
 
 COMMON = {
     "length": _spelt({"nm": 1e-6, "um": 1e-3, "mm": 1, "cm": 10, "m": 1e3, "km": 1e6, "mil mils": 0.0254}),
+    "area": _spelt({"mm^2 mm2 sqmm": 1, "cm^2": 100, "m^2": 1e6, "kcmil MCM": math.pi / 4 * 0.0254**2 * 1e3}),
     "voltage": _spelt({"V": 1e-3, "kV": 1}),
     "field": _spelt({"kV/mm MV/m V/um": 1, "kV/cm": 0.1, "V/mm kV/m": 1e-3, "V/m": 1e-6, "V/mil": 1 / 25.4}),
     "time": _spelt(
@@ -174,6 +175,12 @@ def parse_quantity(value: object, target: str, *, absolute: bool = False) -> flo
     if absolute and result <= 0:
         raise InputError(f"'{value}' is at or below absolute zero; give a temperature above 0 K")
     return result
+
+
+def in_u0(text: str) -> float | None:
+    """The multiple in a voltage such as "1.7 U0"; None for any other text."""
+    match = re.fullmatch(r"\s*([-+\d.,eE]*)\s*[x×*·]?\s*[Uu]_?[0oO₀]\s*", text[:100])
+    return match and parse_number(match[1] or "1")
 
 
 def parse_option(option: str, value: object, target: str) -> float:

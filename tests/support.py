@@ -8,10 +8,28 @@ from pathlib import Path
 import numpy as np
 from typer.testing import CliRunner
 
+import fem_ageing
 from fem_ageing.cli.app import app
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = [sys.executable, "-m", "fem_ageing"]
+
+
+YEAR = 365.25 * 86400
+CABLE_132 = {
+    "cable": {"conductor_radius": "16.5 mm", "insulation_thickness": "16 mm"},
+    "material": {"preset": "xlpe"},
+    "service": {"voltage": "76 kV", "frequency": "50 Hz", "temperature": "70 degC"},
+}
+TESTED_132 = CABLE_132 | {
+    "cable": CABLE_132["cable"] | {"length": "1 km"},
+    "qualification": {"voltage": "129.2 kV", "duration": "1 year", "temperature": "90 degC", "length": "100 m"},
+}
+
+
+def summary(result):
+    """On one line."""
+    return " ".join(fem_ageing.summary(result).split())
 
 
 def cli(*arguments):

@@ -7,10 +7,11 @@ import numpy as np
 
 from fem_ageing.cavities import State
 from fem_ageing.fields import Progress
-from fem_ageing.life.shells import DEFAULT_SHAPE, Shells, percentile
+from fem_ageing.life.shells import Shells, hazard, percentile
 from fem_ageing.life.weakest_link import weakest_link
 from fem_ageing.model import Case
 from fem_ageing.results import INTERNAL
+from fem_ageing.sound import capacitive_profile
 from fem_ageing.study import schema
 from fem_ageing.study.loading import Study
 
@@ -52,6 +53,8 @@ class ShellResult(WeibullLife):
     outer_field_kV_per_mm: float
     field_inverted: bool
     """Whether a DC field is higher at the screen than at the conductor."""
+    reversal_field_kV_per_mm: float | None
+    """Under DC, the highest field just after a fast reversal of polarity, with the space charge still there."""
     inner_temperature_K: float
     profile: Profile
 
@@ -61,13 +64,13 @@ class LinkResult(WeibullLife):
     length_m: float
     """The length of cable that holds the study's defects once."""
     defect_length_mm: float
+    peak_field: float = field(repr=False, metadata=INTERNAL)
     solves: int = field(repr=False, metadata=INTERNAL)
 
 
 def _keys(study: Study) -> tuple[schema.Shells, float]:
     """The study's [shells], and the Weibull shape."""
-    keys, law = study.spec.shells or schema.Shells(), study.case.layers[0].shell_law
-    return keys, keys.weibull_shape or (law.weibull_shape if law else None) or DEFAULT_SHAPE
+    return study.spec.shells or schema.Shells(), study.weibull_shape
 
 
 def _weibull_life(
@@ -92,30 +95,29 @@ def _weibull_life(
                 f"The field reaches {span[1]:.3g} kV/mm, above the dielectric strength; the insulation "
                 "breaks down there at once, whatever the law gives."
             )
-    exposure = math.exp(min(shape * math.log(study.spec.service.period / life), 10)) if 0 < life < math.inf else 0.0
     return WeibullLife(
         laws[0].law.name,
         life,
         error,
         shape,
         {f"{percent:g}": percentile(life, shape, percent / 100) for percent in keys.percentiles},
-        -math.expm1(-exposure) if life else 1.0,
-        bool(study.spec.cable.length and scalable),
+        -math.expm1(-hazard(study.spec.service.period, life, shape)),
+        bool(study.length and scalable),
         tuple(cautions),
     )
 
 
 def shell_result(study: Study, case: Case) -> ShellResult:
-    (keys, shape), length, duty = _keys(study), study.spec.cable.length, case.duty
-    shells, radii = Shells(case, keys.dc_field), case.annulus.radii
+    (keys, shape), length, duty = _keys(study), study.length, case.duty
+    shells, radii = Shells(case), case.annulus.radii
     found = shells.converged(shape, length)
     life, error = found.life, found.error
     if keys.count:
         life = shells.counted(shape, length, keys.count)
         error += abs(life - found.life) if math.isfinite(life) else math.inf
     if duty.coarser and math.isfinite(life):
-        error += abs(Shells(case, keys.dc_field, duty.coarser).converged(shape, length).life - found.life)
-    columns, spans = [], []
+        error += abs(Shells(case, duty.coarser).converged(shape, length).life - found.life)
+    columns, spans, reversals = [], [], []
     for layer in range(len(case.layers)):
         radius = np.linspace(radii[layer], radii[layer + 1], _PROFILE_POINTS)
         fields, temperatures = shells.fields(radius, layer), duty.temperatures(shells.rise(radius))
@@ -123,6 +125,7 @@ def shell_result(study: Study, case: Case) -> ShellResult:
             lives = np.exp(-shells.log_rate(radius, layer))
         columns.append([radius, fields @ duty.weight, temperatures @ duty.weight, lives])
         spans.append((fields.min(), fields.max(), temperatures.min(), temperatures.max()))
+        reversals.append(float(np.abs(fields - 2 * capacitive_profile(case, duty)(radius, layer)).max()))
     profile = Profile(*(tuple(column) for column in np.concatenate(columns, axis=1).tolist()))
     inner, outer = profile.field_kV_per_mm[0], profile.field_kV_per_mm[-1]
     return ShellResult(
@@ -133,19 +136,19 @@ def shell_result(study: Study, case: Case) -> ShellResult:
         inner_field_kV_per_mm=inner,
         outer_field_kV_per_mm=outer,
         field_inverted=duty.is_dc and outer > inner,
+        reversal_field_kV_per_mm=max(reversals) if duty.is_dc else None,
         inner_temperature_K=profile.temperature_K[0],
         profile=profile,
     )
 
 
 def link_result(study: Study, case: Case, state: State, progress: Progress) -> LinkResult:
-    (keys, shape), length = _keys(study), study.spec.cable.length
+    (keys, shape), length = _keys(study), study.length
     piece = length or study.spec.length.unit
+    given = keys.defect_length if state.parts and state.dimension == 2 else None
 
     def average(case: Case) -> tuple[float, float, float, tuple[float, float], int]:
-        link = weakest_link(
-            case, state, shape, piece, scaled=bool(length), defect_length=keys.defect_length, progress=progress
-        )
+        link = weakest_link(case, state, shape, piece, scaled=bool(length), defect_length=given, progress=progress)
         return link.life, link.error, link.defect_length, link.fields, link.solves
 
     life, error, defect_length, fields, solves = average(case)
@@ -154,4 +157,4 @@ def link_result(study: Study, case: Case, state: State, progress: Progress) -> L
     temperatures = case.duty.temperatures(Shells(case).rise(case.annulus.concentric_radii))
     spans = [(*fields, temperatures.min(), temperatures.max())] * len(case.layers)
     common = vars(_weibull_life(study, case, life, error, spans))
-    return LinkResult(**common, length_m=piece, defect_length_mm=defect_length, solves=solves)
+    return LinkResult(**common, length_m=piece, defect_length_mm=defect_length, peak_field=fields[1], solves=solves)

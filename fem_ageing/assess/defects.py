@@ -12,7 +12,7 @@ from fem_ageing.model import Case
 from fem_ageing.sound import undisturbed_field
 from fem_ageing.study.loading import Study
 from geometry.clearance import clearance
-from geometry.shapes import INNER, OUTER
+from geometry.shapes import INNER, OUTER, Shape
 
 _MOST_DC_ONSETS = 5
 
@@ -39,7 +39,9 @@ class DefectResult:
     peak_field_error_kV_per_mm: float | None = None
 
 
-def _undisturbed(case: Case, distance: float, angle: float) -> float:
+def undisturbed_at(case: Case, shape: Shape) -> float:
+    """The field that the sound cable has at a defect's centre."""
+    distance, angle = (shape.inner + shape.outer) / 2, shape.angle
     if not (case.duty.is_dc and case.annulus.eccentricity):
         return undisturbed_field(case, distance, angle)
     # No closed form covers this: a quadratic is fitted to the nearest samples of a defect-free solve.
@@ -118,7 +120,7 @@ def describe_defects(study: Study, probe: Probe) -> tuple[DefectResult, ...]:
     rough, peaks = (_peaks(case, probe.level + finer) if solid else [] for finer in (0, 1))
     for index, (part, number) in enumerate(zip(case.start.parts, case.frame.numbers, strict=True)):
         given, position = study.spec.defects[number], (part.shape.inner + part.shape.outer) / 2
-        sound = _undisturbed(case, position, part.shape.angle)
+        sound = undisturbed_at(case, part.shape)
         base = DefectResult(given.kind, round(position, 10), given.angle, sound, math.nan)
         if part.void:
             found[number] = _void(probe, index, base)

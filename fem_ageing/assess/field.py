@@ -79,7 +79,7 @@ def solve_field(
         case.frame.to_study(*place),
         capacitances[1],
         abs(capacitances[1] - capacitances[0]),
-        capacitance(case) * 1e12,
+        capacitance(case.annulus, case.layers) * 1e12,
         float(case.duty.temperature[0] + case.duty.heat[0] * solution.rise.max()),
         solution.field.mesh.points.shape[1],
         describe_defects(study, Probe(case, level)),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fem_ageing.assess.ageing import LinkResult, ShellResult, link_result, shell_result
 from fem_ageing.assess.growth import GrowthResult, growth_result
 from fem_ageing.assess.risk import PopulationResult, population_result
+from fem_ageing.cavities import State
 from fem_ageing.fields import Probe, Progress
 from fem_ageing.growth.loop import Outcome, first_level
 from fem_ageing.model import Case
@@ -40,6 +41,12 @@ class Lives:
         return min(found, key=lambda entry: entry[0])
 
     @property
+    def start(self) -> State:
+        """The defects once all that discharge at once have done so."""
+        stages = self.growth.trajectory.stages if self.growth else ()
+        return stages[0].start if stages else self.probe.case.start
+
+    @property
     def outcome(self) -> Outcome:
         if math.isfinite(self.first[0]):
             return "fails"
@@ -60,7 +67,7 @@ def compute_lives(study: Study, case: Case, progress: Progress, *, with_populati
     if any(part.grows for part in start.parts):
         growth = growth_result(probe, study.spec.growth.step)
         start = growth.trajectory.stages[0].start if growth.trajectory.stages else start
-    if case.layers[0].shell_law:
+    if study.ages:
         if not case.annulus.eccentricity:
             shells = shell_result(study, case)
         if start.parts or case.annulus.eccentricity:

@@ -1,12 +1,11 @@
 """The warnings, assumptions and sources of a run, in words."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from fem_ageing import citations
 from fem_ageing.assess.defects import DefectResult
 from fem_ageing.assess.lives import Lives
-from fem_ageing.assess.service import conductor_rise
 from fem_ageing.constants import HOUR, ZERO_CELSIUS
 from fem_ageing.sound import temperature_rise
 from fem_ageing.study.loading import Study
@@ -22,14 +21,24 @@ def heat_warnings(study: Study) -> Iterator[str]:
     for substance, radius in zip(study.substances, case.annulus.concentric_radii, strict=False):
         rated = substance.keys.get("rated_temperature", math.inf)
         rise = float(temperature_rise(case.annulus, case.layers, radius))
-        hottest = (
-            study.cycle.hottest(rise, lag=True) if study.cycle else case.duty.temperature[0] + case.duty.heat[0] * rise
-        )
+        hottest = float((case.duty.temperature + case.duty.heat * rise).max())
+        if study.cycle:  # its states are condensed, and miss the very peak
+            path = study.cycle.path
+            hottest = study.cycle.hottest(lag=True, below=path.inner_screen + path.insulation - rise)
         if hottest > rated + 0.005:
             yield (
                 f"The insulation reaches {hottest - ZERO_CELSIUS:.1f} °C, above its rating of "
                 f"{rated - ZERO_CELSIUS:g} °C."
             )
+
+
+def idle_keys(keys: Collection[str]) -> Iterator[str]:
+    if keys:
+        one = len(keys) == 1
+        yield (
+            f"{', '.join(sorted(keys))} {'is' if one else 'are'} set but cannot act, since nothing that this study "
+            f"computes uses {'it' if one else 'them'}."
+        )
 
 
 def warnings(study: Study, lives: Lives, defects: tuple[DefectResult, ...]) -> Iterator[str]:
@@ -85,6 +94,39 @@ def _growth_assumptions(study: Study) -> Iterator[str]:
         yield "Each tip has the temperature of the undisturbed cable at its place."
 
 
+def _test_assumptions(study: Study) -> Iterator[str]:
+    if not (test := study.passed_test) or not (keys := study.spec.qualification):
+        return
+    figures = {
+        "exponent": f"an exponent n of {test.exponent:g}",
+        "activation_energy": f"an activation energy of {test.activation_energy:g} eV",
+        "weibull_shape": f"a Weibull shape of {test.weibull_shape:g}",
+        "confidence": f"a confidence of {test.confidence:.4g}",
+    }
+    listed = ", ".join(text + " (default)" * (key not in keys.model_fields_set) for key, text in figures.items())
+    yield f"The passed test carries over by a rate of ageing Eⁿ exp(−Ea/kT), with {listed}."
+    yield (
+        "The tested cable is this one without its defects, at the service frequency, and at the test's temperature "
+        "throughout its wall and for the whole time."
+    )
+
+
+def _heat_assumptions(study: Study) -> Iterator[str]:
+    path = study.service.path
+    if not study.case.duty.heat.any():
+        yield "The study gives no current and no loss tangent, so the wall is at one temperature."
+        return
+    resistance = "the DC resistance at its temperature" if path.resistance_coefficient else "a constant resistance"
+    sources = [f"the conductor's I²R, with {resistance}"] if path.resistance else []
+    sources += ["the dielectric loss, of which half counts as crossing the wall"] if path.loss_per_kv2 else []
+    sources += [f"sheath losses of {path.sheath_loss_factor:g} times I²R"] if path.sheath_loss_factor else []
+    yield (
+        f"The only heat is {'; '.join(sources)}. The conductor is {path.internal:.3g} K above the outside for each W/m."
+    )
+    if study.cycle and study.cycle.held is not None and len(study.cycle.held) == 1:
+        yield "service.conductor_temperature is the highest of the load cycle, with the outside at a constant one."
+
+
 def assumptions(study: Study, lives: Lives) -> Iterator[str]:
     case, spec = study.case, study.spec
     if case.duty.is_dc:
@@ -96,13 +138,11 @@ def assumptions(study: Study, lives: Lives) -> Iterator[str]:
         yield from _growth_assumptions(study)
     if lives.growth:
         yield (
-            f"Life per length takes the study's defects once in every {spec.length.unit:g} m, and a Weibull shape of "
-            f"{spec.length.weibull_shape:g}."
+            f"Each life per length takes the study's defects once in every {spec.length.unit:g} m, and a "
+            f"Weibull shape of {spec.length.weibull_shape:g}."
         )
     if ageing := lives.shells or lives.link:
-        size = (
-            f"{spec.cable.length:g} m of cable" if ageing.scaled_to_length else "the volume that the law was fitted on"
-        )
+        size = f"{study.length:g} m of cable" if ageing.scaled_to_length else "the volume that the law was fitted on"
         yield (
             f"Insulation fails at its weakest link, with a Weibull shape of {ageing.weibull_shape:g}. "
             f"Its life is the B63 of {size}."
@@ -114,19 +154,21 @@ def assumptions(study: Study, lives: Lives) -> Iterator[str]:
         )
     if lives.population:
         yield "Voids are round, independent of one another, and spread evenly by volume along the cable."
-    if case.duty.heat.any():
-        yield (
-            f"The conductor's I²R, at a constant resistance, is the only heat; the conductor is "
-            f"{conductor_rise(study):.3g} K above the outside for each W/m."
-        )
+    yield from _test_assumptions(study)
+    yield from _heat_assumptions(study)
     if cycle := study.cycle:
         yield (
             f"The load table repeats every {cycle.period / HOUR:g} h, and damage adds by Miner's rule. The temperature "
             f"rise follows the current with one time constant, {cycle.time_constant / 60:.3g} min; the "
-            "soil's is not included."
+            "soil's is not included" + (", which overstates the swings." if cycle.path.external else ".")
         )
     if any(layer.kind == "screen" for layer in spec.layers):
-        yield "A semiconducting screen is at its electrode's potential and temperature."
+        yield "A semiconducting screen is at its electrode's potential, and by default at its temperature too."
+    if study.sound_law in ("study", "preset"):
+        yield (
+            "A law that gives sound insulation under 10 years at its service field and rated temperature is set "
+            "aside. The presets' service fields are round figures of common practice, not from the papers."
+        )
     yield (
         "The stated error is numerical. The laws' own uncertainty is larger, and no life here has been "
         "checked against cables that failed from a known void."
@@ -140,6 +182,8 @@ def sources(study: Study, lives: Lives) -> Iterator[str]:
         yield f"Shell model: {citations.COOPER}, chapters 4 and 5"
     if study.cycle:
         yield f"Load cycles: {citations.CAO}, section 3.2.6"
+    if study.service.path.external or study.service.path.loss_per_kv2 or study.service.path.resistance_coefficient:
+        yield "Losses and temperatures: the form of IEC 60287"
     if study.spec.water_tree:
         yield f"Water trees: {citations.CRINE}"
     for layer in study.case.layers:

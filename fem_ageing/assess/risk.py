@@ -70,7 +70,7 @@ def population_result(study: Study, case: Case, ageing: WeibullLife | None, prog
     model = Population(
         case,
         study.sizes,
-        keys.density,
+        study.voids_per_metre,
         max(*lengths, 1e5),
         samples=keys.samples,
         seed=keys.seed,
@@ -87,7 +87,7 @@ def population_result(study: Study, case: Case, ageing: WeibullLife | None, prog
     }
     shortest = min(model.map.paths.values(), key=lambda path: path.life, default=None)
     return PopulationResult(
-        keys.density * length,
+        study.voids_per_metre * length,
         model.discharging_fraction,
         outlook.estimate(lambda each: float(each.hazard(np.array(period), 1e5, sound)) * YEAR / period),
         tuple(_length_risk(outlook, sound, each, period) for each in lengths),

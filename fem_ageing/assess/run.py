@@ -1,35 +1,44 @@
 """Everything that a study holds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fem_ageing.assess import notes, service
 from fem_ageing.assess.ageing import LinkResult, ShellResult
+from fem_ageing.assess.alternatives import alternatives as try_alternatives
 from fem_ageing.assess.defects import DefectResult, describe_defects
 from fem_ageing.assess.growth import GrowthResult
 from fem_ageing.assess.lives import compute_lives
+from fem_ageing.assess.qualification import QualificationResult, qualification_result
 from fem_ageing.assess.risk import PopulationResult
+from fem_ageing.assess.standing import find
+from fem_ageing.assess.verdict import Evidence, Verdict
 from fem_ageing.fields import Progress, quiet
 from fem_ageing.growth.loop import Outcome
 from fem_ageing.results import INTERNAL, Result
 from fem_ageing.study.loading import Study, StudyLike, load_study
+from fem_ageing.study.usage import recording, unread
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class RunResult(Result):
     """A part that the study does not hold is None. A life that never ends is infinite."""
 
     kind = "run"
 
     title: str
+    verdict: Verdict
     outcome: Outcome
     life_s: float
-    """The shortest of the lives below."""
+    """The shortest of the lives below, as the laws' arithmetic gives it. The verdict says what may be believed."""
     life_error_s: float
     governed_by: str | None
     """The part that gives `life_s`: "growth", "shells", "weakest_link" or "population"."""
     solves: int
+    stress: service.StressResult
+    thermal: service.ThermalResult
+    qualification: QualificationResult | None
     defects: tuple[DefectResult, ...]
     growth: GrowthResult | None
     lengths: tuple[service.LengthLife, ...]
@@ -44,33 +53,65 @@ class RunResult(Result):
     sources: tuple[str, ...]
     inputs: dict[str, Any]
     study: Study = field(repr=False, metadata=INTERNAL)
+    evidence: Evidence = field(repr=False, metadata=INTERNAL)
+    has_alternatives: bool = field(repr=False, metadata=INTERNAL)
+
+    def for_report(self) -> "RunResult":
+        if self.has_alternatives:
+            return self
+        others = try_alternatives(self.study, self.evidence.findings, quiet, every=True)
+        return replace(self, verdict=self.evidence.verdict(others, every=True), has_alternatives=True)
 
 
-def run(study: StudyLike, overrides: Mapping[str, Any] | None = None, *, progress: Progress = quiet) -> RunResult:
-    """Compute everything that a study holds. The first two arguments are those of `load_study`."""
+def run(
+    study: StudyLike,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    alternatives: bool = False,
+    progress: Progress = quiet,
+) -> RunResult:
+    """Compute everything that a study holds. The first two arguments are those of `load_study`.
+
+    With `alternatives`, the verdict also tries each modelling choice that the study left at its default.
+    """
     study = load_study(study, overrides)
-    lives = compute_lives(study, study.case, progress)
-    defects = describe_defects(study, lives.probe)
+    with recording() as reads:
+        lives = compute_lives(study, study.case, progress)
+        defects = describe_defects(study, lives.probe)
+        evidence = Evidence(study, lives, find(study, lives), defects, qualification_result(study, lives))
+        lengths, load = service.life_per_length(study, lives), service.load_result(study, lives, progress)
+        design, water_tree = service.design_result(study, lives, progress), service.water_tree_result(study)
+    left = set(unread(study.spec, reads))
+    idle = [key for key in study.unread if {key, key.rpartition(".")[0]} & left]
+    doubt = [evidence.objection()] if study.ages else []
+    warnings = (*filter(None, doubt), *notes.idle_keys(idle), *notes.warnings(study, lives, defects))
+    others = try_alternatives(study, evidence.findings, progress, every=alternatives)
     life, error, governed_by = lives.first
     return RunResult(
-        study.title,
-        lives.outcome,
-        life,
-        error,
-        governed_by,
-        lives.solves,
-        defects,
-        lives.growth,
-        service.life_per_length(study, lives),
-        lives.shells,
-        lives.link,
-        service.load_result(study, lives, progress),
-        lives.population,
-        service.design_result(study, lives, progress),
-        service.water_tree_result(study, defects),
-        tuple(dict.fromkeys(notes.warnings(study, lives, defects))),
-        tuple(notes.assumptions(study, lives)),
-        tuple(dict.fromkeys(notes.sources(study, lives))),
-        study.inputs(),
-        study,
+        title=study.title,
+        verdict=evidence.verdict(others, every=alternatives),
+        outcome=lives.outcome,
+        life_s=life,
+        life_error_s=error,
+        governed_by=governed_by,
+        solves=lives.solves,
+        stress=service.stress_result(study),
+        thermal=service.thermal_result(study),
+        qualification=evidence.qualification,
+        defects=defects,
+        growth=lives.growth,
+        lengths=lengths,
+        shells=lives.shells,
+        weakest_link=lives.link,
+        load=load,
+        population=lives.population,
+        design=design,
+        water_tree=water_tree,
+        warnings=tuple(dict.fromkeys(warnings)),
+        assumptions=tuple(notes.assumptions(study, lives)),
+        sources=tuple(dict.fromkeys(notes.sources(study, lives))),
+        inputs=study.inputs(),
+        study=study,
+        evidence=evidence,
+        has_alternatives=alternatives,
     )

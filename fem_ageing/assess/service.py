@@ -1,20 +1,44 @@
-"""The smaller parts of a run: life per length, the load cycle, design limits and water trees."""
+"""The smaller parts of a run: stress and heat, life per length, the load cycle, design limits and water trees."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem_ageing.assess.defects import DefectResult
+from fem_ageing.assess.defects import undisturbed_at
 from fem_ageing.assess.lives import Lives, compute_lives
 from fem_ageing.assess.risk import sound_of
 from fem_ageing.fields import Progress, quiet
 from fem_ageing.life import design, water_tree
 from fem_ageing.life.population import Sound
 from fem_ageing.life.shells import percentile
-from fem_ageing.sound import temperature_rise, undisturbed_field
-from fem_ageing.study.extras import steady_duty
+from fem_ageing.sound import face_fields, undisturbed_field
 from fem_ageing.study.loading import Study
+
+
+@dataclass(frozen=True)
+class StressResult:
+    """Without defects. Under a load cycle, the highest at any time."""
+
+    voltage_kV: float
+    """Across the insulation."""
+    u0_kV: float | None
+    conductor_screen_field_kV_per_mm: float
+    insulation_screen_field_kV_per_mm: float
+
+
+@dataclass(frozen=True)
+class ThermalResult:
+    """Under a load cycle, at the moment when the conductor is hottest."""
+
+    conductor_temperature_K: float
+    outside_temperature_K: float
+    """Of all layers."""
+    conductor_loss_W_per_m: float
+    dielectric_loss_W_per_m: float
+    resistance_ohm_per_m: float | None
+    thermal_resistance_K_m_per_W: float | None
+    """Of all layers, T1; None where no heat flows."""
 
 
 @dataclass(frozen=True)
@@ -60,48 +84,63 @@ class WaterTreeResult:
     time_to_cross_s: float
 
 
+def life_of_length(study: Study, length: float) -> float:
+    """T_L / T_N = (N/L)^(1/β), for the study's defects once in each unit length N."""
+    keys = study.spec.length
+    return math.exp(min(max(math.log(keys.unit / length) / keys.weibull_shape, -600), 600))
+
+
 def life_per_length(study: Study, lives: Lives) -> tuple[LengthLife, ...]:
-    """T_L = T_N (N/L)^(1/β), for the study's defects once in each unit length N."""
-    if lives.growth is None:
+    if (growth := lives.growth) is None:
         return ()
-    keys, growth = study.spec.length, lives.growth
     own = [length] if (length := study.spec.cable.length) else []
-    factors = {
-        each: math.exp(min(max(math.log(keys.unit / each) / keys.weibull_shape, -600), 600))
-        for each in (*keys.cable, *own)
-    }
+    factors = {each: life_of_length(study, each) for each in (*study.spec.length.cable, *own)}
     return tuple(
         LengthLife(each, growth.life_s * factor, growth.life_error_s * factor) for each, factor in factors.items()
     )
 
 
-def conductor_rise(study: Study) -> float:
-    case = study.case
-    return float(temperature_rise(case.annulus, case.layers, case.annulus.radii[0]))
+def stress_result(study: Study) -> StressResult:
+    fields = face_fields(study.case)
+    return StressResult(study.case.duty.peak_voltage, study.u0, float(fields[0, 0]), float(fields[-1, 1]))
+
+
+def thermal_result(study: Study) -> ThermalResult:
+    cycle, path = study.service, study.service.path
+    losses = cycle.highest_loss(lag=True)
+    row = int(path.conductor(cycle.temperature, losses, cycle.voltage).argmax())
+    state = float(cycle.temperature[row]), float(losses[row]), float(cycle.voltage[row])
+    return ThermalResult(
+        conductor_temperature_K=path.conductor(*state),
+        outside_temperature_K=path.outside(*state),
+        conductor_loss_W_per_m=state[1],
+        dielectric_loss_W_per_m=path.dielectric_loss(state[2]),
+        resistance_ohm_per_m=path.resistance_at(path.conductor(*state)) or None,
+        thermal_resistance_K_m_per_W=path.internal if study.case.duty.heat.any() else None,
+    )
 
 
 def load_result(study: Study, lives: Lives, progress: Progress) -> LoadResult | None:
     if (cycle := study.cycle) is None:
         return None
-    rise, life = conductor_rise(study), lives.first[0]
-    prompt = life
+    prompt = life = lives.first[0]
     if cycle.time_constant:
-        duty = replace(cycle.duty(steady_duty(study.spec), rise, lag=False), coarser=None)
+        duty = replace(cycle.duty(study.case.duty, lag=False), coarser=None)
         prompt = compute_lives(study, replace(study.case, duty=duty), progress).first[0]
     return LoadResult(
         len(cycle.durations),
         cycle.period,
         float(cycle.current.max()),
         cycle.time_constant,
-        cycle.hottest(rise, lag=True),
-        cycle.hottest(rise, lag=False),
+        cycle.hottest(lag=True),
+        cycle.hottest(lag=False),
         life,
         prompt,
     )
 
 
 def _life_at(study: Study, lives: Lives, voltage: float, probability: float) -> float:
-    case = replace(study.case, duty=study.case.duty.at_voltage(voltage))
+    case = study.at_voltage(voltage)
     found = compute_lives(study, case, quiet, with_population=False)
     times = [found.growth.life_s] if found.growth else []
     if ageing := found.link or found.shells:
@@ -118,9 +157,9 @@ def _voltage_error(study: Study, lives: Lives, voltage: float, target: float) ->
     errors = [each.life_error_s / each.life_s for each in parts] or [study.case.tolerance]
     if lives.population and 0 < voltage < math.inf:
         below, here, above = (
-            lives.population.model.under(
-                replace(study.case, duty=study.case.duty.at_voltage(voltage * factor))
-            ).estimate(lambda risk: float(risk.hazard(np.array(target), 1.0, Sound())))
+            lives.population.model.under(study.at_voltage(voltage * factor)).estimate(
+                lambda risk: float(risk.hazard(np.array(target), 1.0, Sound()))
+            )
             for factor in (0.98, 1.0, 1.02)
         )
         if above.value > below.value:
@@ -142,16 +181,16 @@ def design_result(study: Study, lives: Lives, progress: Progress) -> DesignResul
         )
         error = voltage * _voltage_error(study, lives, voltage, keys.target_life)
     return DesignResult(
-        tuple(QuietVoid(*limit) for limit in limits), keys.target_life, keys.probability, voltage, error
+        tuple(QuietVoid(*limit) for limit in limits), keys.target_life, dict(keys)["probability"], voltage, error
     )
 
 
-def water_tree_result(study: Study, defects: tuple[DefectResult, ...]) -> WaterTreeResult | None:
+def water_tree_result(study: Study) -> WaterTreeResult | None:
     """The tree grows in the undisturbed field at the most stressed defect, or else at the conductor."""
     if (keys := study.spec.water_tree) is None:
         return None
     case, modulus = study.case, study.substances[0].need("modulus", "a water tree")
-    at_defects = max((defect.undisturbed_field_kV_per_mm for defect in defects), default=0.0)
+    at_defects = max((undisturbed_at(case, part.shape) for part in case.start.parts), default=0.0)
     field = keys.field or at_defects or undisturbed_field(case, case.annulus.radii[0], 0.0)
     thinnest, frequency = case.annulus.thickness - case.annulus.eccentricity, case.duty.frequency
     length = water_tree.tree_length(keys.constant, study.spec.service.period, frequency, field, modulus)

@@ -25,11 +25,22 @@ from fem_ageing.units import split_list
 Study = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or a bundled name such as epr-void.")]
 
 
-def run(study: Study, set_: Set = None, out: Out = None, as_json: Json = False, no_report: NoReport = False) -> None:
+def run(
+    study: Study,
+    alternatives: Annotated[
+        bool, typer.Option("--alternatives", help="Try the other modelling choices, as a report always does.")
+    ] = False,
+    set_: Set = None,
+    out: Out = None,
+    as_json: Json = False,
+    no_report: NoReport = False,
+) -> None:
     """Compute everything that a study holds."""
     deliver(
         "run",
-        lambda progress: fem_ageing.run(study, overrides(set_), progress=progress),
+        lambda progress: fem_ageing.run(
+            study, overrides(set_), alternatives=alternatives or not no_report, progress=progress
+        ),
         folder_for(study, out),
         as_json,
         no_report,

@@ -9,6 +9,7 @@ import numpy as np
 from fem_ageing.constants import ZERO_CELSIUS
 from fem_ageing.errors import ComputationError
 from fem_ageing.laws.base import Array, LifeLaw, Stress
+from fem_ageing.rounding import number
 
 Span = tuple[float, float]
 
@@ -49,6 +50,24 @@ class ParameterSet:
     def step_length(self) -> float | None:
         """The distance in mm that a cavity grows in one life."""
         return self.law.step_length(self.values) or self.specimen_thickness
+
+    def departures(self, fields: Span, temperatures: Span, frequency: float) -> Iterator[str]:
+        """How a use over these ranges leaves the law's tests, each as words that follow "is used"."""
+        if not self.tested_field and "field" in self.law.stresses:
+            yield "with no record of the fields at which it was tested"
+        elif self.tested_field and _outside(fields, self.tested_field, 1e-3 * self.tested_field[0]):
+            below, above = self.tested_field[0] / max(fields[0], 1e-9), fields[1] / self.tested_field[1]
+            factor = number(max(below, above), 2 if max(below, above) > 1.1 else 4)
+            yield f"at a field up to {factor} times {'below' if below > above else 'above'} those of its tests"
+        if not self.tested_temperature and "temperature" in self.law.stresses:
+            yield "with no record of the temperatures at which it was tested"
+        elif self.tested_temperature and _outside(temperatures, self.tested_temperature, 0.5):
+            below, above = self.tested_temperature[0] - temperatures[0], temperatures[1] - self.tested_temperature[1]
+            yield f"{number(max(below, above), 2)} K {'colder' if below > above else 'hotter'} than it was tested"
+        if (tested := self.tested_frequency) is not None and (tested > 0) != (frequency > 0):
+            yield "under DC, though fitted under AC" if tested else "under AC, though fitted under DC"
+        elif tested and not self.law.uses_frequency and not 0.8 <= frequency / tested <= 1.25:
+            yield f"at {frequency:g} Hz, though fitted at {tested:g} Hz"
 
     def cautions(self, fields: Span, temperatures: Span, frequency: float) -> Iterator[str]:
         """Warnings for a use over these ranges of field and temperature."""

@@ -1,19 +1,15 @@
 """A repeating load, the thermal lag behind it, and the few states that stand for it under Miner's rule."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from fem_ageing.heat import HeatPath
 from fem_ageing.laws.base import Array
-from fem_ageing.model import Dielectric, Duty
-from fem_ageing.sound import temperature_rise
-from geometry.section import Annulus
+from fem_ageing.model import Duty
 
-_CONDUCTOR_HEAT_CAPACITY = 3.45e6
-"""Of copper, in J/(m³·K)."""
 _EDGES = np.array([0, 0.3, 0.8, 1.6, 3, 5, 9, np.inf])
 """In time constants: each row of the load is cut here, and each piece sampled at two Gauss points."""
 _BIN = (0.04, 4.0, 4.0)
@@ -21,71 +17,97 @@ _BIN = (0.04, 4.0, 4.0)
 _MOST_BINS = 150
 
 
-def time_constant(annulus: Annulus, layers: Sequence[Dielectric], heat_capacities: Sequence[float]) -> float:
-    """The insulation's thermal resistance times the heat that it and a solid copper conductor store per kelvin.
-
-    Each ring of insulation counts in proportion to its steady temperature rise.
-    """
-    radii = annulus.concentric_radii
-    nodes, weights = np.polynomial.legendre.leggauss(8)
-    stored = math.pi * radii[0] ** 2 * _CONDUCTOR_HEAT_CAPACITY * temperature_rise(annulus, layers, radii[0])
-    for inner, outer, capacity in zip(radii, radii[1:], heat_capacities, strict=False):
-        radius = inner + (outer - inner) * (nodes + 1) / 2
-        stored += capacity * math.pi * (outer - inner) * weights @ (radius * temperature_rise(annulus, layers, radius))
-    return float(stored) * 1e-6
-
-
 class Cycle(NamedTuple):
+    """Rows of load that repeat. Steady service is a cycle of one row."""
+
     durations: Array
     current: Array
     voltage: Array
     temperature: Array
-    resistance: float
-    time_constant: float
+    """Of the surroundings, where `path` ends."""
+    path: HeatPath
+    time_constant: float = 0.0
+    held: Array | None = None
+    """Where the study gives the conductor's temperature: one for each row, or else the highest of the cycle."""
 
     @property
     def period(self) -> float:
         return float(self.durations.sum())
 
     @property
-    def heat(self) -> Array:
-        return np.square(self.current) * self.resistance
+    def loss(self) -> Array:
+        """The conductor's I²R in each row, if that row lasted for ever."""
+        return np.asarray(self.path.steady_loss(self.temperature, self.current, self.voltage))
 
-    def lagged_heat(self) -> Array:
+    @property
+    def lags(self) -> Array:
+        """Each row's time constant, which a resistance that rises with the temperature lengthens."""
+        return np.asarray(self.time_constant / (1 - self.path.feedback(self.current)))
+
+    def settled(self) -> "Cycle":
+        """With the surroundings at the temperature that gives the conductor the one that is `held`."""
+        if self.held is None:
+            return self
+        loss = self.current**2 * self.path.resistance_at(self.held)
+        around = self.held - self.path.conductor(0.0, loss, self.voltage)
+        if len(self.held) == len(around):
+            return self._replace(temperature=around)
+        cycle, gain = self._replace(temperature=0 * around + around.min()), 1 - self.path.feedback(self.current).max()
+        for _ in range(100):
+            if abs(miss := float(self.held[0]) - cycle.hottest(lag=True)) < 1e-10:
+                break
+            cycle = cycle._replace(temperature=cycle.temperature + gain * miss)
+        return cycle
+
+    def at_voltage(self, peak: float) -> "Cycle":
+        return self._replace(voltage=self.voltage / self.voltage.max() * peak).settled()
+
+    def lagged_loss(self) -> Array:
         """At the start of each row, once the cycle repeats: τ dθ/dt = I²R − θ, in W/m."""
-        decays = np.exp(-self.durations / self.time_constant)
+        spans = self.durations / self.lags
         theta, from_cold = 0.0, [0.0]
-        for decay, heat in zip(decays.tolist(), self.heat.tolist(), strict=True):
-            from_cold.append(theta := heat + (theta - heat) * decay)
-        elapsed = np.append(0, np.cumsum(self.durations[:-1]))
-        first = theta / -math.expm1(-self.period / self.time_constant)
-        starts: Array = np.array(from_cold[:-1]) + first * np.exp(-elapsed / self.time_constant)
+        for decay, loss in zip(np.exp(-spans).tolist(), self.loss.tolist(), strict=True):
+            from_cold.append(theta := loss + (theta - loss) * decay)
+        first = theta / -math.expm1(-spans.sum())
+        starts: Array = np.array(from_cold[:-1]) + first * np.exp(-np.append(0, np.cumsum(spans[:-1])))
         return starts
 
-    def hottest(self, rise: float, *, lag: bool) -> float:
-        """The conductor's highest temperature, given its rise in K for each W/m."""
-        heat = self.heat
+    def highest_loss(self, *, lag: bool) -> Array:
         if lag and self.time_constant:
-            heat = np.maximum(starts := self.lagged_heat(), np.roll(starts, -1))
-        return float((self.temperature + heat * rise).max())
+            return np.asarray(np.maximum(starts := self.lagged_loss(), np.roll(starts, -1)))
+        return self.loss
+
+    def hottest(self, *, lag: bool, below: float = 0.0) -> float:
+        """The highest temperature of the conductor, or of a place that many K·m/W further out."""
+        loss = self.highest_loss(lag=lag)
+        drop = below * self.path.through(loss, self.voltage)
+        return float((self.path.conductor(self.temperature, loss, self.voltage) - drop).max())
+
+    def _states(self, row: Array | slice, loss: Array) -> Array:
+        """The voltage, the temperature at the outside of the insulation, and the heat through it."""
+        voltage = self.voltage[row]
+        heat = self.path.through(loss, voltage)
+        outside = self.path.outside(self.temperature[row], loss, voltage) + heat * self.path.outer_screen
+        return np.array([voltage, outside, heat])
 
     def _samples(self, *, lag: bool) -> tuple[Array, Array]:
-        """Weights, and the states (voltage, outside temperature, heat) at quadrature points in time."""
+        """Weights, and the states at quadrature points in time."""
         if not (lag and self.time_constant):
-            return self.durations, np.array([self.voltage, self.temperature, self.heat])
-        edges = np.minimum(_EDGES * self.time_constant, self.durations[:, None])
+            return self.durations, self._states(slice(None), self.loss)
+        lags, steady = self.lags, self.loss
+        edges = np.minimum(_EDGES * lags[:, None], self.durations[:, None])
         row, piece = np.nonzero(np.diff(edges, axis=1))
         start, width = edges[row, piece], edges[row, piece + 1] - edges[row, piece]
         times = start + width * (0.5 + np.array([[-1], [1]]) / math.sqrt(12))
-        heat = self.heat[row] + (self.lagged_heat() - self.heat)[row] * np.exp(-times / self.time_constant)
-        return np.tile(width / 2, 2), np.array(
-            [np.tile(self.voltage[row], 2), np.tile(self.temperature[row], 2), heat.ravel()]
-        )
+        loss = steady[row] + (self.lagged_loss() - steady)[row] * np.exp(-times / lags[row])
+        return np.tile(width / 2, 2), self._states(np.tile(row, 2), loss.ravel())
 
-    def duty(self, steady: Duty, rise: float, *, lag: bool) -> Duty:
+    def duty(self, steady: Duty, *, lag: bool = True) -> Duty:
         """The cycle as a duty; its other members come from `steady`."""
-        weights, states = self._samples(lag=lag)
-        peak = float(self.voltage.max())
+        weights, states = self._samples(lag=lag and len(self.durations) > 1)
+        peak, rise = float(self.voltage.max()), self.path.insulation
+        if len(weights) == 1:
+            return replace(steady, voltage=states[0], temperature=states[1], heat=states[2], peak_voltage=peak)
         places = np.array([np.log(np.maximum(states[0] / peak, 1e-2)), states[1], states[2] * rise])
         places = (places - places.min(axis=1, keepdims=True)) / np.array(_BIN)[:, None]
         # The finest bins that are few enough: a short table keeps each of its states as it is.

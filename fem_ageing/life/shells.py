@@ -21,6 +21,11 @@ def life_from(log_hazard: float, shape: float) -> float:
     return math.exp(exponent) if exponent < 700 else math.inf
 
 
+def hazard(time: float, b63: float, shape: float) -> float:
+    """The Weibull hazard, (t / B63)^β."""
+    return math.exp(min(shape * math.log(time / b63), 10)) if 0 < b63 < math.inf else math.exp(10) * (b63 == 0)
+
+
 def percentile(b63: float, shape: float, probability: float) -> float:
     return b63 * math.pow(-math.log1p(-probability), 1 / shape)
 
@@ -51,9 +56,9 @@ class ShellLife:
 class Shells:
     """Concentric insulation, each radius at its own field and temperature."""
 
-    def __init__(self, case: Case, dc_field: str = "exact", duty: Duty | None = None) -> None:
+    def __init__(self, case: Case, duty: Duty | None = None) -> None:
         self.case, self.duty = case, duty or case.duty
-        self.fields = field_profile(case, self.duty, dc_field)
+        self.fields = field_profile(case, self.duty)
 
     def rise(self, radius: Array) -> Array:
         return temperature_rise(self.case.annulus, self.case.layers, radius)

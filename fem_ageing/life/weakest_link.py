@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_ageing.cavities import State
-from fem_ageing.fields import FINEST_LEVEL, Physics, Progress, quiet, resolution, solve
+from fem_ageing.fields import FINEST_LEVEL, Physics, Progress, quiet, resolution, sample_insulation
 from fem_ageing.laws.base import Array
 from fem_ageing.life.shells import Shells, life_from, log_volume_ratios
 from fem_ageing.memory import size_problem
@@ -35,15 +35,13 @@ class _Average(NamedTuple):
 
 def _average(case: Case, state: State, level: int, shape: float, ratios: Array) -> _Average:
     physics, duty = Physics.of(case, with_heat=True), case.duty
-    solution = solve(state, physics, resolution(state.dimension, level))
-    mesh = solution.field.mesh
-    _, weights, fields, rises = solution.field.samples(solution.rise)
+    layers, weights, fields, rises = sample_insulation(state, physics, resolution(state.dimension, level))
     fields = fields * (duty.peak_voltage / physics.voltage)
-    volume = case.annulus.area * (2 * mesh.section.half_length if state.dimension == 3 else 1.0)
+    volume = case.annulus.area * (2 * state.section.half_length if state.dimension == 3 else 1.0)
     terms, doubts = [], [-math.inf]
     for index, layer in enumerate(case.layers):
         assert layer.shell_law is not None
-        cells = np.flatnonzero((mesh.layer == index) & (mesh.body < 0))
+        cells = np.flatnonzero(layers == index)
         for chunk in np.array_split(cells, math.ceil(len(cells) * fields.shape[1] * len(duty.weight) / 5e5)):
             rates = duty.log_rate(layer.shell_law, duty.fields(fields[chunk].ravel()), rises[chunk].ravel())
             logs, shares = shape * rates.reshape(len(chunk), -1) + ratios[index], np.abs(weights[chunk]) / volume
@@ -52,8 +50,7 @@ def _average(case: Case, state: State, level: int, shape: float, ratios: Array) 
             if (cut := ageing.any(axis=1) & ~ageing.all(axis=1)).any():
                 slowest = np.where(ageing, logs, np.inf)[cut].min(axis=1)
                 doubts.append(float(log_sum(slowest, shares[cut].mean(axis=1))))
-    polymer = fields[mesh.body < 0]
-    span = float(polymer.min()), float(polymer.max())
+    span = float(fields.min()), float(fields.max())
     return _Average(float(np.logaddexp.reduce(terms)), float(np.logaddexp.reduce(doubts)), span)
 
 
@@ -109,3 +106,10 @@ def weakest_link(
         if len(lives) > 3 and error <= case.tolerance * lives[-1] and (math.isfinite(error) or len(lives) > 4):
             break
     return LinkLife(lives[-1], error if math.isfinite(lives[-1]) else math.inf, defect_length, fields, solves)
+
+
+def sound_life(case: Case, shape: float, length: float | None) -> float:
+    """The B63 of the case's insulation without its defects. A concentric cable needs no mesh."""
+    if case.annulus.eccentricity:
+        return weakest_link(case, State(case.annulus), shape, length or 1.0, scaled=bool(length)).life
+    return Shells(case).converged(shape, length).life

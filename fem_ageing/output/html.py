@@ -1,11 +1,12 @@
 """A page as one self-contained HTML file."""
 
 import base64
+import datetime
 import io
 import json
 from pathlib import Path
 
-from fem_ageing.output.page import Page, Plot
+from fem_ageing.output.page import Notes, Page, Plot
 from fem_ageing.results import versions
 
 _STYLE = {
@@ -44,9 +45,12 @@ def render(page: Page, name: str) -> dict[str, bytes]:
         files.update({plot.file: picture} if plot.file else {})
         return "data:image/png;base64," + base64.b64encode(picture).decode()
 
+    warnings = "Warnings", [Notes(page.warnings)] if page.warnings else []
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     text = environment.from_string(Path(__file__).with_name("report.html.jinja").read_text(encoding="utf-8")).render(
         page=page,
+        sections=[*page.sections[: page.warnings_after], warnings, *page.sections[page.warnings_after :]],
+        date=datetime.date.today().isoformat(),
         embed=embed,
         kind=lambda block: type(block).__name__,
         most_rows=_MOST_ROWS,

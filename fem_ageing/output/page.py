@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from fem_ageing.constants import HOUR, YEAR, ZERO_CELSIUS
+from fem_ageing.constants import HOUR, YEAR
+from fem_ageing.rounding import number, time_unit
 
 
 @dataclass(frozen=True)
@@ -53,17 +54,10 @@ class Page:
     sections: Sequence[Section]
     warnings: Sequence[str] = ()
     inputs: dict[str, Any] = field(default_factory=dict)
-
-
-def number(value: float | None, digits: int = 4) -> str:
-    if value is None or math.isnan(value):
-        return "–"
-    if math.isinf(value):
-        return "infinite" if value > 0 else "−infinite"
-    rounded = float(f"{value:.{digits}g}")
-    if 100 <= abs(rounded) < 1e7 and rounded == int(rounded):
-        return f"{int(rounded):,}"
-    return f"{rounded:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+    lead: str = ""
+    """A paragraph under the headline."""
+    warnings_after: int = 0
+    """The number of sections that come before the warnings in a report."""
 
 
 def measured(value: float | None, error: float | None, unit: str = "") -> str:
@@ -73,11 +67,6 @@ def measured(value: float | None, error: float | None, unit: str = "") -> str:
     error = max(error, 5e-7 * abs(value))  # the rounding of the seven digits shown at most
     digits = min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2, 2), 7)
     return f"{number(value, digits)} ± {number(error, 2)} {unit}".strip()
-
-
-def time_unit(seconds: float) -> tuple[float, str]:
-    """The size and the name of the unit that suits a time."""
-    return (YEAR, "years") if seconds >= YEAR else (HOUR, "h") if seconds >= HOUR else (1.0, "s")
 
 
 def duration(seconds: float | None, error: float | None = None) -> str:
@@ -99,15 +88,3 @@ def life(seconds: float, error: float | None = None) -> str:
 
 def limits(pair: Sequence[float] | None, show: Callable[[float], str] = number) -> str:
     return "–" if pair is None or any(map(math.isnan, pair)) else f"{show(pair[0])} to {show(pair[1])}"
-
-
-def percent(fraction: float, digits: int = 3) -> str:
-    return f"{number(100 * fraction, digits)}%"
-
-
-def celsius(kelvin: float) -> str:
-    return f"{number(round(kelvin - ZERO_CELSIUS, 2))} °C"
-
-
-def cable_length(metres: float) -> str:
-    return f"{number(metres / 1000)} km" if metres >= 1000 else f"{number(metres)} m"

@@ -43,5 +43,5 @@ def save(result: Result, folder: str | Path, *, report: bool = True) -> list[Pat
     if report:
         from fem_ageing.output.html import render
 
-        files |= render(layout.page(result), report_name)
+        files |= render(layout.page(result.for_report()), report_name)
     return write_files(Path(folder), result.kind, files | {json_name: (result.to_json() + "\n").encode()})

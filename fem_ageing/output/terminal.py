@@ -33,6 +33,8 @@ def _table(block: Facts | Grid | Notes) -> Table:
 def show(page: Page, console: Console) -> None:
     console.print(safe(page.title, "bold"))
     console.print(safe(page.headline, "bold cyan"))
+    if page.lead:
+        console.print(safe(page.lead))
     for heading, blocks in (*page.sections, ("Warnings", [Notes(page.warnings, brief=True)] if page.warnings else [])):
         shown = [block for block in blocks if block.brief and isinstance(block, Facts | Grid | Notes)]
         if shown:

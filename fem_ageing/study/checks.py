@@ -25,8 +25,27 @@ def check_names(spec: StudyFile) -> None:
             raise InputError(f"{key}: a law is named twice, which would double its speed; name each once")
 
 
+def refuse_twins(spec: StudyFile) -> None:
+    """Two keys that give one thing."""
+    cable, temperatures = spec.cable, ("temperature", "conductor_temperature", "ambient_temperature")
+    twins = [
+        ("cable", ("conductor_radius", "conductor_diameter"), "the conductor's size"),
+        ("cable", ("resistance", "cross_section"), "the conductor's resistance"),
+        ("service", temperatures, "the cable's temperature"),
+    ]
+    if cable.conductor_radius or cable.conductor_diameter:
+        twins.append(("cable", ("insulation_thickness", "insulation_diameter"), "the insulation's size"))
+    for table, keys, what in twins:
+        if len(given := [f"{table}.{key}" for key in keys if getattr(getattr(spec, table), key) is not None]) > 1:
+            raise InputError(
+                f"{given[0]} and {given[1]}: both give {what}; remove one"
+                + (" (`temperature` is that of the outside of the insulation)" if table == "service" else "")
+            )
+
+
 def check_combinations(spec: StudyFile) -> None:
     dc, plain = spec.service.frequency == 0, sum(layer.kind == "dielectric" for layer in spec.layers) <= 1
+    loaded = spec.load or spec.service.current
     off_centre, shells = bool(spec.cable.eccentricity), spec.shells
     solved = bool(spec.defects) or spec.population is not None or off_centre
     refusals = (
@@ -35,8 +54,13 @@ def check_combinations(spec: StudyFile) -> None:
             "service.current: contradicts [load], which gives the current; remove one",
         ),
         (
-            (spec.load or spec.service.current) and spec.cable.resistance is None,
-            'cable.resistance: missing, and needed for the heat of the load; add it, as in resistance = "3.5e-5 ohm/m"',
+            loaded and spec.cable.resistance is None and not spec.cable.cross_section,
+            "cable.resistance: missing, and needed for the heat of the load; add it, as in "
+            'resistance = "3.5e-5 ohm/m", or give cross_section and conductor',
+        ),
+        (
+            loaded and spec.cable.cross_section and not spec.cable.conductor,
+            'cable.conductor: missing, and needed for the resistance; add conductor = "copper" or "aluminium"',
         ),
         (
             dc and spec.load and (solved or (spec.design and spec.design.largest_void)),
@@ -72,7 +96,7 @@ def check_combinations(spec: StudyFile) -> None:
             raise InputError(message)
 
 
-def _check_law(given: ParameterSet, spec: StudyFile, key: str) -> None:
+def check_law(given: ParameterSet, spec: StudyFile, key: str) -> None:
     law = given.law
     if law.ac_only and spec.service.frequency == 0:
         raise InputError(f"{key}: the law '{law.name}' counts AC cycles, so it does not apply to DC; choose another")
@@ -81,12 +105,10 @@ def _check_law(given: ParameterSet, spec: StudyFile, key: str) -> None:
             raise InputError(f"service.{name}: missing, and needed by the law '{law.name}'")
 
 
-def check_laws(case: Case, spec: StudyFile) -> None:
+def check_growth_laws(case: Case, spec: StudyFile) -> None:
     for layer in case.layers:
-        if layer.shell_law:
-            _check_law(layer.shell_law, spec, "shells.law")
         for given in layer.growth_laws:
-            _check_law(given, spec, "growth.laws")
+            check_law(given, spec, "growth.laws")
             name = given.law.name
             if "field" not in given.law.stresses and given.law.step_length(given.values) is None:
                 raise InputError(f"growth.laws: the law '{name}' has no field in it, so it cannot grow a cavity")

@@ -7,7 +7,8 @@ from itertools import accumulate, combinations, pairwise
 from fem_ageing.cavities import CONTACT, GAS_CONDUCTIVITY, Part, State
 from fem_ageing.errors import InputError
 from fem_ageing.model import Frame
-from fem_ageing.study.schema import Defect, StudyFile
+from fem_ageing.study.schema import Defect, Growth, StudyFile
+from fem_ageing.study.usage import unrecorded
 from geometry.section import Annulus
 from geometry.shapes import INNER, OUTER, Shape, approach, may_be_within
 
@@ -16,37 +17,70 @@ _THINNEST = 2e-3
 """A layer's least thickness, over its radius."""
 _KEYS = {
     "void": {"position"},
-    "contaminant": {"position", "permittivity", "conducting", "conductivity_ratio"},
+    "contaminant": {"position", "permittivity", "conducting", "conductivity_ratio", "grows"},
     "protrusion": {"on", "position", "grows"},
 }
 
 
-def read_annulus(spec: StudyFile) -> Annulus:
-    """The insulation. A semiconducting screen is an equipotential, and so part of its electrode."""
-    cable, layers = spec.cable, spec.layers
-    inner = cable.conductor_radius
+def screen_thicknesses(spec: StudyFile) -> tuple[float, float]:
+    """Of the conductor's screen and of the insulation's; zero where the study lists none."""
+    layers = spec.layers
     for index, layer in enumerate(layers):
         if layer.kind == "screen" and 0 < index < len(layers) - 1:
             raise InputError(f"layers.{index}: a screen can only be the first or the last layer; reorder the layers")
-        if layer.kind == "screen" and (extra := layer.model_fields_set - {"kind", "thickness"}):
+        if layer.kind == "screen" and (extra := layer.model_fields_set - {"kind", "thickness", "thermal_resistivity"}):
             raise InputError(
-                f"layers.{index}.{min(extra)}: a screen is a conductor and takes only a thickness; remove it"
+                f"layers.{index}.{min(extra)}: a screen is a conductor and takes only a thickness and a "
+                "thermal_resistivity; remove it"
             )
-    if layers:
-        inner += layers[0].thickness if layers[0].kind == "screen" else 0.0
-        thicknesses = [layer.thickness for layer in layers if layer.kind == "dielectric"]
-        if not thicknesses:
-            raise InputError("layers: all are screens; add a dielectric layer between them")
-        if cable.insulation_thickness and not math.isclose(sum(thicknesses), cable.insulation_thickness, rel_tol=1e-6):
+    if layers and all(layer.kind == "screen" for layer in layers):
+        raise InputError("layers: all are screens; add a dielectric layer between them")
+    first, last = (layers[end].thickness if layers and layers[end].kind == "screen" else 0.0 for end in (0, -1))
+    return first, last
+
+
+def _inner_radius(spec: StudyFile, thicknesses: list[float]) -> float:
+    cable = spec.cable
+    if radius := cable.conductor_radius or (cable.conductor_diameter or 0.0) / 2:
+        return radius + screen_thicknesses(spec)[0]
+    if not (cable.insulation_diameter and thicknesses):
+        raise InputError('cable.conductor_diameter: missing; add it, as in conductor_diameter = "33 mm", or the radius')
+    if (radius := cable.insulation_diameter / 2 - sum(thicknesses)) < screen_thicknesses(spec)[0] + 0.01:
+        raise InputError("cable.insulation_diameter: leaves no room for a conductor inside the insulation; correct it")
+    return radius
+
+
+def read_annulus(spec: StudyFile) -> Annulus:
+    """The insulation. A semiconducting screen is an equipotential, and so part of its electrode."""
+    cable, screens = spec.cable, screen_thicknesses(spec)
+    layered = [layer.thickness for layer in spec.layers if layer.kind == "dielectric"]
+    inner = _inner_radius(spec, layered or ([cable.insulation_thickness] if cable.insulation_thickness else []))
+    key, thickness = "insulation_thickness", cable.insulation_thickness
+    if cable.insulation_diameter and not thickness:
+        key, thickness = "insulation_diameter", cable.insulation_diameter / 2 - inner
+        if thickness < 0.01:
+            given = "conductor_radius" if cable.conductor_radius else "conductor_diameter"
             raise InputError(
-                f"cable.insulation_thickness: {cable.insulation_thickness:g} mm contradicts the dielectric "
-                f"layers, which add up to {sum(thicknesses):g} mm; correct one, or leave this key out"
+                f"cable.insulation_diameter: {cable.insulation_diameter:g} mm must exceed the {2 * inner:g} mm over "
+                f"the conductor that cable.{given} gives; correct one, or swap them"
             )
-    elif cable.insulation_thickness:
-        thicknesses = [cable.insulation_thickness]
-    else:
-        raise InputError('cable.insulation_thickness: missing; add it, as in insulation_thickness = "5.5 mm"')
+    if not (thicknesses := layered or ([thickness] if thickness else [])):
+        raise InputError(
+            'cable.insulation_thickness: missing; add it, as in insulation_thickness = "5.5 mm", or insulation_diameter'
+        )
+    if thickness and not math.isclose(sum(thicknesses), thickness, rel_tol=1e-6):
+        raise InputError(
+            f"cable.{key}: {getattr(cable, key):g} mm contradicts the dielectric layers, which add up to "
+            f"{sum(thicknesses):g} mm and end at a diameter of {2 * (inner + sum(thicknesses)):g} mm; correct one, or "
+            "leave this key out"
+        )
     radii = tuple(round(radius, 11) for radius in accumulate([inner, *thicknesses]))
+    with unrecorded():
+        if (cable.cross_section or 0.0) > 1.01 * (room := math.pi * (inner - screens[0]) ** 2):
+            raise InputError(
+                f"cable.cross_section: {cable.cross_section:g} mm² does not fit a conductor whose diameter holds "
+                f"{room:.4g} mm²; check it, and cable.conductor_diameter or conductor_radius"
+            )
     if cable.eccentricity > 0.9 * sum(thicknesses):
         raise InputError(
             f"cable.eccentricity: must be at most 90% of the insulation's thickness, {0.9 * sum(thicknesses):g} mm"
@@ -73,7 +107,7 @@ def _semi_axes(defect: Defect, where: str) -> tuple[float, float]:
     return defect.height, defect.half_width
 
 
-def _protrusion(defect: Defect, where: str, annulus: Annulus, channel: bool) -> Part:
+def _protrusion(defect: Defect, where: str, annulus: Annulus, growth: Growth) -> Part:
     height, width = _semi_axes(defect, where)
     angle = math.radians(defect.angle)
     walls = [annulus.crossing(circle, angle) for circle in (0, -1)]
@@ -91,7 +125,7 @@ def _protrusion(defect: Defect, where: str, annulus: Annulus, channel: bool) -> 
     shape = Shape(angle, walls[side] - height, walls[side] + height, width, height)
     if annulus.to_electrode(shape, 1 - side).gap <= 2 * CONTACT * height:
         raise InputError(f"{where}.height: the protrusion crosses the insulation to the other electrode; make it lower")
-    grows = channel if defect.grows is None else defect.grows
+    grows = growth.shape == "channel" if defect.grows is None else defect.grows
     return Part(shape, void=False, conducting=True, grows=grows, electrodes=frozenset({side}))
 
 
@@ -123,13 +157,16 @@ def _inclusion(defect: Defect, where: str, annulus: Annulus, dc: bool) -> Part:
             raise InputError(
                 f"{where}.conducting: a conducting contaminant has no permittivity or conductivity; remove one"
             )
-        return Part(shape, void=False, conducting=True, grows=False)
+        return Part(shape, void=False, conducting=True, grows=bool(defect.grows))
+    if defect.grows:
+        raise InputError(f"{where}.grows: only a metal particle can grow; add conducting = true, or remove this key")
     key = "conductivity_ratio" if dc else "permittivity"
     if getattr(defect, key) is None:
         raise InputError(
             f"{where}.{key}: missing; under {'DC' if dc else 'AC'} a contaminant needs it, or conducting = true"
         )
-    return Part(shape, False, False, False, defect.permittivity or 1.0, defect.conductivity_ratio or GAS_CONDUCTIVITY)
+    ratio = defect.conductivity_ratio if dc else None
+    return Part(shape, False, False, False, defect.permittivity or 1.0, ratio or GAS_CONDUCTIVITY)
 
 
 def _standard_order(parts: list[Part], angles: list[float], turn: bool) -> tuple[list[Part], Frame]:
@@ -147,15 +184,16 @@ def _standard_order(parts: list[Part], angles: list[float], turn: bool) -> tuple
     return placed, Frame(tuple(index for _, _, index in entries), math.radians(pivot), mirrored)
 
 
-def read_defects(spec: StudyFile, annulus: Annulus) -> tuple[State, Frame]:
-    parts, dimension = [], spec.numerics.dimension
+def read_defects(spec: StudyFile, annulus: Annulus, *, lives: bool) -> tuple[State, Frame]:
+    meshed = spec.defects or spec.population or spec.design or annulus.eccentricity or not lives
+    parts, dimension = [], spec.numerics.dimension if meshed else 2
     for index, defect in enumerate(spec.defects):
         where = f"defects.{index}"
         allowed = _KEYS[defect.kind] | {"kind", "radius", "height", "half_width", "angle"}
         if extra := defect.model_fields_set - allowed:
             raise InputError(f"{where}.{min(extra)}: does not apply to a {defect.kind}; remove it, or change the kind")
         if defect.kind == "protrusion":
-            parts.append(_protrusion(defect, where, annulus, spec.growth.shape == "channel"))
+            parts.append(_protrusion(defect, where, annulus, spec.growth))
         else:
             parts.append(_inclusion(defect, where, annulus, spec.service.frequency == 0))
     if not parts:

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from pydantic import ValidationError
@@ -13,19 +13,26 @@ from pydantic_core import ErrorDetails
 from fem_ageing.errors import InputError, suggest, within
 from fem_ageing.laws.files import to_table
 from fem_ageing.life.cycle import Cycle
+from fem_ageing.life.passed_test import PassedTest
+from fem_ageing.life.shells import DEFAULT_SHAPE
 from fem_ageing.life.sizes import Sizes
-from fem_ageing.model import Case, Inception
-from fem_ageing.sound import temperature_rise
-from fem_ageing.study import checks, extras, layout
+from fem_ageing.model import Case, Dielectric, Inception
+from fem_ageing.study import checks, layout, population, service
 from fem_ageing.study.bundled import locate
 from fem_ageing.study.materials import Substance
 from fem_ageing.study.overrides import with_overrides
-from fem_ageing.study.schema import FORMAT, Growth, Material, StudyFile
-from fem_ageing.study.types import Keys, Quantity
+from fem_ageing.study.schema import FORMAT, Growth, Material, Qualification, Service, StudyFile
+from fem_ageing.study.types import Keys, Quantity, rated_u0
+from fem_ageing.study.usage import recording, unread, unrecorded
 from fem_ageing.textfile import check_format, read_toml
+from fem_ageing.units import write_quantity
 
-_HOTTEST = 2000.0
+_READ_ELSEWHERE = {"format", "title", "cable.rated_voltage", "sweep", "uncertainty"}
+"""Before the keys are parsed, or by `sweep`."""
 _Keys = TypeVar("_Keys", bound=Keys)
+
+
+SoundLaw = Literal["test", "study", "preset"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +45,55 @@ class Study:
     spec: StudyFile
     case: Case
     substances: tuple[Substance, ...]
-    cycle: Cycle | None = None
-    sizes: Sizes | None = None
-    notes: tuple[str, ...] = ()
+    service: Cycle
+    u0: float | None
+    sizes: Sizes | None
+    passed_test: PassedTest | None
+    sound_law: SoundLaw | None
+    """Where the law of sound insulation comes from; None where a study of growth alone has none."""
+    ages: bool
+    """Whether `life_s` covers sound insulation. The verdict always does."""
+    notes: tuple[str, ...]
+    unread: frozenset[str] = frozenset()
+    """The keys that were set, but had no part in building the case."""
 
     @property
     def title(self) -> str:
         return self.spec.title or Path(self.name).stem
 
+    @property
+    def cycle(self) -> Cycle | None:
+        return self.service if self.spec.load else None
+
+    @property
+    def length(self) -> float | None:
+        """Of the cable in m; by default that of the passed test on which its life rests."""
+        anchor = self.passed_test if self.sound_law == "test" else None
+        return self.spec.cable.length or (anchor.length if anchor else None)
+
+    @property
+    def weibull_shape(self) -> float:
+        """Of sound insulation."""
+        keys, law = self.spec.shells, self.case.layers[0].shell_law
+        return (keys and keys.weibull_shape) or (law and law.weibull_shape) or DEFAULT_SHAPE
+
+    @property
+    def voids_per_metre(self) -> float:
+        assert self.spec.population
+        value, unit = self.spec.population.density
+        return value if unit == "1/m" else value * self.case.annulus.area * 1e-6
+
+    def at_voltage(self, peak: float) -> Case:
+        """The case at another voltage, with the temperatures that its dielectric loss then gives."""
+        duty = self.case.duty
+        duty = self.service.at_voltage(peak).duty(duty) if self.service.path.loss_per_kv2 else duty
+        return replace(self.case, duty=duty.at_voltage(peak))
+
     def inputs(self) -> dict[str, Any]:
         """Everything that the result depends on: keys with their defaults, presets, laws, and tables' checksums."""
         inputs = self.spec.model_dump(mode="json", exclude_none=True, exclude={"sweep", "uncertainty"})
         inputs["numerics"]["tolerance"] = self.case.tolerance
+        inputs["service"].setdefault("voltage", write_quantity(self.case.duty.peak_voltage, "kV"))
         inputs["resolved_layers"] = [
             Material.model_construct(
                 **{k: v for k, v in substance.keys.items() if k in Material.model_fields}
@@ -59,7 +103,8 @@ class Study:
             for substance, layer in zip(self.substances, self.case.layers, strict=True)
         ]
         if self.cycle:
-            inputs["load"]["sha256"] = hashlib.sha256(np.array(self.cycle[:4]).tobytes()).hexdigest()
+            rows = np.array(self.cycle[:4]).tobytes() + b"ambient" * bool(self.cycle.path.external)
+            inputs["load"]["sha256"] = hashlib.sha256(rows + b"held" * (self.cycle.held is not None)).hexdigest()
         if self.sizes and self.sizes.measured:
             inputs["population"]["sha256"] = hashlib.sha256(np.array(self.sizes.measured).tobytes()).hexdigest()
         return inputs
@@ -91,10 +136,10 @@ def _problems(errors: list[ErrorDetails], prefix: str = "") -> InputError:
     return InputError("\n  ".join(prefix + _explain(error) for error in errors[:8]))
 
 
-def parse_keys(data: Mapping[str, Any], model: type[_Keys], where: str = "") -> _Keys:
+def parse_keys(data: Mapping[str, Any], model: type[_Keys], where: str = "", u0: float | None = None) -> _Keys:
     """Check each key of a table by itself."""
     try:
-        return model.model_validate(data)
+        return model.model_validate(data, context=u0)
     except ValidationError as failure:
         raise _problems(failure.errors(), where and f"{where}.") from None
 
@@ -109,21 +154,55 @@ def refuse_unknown_keys(data: Mapping[str, Any]) -> None:
 
 
 def _inception(growth: Growth) -> Inception:
-    constant = None
-    if growth.inception.lower() != "streamer":
-        try:
-            constant = Quantity("kV/mm", 1e-9, 1e9).read(growth.inception)
-        except InputError as error:
-            raise InputError(f'growth.inception: {error}. It is a field such as "3 kV/mm", or "streamer"') from None
-    return Inception(constant, growth.pressure, growth.streamer_field, growth.streamer_constant)
+    if growth.inception.lower() == "streamer":
+        return Inception(None, growth.pressure, growth.streamer_field, growth.streamer_constant)
+    try:
+        return Inception(Quantity("kV/mm", 1e-9, 1e9).read(growth.inception))
+    except InputError as error:
+        raise InputError(f'growth.inception: {error}. It is a field such as "3 kV/mm", or "streamer"') from None
 
 
-def _resolve(data: Mapping[str, Any], name: str, folder: Path, lives: bool) -> Study:
-    spec = parse_keys(data, StudyFile)
-    checks.check_names(spec)
-    checks.check_combinations(spec)
+def _u0(data: Mapping[str, Any]) -> float | None:
+    """It is needed before any other key, since a voltage may be a multiple of it."""
+    cable, service = (table if isinstance(table := data.get(key), Mapping) else {} for key in ("cable", "service"))
+    if "rated_voltage" not in cable:
+        return None
+    frequency = parse_keys({"frequency": service.get("frequency", "50 Hz")}, Service, "service").frequency
+    with within("cable.rated_voltage"):
+        return rated_u0(cable["rated_voltage"], dc=frequency == 0)
+
+
+def _passed_test(spec: StudyFile, *, anchors: bool) -> PassedTest | None:
+    if (keys := spec.qualification) is None:
+        return None
+    test = PassedTest(**{key: getattr(keys, key) for key in Qualification.model_fields})
+    if not (anchors and spec.shells and spec.shells.weibull_shape):
+        return test
+    if "weibull_shape" in keys.model_fields_set and keys.weibull_shape != spec.shells.weibull_shape:
+        raise InputError("qualification.weibull_shape and shells.weibull_shape: both give the one shape; remove one")
+    return replace(test, weibull_shape=spec.shells.weibull_shape)
+
+
+def _with_shell_laws(
+    spec: StudyFile, substances: list[Substance], layers: tuple[Dielectric, ...], *, needed: bool
+) -> tuple[tuple[Dielectric, ...], SoundLaw | None]:
+    named = spec.shells and spec.shells.law
+    if spec.qualification and not named:
+        return layers, "test"
+    try:
+        laws = [each.shell_law(spec) for each in substances]
+    except InputError:
+        if needed:
+            raise
+        return layers, None
+    layers = tuple(replace(layer, shell_law=law) for layer, law in zip(layers, laws, strict=True))
+    return layers, "study" if named or all(each.own_shell_law() for each in substances) else "preset"
+
+
+def _resolve(spec: StudyFile, source: tuple[Mapping[str, Any], str, Path], u0: float | None, lives: bool) -> Study:
+    data, name, folder = source
     annulus = layout.read_annulus(spec)
-    start, frame = layout.read_defects(spec, annulus)
+    start, frame = layout.read_defects(spec, annulus, lives=lives)
     if start.parts or spec.population or annulus.eccentricity:
         layout.check_meshable(annulus)
     substances = [
@@ -132,30 +211,45 @@ def _resolve(data: Mapping[str, Any], name: str, folder: Path, lives: bool) -> S
         if layer.kind == "dielectric"
     ] or [Substance.of([spec.material], "material", folder)]
     may_grow = any(part.grows for part in start.parts)
-    grows, ages = may_grow or spec.population is not None, bool(spec.shells or spec.population or not may_grow)
-    layers = tuple(
-        each.dielectric(spec, grows=lives and grows, ages=lives and ages, layered=len(substances) > 1)
-        for each in substances
+    grows = may_grow or spec.population is not None
+    ages = bool(spec.shells or spec.qualification or spec.population or not may_grow)
+    layers = tuple(each.dielectric(spec, grows=lives and grows, layered=len(substances) > 1) for each in substances)
+    layers, sound_law = _with_shell_laws(spec, substances, layers, needed=ages) if lives else (layers, None)
+    cycle, notes = service.read_service(spec, folder, annulus, layers, substances, u0)
+    duty = service.duty_of(spec, cycle, layers)
+    has_voids = spec.population or any(part.void for part in start.parts) or (spec.design and spec.design.largest_void)
+    case = Case(
+        layers=layers,
+        duty=duty,
+        start=start,
+        frame=frame,
+        shape=spec.growth.shape if grows else "round",
+        inception=_inception(spec.growth) if has_voids else Inception(),
+        tolerance=spec.numerics.tolerance or (1e-3 if start.dimension == 2 else 1e-2),
+        dc_field=spec.shells.dc_field if spec.shells and duty.is_dc else "exact",
     )
-
-    duty, rise = extras.steady_duty(spec), float(temperature_rise(annulus, layers, annulus.radii[0]))
-    cycle, notes = extras.read_cycle(spec, folder, annulus, layers, substances)
-    hottest = cycle.hottest(rise, lag=False) if cycle else float(duty.temperature[0] + duty.heat[0] * rise)
-    if hottest > _HOTTEST:
-        raise InputError(
-            f"{'load' if cycle else 'service.current'}: the current heats the conductor to {hottest:.0f} K; "
-            "check it and cable.resistance"
-        )
-    tolerance = spec.numerics.tolerance or (1e-3 if start.dimension == 2 else 1e-2)
-    case = Case(layers, duty, start, frame, spec.growth.shape, _inception(spec.growth), tolerance)
-    if cycle:
-        case = replace(case, duty=cycle.duty(duty, rise, lag=True))
-    checks.check_laws(case, spec)
-    if spec.growth.step:
-        checks.check_step(case, spec.growth.step, "growth.step")
-    checks.check_size(case)
-    sizes = extras.read_population(spec.population, folder, annulus) if spec.population else None
-    return Study(name, folder, data, spec, case, tuple(substances), cycle, sizes, tuple(notes))
+    with unrecorded():
+        _inception(spec.growth)
+        checks.check_growth_laws(case, spec)
+        if spec.growth.step:
+            checks.check_step(case, spec.growth.step, "growth.step")
+        checks.check_size(case)
+    test = _passed_test(spec, anchors=sound_law == "test")
+    return Study(
+        name=name,
+        folder=folder,
+        data=data,
+        spec=spec,
+        case=test.anchored(case) if test and sound_law == "test" else case,
+        substances=tuple(substances),
+        service=cycle,
+        u0=u0,
+        sizes=population.read_population(spec.population, folder, annulus) if spec.population else None,
+        passed_test=test,
+        sound_law=sound_law,
+        ages=ages,
+        notes=tuple(notes),
+    )
 
 
 def read_source(source: StudyLike) -> tuple[Mapping[str, Any], str, Path]:
@@ -176,7 +270,13 @@ def build_study(
         data = with_overrides(data, overrides)
     check_format(data, FORMAT, name)
     with within(name):
-        return _resolve(data, name, folder, lives)
+        spec = parse_keys(data, StudyFile, u0=(u0 := _u0(data)))
+        checks.check_names(spec)
+        checks.refuse_twins(spec)
+        checks.check_combinations(spec)
+        with recording() as reads:
+            study = _resolve(spec, (data, name, folder), u0, lives)
+    return replace(study, unread=frozenset(unread(spec, reads)) - _READ_ELSEWHERE)
 
 
 def load_study(source: StudyLike, overrides: Mapping[str, Any] | None = None) -> Study:

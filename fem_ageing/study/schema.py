@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field, StrictBool, StrictInt
+from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
 
 from fem_ageing.constants import B63, YEAR
 from fem_ageing.laws.registry import all_laws
@@ -17,20 +17,34 @@ from fem_ageing.study.types import (
     Keys,
     Names,
     Permittivity,
+    PerSize,
     Positive,
     Probability,
     Quantity,
     Size,
     Temperature,
+    Voltage,
 )
 
 FORMAT = 1
 MOST_DEFECTS = 200
 
 
+def _metal(name: object) -> object:
+    spellings = {"cu": "copper", "al": "aluminium", "aluminum": "aluminium"}
+    return spellings.get(name.lower(), name.lower()) if isinstance(name, str) else name
+
+
 class Cable(Keys):
-    conductor_radius: Dimension
+    conductor_radius: Dimension | None = None
+    conductor_diameter: Dimension | None = None
     insulation_thickness: Dimension | None = None
+    insulation_diameter: Dimension | None = None
+    cross_section: Annotated[float, Quantity("mm^2", 1e-3, 1e6)] | None = None
+    conductor: Annotated[Literal["copper", "aluminium"], BeforeValidator(_metal)] | None = None
+    rated_voltage: str | None = None
+    external_thermal_resistance: Annotated[float, Quantity("K*m/W", 0, 1e3)] | None = None
+    sheath_loss_factor: Annotated[float, Quantity("", 0, 100)] = 0.0
     eccentricity: Distance = 0.0
     length: CableLength | None = None
     resistance: Annotated[float, Quantity("ohm/m", 0, 1e3)] | None = None
@@ -46,6 +60,8 @@ class Material(Keys):
     modulus: Annotated[float, Quantity("MPa", 1e-3, 1e6)] | None = None
     strength: FieldStrength | None = None
     rated_temperature: Temperature | None = None
+    service_field: FieldStrength | None = None
+    loss_tangent: Annotated[float, Quantity("", 0, 1)] | None = None
     thermal_resistivity: Annotated[float, Quantity("K*m/W", 1e-3, 1e3)] | None = None
     heat_capacity: Annotated[float, Quantity("J/(m^3*K)", 1e3, 1e8)] | None = None
     conductivity: Annotated[float, Quantity("S/m", 1e-25, 1e-3)] | None = None
@@ -63,13 +79,26 @@ class Layer(Material):
 
 
 class Service(Keys):
-    voltage: Annotated[float, Quantity("kV", 1e-6, 1e4)]
+    voltage: Voltage | None = None
     frequency: Annotated[float, Quantity("Hz", 0, 1e9)]
-    temperature: Temperature
+    temperature: Temperature | None = None
+    conductor_temperature: Temperature | None = None
+    ambient_temperature: Temperature | None = None
     current: Current | None = None
     mechanical_stress: Annotated[float, Quantity("MPa", 0, 1e4)] | None = None
     reversals: Annotated[float, Quantity("1/s", 0, 1e3)] | None = None
     period: Duration = 40 * YEAR
+
+
+class Qualification(Keys):
+    voltage: Voltage
+    duration: Duration
+    temperature: Temperature
+    length: CableLength
+    exponent: Annotated[float, Quantity("", 1, 50)] = 9.0
+    activation_energy: Annotated[float, Quantity("eV", 0, 4)] = 1.1
+    weibull_shape: Annotated[float, Quantity("", 0.1, 50)] = 3.5
+    confidence: Annotated[float, Quantity("", 0.5, 0.9999)] = 0.9
 
 
 class Defect(Keys):
@@ -131,7 +160,7 @@ class Load(TableFile):
 
 
 class Population(TableFile):
-    density: Annotated[float, Quantity("1/m", 1e-12, 1e9)]
+    density: PerSize
     distribution: Literal["fixed", "lognormal", "weibull", "uniform"] | None = None
     radius: Size | None = None
     spread: Annotated[float, Quantity("", 0.01, 50)] | None = None
@@ -161,6 +190,7 @@ class StudyFile(Keys):
     material: Material = Field(default_factory=Material)
     layers: Annotated[tuple[Layer, ...], Field(max_length=20)] = ()
     service: Service
+    qualification: Qualification | None = None
     defects: Annotated[tuple[Defect, ...], Field(max_length=MOST_DEFECTS)] = ()
     growth: Growth = Field(default_factory=Growth)
     numerics: Numerics = Field(default_factory=Numerics)

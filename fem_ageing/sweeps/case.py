@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import json
 import uuid
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -64,6 +65,7 @@ def evaluate(study: Study, checksum: str | None = None) -> Answer:
     inception, field = min(voids, default=(None, None))
     return {
         "status": "ok",
+        "verdict": asdict(result.verdict),
         "outcome": result.outcome,
         "life_s": result.life_s,
         "life_error_s": result.life_error_s,

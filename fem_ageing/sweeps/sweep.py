@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from fem_ageing.assess.verdict import Verdict
 from fem_ageing.errors import InputError, within
 from fem_ageing.fields import Progress, quiet
 from fem_ageing.output.folder import check_folder
@@ -43,6 +44,7 @@ class Row:
     inception_voltage_kV: float | None = None
     shell_life_s: float | None = None
     solves: int | None = None
+    verdict: Verdict | None = None
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,8 @@ class _Ledger:
         for order, warning in enumerate(answer.pop("warnings", ())):
             pattern = re.sub(r"[\d.e+-]*\d( to [\d.e+-]*\d)?", "", warning)
             self._warnings[pattern] = min(self._warnings.get(pattern, (index, order, warning)), (index, order, warning))
-        self.rows[index] = Row(grid.case_values(self._axes, index), **answer)
+        verdict = Verdict.from_dict(answer.pop("verdict")) if "verdict" in answer else None
+        self.rows[index] = Row(grid.case_values(self._axes, index), **answer, verdict=verdict)
         # Stored cases take no time, and would spoil the estimate of the time left.
         self._progress(
             f"{len(self.rows):,} of {self.total:,} cases",
@@ -190,6 +193,10 @@ def sweep(
     if sample:
         lives = np.array([math.nan if row.life_s is None else row.life_s for row in rows]).reshape(points, -1)
         spreads = [spread_of(sample, grid.case_values(axes[:-1], point), each) for point, each in enumerate(lives)]
+        if any(row.verdict and row.verdict.life_s != row.life_s for row in rows):
+            warnings.append(
+                "The limits are those of the laws' arithmetic; in some samples the verdict differs from it."
+            )
         warnings += (
             [f"{bad} sample(s) have no result and are left out of the limits, which biases them."] if bad else []
         )

@@ -11,13 +11,16 @@ from fem_ageing.tables.clock import timing
 from fem_ageing.tables.numbers import is_number
 from fem_ageing.tables.source import uncollected
 from fem_ageing.tables.table import TableOptions, read_table
-from fem_ageing.units import converts
+from fem_ageing.units import converts, in_u0
 
 _LOAD_ROLES = {
     "time": ("hours", "hour", "elapsed", "elapsed time"),
     "current": ("load", "load current", "power"),
     "voltage": (),
-    "temperature": ("outside temperature", "temp"),
+    "temperature": ("temp",),
+    "outside_temperature": (),
+    "ambient_temperature": ("ambient", "ambient temp", "soil temperature", "ground temperature", "air temperature"),
+    "conductor_temperature": ("conductor temp",),
     "timestamp": ("date", "datetime", "date time", "time stamp", "date and time"),
     "duration": ("lasts",),
 }
@@ -29,15 +32,30 @@ class LoadTable(NamedTuple):
     current: Array
     voltage: Array | None
     temperature: Array | None
+    temperature_key: str
+    """The key of [service] that the temperatures stand for."""
     notes: list[str]
 
 
 @uncollected()
 def read_load(
-    path: Path, options: TableOptions, peak_current: float | None, date_order: str | None, period: float | None
+    path: Path,
+    options: TableOptions,
+    *,
+    temperature_key: str | None,
+    peak_current: float | None,
+    date_order: str | None,
+    period: float | None,
+    u0: float | None,
 ) -> LoadTable:
-    """With `peak_current` the load column is only a shape, in any unit."""
+    """With `peak_current` the load column is only a shape, in any unit.
+
+    `temperature_key` says which temperature the study gives; only a column of that one replaces it.
+    """
     table = read_table(path, _LOAD_ROLES, options, text_roles=("timestamp",), study_key="load")
+    others = {role for role in _LOAD_ROLES if temperature_key and role.endswith("_temperature")}
+    others -= {temperature_key, f"outside_{temperature_key}"}
+    table = replace(table, columns=[each._replace(role="") if each.role in others else each for each in table.columns])
     column = table.find("current")
     if column is None:
         raise table.error(
@@ -70,15 +88,28 @@ def read_load(
     else:
         raise table.error("no column gives the time; add 'time [h]', 'duration [h]' or 'timestamp'")
 
-    kept, voltage, temperature = durations > 0, None, None
+    kept, voltage, temperature, key = durations > 0, None, None, temperature_key or "temperature"
     if column := table.find("voltage"):
-        voltage = table.complete(column, "kV")
+        relative = in_u0(column.unit) == 1
+        if relative and not u0:
+            raise table.error(f"column '{column.header}' needs the cable's U0; add cable.rated_voltage")
+        voltage = table.complete(column, "") * u0 if relative and u0 else table.complete(column, "kV")
         table.require(column, voltage >= 0, "must not be negative")
         if not (voltage := voltage[kept]).any():
             raise table.error(f"column '{column.header}' is zero throughout")
-    if column := table.find("temperature"):
+    temperatures = [column for role in _LOAD_ROLES if "temperature" in role and (column := table.find(role))]
+    if len(temperatures) > 1:
+        raise table.error(
+            f"both '{temperatures[0].header}' and '{temperatures[1].header}' give the cable's temperature; drop one "
+            f"with {table.how_to_map(temperatures[1].header, 'ignore')}"
+        )
+    for column in temperatures:
         temperature = table.complete(column, "K")[kept]
-    return LoadTable(durations[kept], current[kept], voltage, temperature, notes)
+        if column.role != "temperature":
+            key = column.role.removeprefix("outside_")
+        elif key != "temperature":
+            notes.append(f"{path.name}: '{column.header}' is taken as service.{key}, which the study gives.")
+    return LoadTable(durations[kept], current[kept], voltage, temperature, key, notes)
 
 
 def read_sizes(path: Path, options: TableOptions, smallest: float, largest: float) -> tuple[Array, Array]:

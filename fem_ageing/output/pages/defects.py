@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from fem_ageing.assess.defects import DefectResult
-from fem_ageing.output.page import Block, Grid, measured, number
+from fem_ageing.output.page import Block, Grid, measured
+from fem_ageing.rounding import number
 
 
 def defect_tables(defects: Sequence[DefectResult]) -> list[Block]:

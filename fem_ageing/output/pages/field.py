@@ -4,9 +4,10 @@ from typing import Any
 
 from fem_ageing.assess.field import FieldResult
 from fem_ageing.output.nodal import Nodal
-from fem_ageing.output.page import Block, Facts, Page, Plot, celsius, measured, number
+from fem_ageing.output.page import Block, Facts, Page, Plot, measured
 from fem_ageing.output.pages.defects import defect_tables
 from fem_ageing.output.plots import fields
+from fem_ageing.rounding import celsius, number
 
 
 def page(result: FieldResult) -> Page:

@@ -7,8 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from fem_ageing.laws.files import to_table
-from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Section, celsius, duration, limits, number
+from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Section, duration, limits
 from fem_ageing.output.plots import statistics
+from fem_ageing.rounding import celsius, number
 from fem_ageing.stats.extrapolation import Quantile
 from fem_ageing.stats.fitting import FitResult
 from fem_ageing.stats.law_fit import LawFit

@@ -4,39 +4,25 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 from fem_ageing.assess.ageing import WeibullLife
 from fem_ageing.assess.growth import Event, GrowthResult
 from fem_ageing.assess.risk import PopulationResult
 from fem_ageing.assess.run import RunResult
-from fem_ageing.assess.service import DesignResult, conductor_rise
-from fem_ageing.life.population import Figure
+from fem_ageing.assess.service import DesignResult
+from fem_ageing.assess.standing import Standing
+from fem_ageing.assess.verdict import shown_life
+from fem_ageing.constants import B63, YEAR
+from fem_ageing.life.population import Sound
 from fem_ageing.output import history
 from fem_ageing.output.folder import csv_bytes
-from fem_ageing.output.page import (
-    Block,
-    Facts,
-    Grid,
-    Notes,
-    Page,
-    Plot,
-    Section,
-    cable_length,
-    celsius,
-    duration,
-    life,
-    measured,
-    number,
-    percent,
-)
+from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Section, duration, life, measured
+from fem_ageing.output.pages import entered
 from fem_ageing.output.pages.defects import defect_tables
 from fem_ageing.output.plots import fields, lives
+from fem_ageing.rounding import LONGEST_SHOWN, cable_length, celsius, chance, number, percent, rough_life, rough_time
 
-_CAUSES = {
-    "growth": "a cavity bridges the insulation",
-    "shells": "B63 of sound insulation",
-    "weakest_link": "B63 by the weakest link",
-    "population": "B63 with the population of voids",
-}
 _EVENTS = {
     "discharge": "{} discharges",
     "conductor": "{} touches the conductor",
@@ -48,65 +34,52 @@ _EVENTS = {
 }
 
 
-def _headline(result: RunResult) -> str:
-    if result.governed_by:
-        return f"Life: {life(result.life_s, result.life_error_s)}; {_CAUSES[result.governed_by]}."
-    onsets = [each.inception_voltage_kV for each in result.defects if each.inception_voltage_kV]
-    if result.outcome == "no_inception":
-        onset = f" Discharge starts at {number(min(onsets))} kV." if onsets else ""
-        advice = (
-            "" if result.shells or result.weakest_link else " For the ageing of the insulation itself, add [shells]."
-        )
-        return f"No void discharges, so none grows.{onset}{advice}"
-    if result.population and result.population.discharging_fraction:
-        return "Too few voids ever fail for the probability of failure to reach 63%."
-    return "The life is infinite: the stress is below the law's threshold."
+def _alternatives(result: RunResult) -> Iterator[Block]:
+    verdict = result.verdict
+    if not verdict.alternatives:
+        return
+    rows = [("as entered", shown_life(verdict.life_s, verdict.standing), "")]
+    for each in verdict.alternatives:
+        keys = ", ".join(f"{key}={str(value).lower()}" for key, value in each.keys.items())
+        rows.append((each.change, "not computed" if each.reason else shown_life(each.life_s, each.standing), keys))
+    caption = "Each changes one choice that the study left at its default. Their spread is no confidence interval."
+    yield Grid(("With", "Life", "Set"), rows, caption=caption)
+    if reasons := [f"{each.change}: {each.reason}" for each in verdict.alternatives if each.reason]:
+        yield Notes(reasons)
+    if verdict.shortest_life_s is not None:
+        draw = partial(lives.alternatives, verdict=verdict, period=result.study.spec.service.period)
+        yield Plot("The life under each alternative, against the period asked for.", draw, 0.9 + 0.35 * len(rows))
 
 
-def _cable(result: RunResult) -> list[Block]:
-    case, service = result.study.case, result.study.spec.service
-    kind = "DC" if case.duty.is_dc else f"at {number(service.frequency)} Hz"
-    current = f", {number(service.current)} A" if service.current else ""
-    blocks: list[Block] = [
-        Facts(
-            [
-                ("Radii", ", ".join(number(radius, 6) for radius in case.annulus.radii) + " mm"),
-                ("Permittivity", ", ".join(number(layer.permittivity) for layer in case.layers)),
-                (
-                    "Service",
-                    f"{number(case.duty.peak_voltage)} kV {kind}, {celsius(service.temperature)} outside{current}",
-                ),
-            ],
-            brief=False,
-        )
-    ]
-    if result.defects or result.weakest_link:
-        blocks.append(
-            Plot(
-                "The cross-section at the start, with the defects numbered. Grey is conducting.",
-                lambda figure: fields.cross_section(figure, case, *history.snapshots(result)[0][1:]),
-            )
-        )
-    return blocks
+def _cross_section(result: RunResult) -> Plot:
+    return Plot(
+        "The cross-section at the start, with the defects numbered. Grey is conducting.",
+        lambda figure: fields.cross_section(figure, result.study.case, *history.snapshots(result)[0][1:]),
+    )
+
+
+def _numerics(result: RunResult) -> Iterator[tuple[str, str]]:
+    """The arithmetic in full, unless that would put a figure before the reader which the verdict does not bear out."""
+    believed = result.evidence.findings.sound_is_judged or result.governed_by == "growth"
+    if not (believed and 0 < result.life_s < LONGEST_SHOWN):
+        return
+    error = result.life_error_s if result.life_error_s > 1e-4 * result.life_s else None
+    yield "Arithmetic", life(result.life_s, error)
+    parts = {"in all": result.life_error_s}
+    if result.governed_by == "growth" and (growth := result.growth):
+        parts = {name: getattr(growth, f"{name}_error_s") for name in ("mesh", "path", "load", "step")}
+    shown = ", ".join(f"{name} {percent(error / result.life_s, 2)}" for name, error in parts.items() if error)
+    yield "Numerical error", shown + f"; {result.solves} solves" * bool(result.solves)
 
 
 def _event(event: Event) -> tuple[str, str]:
-    time = "never" if math.isinf(event.time_s) else duration(event.time_s)
+    time = "never" if math.isinf(event.time_s) else rough_time(event.time_s)
     return time, _EVENTS[event.kind].format(" and ".join(f"defect {index}" for index in event.defects))
 
 
 def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
     path, several = growth.trajectory, len(result.defects) > 1
-    facts = [("Life", life(growth.life_s, growth.life_error_s))] if result.governed_by != "growth" else []
-    if 0 < growth.life_s < math.inf:
-        parts = {
-            "mesh": growth.mesh_error_s,
-            "path": growth.path_error_s,
-            "load": growth.load_error_s,
-            "step": growth.step_error_s,
-        }
-        shown = ", ".join(f"{name} {percent(error / growth.life_s, 2)}" for name, error in parts.items() if error)
-        facts.append(("Numerical error", f"{shown}; {result.solves} solves"))
+    facts = [("Life", rough_life(growth.life_s))] if result.verdict.life_s != growth.life_s else []
     if growth.law_shares:
         facts.append(
             ("Share of the growth", ", ".join(f"{name} {each:.1%}" for name, each in growth.law_shares.items()))
@@ -114,15 +87,20 @@ def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
     if several and growth.failed_by is not None:
         facts.append(("Cause of failure", f"defect {growth.failed_by}"))
     if math.isfinite(growth.life_s):
+        unit = cable_length(result.study.spec.length.unit)
+        assumed = f"if every {unit} of it holds {'these defects' if several else 'this defect'}"
         facts += [
-            (f"Life of {cable_length(each.length_m)}", life(each.life_s, each.life_error_s)) for each in result.lengths
+            (f"Life of {cable_length(each.length_m)}", f"{rough_life(each.life_s)}, {assumed}")
+            for each in result.lengths
         ]
     yield Facts(facts, brief=bool(path.stages))
     if path.stages:
         yield Grid(("Time", "Event"), [_event(event) for event in growth.events], brief=several)
         yield Plot("Cavity length against time, and the tip field along the path.", partial(lives.growth, path=path))
     if 0 < growth.life_s < math.inf and result.lengths:
-        yield Plot("Life against the length of cable.", partial(lives.per_length, result=result), height=2.8)
+        yield Plot(
+            f"Life against the length of cable, {assumed}.", partial(lives.per_length, result=result), height=2.8
+        )
 
 
 def _close_ups(result: RunResult) -> Plot:
@@ -138,55 +116,47 @@ def _close_ups(result: RunResult) -> Plot:
 
 
 def _weibull_facts(result: RunResult, found: WeibullLife) -> list[tuple[str, str]]:
-    facts = [(f"B63 ({found.law})", life(found.life_s, found.life_error_s))]
+    if not result.evidence.findings.sound_is_judged:
+        return [(f"B63 ({found.law})", "none, as the law is contradicted")]
+    down, length = result.study.sound_law == "test", result.study.length
+    size = f" of {cable_length(length)}" if found.scaled_to_length and length else ""
+    facts = [(f"B63{size} ({'passed test' if down else found.law})", rough_life(found.life_s, down=down))]
     if math.isfinite(found.life_s):
-        facts.append(
-            (
-                ", ".join(f"B{each}" for each in found.percentiles_s),
-                ", ".join(map(duration, found.percentiles_s.values())),
-            )
-        )
-    return [*facts, (f"Failed within {duration(result.study.spec.service.period)}", percent(found.failure_probability))]
+        times = (rough_life(each, down=down) for each in found.percentiles_s.values())
+        facts.append((", ".join(f"B{each}" for each in found.percentiles_s), ", ".join(times)))
+    return [
+        *facts,
+        (f"Failed within {rough_time(result.study.spec.service.period, 4)}", chance(found.failure_probability)),
+    ]
 
 
 def _population(result: RunResult, found: PopulationResult) -> Iterator[Block]:
-    def time(figure: Figure) -> str:
-        return duration(figure.value, figure.sampling_error + figure.interpolation_error)
-
-    period, rate, own = result.study.spec.service.period, found.failures_per_100km_year, found.lengths[0]
-    chance = own.failure_probability
+    period, own = result.study.spec.service.period, found.lengths[0]
+    judged, risk = result.evidence.findings.sound_is_judged, found.model.outlook
+    sound = found.sound if judged else Sound()
+    within = risk.estimate(lambda each: float(each.probability(np.array(period), own.length_m, sound)))
+    rate = float(risk.risk.hazard(np.array(period), 1e5, sound)) * YEAR / period
+    errors = f"sampling ± {percent(within.sampling_error, 1)}, interpolation ± {percent(within.interpolation_error, 1)}"
+    voids = f"{number(found.expected_voids, 3)} in {cable_length(own.length_m)}"
     yield Facts(
         [
-            (
-                "Voids",
-                (
-                    f"{number(found.expected_voids)} in {cable_length(own.length_m)}; "
-                    f"{percent(found.discharging_fraction)} discharge"
-                ),
-            ),
-            (
-                f"Failed within {duration(period)}",
-                f"{percent(chance.value)} ± {percent(chance.sampling_error, 2)} sampling "
-                f"± {percent(chance.interpolation_error, 2)} interpolation",
-            ),
-            ("Failures per 100 km·year", measured(rate.value, rate.sampling_error + rate.interpolation_error)),
-            (
-                "B63 of each risk alone",
-                f"voids {duration(own.voids_b63_s)}, sound insulation {duration(own.sound_b63_s)}",
-            ),
+            ("Voids", f"{voids}; {percent(found.discharging_fraction, 2)} discharge"),
+            ("Counts", "the voids and sound insulation together" if judged else "the voids alone"),
+            (f"Failed within {rough_time(period, 4)}", f"{chance(within.value)} ({errors})"),
+            ("Failures per 100 km·year", number(rate, 2)),
         ]
     )
-    yield Grid(
-        ("Length", "B1", "B10", "B63", "Governed by"),
-        [
-            (cable_length(r.length_m), time(r.b1_s), time(r.b10_s), time(r.b63_s), r.governed_by or "–")
-            for r in found.lengths
-        ],
-        caption=f"From {found.samples:,} sampled voids and {found.solved_paths} solved paths.",
+    rows = []
+    for each in found.lengths:
+        times = (risk.risk.quantile(probability, each.length_m, sound) for probability in (0.01, 0.1, B63))
+        rows.append((cable_length(each.length_m), *map(rough_life, times), (judged and each.governed_by) or "voids"))
+    caption = (
+        f"With the same voids in each metre; from {found.samples:,} samples and {found.solved_paths} solved paths."
     )
+    yield Grid(("Length", "B1", "B10", "B63", "Governed by"), rows, caption=caption)
     yield Plot(
         "The probability of failure against time and against length.",
-        partial(lives.risk, population=found, period=period),
+        partial(lives.risk, population=found, sound=sound, period=period),
     )
 
 
@@ -204,66 +174,73 @@ def _design(found: DesignResult) -> Iterator[Block]:
 
 
 def _sections(result: RunResult) -> Iterator[Section]:
-    yield "Cable", _cable(result)
+    yield "Alternatives", list(_alternatives(result))
+    yield "Cable and duty", entered.cable_and_duty(result)
+    yield "Defects", entered.defects(result)
     if result.defects:
-        yield "Defects", [*defect_tables(result.defects), _close_ups(result)]
+        yield "Field at the defects", [*defect_tables(result.defects), _cross_section(result), _close_ups(result)]
+    elif result.weakest_link:
+        yield "Field", [_cross_section(result)]
+    if test := result.qualification:
+        least = number(test.least_exponent, 3) if math.isfinite(test.least_exponent) else "none"
+        facts = [
+            (f"B63 of {cable_length(test.length_m)}", shown_life(test.life_s, Standing.DEMONSTRATED)),
+            (f"Least exponent for {rough_time(result.study.spec.service.period, 4)}", least),
+        ]
+        yield "Passed test", [Facts(facts)]
     if result.growth and result.growth.trajectory.stages:
         yield "Growth", list(_growth(result, result.growth))
     if link := result.weakest_link:
         yield f"Weakest link, in {cable_length(link.length_m)}", [Facts(_weibull_facts(result, link))]
     if shells := result.shells:
-        inverted = "; inverted by the load" if shells.field_inverted else ""
-        facts = [
-            *_weibull_facts(result, shells),
-            (
-                "Field, inner and outer",
-                f"{number(shells.inner_field_kV_per_mm)} and {number(shells.outer_field_kV_per_mm)} kV/mm{inverted}",
-            ),
-            ("Conductor temperature", celsius(shells.inner_temperature_K) + (", mean" if result.load else "")),
-            ("Threshold radius", f"{number(shells.threshold_radius_mm)} mm" if shells.threshold_radius_mm else "none"),
-        ]
-        yield (
-            "Sound insulation",
-            [
-                Facts(facts),
-                Plot("Field, temperature and life against radius.", partial(lives.profile, shells=shells), 2.8),
-            ],
+        facts, judged = _weibull_facts(result, shells), result.evidence.findings.sound_is_judged
+        facts += [("Field", "inverted by the load")] * shells.field_inverted
+        facts += [("Threshold radius", f"{number(shells.threshold_radius_mm)} mm")] * bool(
+            judged and shells.threshold_radius_mm
         )
+        draw = partial(lives.profile, shells=shells, with_life=judged and result.study.sound_law != "test")
+        yield "Sound insulation", [Facts(facts), Plot("The insulation from the conductor outwards.", draw, 2.8)]
     if (load := result.load) and (cycle := result.study.cycle):
+        believed = result.evidence.findings.sound_is_judged or result.governed_by == "growth"
+        lagged, prompt = (f"{rough_life(each)}; " * believed for each in (load.life_s, load.life_without_lag_s))
         facts = [
             ("Table", f"{load.rows:,} rows over {duration(load.period_s)}, up to {number(load.peak_current_A)} A"),
             (
                 f"With a lag of {number(load.time_constant_s / 60, 3)} min",
-                f"{life(load.life_s)}; hottest {celsius(load.hottest_K)}",
+                f"{lagged}hottest {celsius(load.hottest_K)}",
             ),
-            ("Without lag", f"{life(load.life_without_lag_s)}; hottest {celsius(load.hottest_without_lag_K)}"),
+            ("Without lag", f"{prompt}hottest {celsius(load.hottest_without_lag_K)}"),
         ]
         yield (
             "Load cycle",
             [
                 Facts(facts),
-                Plot("One period of the load.", partial(lives.load, cycle=cycle, rise=conductor_rise(result.study))),
+                Plot("One period of the load.", partial(lives.load, cycle=cycle)),
             ],
         )
     if result.population:
         yield "Population of voids", list(_population(result, result.population))
     if result.design:
-        yield "Design limits", list(_design(result.design))
+        doubt = result.design.target_life_s and result.study.ages and not result.evidence.findings.sound_is_judged
+        remark = [Notes(["This voltage counts the contradicted law of sound insulation."], True)] if doubt else []
+        yield "Design limits", [*_design(result.design), *remark]
     if tree := result.water_tree:
         grown = (
             f"Length after {duration(result.study.spec.service.period)}",
-            f"{number(tree.length_mm)} mm at {number(tree.field_kV_per_mm)} kV/mm",
+            f"{number(tree.length_mm, 2)} mm at {number(tree.field_kV_per_mm, 3)} kV/mm",
         )
-        yield "Water tree", [Facts([grown, ("Time to cross the insulation", life(tree.time_to_cross_s))])]
+        yield "Water tree", [Facts([grown, ("Time to cross the insulation", rough_life(tree.time_to_cross_s))])]
     if result.study.spec.sweep or result.study.spec.uncertainty:
         advice = "This is the base case alone. `fem-ageing sweep` runs the study's [sweep] or [uncertainty]."
         yield "Not run", [Notes([advice], brief=True)]
+    yield "Numerics", [Facts(rows)] if (rows := list(_numerics(result))) else []
     yield "Assumptions", [Notes(result.assumptions)]
     yield "Sources", [Notes(result.sources)]
 
 
 def page(result: RunResult) -> Page:
-    return Page(result.title, _headline(result), list(_sections(result)), result.warnings, result.inputs)
+    headline, sections = f"Verdict: {result.verdict.headline}.", list(_sections(result))
+    return Page(result.title, headline, sections, result.warnings, result.inputs, result.verdict.text, warnings_after=3)
 
 
 def files(result: RunResult) -> dict[str, bytes]:

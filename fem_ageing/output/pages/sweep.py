@@ -8,9 +8,10 @@ import numpy as np
 
 from fem_ageing.errors import InputError
 from fem_ageing.output.folder import csv_bytes
-from fem_ageing.output.page import Block, Grid, Page, Plot, Section, duration, limits, number, percent
+from fem_ageing.output.page import Block, Grid, Page, Plot, Section, duration, limits
 from fem_ageing.output.plots import rounded, sweeps
 from fem_ageing.results import plain
+from fem_ageing.rounding import number, percent
 from fem_ageing.sweeps.grid import in_common_unit
 from fem_ageing.sweeps.sweep import Row, SweepResult
 
@@ -25,6 +26,14 @@ _COLUMNS = {
     "shell_life_s": "shell life [s]",
     "solves": "solves",
     "reason": "reason",
+}
+_VERDICT_COLUMNS = {
+    "standing": "verdict standing",
+    "life_s": "verdict life [s]",
+    "meets_period": "meets period",
+    "settled": "settled",
+    "failure_probability": "failure probability",
+    "headline": "verdict",
 }
 _MOST_LISTED = 600
 
@@ -56,7 +65,7 @@ def _plots(cases: Sequence[Mapping[str, Any]], lives: np.ndarray) -> Iterator[Bl
     variables = [each for each in _variables(cases) if len(set(each.texts)) > 1]
     for along in variables[:4]:
         if sweeps.series_along(along, variables):
-            caption = f"Life against {along.key}. An infinite life, or a case without a result, has no point."
+            caption = f"Life against {along.key}. A case without a finite life in its verdict has no point."
             yield Plot(caption, partial(sweeps.curves, along=along, variables=variables, lives=lives))
     numeric = [each for each in variables if each.numbers is not None]
     if len(numeric) > 1 and len(set(numeric[0].texts)) * len(set(numeric[1].texts)) <= len(cases):
@@ -68,8 +77,8 @@ def _plots(cases: Sequence[Mapping[str, Any]], lives: np.ndarray) -> Iterator[Bl
         yield Plot(caption, partial(sweeps.life_map, first=numeric[0], second=numeric[1], lives=lives[:, 0]), 4.2)
 
 
-def _life(row: Row) -> str:
-    return duration(row.life_s, row.life_error_s) if row.status == "ok" else row.status
+def _verdict_life(row: Row) -> float:
+    return row.verdict.life_s if row.verdict and row.verdict.life_s is not None else np.nan
 
 
 def _sections(result: SweepResult) -> Iterator[Section]:
@@ -126,12 +135,19 @@ def _sections(result: SweepResult) -> Iterator[Section]:
                 ],
             )
     else:
-        yield "Life", list(_plots([row.values for row in result.rows], lives[:, None]))
+        yield (
+            "Life",
+            list(_plots([row.values for row in result.rows], np.array([[*map(_verdict_life, result.rows)]]).T)),
+        )
         rows = [
-            (*map(_shown, row.values.values()), _life(row), number(row.inception_voltage_kV))
+            (
+                *map(_shown, row.values.values()),
+                row.verdict.headline if row.verdict else row.status,
+                number(row.inception_voltage_kV),
+            )
             for row in result.rows[:_MOST_LISTED]
         ]
-        yield "Cases", [Grid((*result.keys, "Life", "Inception (kV)"), rows)]
+        yield "Cases", [Grid((*result.keys, "Verdict", "Inception (kV)"), rows)]
     if bad := [
         (str(index), row.status, row.reason or "") for index, row in enumerate(result.rows) if row.status != "ok"
     ]:
@@ -159,10 +175,16 @@ def files(result: SweepResult) -> dict[str, bytes]:
         "case",
         *(f"{each.key} [{each.unit}]" if each.unit else each.key for each in variables),
         *_COLUMNS.values(),
+        *_VERDICT_COLUMNS.values(),
     ]
     columns = [each.texts if each.numbers is None else each.numbers.tolist() for each in variables]
     rows = (
-        [index, *(column[index] for column in columns), *(getattr(row, name) for name in _COLUMNS)]
+        [
+            index,
+            *(column[index] for column in columns),
+            *(getattr(row, name) for name in _COLUMNS),
+            *(getattr(row.verdict, name, None) for name in _VERDICT_COLUMNS),
+        ]
         for index, row in enumerate(result.rows)
     )
     return {"sweep.csv": csv_bytes(header, rows)}

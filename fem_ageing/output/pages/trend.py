@@ -4,8 +4,9 @@ from functools import partial
 from pathlib import Path
 
 from fem_ageing.constants import HOUR
-from fem_ageing.output.page import Facts, Grid, Notes, Page, Plot, Section, duration, life, limits, number
+from fem_ageing.output.page import Facts, Grid, Notes, Page, Plot, Section, duration, life, limits
 from fem_ageing.output.plots import statistics
+from fem_ageing.rounding import number
 from fem_ageing.stats.trend import OUTLIER, TrendResult
 
 

@@ -4,7 +4,8 @@ import math
 from collections import Counter
 from itertools import groupby
 
-from fem_ageing.output.page import Block, Grid, Notes, Page, Section, number
+from fem_ageing.output.page import Block, Grid, Notes, Page, Section
+from fem_ageing.rounding import number
 from fem_ageing.validation.check import Check
 from fem_ageing.validation.validate import Validation
 

@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from fem_ageing.citations import CRINE
-from fem_ageing.output.page import Facts, Notes, Page, Plot, Section, limits, number
+from fem_ageing.output.page import Facts, Notes, Page, Plot, Section, limits
 from fem_ageing.output.plots import plain_log_ticks
+from fem_ageing.rounding import number
 from fem_ageing.stats.water_tree import WaterTreeFit
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, limits, number
+from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, limits
 from fem_ageing.output.plots.statistics import weibull_paper
+from fem_ageing.rounding import number
 from fem_ageing.stats.figures import PERCENTILES
 from fem_ageing.stats.weibull import Group, WeibullResult
 

@@ -8,15 +8,46 @@ import numpy as np
 from fem_ageing.assess.ageing import ShellResult
 from fem_ageing.assess.risk import PopulationResult
 from fem_ageing.assess.run import RunResult
+from fem_ageing.assess.verdict import Verdict, shown_life
 from fem_ageing.constants import HOUR, YEAR, ZERO_CELSIUS
 from fem_ageing.growth.loop import Trajectory
 from fem_ageing.life.cycle import Cycle
+from fem_ageing.life.population import Sound
 from fem_ageing.output import history
-from fem_ageing.output.page import cable_length, time_unit
 from fem_ageing.output.plots import plain_log_ticks
+from fem_ageing.rounding import LONGEST_SHOWN, cable_length, time_unit
 
 if TYPE_CHECKING:
     from fem_ageing.assess.convergence import ConvergenceResult
+
+
+def alternatives(figure: Any, verdict: Verdict, period: float) -> None:
+    rows: list[tuple[str, float | None, Any]] = [("as entered", verdict.life_s, verdict.standing)]
+    rows += [(each.change, each.life_s, each.standing) for each in verdict.alternatives if not each.reason]
+    axes, ends = figure.subplots(), [period / YEAR]
+    for row, (_, life, standing) in enumerate(rows):
+        ends.append(place := min(max(period if life is None else life, 1.0), LONGEST_SHOWN) / YEAR)
+        if life is not None:
+            colour = "#1f5fa8" if life >= period else "#b3261e"
+            axes.plot([period / YEAR, place], [row, row], color=colour, linewidth=1)
+            axes.plot(place, row, ">" if life >= LONGEST_SHOWN else "o", color=colour)
+        left = place < period / YEAR
+        axes.annotate(
+            shown_life(life, standing),
+            (place, row),
+            xytext=(-8 if left else 8, 0),
+            textcoords="offset points",
+            ha="right" if left else "left",
+            va="center",
+        )
+    axes.axvline(period / YEAR, color="black", linewidth=0.9)
+    room = max(max(ends) / min(ends), 10) ** 0.4
+    axes.set(
+        xscale="log", xlabel="life (years)", xlim=(min(ends) / room, max(ends) * room), ylim=(len(rows) - 0.4, -0.6)
+    )
+    axes.set_yticks(range(len(rows)), [name for name, _, _ in rows])
+    axes.grid(axis="y", visible=False)
+    plain_log_ticks(axes.xaxis)
 
 
 def growth(figure: Any, path: Trajectory) -> None:
@@ -65,7 +96,7 @@ def per_length(figure: Any, result: RunResult) -> None:
     axes.set(xlabel="cable length (m)", ylabel=f"life ({unit})")
 
 
-def profile(figure: Any, shells: ShellResult) -> None:
+def profile(figure: Any, shells: ShellResult, *, with_life: bool) -> None:
     data, panels = shells.profile, figure.subplots(1, 3)
     lives = np.array(data.life_s)
     size, unit = time_unit(lives.min())
@@ -82,22 +113,24 @@ def profile(figure: Any, shells: ShellResult) -> None:
         panels[2].legend()
     for axes, label in zip(panels, ("field (kV/mm)", "temperature (°C)", f"local life ({unit})"), strict=True):
         axes.set(xlabel="radius (mm)", ylabel=label, xlim=(data.radius_mm[0], data.radius_mm[-1]))
+    if not with_life:
+        panels[2].remove()
 
 
-def load(figure: Any, cycle: Cycle, rise: float) -> None:
+def load(figure: Any, cycle: Cycle) -> None:
     edges = np.append(0, np.cumsum(cycle.durations))
     size, unit = (24 * HOUR, "days") if cycle.period > 200 * HOUR else (HOUR, "h")
     top, bottom = figure.subplots(2, 1, sharex=True)
     width = 1.3 if len(edges) < 300 else 0.5
     top.step(edges / size, np.append(cycle.current, cycle.current[-1]), where="post", linewidth=width)
-    prompt = cycle.temperature + cycle.heat * rise - ZERO_CELSIUS
+    prompt = cycle.path.conductor(cycle.temperature, cycle.loss, cycle.voltage) - ZERO_CELSIUS
     bottom.step(
         edges / size, np.append(prompt, prompt[-1]), where="post", color="grey", linewidth=width, label="without lag"
     )
     if cycle.time_constant:
         within = cycle.durations[:, None] * np.linspace(0, 1, max(2, min(80, 4000 // len(edges))))
-        heat = cycle.heat[:, None] + (cycle.lagged_heat() - cycle.heat)[:, None] * np.exp(-within / cycle.time_constant)
-        temperature = cycle.temperature[:, None] + heat * rise - ZERO_CELSIUS
+        loss = cycle.loss + (cycle.lagged_loss() - cycle.loss) * np.exp(-within.T / cycle.lags)
+        temperature = cycle.path.conductor(cycle.temperature, loss, cycle.voltage).T - ZERO_CELSIUS
         bottom.plot(
             (edges[:-1, None] + within).ravel() / size,
             temperature.ravel(),
@@ -110,7 +143,7 @@ def load(figure: Any, cycle: Cycle, rise: float) -> None:
     bottom.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderpad=0)
 
 
-def risk(figure: Any, population: PopulationResult, period: float) -> None:
+def risk(figure: Any, population: PopulationResult, sound: Sound, period: float) -> None:
     left, right = figure.subplots(1, 2)
     times, length = np.array(population.times_s), population.lengths[0].length_m
     for name, label, style in (
@@ -118,16 +151,14 @@ def risk(figure: Any, population: PopulationResult, period: float) -> None:
         ("voids", "voids", "C0--"),
         ("sound", "sound insulation", "C1:"),
     ):
-        left.semilogx(times / YEAR, 100 * np.array(population.probabilities[name]), style, label=label)
+        if name == "voids" or sound == population.sound:
+            left.semilogx(times / YEAR, 100 * np.array(population.probabilities[name]), style, label=label)
     left.axvline(period / YEAR, color="grey", linewidth=0.8)
     left.set(xlabel="time (years)", ylabel=f"failed (%), {cable_length(length)}", ylim=(-2, 102))
     left.legend()
     lengths = np.geomspace(length / 1000, length * 100, 60)
     for part, style in (1, "-"), (0.5, "--"), (0.25, ":"):
-        failed = [
-            population.model.outlook.risk.probability(np.array(period * part), each, population.sound)
-            for each in lengths
-        ]
+        failed = [population.model.outlook.risk.probability(np.array(period * part), each, sound) for each in lengths]
         right.semilogx(lengths, 100 * np.array(failed), style, label=f"within {period * part / YEAR:.3g} years")
     right.set(xlabel="cable length (m)", ylabel="failed (%)", ylim=(-2, 102))
     right.legend()

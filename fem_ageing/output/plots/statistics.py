@@ -8,8 +8,8 @@ import numpy as np
 
 from fem_ageing.constants import ZERO_CELSIUS
 from fem_ageing.laws.base import Array
-from fem_ageing.output.page import time_unit
 from fem_ageing.output.plots import literal, plain_log_ticks
+from fem_ageing.rounding import time_unit
 from fem_ageing.stats.figures import PERCENTILES
 from fem_ageing.stats.groups import (
     MOST_RANKED,

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import fem_ageing as fa
+from fem_ageing.heat import HeatPath
 from fem_ageing.life.cycle import Cycle
 from support import write, write_columns
 
@@ -40,9 +41,16 @@ def test_two_levels_without_lag_give_miners_sum(study, keys):
 
 def test_the_lag_is_a_first_order_step_response():
     current = np.repeat([100.0, 0.0], [30, 1])
-    cycle = Cycle(np.append(np.full(30, 60.0), 1e6), current, np.ones(31), np.full(31, 300.0), 1e-3, 600.0)
-    assert cycle.lagged_heat() == pytest.approx(10 * (1 - np.exp(-np.arange(31) / 10)), abs=1e-12)
-    assert cycle.hottest(2.0, lag=True) == pytest.approx(300 + 20 * (1 - math.exp(-3)))
+    cycle = Cycle(
+        np.append(np.full(30, 60.0), 1e6),
+        current,
+        np.ones(31),
+        np.full(31, 300.0),
+        HeatPath(2.0, resistance=1e-3),
+        600.0,
+    )
+    assert cycle.lagged_loss() == pytest.approx(10 * (1 - np.exp(-np.arange(31) / 10)), abs=1e-12)
+    assert cycle.hottest(lag=True) == pytest.approx(300 + 20 * (1 - math.exp(-3)))
 
 
 def test_a_lagged_life_matches_marching_in_time():

@@ -1,50 +1,17 @@
-"""The duty and the void population of a study, with the tables that they name."""
+"""The sizes in a study's population of voids, with the table that it names."""
 
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from fem_ageing.errors import InputError
-from fem_ageing.life.cycle import Cycle, time_constant
 from fem_ageing.life.sizes import Sizes
-from fem_ageing.model import Dielectric, Duty
-from fem_ageing.study.materials import Substance
-from fem_ageing.study.schema import Population, StudyFile, TableFile
+from fem_ageing.study.schema import Population
+from fem_ageing.study.service import table_options
 from fem_ageing.study.types import SMALLEST_RADIUS
-from fem_ageing.tables.loads import read_load, read_sizes
-from fem_ageing.tables.table import TableOptions
+from fem_ageing.tables.loads import read_sizes
 from geometry.section import Annulus
 
 _LARGEST_VOID = 0.45
 """The largest radius in a population, over the insulation's thickness."""
-
-
-def _options(keys: TableFile) -> TableOptions:
-    return TableOptions(column=keys.columns, decimal=keys.decimal, sheet=keys.sheet)
-
-
-def steady_duty(spec: StudyFile) -> Duty:
-    service = spec.service
-    heat = (service.current or 0.0) ** 2 * (spec.cable.resistance or 0.0)
-    duty = Duty.steady(service.voltage, service.temperature, service.frequency, heat)
-    return replace(duty, mechanical=service.mechanical_stress or 0.0, reversals=service.reversals or 0.0)
-
-
-def read_cycle(
-    spec: StudyFile, folder: Path, annulus: Annulus, layers: tuple[Dielectric, ...], substances: list[Substance]
-) -> tuple[Cycle | None, list[str]]:
-    """The load cycle, and what its table's reader reported."""
-    if (load := spec.load) is None:
-        return None, []
-    table = read_load(folder / load.table, _options(load), load.peak_current, load.date_order, load.period)
-    lag = load.time_constant
-    if lag is None:
-        lag = time_constant(annulus, layers, [each.need("heat_capacity", "the thermal lag") for each in substances])
-    ones = np.ones(len(table.durations))
-    voltage = spec.service.voltage * ones if table.voltage is None else table.voltage
-    temperature = spec.service.temperature * ones if table.temperature is None else table.temperature
-    return Cycle(table.durations, table.current, voltage, temperature, spec.cable.resistance or 0.0, lag), table.notes
 
 
 def read_population(keys: Population, folder: Path, annulus: Annulus) -> Sizes:
@@ -71,7 +38,7 @@ def read_population(keys: Population, folder: Path, annulus: Annulus) -> Sizes:
     if extra := (given - needed - optional) | ({"distribution"} if keys.table and keys.distribution else set()):
         raise InputError(f"population.{min(extra)}: does not apply to {kind} sizes; remove it")
     if keys.table:
-        radii, counts = read_sizes(folder / keys.table, _options(keys), SMALLEST_RADIUS, room)
+        radii, counts = read_sizes(folder / keys.table, table_options(keys), SMALLEST_RADIUS, room)
         return Sizes("table", float(radii.min()), float(radii.max()), measured=(radii, counts))
     for key in ("radius", "smallest", "largest"):
         if (getattr(keys, key) or 0) > room:
