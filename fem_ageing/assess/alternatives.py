@@ -63,7 +63,7 @@ def choices(study: Study, findings: Findings) -> Iterator[Choice]:
     spec, scatter = study.spec, "the scatter of lives in a test of several samples"
     yield from _growing(study)
     if (spec.defects or spec.population) and "dimension" not in spec.numerics.model_fields_set:
-        yield Choice("defects in 3D, not endless cylinders", {"numerics.dimension": 3}, "the defect's true shape")
+        yield Choice("true 3D defects", {"numerics.dimension": 3}, "the defect's true shape")
     own_shape = spec.shells and spec.shells.weibull_shape
     if spec.qualification and study.sound_law == "test":
         if "exponent" not in spec.qualification.model_fields_set:

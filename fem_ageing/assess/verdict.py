@@ -117,7 +117,7 @@ class Evidence:
         if first.cause == "population":
             return f"Voids that discharge govern: in {length}, {within}."
         place = "beside the defects " if first.cause == "weakest_link" and self.defects else ""
-        if first.standing == Standing.DEMONSTRATED and (test := study.passed_test):
+        if first.standing == Standing.DEMONSTRATED and first.life < LONGEST_SHOWN and (test := study.passed_test):
             bound = within.replace(" is ", " is at most ") if 1e-4 <= self.probability <= 0.99 else ""
             return (
                 f"At {percent(test.confidence)} confidence the passed test shows that the characteristic life (B63) "
@@ -125,6 +125,8 @@ class Evidence:
             )
         if math.isinf(first.life):
             return f"The insulation {place}is below the law's threshold, so by that law it does not age."
+        if first.life >= LONGEST_SHOWN:
+            return f"Ageing of the insulation {place}does not limit the life."
         scaled = length and first.use and first.use.law.specimen_volume
         size = f"in {length}" if scaled else "for the volume of the law's own specimen"
         return f"The characteristic life (B63) of the insulation {place}is {life} {size}; {within}."
@@ -140,7 +142,7 @@ class Evidence:
                     f"The test covers {period} for {need}; {found.exponent:g} is assumed, with an activation energy "
                     f"of {found.activation_energy_eV:g} eV."
                 )
-            if first.life > 100 * YEAR:
+            if 100 * YEAR < first.life < LONGEST_SHOWN and not self.defects:
                 yield "A figure beyond a century says only that such ageing is not what will end this cable's service."
             if first.life < self.period:
                 yield "That is a lower bound, and no sign that the cable will fail: a harder test would show more."

@@ -12,7 +12,7 @@ from fem_ageing.cavities import State
 from fem_ageing.fields import Physics, resolution, solve
 from fem_ageing.growth.loop import Trajectory
 from fem_ageing.output.nodal import Nodal
-from fem_ageing.output.page import duration
+from fem_ageing.rounding import rough_time
 
 HEADER = (
     "time [s]",
@@ -73,7 +73,7 @@ def _moments(result: RunResult) -> Iterator[tuple[str, State]]:
             stage = path.stages[index]
             times = stage.times + ends[index] - stage.duration
             row = int(np.abs(times[:-1] - part * path.life).argmin())
-            yield f"after {duration(float(f'{times[row]:.3g}'))}", stage.state_at(row, channel=case.shape == "channel")
+            yield f"after {rough_time(times[row])}", stage.state_at(row, channel=case.shape == "channel")
 
 
 class _Same:

@@ -184,7 +184,7 @@ def _sections(result: RunResult) -> Iterator[Section]:
     if test := result.qualification:
         least = number(test.least_exponent, 3) if math.isfinite(test.least_exponent) else "none"
         facts = [
-            (f"B63 of {cable_length(test.length_m)}", shown_life(test.life_s, Standing.DEMONSTRATED)),
+            (f"Shows for {cable_length(test.length_m)}", "B63 " + shown_life(test.life_s, Standing.DEMONSTRATED)),
             (f"Least exponent for {rough_time(result.study.spec.service.period, 4)}", least),
         ]
         yield "Passed test", [Facts(facts)]

@@ -37,7 +37,7 @@ def test_a_void_does_not_lengthen_the_life_of_a_400_kv_cable():
 
 
 def test_sound_insulation_counts_beside_a_void_and_so_does_a_contaminant():
-    named = {"shells": None, "material.dmm.weibull_shape": 3.5, "material.modulus": "1000 MPa"}
+    named = {"shells": None, "material.dmm.weibull_shape": 3.5, "growth.laws": "electromechanical"}
     both = fa.run("cooper-xlpe", named | {"defects": [void(6, 0.1)]})
     assert both.life_s > both.verdict.life_s == pytest.approx(3.3291e7, rel=1e-4)
     particle = void(6.5, 0.2) | {"kind": "contaminant", "conducting": True, "grows": False}

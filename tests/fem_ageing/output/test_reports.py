@@ -29,11 +29,16 @@ def trees():
 
 
 POPULATION = {"density": "0.1 1/m", "radius": "0.2 mm", "position": "7 mm", "samples": 1000}
+FIXED = {"numerics.dimension": 2, "growth.shape": "round"}
 RESULTS = {
-    "quiet void": (lambda: fa.run("quiet-void"), 2),
-    "instant failure": (lambda: fa.run("epr-void", {"service.voltage": "600 kV"}), 3),
+    "passed test": (lambda: fa.run("datasheet-132kv"), 2),
+    "quiet void": (lambda: fa.run("quiet-void", FIXED), 2),
+    "instant failure": (lambda: fa.run("epr-void", {"service.voltage": "600 kV"} | FIXED), 3),
     "load cycle": (lambda: fa.run("load-cycle"), 2),
-    "population": (lambda: fa.run("cooper-xlpe", {"population": POPULATION, "design.target_life": "1 year"}), 2),
+    "population": (
+        lambda: fa.run("cooper-xlpe", {"population": POPULATION, "design.target_life": "1 year"} | FIXED),
+        2,
+    ),
     "field": (lambda: fa.solve_field("dc-void", discharged=True), 2),
     "converge": (lambda: fa.converge("epr-void", levels=3), 1),
     "nothing to converge": (lambda: fa.converge("quiet-void"), 0),
@@ -99,7 +104,10 @@ def test_the_report_renders_in_a_browser(report):
         [*line, Path("frame.html").resolve().as_uri()], capture_output=True, text=True, timeout=120, check=True
     )
     seen = json.loads(html.unescape(re.search("<title>(.*)</title>", done.stdout)[1]))
-    assert (len(seen["widths"]), seen["overflow"]) == (4, 0)
+    assert (len(seen["widths"]), seen["overflow"]) == (5, 0)
     assert min(seen["widths"]) > 1000
     assert seen["headings"][0].startswith("<script>")
-    assert seen["headings"][1:] == ["Warnings", "Cable", "Defects", "Growth", "Assumptions", "Sources"]
+    assert seen["headings"][1:] == [
+        *("Alternatives", "Cable and duty", "Defects", "Warnings", "Field at the defects", "Growth"),
+        *("Numerics", "Assumptions", "Sources"),
+    ]
