@@ -81,6 +81,10 @@ def log_sum(logs: Array, weights: Any) -> Array:
     return total
 
 
+_PASCHEN_MINIMUM = 0.327
+"""The least peak voltage at which any gap of air breaks down, in kV."""
+
+
 class Inception(NamedTuple):
     """The peak field at which a void discharges: a constant, or the streamer criterion for air."""
 
@@ -96,7 +100,7 @@ class Inception(NamedTuple):
         if self.constant is not None:
             return self.constant + 0.0 * diameter
         excess = self.streamer_constant / np.sqrt(self.pressure * diameter * 1e-3)
-        return self.reduced_field * self.pressure * (1 + excess) * 1e-6
+        return np.maximum(self.reduced_field * self.pressure * (1 + excess) * 1e-6, _PASCHEN_MINIMUM / diameter)
 
 
 class Frame(NamedTuple):

@@ -74,7 +74,7 @@ def load_result(path: str | Path) -> dict[str, Any]:
     path = Path(path)
     try:
         data = json.loads(decode(read_bytes(path, 2_000_000_000), path))
-    except json.JSONDecodeError as error:
+    except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON ({error}); name a result file such as result.json") from None
     if not isinstance(data, dict) or not {"format", "kind"} <= set(data):
         raise InputError(f"{path}: not a result of fem-ageing, as it has no format and kind")

@@ -24,13 +24,18 @@ def time_unit(seconds: float) -> tuple[float, str]:
     return (YEAR, "years") if seconds >= YEAR else (HOUR, "h") if seconds >= HOUR else (1.0, "s")
 
 
+def rounded_down(value: float, digits: int) -> float:
+    """For a limit that must still hold as it is shown."""
+    if not 1e-300 < value < math.inf:
+        return value
+    step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    return math.floor(value / step + 1e-9) * step
+
+
 def rough_time(seconds: float, digits: int = 2, *, down: bool = False) -> str:
     """With `down`, for a lower bound."""
     size, unit = time_unit(seconds)
-    value = seconds / size
-    if down and 1e-300 < value < math.inf:
-        step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
-        value = math.floor(value / step + 1e-9) * step
+    value = rounded_down(seconds / size, digits) if down else seconds / size
     return f"{number(value, digits)} {unit}".replace("1 years", "1 year" if round(value, 9) == 1 else "1 years")
 
 

@@ -1,6 +1,7 @@
 """Reads users' text files, whatever their encoding."""
 
 import codecs
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 from fem_ageing.errors import InputError
 
 MOST_TOML_BYTES = 1_000_000
+_DEEP_KEY = re.compile(r"""(?:\.[ \t\xa0\u202f]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t\xa0\u202f]*+){50}""")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -46,10 +48,21 @@ def decode(data: bytes, path: Path) -> str:
     raise InputError(f"{path}: not text in UTF-8, UTF-16 or cp1252; save it as UTF-8")
 
 
+def parse_toml(text: str) -> dict[str, Any]:
+    if deep := _DEEP_KEY.search(text):  # tomllib's time and memory go as the square of a key's parts
+        raise InputError(f"line {text.count(chr(10), 0, deep.start()) + 1}: a key has over 50 dotted parts; shorten it")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(re.sub("[\xa0\u202f]", " ", text))  # as pasted from a page or a word processor
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     text = decode(read_bytes(path, MOST_TOML_BYTES), path)
     try:
-        return tomllib.loads(text)
+        return parse_toml(text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(
             f'{path}: not valid TOML: {error}. Text and quantities need straight quotes, as in radius = "0.1 mm", '
@@ -60,7 +73,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 def check_format(data: Mapping[str, Any], newest: int, path: Path | str) -> None:
     """Refuse a file that a later release wrote. A file without a version has the first."""
     version = data.get("format", 1)
-    if type(version) is not int or not 1 <= version <= newest:
+    if str(version).strip().removesuffix(".0") not in map(str, range(1, newest + 1)):
         raise InputError(
             f"{path}: format = {version!r}, but this release reads formats up to {newest}; "
             f"upgrade fem-ageing, or write format = {newest}"

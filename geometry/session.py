@@ -1,8 +1,13 @@
-"""Safe use of Gmsh's global state: one thread at a time, and a caller's model and options left intact."""
+"""Safe use of Gmsh's global state: one thread at a time, and the caller's process, model and options left intact."""
 
+import ctypes
+import locale
+import os
+import signal
+import sys
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from geometry.mesh import MeshError
@@ -27,7 +32,13 @@ _OPTIONS = {
     "Mesh.Renumber": 0,
     "Mesh.SubdivisionAlgorithm": 0,
 }
-_LOCK = threading.Lock()
+_LOCK = threading.RLock()
+
+
+class _Session:
+    users = 0
+    ours = False
+    """Whether Gmsh was started here, and so is to be stopped here."""
 
 
 def load_gmsh() -> Any:
@@ -42,19 +53,65 @@ def load_gmsh() -> Any:
     return gmsh
 
 
+def _start(gmsh: Any) -> None:
+    """Initialise Gmsh, and undo what that does to the process."""
+    with ExitStack() as undo:
+        undo.callback(locale.setlocale, locale.LC_ALL, locale.setlocale(locale.LC_ALL))
+        for name in ("PATH", "PYTHONPATH"):  # Gmsh sets them behind the back of os.environ
+            undo.callback(os.putenv, name, os.environ[name]) if name in os.environ else undo.callback(os.unsetenv, name)
+        if sys.platform != "win32":
+            import resource
+
+            undo.callback(resource.setrlimit, resource.RLIMIT_STACK, resource.getrlimit(resource.RLIMIT_STACK))
+            # Python's own call works in the main thread only.
+            sigaction, handler = ctypes.CDLL(None).sigaction, ctypes.create_string_buffer(512)
+            sigaction(int(signal.SIGPIPE), None, handler)
+            undo.callback(sigaction, int(signal.SIGPIPE), handler, None)
+        gmsh.initialize(readConfigFiles=False, interruptible=False)
+
+
+@contextmanager
+def gmsh_session() -> Iterator[None]:
+    """Keeps Gmsh running from the first mesh within to the end, so that it is not started again for each."""
+    with _LOCK:
+        _Session.users += 1
+    try:
+        yield
+    finally:
+        with _LOCK:
+            _Session.users -= 1
+            if _Session.ours and not _Session.users:
+                _Session.ours = False
+                load_gmsh().finalize()
+
+
+def _restore_extent(gmsh: Any, box: tuple[float, ...]) -> None:
+    """Gmsh sizes a mesh by the extent of the model that was last synchronised, even once that is removed."""
+    gmsh.model.add("fem-ageing")
+    for corner in box[:3], box[3:]:
+        gmsh.model.geo.addPoint(*corner)
+    gmsh.model.geo.synchronize()
+    gmsh.model.remove()
+
+
 @contextmanager
 def gmsh_model(options: Mapping[str, float]) -> Iterator[Any]:
     """The gmsh module, with an empty model current and our options set."""
-    gmsh = load_gmsh()
-    with _LOCK:
+    gmsh, box = load_gmsh(), None
+    with _LOCK, gmsh_session():
         if not gmsh.isInitialized():
-            gmsh.initialize(readConfigFiles=False, interruptible=False)
+            _start(gmsh)
+            _Session.ours = True
         wanted = {**_OPTIONS, **options}
         before = {name: gmsh.option.getNumber(name) for name in wanted}
         changed = [name for name in wanted if wanted[name] != before[name]]
         for name in changed:
             gmsh.option.setNumber(name, wanted[name])
-        current = gmsh.model.getCurrent()
+        current, numbers = gmsh.model.getCurrent(), locale.setlocale(locale.LC_NUMERIC)
+        if not _Session.ours and gmsh.model.getEntities():
+            with suppress(Exception):  # entities with nothing in them have no extent
+                box = gmsh.model.getBoundingBox(-1, -1)
+        locale.setlocale(locale.LC_NUMERIC, "C")  # Gmsh reads our formulas with the C library
         gmsh.model.add("fem-ageing")
         try:
             yield gmsh
@@ -62,6 +119,9 @@ def gmsh_model(options: Mapping[str, float]) -> Iterator[Any]:
             raise MeshError(str(error)) from error
         finally:
             gmsh.model.remove()
+            if box:
+                _restore_extent(gmsh, box)
             gmsh.model.setCurrent(current)
+            locale.setlocale(locale.LC_NUMERIC, numbers)
             for name in reversed(changed):
                 gmsh.option.setNumber(name, before[name])

@@ -12,6 +12,7 @@ import fem_ageing
 from fem_ageing.cli.app import app
 
 ROOT = Path(__file__).resolve().parents[1]
+INPUTS = ROOT / "tests/inputs"
 COMMAND = [sys.executable, "-m", "fem_ageing"]
 
 

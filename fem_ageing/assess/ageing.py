@@ -144,7 +144,9 @@ def shell_result(study: Study, case: Case) -> ShellResult:
 
 def link_result(study: Study, case: Case, state: State, progress: Progress) -> LinkResult:
     (keys, shape), length = _keys(study), study.length
-    piece = length or study.spec.length.unit
+    # A life that cannot be scaled to the length must not have its defects diluted by it either.
+    scalable = all(layer.shell_law and layer.shell_law.specimen_volume for layer in case.layers)
+    piece = length if length and scalable else study.spec.length.unit
     given = keys.defect_length if state.parts and state.dimension == 2 else None
 
     def average(case: Case) -> tuple[float, float, float, tuple[float, float], int]:

@@ -9,6 +9,7 @@ from fem_ageing.assess.lives import compute_lives
 from fem_ageing.assess.standing import Findings, Standing, defects_repeat, find
 from fem_ageing.errors import ComputationError, InputError
 from fem_ageing.fields import Progress
+from fem_ageing.rounding import LONGEST_SHOWN
 from fem_ageing.study.loading import Study, load_study
 
 _TOLERANCE = 0.01
@@ -97,6 +98,6 @@ def alternatives(study: Study, findings: Findings, progress: Progress, *, every:
         if every or choice.always:
             other, own = _try(study, choice, progress), findings.life
             same = other.life_s == own or (own and other.life_s and math.isclose(own, other.life_s, rel_tol=_TOLERANCE))
-            if choice.always or other.reason or not same:
+            if choice.always or other.reason or not (same or min(own or 0, other.life_s or 0) >= LONGEST_SHOWN):
                 found.append(other)
     return tuple(found)

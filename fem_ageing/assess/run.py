@@ -8,6 +8,7 @@ from fem_ageing.assess import notes, service
 from fem_ageing.assess.ageing import LinkResult, ShellResult
 from fem_ageing.assess.alternatives import alternatives as try_alternatives
 from fem_ageing.assess.defects import DefectResult, describe_defects
+from fem_ageing.assess.design import DesignResult, design_result
 from fem_ageing.assess.growth import GrowthResult
 from fem_ageing.assess.lives import compute_lives
 from fem_ageing.assess.qualification import QualificationResult, qualification_result
@@ -19,6 +20,8 @@ from fem_ageing.growth.loop import Outcome
 from fem_ageing.results import INTERNAL, Result
 from fem_ageing.study.loading import Study, StudyLike, load_study
 from fem_ageing.study.usage import recording, unread
+from fem_ageing.tables.table import TableReading
+from geometry.session import gmsh_session
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,8 +49,9 @@ class RunResult(Result):
     weakest_link: LinkResult | None
     load: service.LoadResult | None
     population: PopulationResult | None
-    design: service.DesignResult | None
+    design: DesignResult | None
     water_tree: service.WaterTreeResult | None
+    tables: tuple[TableReading, ...]
     warnings: tuple[str, ...]
     assumptions: tuple[str, ...]
     sources: tuple[str, ...]
@@ -75,12 +79,12 @@ def run(
     With `alternatives`, the verdict also tries each modelling choice that the study left at its default.
     """
     study = load_study(study, overrides)
-    with recording() as reads:
+    with recording() as reads, gmsh_session():
         lives = compute_lives(study, study.case, progress)
         defects = describe_defects(study, lives.probe)
         evidence = Evidence(study, lives, find(study, lives), defects, qualification_result(study, lives))
         lengths, load = service.life_per_length(study, lives), service.load_result(study, lives, progress)
-        design, water_tree = service.design_result(study, lives, progress), service.water_tree_result(study)
+        design, water_tree = design_result(study, lives, progress), service.water_tree_result(study)
     left = set(unread(study.spec, reads))
     idle = [key for key in study.unread if {key, key.rpartition(".")[0]} & left]
     doubt = [evidence.objection()] if study.ages else []
@@ -107,6 +111,7 @@ def run(
         population=lives.population,
         design=design,
         water_tree=water_tree,
+        tables=study.tables,
         warnings=tuple(dict.fromkeys(warnings)),
         assumptions=tuple(notes.assumptions(study, lives)),
         sources=tuple(dict.fromkeys(notes.sources(study, lives))),

@@ -1,17 +1,12 @@
-"""The smaller parts of a run: stress and heat, life per length, the load cycle, design limits and water trees."""
+"""The smaller parts of a run: stress and heat, life per length, the load cycle and water trees."""
 
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from fem_ageing.assess.defects import undisturbed_at
 from fem_ageing.assess.lives import Lives, compute_lives
-from fem_ageing.assess.risk import sound_of
-from fem_ageing.fields import Progress, quiet
-from fem_ageing.life import design, water_tree
-from fem_ageing.life.population import Sound
-from fem_ageing.life.shells import percentile
+from fem_ageing.fields import Progress
+from fem_ageing.life import water_tree
 from fem_ageing.sound import face_fields, undisturbed_field
 from fem_ageing.study.loading import Study
 
@@ -58,22 +53,6 @@ class LoadResult:
     hottest_without_lag_K: float
     life_s: float
     life_without_lag_s: float
-
-
-@dataclass(frozen=True)
-class QuietVoid:
-    position_mm: float
-    radius_mm: float
-    """Zero where even the smallest void discharges; infinite where none that fits does."""
-
-
-@dataclass(frozen=True)
-class DesignResult:
-    largest_quiet_voids: tuple[QuietVoid, ...]
-    target_life_s: float | None
-    probability: float
-    highest_voltage_kV: float | None
-    highest_voltage_error_kV: float | None
 
 
 @dataclass(frozen=True)
@@ -136,52 +115,6 @@ def load_result(study: Study, lives: Lives, progress: Progress) -> LoadResult | 
         cycle.hottest(lag=False),
         life,
         prompt,
-    )
-
-
-def _life_at(study: Study, lives: Lives, voltage: float, probability: float) -> float:
-    case = study.at_voltage(voltage)
-    found = compute_lives(study, case, quiet, with_population=False)
-    times = [found.growth.life_s] if found.growth else []
-    if ageing := found.link or found.shells:
-        times.append(percentile(ageing.life_s, ageing.weibull_shape, probability))
-    if lives.population:
-        risk = lives.population.model.under(case).risk
-        times.append(risk.quantile(probability, lives.population.lengths[0].length_m, sound_of(study, found.shells)))
-    return min(times)
-
-
-def _voltage_error(study: Study, lives: Lives, voltage: float, target: float) -> float:
-    """Relative. A life falls at least as fast as the voltage rises, so that its error bounds the voltage's."""
-    parts = [each for each in (lives.growth, lives.link or lives.shells) if each and 0 < each.life_s < math.inf]
-    errors = [each.life_error_s / each.life_s for each in parts] or [study.case.tolerance]
-    if lives.population and 0 < voltage < math.inf:
-        below, here, above = (
-            lives.population.model.under(study.at_voltage(voltage * factor)).estimate(
-                lambda risk: float(risk.hazard(np.array(target), 1.0, Sound()))
-            )
-            for factor in (0.98, 1.0, 1.02)
-        )
-        if above.value > below.value:
-            errors.append(0.04 * (here.sampling_error + here.interpolation_error) / (above.value - below.value))
-    return 2 * design.PRECISION + max(errors)
-
-
-def design_result(study: Study, lives: Lives, progress: Progress) -> DesignResult | None:
-    if (keys := study.spec.design) is None:
-        return None
-    limits = design.largest_quiet_voids(study.case, progress) if keys.largest_void else []
-    voltage = error = None
-    if keys.target_life:
-        progress("Finding the highest voltage", 0.0)
-        voltage = design.highest_voltage(
-            lambda trial: _life_at(study, lives, trial, keys.probability),
-            keys.target_life,
-            study.case.duty.peak_voltage,
-        )
-        error = voltage * _voltage_error(study, lives, voltage, keys.target_life)
-    return DesignResult(
-        tuple(QuietVoid(*limit) for limit in limits), keys.target_life, dict(keys)["probability"], voltage, error
     )
 
 

@@ -122,9 +122,9 @@ def _at_service_stress(case: Case, fields: np.ndarray, rises: np.ndarray) -> Cas
     return replace(case, duty=duty.at_voltage(duty.peak_voltage / max(excess, 1.0)))
 
 
-def _sound(study: Study, lives: Lives) -> Findings:
+def _sound(study: Study, lives: Lives, period: float) -> Findings:
     """Sound insulation, and that about any defect which does not grow."""
-    case, shape, period = study.case, study.weibull_shape, study.spec.service.period
+    case, shape = study.case, study.weibull_shape
     fields, rises = face_fields(case), temperature_rise(case.annulus, case.layers, case.annulus.concentric_radii)
     lowered = _at_service_stress(case, fields, rises)
     known = all(math.isfinite(layer.service_field) for layer in case.layers)
@@ -165,8 +165,7 @@ def defects_repeat(study: Study) -> bool:
     return "unit" in keys.model_fields_set and (study.spec.cable.length or 0.0) > keys.unit
 
 
-def _growing(study: Study, lives: Lives, sound: Findings) -> Iterator[Mechanism]:
-    period = study.spec.service.period
+def _growing(study: Study, lives: Lives, sound: Findings, period: float) -> Iterator[Mechanism]:
     if (growth := lives.growth) and math.isfinite(life := growth.life_s):
         life *= life_of_length(study, study.spec.cable.length or 0.0) if defects_repeat(study) else 1.0
         exposure = hazard(period, life, study.spec.length.weibull_shape)
@@ -183,7 +182,9 @@ def _growing(study: Study, lives: Lives, sound: Findings) -> Iterator[Mechanism]
         yield _by_standing("water_tree", tree.time_to_cross_s, 1e3 * (tree.time_to_cross_s < period), [])
 
 
-def find(study: Study, lives: Lives) -> Findings:
-    sound = _sound(study, lives)
-    mechanisms = sorted([*sound.mechanisms, *_growing(study, lives, sound)], key=lambda each: each.life)
+def find(study: Study, lives: Lives, period: float | None = None) -> Findings:
+    """The hazards are those over `period`, by default the study's."""
+    period = period or study.spec.service.period
+    sound = _sound(study, lives, period)
+    mechanisms = sorted([*sound.mechanisms, *_growing(study, lives, sound, period)], key=lambda each: each.life)
     return replace(sound, mechanisms=tuple(mechanisms))

@@ -10,10 +10,14 @@ import typer
 import fem_ageing
 from fem_ageing.cli.common import Json, NoReport, Out, assignments, deliver, exit_status, folder_for
 from fem_ageing.errors import InputError
+from fem_ageing.units import parse_quantity
 
-Table = Annotated[str, typer.Argument(metavar="TABLE", help="A CSV, TSV, text or xlsx file, or a bundled name.")]
+Table = Annotated[str, typer.Argument(metavar="TABLE", help="A CSV or text file, a workbook, or a bundled name.")]
 Many = list[str] | None
-Confidence = Annotated[float, typer.Option(help="Of the two-sided limits.")]
+Confidence = Annotated[
+    float,
+    typer.Option(parser=lambda text: parse_quantity(text, ""), metavar="FRACTION", help="Of the two-sided limits."),
+]
 Limits = Annotated[str, typer.Option(help="likelihood-ratio or wald.")]
 Shape = Annotated[float | None, typer.Option(help="Fix the Weibull shape.")]
 At = Annotated[Many, typer.Option(metavar="STRESSES", help='Predict here, as in "150 V, 150 degC". May be repeated.')]

@@ -110,6 +110,7 @@ class Path:
             margins = discharge_margins(self.case, state, reading.inside)
             rows.append([math.log(smooth), reading.rises[self.tip], *margins])
         values = np.array(rows)
+        values[:, 1] = (values[:, 1] - self._undisturbed_rise(self.nodes)) * self.case.duty.is_dc
         self._coefficients = chebyshev.to_coefficients(self.degree) @ values
         self._gain = self._coefficients[:, 0].copy()
         self._gain[: self.degree // 2 + 1] -= chebyshev.to_coefficients(self.degree // 2) @ values[::2, 0]
@@ -136,6 +137,8 @@ class Path:
         field = np.exp(values[:, 0])
         if self._pole:
             field /= np.maximum(self.length - x, CONTACT * (self.length - self.solved))
-        angle = self.start.parts[self.tip[0]].shape.angle
-        rise = values[:, 1] if self.case.duty.is_dc else undisturbed_rise(self.case, angle, self.position(x))
-        return field, rise, values[:, 2:]
+        return field, values[:, 1] + self._undisturbed_rise(x), values[:, 2:]
+
+    def _undisturbed_rise(self, x: Array) -> Array:
+        """Under DC, only what the cavity adds to this is interpolated."""
+        return undisturbed_rise(self.case, self.start.parts[self.tip[0]].shape.angle, self.position(x))

@@ -153,6 +153,7 @@ def set_names() -> list[str]:
 
 @cache
 def named_set(name: str) -> ParameterSet:
+    name = name.strip().lower()
     if name not in _set_tables():
         raise InputError(f"there is no parameter set '{name}'. {suggest(name, _set_tables())}")
     found = from_table(_set_tables()[name], name)

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from fem_ageing.fields import Probe, Progress, quiet
 from fem_ageing.growth.kinetics import discharge_margins
+from fem_ageing.growth.loop import first_level
 from fem_ageing.life.void_map import with_void
 from fem_ageing.model import Case
 
 _DEPTHS = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0)
 _SMALLEST, _LARGEST = 5e-4, 0.45
-PRECISION = 3e-4
+PRECISION = 1e-4
 """Relative, of each root."""
 
 
@@ -22,9 +23,14 @@ class VoidLimit(NamedTuple):
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    """Just below where a function rises through zero. It may jump there, as at an inception voltage."""
     from scipy.optimize import brentq
 
-    return math.exp(brentq(lambda x: function(math.exp(x)), math.log(low), math.log(high), xtol=PRECISION))
+    root = math.exp(brentq(lambda x: function(math.exp(x)), math.log(low), math.log(high), xtol=PRECISION / 2))
+    step = PRECISION / 2
+    while (root := root * (1 - step)) > low and function(root) >= 0:
+        step *= 2
+    return max(root, low)
 
 
 def largest_quiet_voids(case: Case, progress: Progress = quiet) -> list[VoidLimit]:
@@ -39,7 +45,9 @@ def largest_quiet_voids(case: Case, progress: Progress = quiet) -> list[VoidLimi
 
         def margin(radius: float, centre: Callable[[float], float] = centre) -> float:
             trial = with_void(case, centre(radius), radius)
-            return float(discharge_margins(trial, trial.start, Probe(trial).read(trial.start).inside)[0])
+            return float(
+                discharge_margins(trial, trial.start, Probe(trial, first_level(trial)).read(trial.start).inside)[0]
+            )
 
         # The field in a very large void falls again, so the first discharging size is bracketed from below.
         low, limit = 0.0, math.inf
@@ -52,17 +60,16 @@ def largest_quiet_voids(case: Case, progress: Progress = quiet) -> list[VoidLimi
     return limits
 
 
-def highest_voltage(life: Callable[[float], float], target: float, start: float) -> float:
-    """The highest voltage whose life reaches the target: zero if none does, and infinite if all do."""
+def highest_voltage(excess: Callable[[float], float], start: float) -> float:
+    """The highest voltage whose hazard, over the allowed one, is below 1: zero if none is, infinite if all are."""
 
-    def surplus(voltage: float) -> float:
-        return math.log(min(max(life(voltage) / target, 1e-8), 1e8))
+    def logarithm(voltage: float) -> float:
+        return math.log(min(max(excess(voltage), 1e-30), 1e30))
 
-    meets = surplus(start) >= 0
+    meets = logarithm(start) < 0
     for _ in range(12):
         other = start * (2.0 if meets else 0.5)
-        if (surplus(other) >= 0) != meets:
-            # Lowered by the root's precision, since the life jumps at an inception voltage.
-            return _root(surplus, min(start, other), max(start, other)) * (1 - PRECISION)
+        if (logarithm(other) < 0) != meets:
+            return _root(logarithm, min(start, other), max(start, other))
         start = other
     return math.inf if meets else 0.0

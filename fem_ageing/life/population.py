@@ -140,12 +140,13 @@ class Population:
         """`density` is in voids per metre, and `longest` the greatest length that will be asked about."""
         rarest = min(1e-5, 1e-4 / (density * longest))
         self.positions, self.radii, self.weights = _sample(case, sizes, samples, seed, rarest, position)
-        self.density, self.map = density, VoidMap(case, self.positions, self.radii, position, progress)
+        self._modelled = 1 - sizes.harmless
+        self.density, self.map = density * self._modelled, VoidMap(case, self.positions, self.radii, position, progress)
         self.outlook = self.under(None)
 
     @property
     def discharging_fraction(self) -> float:
-        return float(self.weights[self.map.discharging()].sum() / self.weights.sum())
+        return self._modelled * float(self.weights[self.map.discharging()].sum() / self.weights.sum())
 
     def under(self, case: Case | None) -> Outlook:
         """Under another AC duty, or for None under its own."""

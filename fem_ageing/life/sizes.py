@@ -21,6 +21,8 @@ class Sizes:
     """The standard deviation of ln radius, or the Weibull shape."""
     measured: tuple[Array, Array] | None = None
     """Radii and their counts."""
+    harmless: float = 0.0
+    """The fraction of all voids that is too small to be among these."""
 
     def exceeding(self, radius: float) -> float:
         """The fraction of a lognormal or Weibull distribution above a radius, before the cut-off."""

@@ -87,4 +87,6 @@ def life(seconds: float, error: float | None = None) -> str:
 
 
 def limits(pair: Sequence[float] | None, show: Callable[[float], str] = number) -> str:
+    if pair is not None and math.isfinite(pair[0]) and pair[1] == math.inf:
+        return f"at least {show(pair[0])}"
     return "–" if pair is None or any(map(math.isnan, pair)) else f"{show(pair[0])} to {show(pair[1])}"

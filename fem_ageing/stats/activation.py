@@ -19,7 +19,7 @@ from fem_ageing.stats.law_model import LawModel
 from fem_ageing.stats.optimise import check_limits
 from fem_ageing.stats.weibull import Group, fit_group, split_table
 from fem_ageing.tables.failures import FailureTable
-from fem_ageing.tables.table import TableOptions
+from fem_ageing.tables.table import TableOptions, TableReading
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class ActivationResult(Result):
     """For each of `groups`, from its own distribution."""
     predictions: tuple[Lives, ...]
     """From the pooled distribution."""
+    reading: TableReading | None
     warnings: tuple[str, ...]
     samples: tuple[FailureTable, ...] = field(repr=False, metadata=INTERNAL)
     """The parameter's values, for each of `groups`."""
@@ -115,13 +116,16 @@ def activation(
         )
     with np.errstate(all="ignore"):
         lower, upper = ((np.log(times) - offset) / slope for times in (data.lower, data.upper))
+        entry = None if data.entry is None else np.maximum((np.log(data.entry) - offset) / slope, 0)
     if not ageing.any() or (upper[ageing] <= 0).any():
         raise InputError(
             f"{table}: no {'negative' if sign < 0 else 'positive'} {name} gives these lives; fit the law to "
             "the table first, and name that file with --parameters"
         )
     unit = next(each.unit for each in found.law.parameters if each.name == name)
-    values = replace(data, lower=np.maximum(lower, 0), upper=upper, unit=unit, table_unit=(unit, 1.0)).rows(ageing)
+    values = replace(
+        data, lower=np.maximum(lower, 0), upper=upper, entry=entry, unit=unit, table_unit=(unit, 1.0)
+    ).rows(ageing)
     pooled = fit_group(values, "all conditions", {}, confidence=confidence)
     if pooled.refusal:
         raise InputError(f"{table}: no estimate: {pooled.refusal}")
@@ -153,6 +157,7 @@ def activation(
         pooled,
         tuple(_lives(group.label, group, *line) for group, line in zip(groups, lines, strict=True)),
         tuple(predictions),
+        data.reading,
         tuple(notes),
         tuple(sample for sample, _, _ in samples),
         tuple(each[0] for each in split_table(data.rows(ageing))),

@@ -57,6 +57,8 @@ def lack_of_fit(fitted: Fitted) -> Test | None:
 def weak_parameters(fitted: Fitted, limits: Mapping[str, Pair]) -> Iterator[str]:
     """Warnings about the parameters that the data do not pin down."""
     model, covariance, size = fitted.model, fitted.estimate.covariance, len(fitted.own)
+    if not model.table.failed.any():
+        return
     if len(np.unique(model.index[model.table.failed])) < size and not model.table.rising:
         yield (
             f"The data cannot tell the parameters apart: the law has {size}, more than there are conditions with "

@@ -13,7 +13,8 @@ from fem_ageing.stats.experiment import Conditions, Experiment
 from fem_ageing.stats.groups import CommonShape, common_shape, reduced_variate
 from fem_ageing.stats.law_model import LawModel
 from fem_ageing.stats.likelihood import LOG_SHAPE_BOUNDS, Likelihood, Squares
-from fem_ageing.stats.optimise import Estimate, Limits, maximise, quantile_for
+from fem_ageing.stats.one_sample import least_log_scale
+from fem_ageing.stats.optimise import Estimate, Limits, LowerLimit, maximise, quantile_for
 from fem_ageing.stats.search import first_guesses
 
 
@@ -122,6 +123,7 @@ def _by_squares(model: LawModel, starts: list[Array], settings: Settings) -> Est
 
 
 def _by_likelihood(model: LawModel, starts: list[Array], settings: Settings) -> Estimate:
+    model = model.with_entries()
     likelihood = Likelihood(model, settings.shape)
     x, value = max((maximise(likelihood, likelihood.start(start)) for start in starts), key=lambda peak: peak[1])
     if math.isfinite(value) and not settings.shape:
@@ -149,10 +151,40 @@ def _is_unbounded(model: LawModel, found: Estimate) -> bool:
     return bool(model.free) and max(error(0), error(-1)) > 300
 
 
+def _lower_limit(model: LawModel, settings: Settings) -> Fitted:
+    """With no failure, the one parameter that only scales the life, at the least value that the survivors allow."""
+    if not settings.shape or len(model.free) != 1 or not model.linear.all():
+        raise InputError(
+            "no unit failed, so the data only show that the life is long. For its lower limit, fix the shape with "
+            f"--shape, and with --hold all parameters but {model.law.parameters[0].name}"
+        )
+    from scipy.optimize import brentq
+
+    rows = model.with_entries()
+    likelihood = Likelihood(rows, settings.shape)
+
+    def surplus(x: float) -> float:
+        return least_log_scale(
+            rows.damage(np.array([x])).lower, rows.table.count, settings.shape or 1, settings.confidence
+        )
+
+    if not surplus(-1e3) > 0 > surplus(1e3):
+        raise InputError(
+            "no unit failed, and the law's free parameter does not set a lower limit; hold it, not another"
+        )
+    note = (
+        f"No unit failed, so the parameter and every life are lower limits, one-sided at {settings.confidence:.0%}. "
+        "They rest on the shape and the parameters that were held."
+    )
+    return Fitted(
+        model, LowerLimit(likelihood, np.array([brentq(surplus, -1e3, 1e3, xtol=1e-13)])), settings, None, (note,)
+    )
+
+
 def estimate_law(law: LifeLaw, experiment: Experiment, held: Mapping[str, float], settings: Settings) -> Fitted:
     table = experiment.table
     if not table.failed.any():
-        raise InputError("no unit failed, so the data only show that the life is long; test longer or harder")
+        return _lower_limit(LawModel(law, experiment, held, settings.shape or DEFAULT_SHAPE), settings)
     model, notes = _without_idle_parameters(LawModel(law, experiment, held, settings.shape or DEFAULT_SHAPE))
     common = None if settings.squares or table.rising else common_shape(table, model.index, settings.shape)
     starts = first_guesses(model, common, settings.seed)

@@ -1,6 +1,7 @@
 """A failure table with what its header leaves out, and the stresses at which a prediction is wanted."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from fem_ageing.laws.base import Array, LifeLaw, Stress
 from fem_ageing.study.bundled import locate
 from fem_ageing.tables.failures import UNITS, FailureTable, read_failures
 from fem_ageing.tables.table import TableOptions
-from fem_ageing.units import converts, parse_quantity, split_list, split_quantity
+from fem_ageing.units import USUAL, converts, likely_slip, parse_quantity, split_list, split_quantity
 
 _CONSTANTS = {role: UNITS[role] for role in UNITS if role != "dwell"} | {"volume": "m^3"}
 _STRESSES = ("voltage", "field", "temperature", "frequency", "mechanical", "reversals")
@@ -126,7 +127,7 @@ def read_stresses(text: str) -> dict[str, float]:
                 raise InputError(
                     f"'{item}' needs the unit of a voltage, field, temperature, frequency or mechanical stress"
                 )
-            role = "reversals" if "frequency" in roles and "hz" not in unit.lower() else roles[0]
+            role = "reversals" if "frequency" in roles and not re.search("(?i)hz|cps|^c(yc.*)?/s", unit) else roles[0]
             if role in found:
                 raise InputError(f"the {role} is given twice; use one --at for each condition")
             found[role] = parse_quantity(item, UNITS[role], absolute=role == "temperature")
@@ -148,6 +149,7 @@ def _as_times(table: FailureTable) -> FailureTable:
         table,
         lower=np.maximum(table.lower - start, 0) / rate,
         upper=(table.upper - start) / rate,
+        entry=None if table.entry is None else np.maximum(table.entry - start, 0) / rate,
         kind="time",
         unit="s",
         table_unit=("s", 1.0),
@@ -168,6 +170,8 @@ def read_experiment(source: str | Path, options: TableOptions, given: Mapping[st
             value = parse_quantity(text, _CONSTANTS[role], absolute=role == "temperature")
             if value < 0 or (value == 0 and role not in ("frequency", "reversals")):
                 raise InputError(f"'{text}' must be positive")
+        if role in USUAL and (doubt := likely_slip(text, *USUAL[role])):
+            table = replace(table, notes=(*table.notes, f"{role}: {doubt}"))
         if role == "volume":
             volume = value
         else:

@@ -68,7 +68,7 @@ def _levels(fitted: Fitted, option: str) -> Iterator[tuple[int, Array, Array, fl
     order = np.argsort(model.log_scale(fitted.own, model.conditions), kind="stable")
     for level in order[np.isfinite(observed_log_lives(fitted))[order]].tolist():
         rows = model.table.rows(model.index == level)
-        times, ranks = plotting_positions(typical_times(rows), rows.failed, rows.count)
+        times, ranks = plotting_positions(typical_times(rows), rows)
         yield level, np.log(times), ranks, float(rows.count.sum())
 
 

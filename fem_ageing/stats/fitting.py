@@ -17,7 +17,7 @@ from fem_ageing.stats.figures import check_shape
 from fem_ageing.stats.groups import group_rows
 from fem_ageing.stats.law_fit import LawFit, summarise
 from fem_ageing.stats.optimise import Limits, check_limits
-from fem_ageing.tables.table import TableOptions
+from fem_ageing.tables.table import TableOptions, TableReading
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ class FitResult(LawFit, Result):
     refused: dict[str, str]
     """The laws that could not be fitted, and why."""
     disagreement: tuple[Disagreement, ...]
+    reading: TableReading | None
     kalman: extrapolation.KalmanResult | None
     quantiles: tuple[extrapolation.Quantile, ...]
 
@@ -58,8 +59,8 @@ def _choose_method(
     summary = table.kind in ("b63", "mean")
     if summary and method == "likelihood":
         raise InputError(f"{table.name}: a table of {table.kind} lives has no likelihood; leave --method out")
-    if method == "least-squares" and (table.lower != table.upper).any():
-        raise InputError(f"{table.name}: least squares cannot use survivors or intervals; leave --method out")
+    if method == "least-squares" and ((table.lower != table.upper).any() or table.entry is not None):
+        raise InputError(f"{table.name}: least squares cannot use survivors, intervals or entries; leave --method out")
     once = len(group_rows(table)[0]) == len(table.lower) == table.count.sum() and len(table.lower) <= 100
     if method is None and not summary and once and not table.has_status and not table.rising:
         summary = True
@@ -176,6 +177,7 @@ def fit(
         ranking=tuple(ranking),
         refused=refused,
         disagreement=tuple(spread),
+        reading=experiment.table.reading,
         kalman=extrapolation.kalman(best.fitted, targets, drift) if kalman else None,
         quantiles=extrapolation.quantiles(best.fitted, targets) if quantiles else (),
     )

@@ -56,14 +56,17 @@ def typical_times(table: FailureTable) -> Array:
     return np.where(table.failed, (table.lower + np.where(table.failed, table.upper, 0)) / 2, table.lower)
 
 
-def plotting_positions(times: Array, failed: NDArray[np.bool_], count: Array) -> tuple[Array, Array]:
+def plotting_positions(times: Array, table: FailureTable) -> tuple[Array, Array]:
     """Each failure's time and its median rank: Benard's (i − 0.3)/(n + 0.4), with Johnson's i among survivors."""
-    total = count.sum()
+    failed, count, total = table.failed, table.count, table.count.sum()
     if total > MOST_RANKED:
         raise InputError(f"ranks are limited to {MOST_RANKED:,} units; use maximum likelihood, with --no-report")
     order = np.lexsort((~failed, times))
     units = np.repeat(order, count[order].astype(np.intp))
     remaining = np.arange(len(units), 0, -1)[failed[units]]
+    if table.entry is not None:  # only the units that are being watched are at risk
+        entries = np.sort(table.entry[units])
+        remaining = np.maximum(remaining - len(units) + np.searchsorted(entries, times[units][failed[units]]), 1)
     ranks = (total + 1) * -np.expm1(np.cumsum(np.log(remaining / (remaining + 1))))
     return times[units][failed[units]], (ranks - 0.3) / (total + 0.4)
 
@@ -88,9 +91,10 @@ def common_shape(table: FailureTable, index: NDArray[np.intp], fixed: float | No
     """
     groups = int(index.max()) + 1
     failures = np.bincount(index, table.count * table.failed, groups)
-    table, index = table.rows(kept := failures[index] > 0), index[kept]
+    table, origins = table.rows(kept := failures[index] > 0).with_entries()
+    index, weights = index[kept][origins], np.maximum(table.count, 0)
     rows, logs = Rows(table), np.log(typical_times(table))
-    centres = np.bincount(index, table.count * logs, groups) / np.maximum(np.bincount(index, table.count, groups), 1)
+    centres = np.bincount(index, weights * logs, groups) / np.maximum(np.bincount(index, weights, groups), 1)
     with np.errstate(divide="ignore"):
         lower, upper = np.log(table.lower) - centres[index], (np.log(table.upper) - centres[index])[rows.interval]
     finite, within = np.where(np.isfinite(lower), lower, 0.0), index[rows.interval]
@@ -118,7 +122,7 @@ def common_shape(table: FailureTable, index: NDArray[np.intp], fixed: float | No
         change = (
             0.0
             if fixed
-            else -(slope - cross @ (gradient / curvature)) / min(bend - cross @ (cross / curvature), -1e-300)
+            else (slope - cross @ (gradient / curvature)) / max(abs(bend - cross @ (cross / curvature)), 1e-300)
         )
         shifts = -(gradient + cross * change) / curvature
         if gradient @ shifts + slope * change < 1e-9:

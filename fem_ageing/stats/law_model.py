@@ -63,15 +63,26 @@ class LawModel(Model):
     def _lowest(self) -> Stress:
         table = self.table
         stress = self.experiment.stress(table.conditions)
-        field = self.field_at(np.where(table.failed, table.upper, 0.0)[:, None])[:, 0] if table.rising else stress.field
+        telling = table.failed if table.failed.any() else ~table.failed
+        field = (
+            self.field_at(np.where(table.failed, table.upper, table.lower)[:, None])[:, 0]
+            if table.rising
+            else stress.field
+        )
         field, mechanical = (
-            np.broadcast_to(each, table.lower.shape)[table.failed].min() for each in (field, stress.mechanical)
+            np.broadcast_to(each, table.lower.shape)[telling].min() for each in (field, stress.mechanical)
         )
         return Stress(float(field) or 1.0, mechanical=float(mechanical) or 1.0)
 
     def on(self, experiment: Experiment) -> "LawModel":
         """The same parameters for other rows."""
         return LawModel(self.law, experiment, self.held, self.shell_shape, self)
+
+    def with_entries(self) -> "LawModel":
+        """The model of the likelihood's rows."""
+        return (
+            self if self.table.entry is None else self.on(replace(self.experiment, table=self.table.with_entries()[0]))
+        )
 
     def transformed(self, index: int, x: float) -> float:
         """A free parameter, or its logarithm if it is logarithmic."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem_ageing.laws.base import Array
+from fem_ageing.model import log_sum
 from fem_ageing.stats.groups import plotting_positions, reduced_variate, typical_times
 from fem_ageing.stats.likelihood import LOG_SHAPE_BOUNDS, Damage, Likelihood, Model, differences
 from fem_ageing.stats.optimise import Estimate, Limits, maximise, quantile_for
@@ -57,7 +58,7 @@ class SampleFit:
 
 def _refuse_degenerate(table: FailureTable, shape: float | None, located: bool) -> None:
     if not table.failed.any():
-        raise NoEstimate("no unit failed, so the data only show that the life is long; test longer or harder")
+        raise NoEstimate("no unit failed, so the data only show that the life is long; --shape gives its lower limit")
     if not table.lower.any():
         raise NoEstimate("every unit had failed by its first inspection, so the data only show that the life is short")
     if not shape and table.lower.max() <= table.upper.min():
@@ -69,11 +70,16 @@ def _refuse_degenerate(table: FailureTable, shape: float | None, located: bool) 
         raise NoEstimate("the three-parameter form needs at least three different failure times")
 
 
+def least_log_scale(log_times: Array, count: Array, shape: float, confidence: float) -> float:
+    """ln of the scale at which all these units would survive with a probability of only 1 − confidence."""
+    return float(log_sum(shape * log_times, count) - math.log(-math.log1p(-confidence))) / shape
+
+
 def _rank_regression(table: FailureTable, shape: float | None, on_ranks: bool) -> Array:
     """The line through the probability plot: of ln t on the ranks, or with `on_ranks` the other way round."""
     if (table.failed & (table.lower < table.upper)).any():
         raise NoEstimate("rank regression needs the moment of each failure; use --method likelihood for intervals")
-    times, ranks = plotting_positions(table.lower, table.failed, table.count)
+    times, ranks = plotting_positions(table.lower, table)
     x, y = np.log(times), reduced_variate(ranks)
     if shape:
         return np.array([x.mean() - y.mean() / shape])
@@ -87,7 +93,7 @@ def _rank_regression(table: FailureTable, shape: float | None, on_ranks: bool) -
 def straightest_location(table: FailureTable) -> float:
     """The location, from zero to the first failure, that makes the probability plot straightest."""
     _refuse_degenerate(table, None, located=True)
-    times, ranks = plotting_positions(typical_times(table), table.failed, table.count)
+    times, ranks = plotting_positions(typical_times(table), table)
     y, low, high = reduced_variate(ranks), 0.0, float(times[0]) * (1 - 1e-6)
     for _ in range(6):
         places = np.linspace(low, high, 33)
@@ -106,7 +112,7 @@ def fit_sample(
     confidence: float = 0.9,
 ) -> SampleFit:
     _refuse_degenerate(table, shape, located)
-    model = _Sample(table, located)
+    model = _Sample(table.with_entries()[0], located)
     likelihood, logs = Likelihood(model, shape), np.log(typical_times(table))
     if located and not shape:
         likelihood.bounds[0, -1] = 0.0  # below a shape of 1 the likelihood has no bound at the first failure

@@ -146,3 +146,13 @@ class Estimate:
             else:
                 distance = max(distance, inside[0]) * min(1.02 * wanted / max(root, 1e-9), 3.0)
         return centre + sign * distance if outside else sign * math.inf
+
+
+class LowerLimit(Estimate):
+    """In place of a maximum, which survivors alone do not have: the least value of a parameter that they allow."""
+
+    def __init__(self, objective: Objective, x: Array) -> None:
+        super().__init__(objective, x, math.inf, "wald")
+
+    def limits(self, figure: Function, reach: float = 200.0) -> tuple[float, float]:
+        return float(figure(self.x)), math.inf

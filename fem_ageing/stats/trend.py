@@ -7,22 +7,22 @@ from pathlib import Path
 
 import numpy as np
 
-from fem_ageing.errors import InputError, suggest
+from fem_ageing.errors import InputError, within
 from fem_ageing.laws.base import Array
 from fem_ageing.results import INTERNAL, Result
 from fem_ageing.stats.figures import Pair
 from fem_ageing.stats.optimise import check_limits, quantile_for
 from fem_ageing.study.bundled import locate
-from fem_ageing.tables.header import Column, split_header
-from fem_ageing.tables.table import Table, TableOptions, read_table
+from fem_ageing.tables.diagnostics import read_diagnostics
+from fem_ageing.tables.table import TableOptions, TableReading
 from fem_ageing.units import any_case, converts, parse_option
 
-_ROLES = {
-    "time": ("age", "ageing time", "aging time", "hours", "days", "years", "duration"),
-    "value": ("average", "mean"),
-}
 OUTLIER = 2.0
 """A point is shown as an outlier beyond this many standard deviations of the line through the others."""
+
+
+class _NeverReached(Exception):
+    """The line does not move towards the limit."""
 
 
 @dataclass(frozen=True)
@@ -82,20 +82,15 @@ class Point:
 
 
 @dataclass(frozen=True)
-class TrendResult(Result):
-    kind = "trend"
+class Trend:
+    """That of one condition of ageing."""
 
-    table: str
-    column: str
-    unit: str
-    model: str
-    """"exponential": initial_value × exp(rate × t). "linear": initial_value + rate × t."""
+    condition: str
     initial_value: float
     rate_per_s: float
     r_squared: float
     r_squared_without_outliers: float | None
-    limit: float
-    confidence: float
+
     life_s: float
     """The age at which the line reaches the limit."""
     mean_limits_s: Pair
@@ -109,17 +104,90 @@ class TrendResult(Result):
     line: Line = field(repr=False, metadata=INTERNAL)
 
 
-def _value_column(table: Table, name: str | None) -> Column:
-    others = [column for column in table.columns if column.role in ("", "value")]
-    names = [split_header(column.header)[0] for column in others]
-    if name is not None:
-        if split_header(name)[0] not in names:
-            raise table.error(f"there is no column '{name}'. {suggest(name, names)}")
-        return others[names.index(split_header(name)[0])]
-    if column := table.find("value") or (others[0] if len(others) == 1 else None):
-        return column
-    raise table.error(
-        f"say which column holds the diagnostic with --value NAME; there are: {', '.join(names) or 'none'}"
+@dataclass(frozen=True)
+class TrendResult(Trend, Result):
+    """The condition with the shortest life, with all the conditions in `groups`."""
+
+    kind = "trend"
+
+    table: str
+    column: str
+    unit: str
+    model: str
+    """"exponential": initial_value × exp(rate × t). "linear": initial_value + rate × t."""
+    limit: float
+    confidence: float
+    groups: tuple[Trend, ...]
+    reading: TableReading
+
+
+def _fit(
+    condition: str,
+    times: Array,
+    values: Array,
+    used: Array,
+    *,
+    end: float,
+    model: str,
+    now: float | None,
+    confidence: float,
+) -> Trend:
+    if used.sum() < 3 or np.ptp(times[used]) == 0:
+        raise InputError("a trend with limits needs at least three values, at two or more ages")
+    logarithmic = model == "exponential"
+    y, level = (np.log(values), math.log(end)) if logarithmic else (values, end)
+    line = Line.through(times[used], y[used])
+    life = (
+        line.centre + (level - line.level) / line.slope
+        if abs(line.slope) * np.ptp(times) > 1e-12 * abs(line.level)
+        else -1.0
+    )
+    if life <= 0:
+        raise _NeverReached
+
+    residuals, leverage = y - line.at(times), np.where(used, -1, 1) * line.leverage(times)
+    with np.errstate(all="ignore"):
+        left = line.scatter**2 * (line.count - 2) - used * residuals**2 / (1 + leverage)
+        scores = residuals / np.sqrt(np.maximum(left, 0) / (line.count - 2 - used) * (1 + leverage))
+    scores = np.where((line.scatter > 1e-10 * np.abs(y).max()) & (line.count > 3) & ~np.isnan(scores), scores, 0.0)
+    outliers = np.abs(scores) > OUTLIER
+    kept = used & ~outliers
+    without = (
+        Line.through(times[kept], y[kept]).r_squared if kept.sum() < used.sum() and len(set(times[kept])) > 2 else None
+    )
+    now = float(times.max()) if now is None else now
+    mean, single = (line.crossing_limits(level, confidence, single=each) for each in (False, True))
+    warnings = []
+    if (outliers & used).any():
+        warnings.append(
+            f"{int((outliers & used).sum())} outlier(s) are kept in the fit; leave one out with --exclude "
+            "only for a known cause."
+        )
+    if math.isinf(mean[1]):
+        warnings.append("The trend does not stand out from the scatter, so the life has no upper limit.")
+    if life > 1.2 * times.max():
+        warnings.append(
+            f"The life lies {life / times.max():.2g} times beyond the last measurement, and rests on the {model} form."
+        )
+    if life < now:
+        warnings.append("By the trend, the limit has been reached already.")
+    start = float(line.at(np.zeros(1))[0])
+    rows = zip(times.tolist(), values.tolist(), scores.tolist(), outliers.tolist(), used.tolist(), strict=True)
+    return Trend(
+        condition=condition,
+        initial_value=math.exp(min(start, 700)) if logarithmic else start,
+        rate_per_s=line.slope,
+        r_squared=line.r_squared,
+        r_squared_without_outliers=without,
+        life_s=life,
+        mean_limits_s=mean,
+        single_limits_s=single,
+        age_s=now,
+        remaining_life_s=max(life - now, 0.0),
+        remaining_limits_s=(max(mean[0] - now, 0.0), max(mean[1] - now, 0.0)),
+        points=tuple(Point(*row) for row in rows),
+        warnings=tuple(warnings),
+        line=line,
     )
 
 
@@ -141,16 +209,8 @@ def trend(
     check_limits("wald", confidence)
     if model not in ("exponential", "linear"):
         raise InputError(f"--model: '{model}' is not known; use exponential or linear")
-    data = read_table(
-        locate(table, ".csv"), _ROLES, options or TableOptions(), bonus=lambda columns: any(c.role for c in columns)
-    )
-    if (clock := data.find("time")) is None:
-        raise data.error(f"no column gives the age; head it 'time [h]', or give {data.how_to_map('NAME', 'time [h]')}")
-    column, logarithmic = _value_column(data, value), model == "exponential"
-    values = data.numbers(column._replace(unit=""), "")
-    data = replace(data, rows=[row for row, each in zip(data.rows, values, strict=True) if not math.isnan(each)])
-    times, values = data.complete(clock, "s"), values[~np.isnan(values)]
-    data.require(clock, times >= 0, "must not be negative")
+    data, column, times, values, series = read_diagnostics(locate(table, ".csv"), options or TableOptions(), value)
+    logarithmic = model == "exponential"
     data.require(
         column, (values > 0) | (not logarithmic), "must be positive for an exponential trend; or use --model linear"
     )
@@ -160,6 +220,8 @@ def trend(
     unit = next(
         (any_case(column.unit, kind) for kind in ("kV", "kV/mm", "MPa") if converts(column.unit, kind)), column.unit
     )
+    if not unit and "%" in str(limit):
+        raise data.error(f"the limit is in %, but '{column.header}' has no unit; add [%] to it, or give a plain number")
     end = parse_option("--limit", limit, unit)
     if logarithmic and end <= 0:
         raise InputError("--limit: must be positive for an exponential trend; or use --model linear")
@@ -168,68 +230,30 @@ def trend(
         if not (match := np.isclose(times, parse_option("--exclude", text, "s"), rtol=1e-6)).any():
             raise InputError(f"--exclude: {table} has no row at {text}")
         used &= ~match
-    if used.sum() < 3 or np.ptp(times[used]) == 0:
-        raise data.error("a trend with limits needs at least three values, at two or more ages")
-    y, level = (np.log(values), math.log(end)) if logarithmic else (values, end)
-    line = Line.through(times[used], y[used])
-    life = (
-        line.centre + (level - line.level) / line.slope
-        if abs(line.slope) * np.ptp(times) > 1e-12 * abs(line.level)
-        else -1.0
-    )
-    if life <= 0:
-        raise data.error(f"'{column.header}' does not move towards {limit}, so it never reaches it; check --limit")
-
-    residuals, leverage = y - line.at(times), np.where(used, -1, 1) * line.leverage(times)
-    with np.errstate(all="ignore"):
-        left = line.scatter**2 * (line.count - 2) - used * residuals**2 / (1 + leverage)
-        scores = residuals / np.sqrt(np.maximum(left, 0) / (line.count - 2 - used) * (1 + leverage))
-    scores = np.where((line.scatter > 1e-10 * np.abs(y).max()) & (line.count > 3) & ~np.isnan(scores), scores, 0.0)
-    outliers = np.abs(scores) > OUTLIER
-    kept = used & ~outliers
-    without = (
-        Line.through(times[kept], y[kept]).r_squared if kept.sum() < used.sum() and len(set(times[kept])) > 2 else None
-    )
-    now = float(times.max()) if age is None else parse_option("--age", age, "s")
-    mean, single = (line.crossing_limits(level, confidence, single=each) for each in (False, True))
-    warnings = []
-    if (outliers & used).any():
-        warnings.append(
-            f"{int((outliers & used).sum())} outlier(s) are kept in the fit; leave one out with --exclude "
-            "only for a known cause."
-        )
-    if math.isinf(mean[1]):
-        warnings.append("The trend does not stand out from the scatter, so the life has no upper limit.")
-    if life > 1.2 * times.max():
-        warnings.append(
-            f"The life lies {life / times.max():.2g} times beyond the last measurement, and rests on the {model} form."
-        )
-    if life < now:
-        warnings.append("By the trend, the limit has been reached already.")
-    start = float(line.at(np.zeros(1))[0])
+    now, found, notes = None if age is None else parse_option("--age", age, "s"), [], data.warnings()
+    for name, rows in series.items():
+        where = f" at {name}" if len(series) > 1 else ""
+        try:
+            with within(f"{table}{where}"):
+                each = _fit(
+                    name, times[rows], values[rows], used[rows], end=end, model=model, now=now, confidence=confidence
+                )
+        except _NeverReached:
+            notes.append(f"'{column.header}'{where} does not move towards {limit}, so it never reaches it")
+        else:
+            found.append(each)
+            notes += [f"At {name}: {warning}" if where else warning for warning in each.warnings]
+    if not found:
+        raise data.error(f"{notes[-1]}; check --limit")
+    first = replace(min(found, key=lambda each: each.life_s), warnings=tuple(notes))
     return TrendResult(
-        str(table),
-        column.header,
-        unit,
-        model,
-        math.exp(min(start, 700)) if logarithmic else start,
-        line.slope,
-        line.r_squared,
-        without,
-        end,
-        confidence,
-        life,
-        mean,
-        single,
-        now,
-        max(life - now, 0.0),
-        (max(mean[0] - now, 0.0), max(mean[1] - now, 0.0)),
-        tuple(
-            Point(*row)
-            for row in zip(
-                times.tolist(), values.tolist(), scores.tolist(), outliers.tolist(), used.tolist(), strict=True
-            )
-        ),
-        tuple(warnings),
-        line,
+        **vars(first),
+        table=str(table),
+        column=column.header,
+        unit=unit,
+        model=model,
+        limit=end,
+        confidence=confidence,
+        groups=tuple(found),
+        reading=data.reading(),
     )

@@ -13,7 +13,8 @@ from fem_ageing.stats.figures import Pair, exp_pair
 from fem_ageing.stats.optimise import check_limits, quantile_for
 from fem_ageing.study.bundled import locate
 from fem_ageing.study.types import Quantity
-from fem_ageing.tables.table import TableOptions, read_table
+from fem_ageing.tables.doubts import refuse_unknown
+from fem_ageing.tables.table import TableOptions, TableReading, read_table
 
 _COLUMNS = {"time": "s", "frequency": "Hz", "field": "kV/mm", "length": "mm"}
 _ROLES = {"time": ("age", "hours"), "length": ("tree length",), "field": ("electric field",), "frequency": ()}
@@ -34,6 +35,7 @@ class WaterTreeFit(Result):
     """For each stress that varies: the law's exponent, and the limits of the one in the data."""
     measured_mm: tuple[float, ...]
     fitted_mm: tuple[float, ...]
+    reading: TableReading
     warnings: tuple[str, ...]
 
 
@@ -57,7 +59,8 @@ def fit_water_tree(
     varying = [role for role in _EXPONENTS if np.ptp(values[role]) > 0]
     design = np.column_stack([np.ones(count), *(np.log(values[role]) for role in varying)])
     exponents = {}
-    warnings = data.unused()
+    refuse_unknown(data, ["time", "frequency", "field", "length"])
+    warnings = data.warnings()
     if (freedom := count - design.shape[1]) > 0 and np.linalg.matrix_rank(design) == design.shape[1]:
         inverse = np.linalg.pinv(design)
         scatter = float(np.linalg.norm(logs - design @ inverse @ logs)) / math.sqrt(freedom)
@@ -79,5 +82,6 @@ def fit_water_tree(
         exponents,
         tuple(values["length"].tolist()),
         tuple((unit_lengths * math.exp(centre)).tolist()),
+        data.reading(),
         tuple(warnings),
     )

@@ -11,11 +11,11 @@ from fem_ageing.errors import InputError
 from fem_ageing.results import INTERNAL, Result
 from fem_ageing.stats import groups
 from fem_ageing.stats.figures import PERCENTILES, Pair, Test, check_shape, exp_pair, in_table_units
-from fem_ageing.stats.one_sample import NoEstimate, fit_sample, straightest_location
+from fem_ageing.stats.one_sample import NoEstimate, fit_sample, least_log_scale, straightest_location
 from fem_ageing.stats.optimise import Limits, check_limits
 from fem_ageing.study.bundled import locate
 from fem_ageing.tables.failures import FailureTable, read_failures
-from fem_ageing.tables.table import TableOptions
+from fem_ageing.tables.table import TableOptions, TableReading
 
 MOST_GROUPS = 500
 METHODS = ("likelihood", "rank", "rank-y")
@@ -23,7 +23,10 @@ METHODS = ("likelihood", "rank", "rank-y")
 
 @dataclass(frozen=True)
 class Group:
-    """Values are in the result's `unit`. Without an estimate they are None, and `refusal` says why."""
+    """Values are in the result's `unit`. Without an estimate they are None, and `refusal` says why.
+
+    With no failure and a fixed shape there are only the lower limits, which are then one-sided.
+    """
 
     label: str
     condition: dict[str, float]
@@ -54,6 +57,7 @@ class WeibullResult(Result):
     groups: tuple[Group, ...]
     common_shape: float | None
     common_shape_test: Test | None
+    reading: TableReading | None
     warnings: tuple[str, ...]
     samples: tuple[FailureTable, ...] = field(repr=False, metadata=INTERNAL)
 
@@ -70,6 +74,8 @@ def _ranked_with_location(sample: FailureTable, label: str, condition: dict[str,
     """A two-parameter rank regression of what lies beyond the best location."""
     location = straightest_location(sample)
     shifted = replace(sample, lower=np.maximum(sample.lower - location, 0), upper=sample.upper - location)
+    if sample.entry is not None:
+        shifted = replace(shifted, entry=np.maximum(sample.entry - location, 0))
     found = fit_group(shifted, label, condition, **settings | {"located": False})
     return replace(
         found,
@@ -82,6 +88,13 @@ def _ranked_with_location(sample: FailureTable, label: str, condition: dict[str,
 def fit_group(sample: FailureTable, label: str, condition: dict[str, float], **settings: Any) -> Group:
     """`settings` are those of `fit_sample`."""
     counts = int(sample.count.sum()), int(sample.count[sample.failed].sum())
+    if not counts[1] and (fixed := settings.get("shape")) and not settings.get("located"):
+        rows = sample.with_entries()[0]
+        least = least_log_scale(np.log(rows.lower), rows.count, fixed, settings["confidence"])
+        ends = {
+            name: exp_pair((least + groups.reduced_variate(p) / fixed, math.inf)) for name, p in PERCENTILES.items()
+        }
+        return Group(label, condition, *counts, scale_limits=ends["b63"], shape=fixed, percentile_limits=ends)
     try:
         if settings.get("located") and settings["method"] != "likelihood":
             return _ranked_with_location(sample, label, condition, **settings)
@@ -107,6 +120,21 @@ def fit_group(sample: FailureTable, label: str, condition: dict[str, float], **s
         },
         log_likelihood=in_table_units(sample, found.likelihood.value(found.point)),
     )
+
+
+def _in_fields(table: FailureTable) -> FailureTable:
+    """Breakdown voltages as fields, where each specimen's thickness was measured, and so is no test condition."""
+    thickness = table.conditions.get("thickness")
+    if table.kind != "strength" or thickness is None or np.ptp(thickness) == 0:
+        return table
+    if thickness.max() > 1.5 * thickness.min() and 2 * len(np.unique(thickness)) <= len(thickness):
+        return table
+    table = replace(table, conditions={role: each for role, each in table.conditions.items() if role != "thickness"})
+    if table.unit != "kV":
+        return table
+    note = "Each breakdown voltage is divided by its specimen's own thickness."
+    lower, upper = table.lower / thickness, table.upper / thickness
+    return replace(table, lower=lower, upper=upper, unit="kV/mm", table_unit=("kV/mm", 1.0), notes=(*table.notes, note))
 
 
 def split_table(table: FailureTable) -> list[tuple[FailureTable, str, dict[str, float]]]:
@@ -142,10 +170,15 @@ def weibull(
     check_shape(shape)
     if method not in METHODS:
         raise InputError(f"--method: '{method}' is not known; use {', '.join(METHODS)}")
-    data = read_failures(locate(table, ".csv"), options or TableOptions())
+    data = _in_fields(read_failures(locate(table, ".csv"), options or TableOptions()))
     if data.kind in ("b63", "mean"):
         raise InputError(f"{table}: holds one {data.kind} life for each condition, not single failures; use `fit`")
     samples = split_table(data)
+    if not shape and len(samples) > max(3, data.count.sum() / 2):
+        raise InputError(
+            f"{table}: most units have a condition of their own, so there is no sample to fit; use `fit`, or drop a "
+            "column that differs from unit to unit with --column NAME=ignore"
+        )
     settings: dict[str, Any] = {
         "shape": shape,
         "method": method,
@@ -158,9 +191,14 @@ def weibull(
     if len(refused) == len(fitted):
         raise InputError(f"{table}: no estimate. " + "; ".join(refused[:3]).removeprefix("all: "))
     warnings = [*data.notes, *(f"No estimate at {reason}." for reason in refused)]
-    if few := [group.label for group in fitted if not group.refusal and group.failures < 5]:
+    if few := [group.label for group in fitted if not (group.refusal or shape) and group.failures < 5]:
         warnings.append(
             f"Fewer than five failures at {'; '.join(few[:8])}: the shape tends to come out too high there."
+        )
+    if unfailed := [group.label for group in fitted if not (group.refusal or group.failures)]:
+        warnings.append(
+            f"No unit failed at {'; '.join(unfailed[:8])}, so there is only a lower limit: one-sided at "
+            f"{confidence:.0%}, and resting on the shape of {shape:g}.".replace(" at all,", ",")
         )
     if three_parameter and method != "likelihood":
         warnings.append("The limits take the location as known, and so are too narrow.")
@@ -187,6 +225,7 @@ def weibull(
         tuple(fitted),
         common.shape if common else None,
         test,
+        data.reading,
         tuple(warnings),
         tuple(sample for sample, _, _ in samples),
     )

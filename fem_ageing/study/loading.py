@@ -22,8 +22,10 @@ from fem_ageing.study.bundled import locate
 from fem_ageing.study.materials import Substance
 from fem_ageing.study.overrides import with_overrides
 from fem_ageing.study.schema import FORMAT, Growth, Material, Qualification, Service, StudyFile
+from fem_ageing.study.slips import slips
 from fem_ageing.study.types import Keys, Quantity, rated_u0
 from fem_ageing.study.usage import recording, unread, unrecorded
+from fem_ageing.tables.table import TableReading
 from fem_ageing.textfile import check_format, read_toml
 from fem_ageing.units import write_quantity
 
@@ -54,6 +56,7 @@ class Study:
     ages: bool
     """Whether `life_s` covers sound insulation. The verdict always does."""
     notes: tuple[str, ...]
+    tables: tuple[TableReading, ...]
     unread: frozenset[str] = frozenset()
     """The keys that were set, but had no part in building the case."""
 
@@ -107,6 +110,7 @@ class Study:
             inputs["load"]["sha256"] = hashlib.sha256(rows + b"held" * (self.cycle.held is not None)).hexdigest()
         if self.sizes and self.sizes.measured:
             inputs["population"]["sha256"] = hashlib.sha256(np.array(self.sizes.measured).tobytes()).hexdigest()
+            inputs["population"] |= {"harmless_fraction": self.sizes.harmless} if self.sizes.harmless else {}
         return inputs
 
 
@@ -215,7 +219,7 @@ def _resolve(spec: StudyFile, source: tuple[Mapping[str, Any], str, Path], u0: f
     ages = bool(spec.shells or spec.qualification or spec.population or not may_grow)
     layers = tuple(each.dielectric(spec, grows=lives and grows, layered=len(substances) > 1) for each in substances)
     layers, sound_law = _with_shell_laws(spec, substances, layers, needed=ages) if lives else (layers, None)
-    cycle, notes = service.read_service(spec, folder, annulus, layers, substances, u0)
+    cycle, notes, load_reading = service.read_service(spec, folder, annulus, layers, substances, u0)
     duty = service.duty_of(spec, cycle, layers)
     has_voids = spec.population or any(part.void for part in start.parts) or (spec.design and spec.design.largest_void)
     case = Case(
@@ -234,6 +238,9 @@ def _resolve(spec: StudyFile, source: tuple[Mapping[str, Any], str, Path], u0: f
         if spec.growth.step:
             checks.check_step(case, spec.growth.step, "growth.step")
         checks.check_size(case)
+    sizes, size_reading = (
+        population.read_population(spec.population, folder, annulus, notes) if spec.population else (None, None)
+    )
     test = _passed_test(spec, anchors=sound_law == "test")
     return Study(
         name=name,
@@ -244,11 +251,12 @@ def _resolve(spec: StudyFile, source: tuple[Mapping[str, Any], str, Path], u0: f
         substances=tuple(substances),
         service=cycle,
         u0=u0,
-        sizes=population.read_population(spec.population, folder, annulus) if spec.population else None,
+        sizes=sizes,
         passed_test=test,
         sound_law=sound_law,
         ages=ages,
-        notes=tuple(notes),
+        notes=(*slips(data), *notes),
+        tables=tuple(reading for reading in (load_reading, size_reading) if reading),
     )
 
 

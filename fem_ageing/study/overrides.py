@@ -2,21 +2,23 @@
 
 import copy
 import re
-import tomllib
 from collections.abc import Mapping
 from typing import Any
 
 from fem_ageing.errors import InputError
+from fem_ageing.textfile import parse_toml
 
 
 def key_path(key: str) -> list[str]:
+    if key.count(".") + key.count("[") > 50:
+        raise InputError(f"{key[:40]}...: a key has over 50 dotted parts; shorten it")
     return re.sub(r"\[(\d+)\]", r".\1", key.strip()).split(".")
 
 
 def parse_value(text: str) -> Any:
     """A TOML value where the text is one, and otherwise the text itself. Nothing at all removes a key."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        return parse_toml(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return text.strip() or None
 

@@ -7,14 +7,18 @@ from fem_ageing.life.sizes import Sizes
 from fem_ageing.study.schema import Population
 from fem_ageing.study.service import table_options
 from fem_ageing.study.types import SMALLEST_RADIUS
-from fem_ageing.tables.loads import read_sizes
+from fem_ageing.tables.sizes import read_sizes
+from fem_ageing.tables.table import TableReading
 from geometry.section import Annulus
 
 _LARGEST_VOID = 0.45
 """The largest radius in a population, over the insulation's thickness."""
 
 
-def read_population(keys: Population, folder: Path, annulus: Annulus) -> Sizes:
+def read_population(
+    keys: Population, folder: Path, annulus: Annulus, notes: list[str]
+) -> tuple[Sizes, TableReading | None]:
+    """What is worth a warning is added to `notes`."""
     room = _LARGEST_VOID * annulus.thickness
     if keys.position is not None:
         room = min(room, round(keys.position - annulus.radii[0], 11), round(annulus.radii[-1] - keys.position, 11))
@@ -38,8 +42,13 @@ def read_population(keys: Population, folder: Path, annulus: Annulus) -> Sizes:
     if extra := (given - needed - optional) | ({"distribution"} if keys.table and keys.distribution else set()):
         raise InputError(f"population.{min(extra)}: does not apply to {kind} sizes; remove it")
     if keys.table:
-        radii, counts = read_sizes(folder / keys.table, table_options(keys), SMALLEST_RADIUS, room)
-        return Sizes("table", float(radii.min()), float(radii.max()), measured=(radii, counts))
+        radii, counts, harmless, remarks, reading = read_sizes(
+            folder / keys.table, table_options(keys), SMALLEST_RADIUS, room
+        )
+        notes += remarks
+        return Sizes(
+            "table", float(radii.min()), float(radii.max()), measured=(radii, counts), harmless=harmless
+        ), reading
     for key in ("radius", "smallest", "largest"):
         if (getattr(keys, key) or 0) > room:
             raise InputError(f"population.{key}: too large for the insulation; give at most {room:.4g} mm")
@@ -51,4 +60,4 @@ def read_population(keys: Population, folder: Path, annulus: Annulus) -> Sizes:
     sizes = Sizes(kind, smallest, largest, keys.radius or 0.0, keys.spread or 0.0)
     if kind in ("lognormal", "weibull") and sizes.exceeding(smallest) - sizes.exceeding(largest) < 1e-9:
         raise InputError("population.radius: hardly any void lies between smallest and largest; widen that range")
-    return sizes
+    return sizes, None

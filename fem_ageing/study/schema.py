@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
 from fem_ageing.constants import B63, YEAR
 from fem_ageing.laws.registry import all_laws
 from fem_ageing.study.types import (
+    AnyCase,
     CableLength,
     CableLengths,
     Current,
@@ -55,7 +56,7 @@ class Material(Keys):
 
     model_config = ConfigDict(extra="allow")
 
-    preset: Literal["epr", "xlpe"] | None = None
+    preset: Annotated[Literal["epr", "xlpe"], AnyCase] | None = None
     permittivity: Permittivity | None = None
     modulus: Annotated[float, Quantity("MPa", 1e-3, 1e6)] | None = None
     strength: FieldStrength | None = None
@@ -75,7 +76,7 @@ class Material(Keys):
 
 class Layer(Material):
     thickness: Dimension
-    kind: Literal["dielectric", "screen"] = "dielectric"
+    kind: Annotated[Literal["dielectric", "screen"], AnyCase] = "dielectric"
 
 
 class Service(Keys):
@@ -102,13 +103,13 @@ class Qualification(Keys):
 
 
 class Defect(Keys):
-    kind: Literal["void", "contaminant", "protrusion"] = "void"
+    kind: Annotated[Literal["void", "contaminant", "protrusion"], AnyCase] = "void"
     radius: Size | None = None
     height: Size | None = None
     half_width: Size | None = None
     position: Distance | None = None
     angle: Annotated[float, Quantity("deg", -720, 720)] = 0.0
-    on: Literal["conductor", "screen"] | None = None
+    on: Annotated[Literal["conductor", "screen"], AnyCase] | None = None
     permittivity: Permittivity | None = None
     conducting: StrictBool | None = None
     conductivity_ratio: Annotated[float, Quantity("", 1e-6, 1e6)] | None = None
@@ -116,7 +117,7 @@ class Defect(Keys):
 
 
 class Growth(Keys):
-    shape: Literal["round", "channel"] = "round"
+    shape: Annotated[Literal["round", "channel"], AnyCase] = "round"
     laws: Annotated[Names, Field(min_length=1)] = ("crine", "electromechanical")
     inception: str = "streamer"
     pressure: Annotated[float, Quantity("Pa", 1, 1e8)] = 1e5
@@ -127,7 +128,7 @@ class Growth(Keys):
 
 class Numerics(Keys):
     tolerance: Annotated[float, Quantity("", 1e-6, 0.2)] | None = None
-    dimension: Literal[2, 3] = 2
+    dimension: Annotated[Literal[2, 3], AnyCase] = 2
 
 
 class Length(Keys):
@@ -140,14 +141,14 @@ class Shells(Keys):
     law: str | None = None
     weibull_shape: Positive | None = None
     count: Annotated[StrictInt, Field(ge=1, le=100_000)] | None = None
-    percentiles: tuple[Annotated[float, Quantity("", 1e-7, 99.9999)], ...] = (1.0, 10.0, 50.0)
-    dc_field: Literal["exact", "cooper"] = "exact"
+    percentiles: tuple[Annotated[float, Quantity("", 1e-7, 99.9999, percent=True)], ...] = (1.0, 10.0, 50.0)
+    dc_field: Annotated[Literal["exact", "cooper"], AnyCase] = "exact"
     defect_length: Annotated[float, Quantity("mm", 1e-4, 1e9)] | None = None
 
 
 class TableFile(Keys):
     columns: dict[str, str] = Field(default_factory=dict)
-    decimal: Literal["point", "comma"] | None = None
+    decimal: Annotated[Literal["point", "comma"], AnyCase] | None = None
     sheet: str | None = None
 
 
@@ -156,12 +157,12 @@ class Load(TableFile):
     peak_current: Current | None = None
     period: Duration | None = None
     time_constant: Annotated[float, Quantity("s", 0, 1e8)] | None = None
-    date_order: Literal["day-first", "month-first"] | None = None
+    date_order: Annotated[Literal["day-first", "month-first"], AnyCase] | None = None
 
 
 class Population(TableFile):
     density: PerSize
-    distribution: Literal["fixed", "lognormal", "weibull", "uniform"] | None = None
+    distribution: Annotated[Literal["fixed", "lognormal", "weibull", "uniform"], AnyCase] | None = None
     radius: Size | None = None
     spread: Annotated[float, Quantity("", 0.01, 50)] | None = None
     smallest: Size | None = None
@@ -184,7 +185,7 @@ class WaterTree(Keys):
 
 
 class StudyFile(Keys):
-    format: int = FORMAT
+    format: Annotated[int, AnyCase] = FORMAT
     title: Annotated[str, Field(max_length=500)] = ""
     cable: Cable
     material: Material = Field(default_factory=Material)

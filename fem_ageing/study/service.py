@@ -19,7 +19,7 @@ from fem_ageing.study.materials import Substance
 from fem_ageing.study.schema import StudyFile, TableFile
 from fem_ageing.study.usage import unrecorded
 from fem_ageing.tables.loads import LoadTable, read_load
-from fem_ageing.tables.table import TableOptions
+from fem_ageing.tables.table import TableOptions, TableReading
 from geometry.section import Annulus
 
 _HOTTEST, _COLDEST = 2000.0, 150.0
@@ -111,8 +111,8 @@ def read_service(
     layers: Sequence[Dielectric],
     substances: Sequence[Substance],
     u0: float | None,
-) -> tuple[Cycle, list[str]]:
-    """The service as a cycle, and what is worth a warning."""
+) -> tuple[Cycle, list[str], TableReading | None]:
+    """The service as a cycle, what is worth a warning, and how its table was read."""
     service, load, table = spec.service, spec.load, _rows(spec, folder, u0)
     ones, key = np.ones(len(table.durations)), table.temperature_key
     temperature = np.array([getattr(service, key)]) if table.temperature is None else table.temperature
@@ -132,7 +132,7 @@ def read_service(
             lag = time_constant(annulus, layers, capacities, path)
     cycle = Cycle(table.durations, table.current, voltage, temperature * ones, path, lag, held)
     cycle = _refuse_unsteady(spec, cycle, key)
-    return cycle, [*table.notes, *_doubts(cycle, service.frequency, u0)]
+    return cycle, [*table.notes, *_doubts(cycle, service.frequency, u0)], table.reading
 
 
 def _doubts(cycle: Cycle, frequency: float, u0: float | None) -> Iterator[str]:

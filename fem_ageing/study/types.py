@@ -22,9 +22,13 @@ class Quantity:
     low: float
     high: float
     absolute: bool = False
+    percent: bool = False
+    """Whether the plain number is a percentage already."""
 
     def read(self, given: object) -> float:
-        value = parse_quantity(given, self.unit, absolute=self.absolute)
+        value = parse_quantity(
+            given.strip(" %") if self.percent and isinstance(given, str) else given, self.unit, absolute=self.absolute
+        )
         if not self.low <= value <= self.high:
             fault = "is negative" if value < 0 <= self.low else "is out of range"
             raise InputError(f"'{given}' {fault}; give a value from {self.low:g} to {self.high:g} {self.unit}".strip())
@@ -139,3 +143,12 @@ class Keys(BaseModel):
                 advice = suggest(key, [*cls.model_fields, *others])
                 raise PydanticCustomError("unknown_key", "unknown key. {advice}", {"key": key, "advice": advice})
         return data
+
+
+def _as_choice(value: object) -> object:
+    """A word in any letter case, or a digit as text."""
+    word = value.strip().lower() if isinstance(value, str) else value
+    return int(word[0]) if isinstance(word, str) and re.fullmatch(r"\d(d|\.0)?", word) else word
+
+
+AnyCase = BeforeValidator(_as_choice)

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fem_ageing.errors import InputError, suggest
-from fem_ageing.tables.numbers import MISSING, is_number, looks_numeric
+from fem_ageing.tables.numbers import BOUNDS, MISSING, is_number, looks_numeric
 from fem_ageing.tables.source import Layout, Row
+from fem_ageing.units import is_unit, same_unit
 
 Roles = Mapping[str, Sequence[str]]
 """Each role, with the other names that a header may use for it."""
@@ -25,6 +26,12 @@ class Column(NamedTuple):
     role: str
     """Empty where the header is not known."""
     unit: str
+    declared: bool = False
+    """Whether the user gave the role, so that it is beyond doubt."""
+
+    @property
+    def name(self) -> str:
+        return split_header(self.header)[0]
 
 
 def split_header(cell: str) -> tuple[str, str]:
@@ -60,7 +67,7 @@ def declared(text: str, place: int, roles: Roles, header: str = "") -> Column:
     (column,) = columns_of([text.strip()], {**roles, IGNORE: ("", "skip")})
     if not column.role:
         raise InputError(f"'{text}' is not a kind of column. {suggest(split_header(text)[0], [*roles, IGNORE])}")
-    return column._replace(place=place, header=header or column.header)
+    return column._replace(place=place, header=header or column.header, declared=True)
 
 
 def remapped(columns: list[Column], mapping: Mapping[str, str], roles: Roles, *, strict: bool) -> list[Column]:
@@ -81,10 +88,15 @@ def _is_data(cells: Sequence[str]) -> bool:
     return not cells[0].startswith("#") and any(looks_numeric(cell) for cell in cells)
 
 
-def _with_units(names: Sequence[str], units: Sequence[str]) -> list[str]:
+def _with_units(path: Path, names: Sequence[str], units: Sequence[str]) -> list[str]:
     """A header with the row of units below it folded in."""
-    padded = [unit.strip("[]()") for unit in units] + [""] * len(names)
-    return [f"{name} [{unit}]" if unit not in MISSING else name for name, unit in zip(names, padded, strict=False)]
+    cells = []
+    for name, cell in zip(names, [*units, *[""] * len(names)], strict=False):
+        own, unit = split_header(name)[1], cell.strip("[]()")
+        if own and unit not in MISSING and not same_unit(own, unit):
+            raise InputError(f"{path}: the header '{name}' and the row below it, '{unit}', give two units; keep one")
+        cells.append(name if own or unit in MISSING else f"{name} [{unit}]")
+    return cells
 
 
 class Found(NamedTuple):
@@ -99,9 +111,17 @@ def _top(layout: Layout) -> list[Row]:
     try:
         return list(islice(layout.rows(), _MOST_PREAMBLE))
     except InputError:
-        if layout.delimiter == ",":
+        if layout.delimiter == "," or layout.delimiter in layout.text.lstrip().partition("\n")[0]:
             raise
         return []
+
+
+def _refuse_several_sheets(path: Path, candidates: Sequence[Found]) -> None:
+    if len(sheets := {found.layout.sheet for found in candidates}) > 1:
+        raise InputError(
+            f"{path}: the sheets {', '.join(sorted(sheets))} all hold tables; "
+            "choose one with --sheet (in a study, the key sheet)"
+        )
 
 
 def find_header(
@@ -125,10 +145,12 @@ def find_header(
                 and not _is_data(below[0])
                 and not any(c.role for c in columns_of(below[0], roles) if c.header.lower() not in _UNIT_WORDS)
             ):
-                if any(split_header(cell)[1] for cell in cells):
+                units = all(each in MISSING or is_unit(each.strip("[]()")) for each in below[0])
+                if any(split_header(cell)[1] for cell in cells) and not (units and set(below[0]) - MISSING):
                     below = below[1:]  # a first row of data that cannot be read; its error comes later
                 else:
-                    cells, below, skip = _with_units(cells, below[0]), below[1:], skip + 1
+                    cells, below, skip = _with_units(path, cells, below[0]), below[1:], skip + 1
+            below = [row for row in below if set(map(str.lower, row)) - MISSING]
             if not below or not _is_data(below[0]) or all(is_number(cell) for cell in cells):
                 continue
             columns = remapped(columns_of(cells, roles), mapping, roles, strict=False)
@@ -144,12 +166,7 @@ def find_header(
             f"from: {example}, ..."
         )
     best = max(candidates, key=lambda entry: entry[0])[1]
-    others = {found.layout.note for _, found in candidates} - {best.layout.note}
-    if others:
-        raise InputError(
-            f"{path}: the sheets {', '.join(sorted({best.layout.note, *others}))} all hold tables; "
-            "choose one with --sheet (in a study, the key sheet)"
-        )
+    _refuse_several_sheets(path, [found for _, found in candidates])
     return best._replace(columns=remapped(best.columns, mapping, roles, strict=True))
 
 
@@ -157,8 +174,12 @@ def find_data(path: Path, layouts: Sequence[Layout], columns: list[Column], nume
     """Where the rows start that fit columns which the user has described in full."""
 
     def numbers(cells: Sequence[str]) -> list[bool]:
-        return [len(cells) == len(columns) and is_number(cells[place]) for place in numeric]
+        padded = [*cells, *[""] * (len(columns) - len(cells))]  # a row's empty end is cut off
+        fits = len(padded) == len(columns) and any(is_number(padded[place].lstrip(BOUNDS)) for place in numeric)
+        known = [padded[place].lower() in MISSING or looks_numeric(padded[place]) for place in numeric]
+        return [fits and (len(cells) == len(columns) or 2 * len(cells) > len(columns)), *known]
 
+    candidates = []
     for layout in layouts:
         rows = _top(layout)
         start = next((index for index, (_, cells) in enumerate(rows) if all(numbers(cells))), None)
@@ -170,5 +191,10 @@ def find_data(path: Path, layouts: Sequence[Layout], columns: list[Column], nume
                 and (2 * sum(map(is_number, rows[start - 1][1])) >= len(columns) >= len(rows[start - 1][1]) - 1)
             ):
                 start -= 1
-            return Found(layout, columns, rows[:start], start)
-    raise InputError(f"{path}: no row has the {len(columns)} cells that --columns describes; list every column")
+            candidates.append(Found(layout, columns, rows[:start], start))
+            if layout.delimiter:
+                break
+    if not candidates:
+        raise InputError(f"{path}: no row has the {len(columns)} cells that --columns describes; list every column")
+    _refuse_several_sheets(path, candidates)
+    return candidates[0]

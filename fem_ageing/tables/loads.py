@@ -1,5 +1,6 @@
-"""Tables of load against time, and of measured void sizes."""
+"""Tables of load against time."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -7,24 +8,24 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_ageing.laws.base import Array
-from fem_ageing.tables.clock import timing
-from fem_ageing.tables.numbers import is_number
+from fem_ageing.tables import doubts
+from fem_ageing.tables.clock import CLOCK_ROLES, durations_of, oldest_first
+from fem_ageing.tables.header import Column
 from fem_ageing.tables.source import uncollected
-from fem_ageing.tables.table import TableOptions, read_table
-from fem_ageing.units import converts, in_u0
+from fem_ageing.tables.table import Table, TableOptions, TableReading, read_table
+from fem_ageing.units import converts, in_u0, is_unit
 
 _LOAD_ROLES = {
-    "time": ("hours", "hour", "elapsed", "elapsed time"),
     "current": ("load", "load current", "power"),
     "voltage": (),
     "temperature": ("temp",),
     "outside_temperature": (),
     "ambient_temperature": ("ambient", "ambient temp", "soil temperature", "ground temperature", "air temperature"),
     "conductor_temperature": ("conductor temp",),
-    "timestamp": ("date", "datetime", "date time", "time stamp", "date and time"),
-    "duration": ("lasts",),
+    **CLOCK_ROLES,
 }
-_SIZE_ROLES = {"radius": ("void radius",), "diameter": ("void diameter",), "count": ("n", "number")}
+_SENTINEL = re.compile(r"(-?(?:9{3,}|3276[78]|65535)|-99)(?:[.,](?:0+|9+))?")
+"""What loggers write for a missing reading."""
 
 
 class LoadTable(NamedTuple):
@@ -35,6 +36,20 @@ class LoadTable(NamedTuple):
     temperature_key: str
     """The key of [service] that the temperatures stand for."""
     notes: list[str]
+    reading: TableReading | None = None
+
+
+def _readings(table: Table, column: Column, unit: str) -> Array:
+    """With NaN for a logger's mark. 999 A is a reading unless it stands far above all others."""
+    cells = table.texts(column)
+    if not (marks := {cell for cell in set(cells) if _SENTINEL.fullmatch(cell)}):
+        return table.numbers(column, unit)
+    plain = table.numbers(table.with_cell_unit(column), "")
+    others = plain[[cell not in marks for cell in cells]]
+    top, lowest = np.nanmax(np.abs(others), initial=0.0), np.nanmin(others, initial=0.0)
+    values = {cell: plain[cells.index(cell)] for cell in marks}
+    marks = {cell for cell, value in values.items() if (top and abs(value) > 2 * top) or value < 0 <= lowest}
+    return table.numbers(column, unit, ["" if cell in marks else cell for cell in cells])
 
 
 @uncollected()
@@ -52,51 +67,41 @@ def read_load(
 
     `temperature_key` says which temperature the study gives; only a column of that one replaces it.
     """
-    table = read_table(path, _LOAD_ROLES, options, text_roles=("timestamp",), study_key="load")
+    table = read_table(path, _LOAD_ROLES, options, text_roles=("timestamp", "end"), study_key="load")
     others = {role for role in _LOAD_ROLES if temperature_key and role.endswith("_temperature")}
     others -= {temperature_key, f"outside_{temperature_key}"}
     table = replace(table, columns=[each._replace(role="") if each.role in others else each for each in table.columns])
-    column = table.find("current")
-    if column is None:
+    if (column := table.find("current")) is None:
         raise table.error(
             f"no column holds the load; head it 'current [A]', or set {table.how_to_map('NAME', 'current [A]')}"
         )
+    for other in table.columns:
+        kinds = [
+            kind
+            for kind, unit in (("current", "A"), ("voltage", "kV"), ("temperature", "K"))
+            if not other.role and is_unit(other.unit) and converts(other.unit, unit)
+        ]
+        if (
+            kinds
+            and other.name.replace(" ", "_") not in others
+            and not any(other.name in _LOAD_ROLES[each] for each in others)
+        ):
+            doubts.refuse(table, other, [kinds[0], "another kind"])
+    table, column = oldest_first(table, date_order), table.with_cell_unit(column)
     if peak_current is None and column.unit and not converts(column.unit, "A"):
         raise table.error(f"column '{column.header}' is not a current; set load.peak_current to use it as a load shape")
-    current = np.abs(table.complete(column, "A" if peak_current is None else ""))
+    current = np.abs(_readings(table, column, "A" if peak_current is None else ""))
     if peak_current is not None:
-        if not current.any():
+        if not (current > 0).any():
             raise table.error(f"column '{column.header}' is zero throughout, so it cannot be scaled to a peak")
-        current *= peak_current / current.max()
-
-    notes = table.unused()
-    if lasting := table.find("duration"):
-        durations = table.complete(lasting, "s")
-        table.require(lasting, durations > 0, "must be above zero")
-    elif clock := table.find("timestamp") or table.find("time"):
-        if clock.role == "timestamp" and (second := table.find("time")) and ":" in table.texts(second)[0]:
-            pairs = zip(table.rows, table.texts(clock), table.texts(second), strict=True)
-            dated = replace(table, rows=[(row[0], [f"{day[:10]} {time}"]) for row, day, time in pairs])
-            durations, found = timing(dated, clock._replace(place=0), current, date_order, period)
-        else:
-            if not clock.unit and not is_number(table.texts(clock)[0]):
-                clock = clock._replace(role="timestamp")
-            elif not clock.unit and clock.header.lower() == "hour":
-                clock = clock._replace(unit="h")
-            durations, found = timing(table, clock, current, date_order, period)
-        notes += found
-    else:
-        raise table.error("no column gives the time; add 'time [h]', 'duration [h]' or 'timestamp'")
-
-    kept, voltage, temperature, key = durations > 0, None, None, temperature_key or "temperature"
+        current *= peak_current / np.nanmax(current)
+    voltage, temperature, key = None, None, temperature_key or "temperature"
     if column := table.find("voltage"):
         relative = in_u0(column.unit) == 1
         if relative and not u0:
             raise table.error(f"column '{column.header}' needs the cable's U0; add cable.rated_voltage")
-        voltage = table.complete(column, "") * u0 if relative and u0 else table.complete(column, "kV")
-        table.require(column, voltage >= 0, "must not be negative")
-        if not (voltage := voltage[kept]).any():
-            raise table.error(f"column '{column.header}' is zero throughout")
+        voltage = _readings(table, column, "") * u0 if relative and u0 else _readings(table, column, "kV")
+        table.require(column, ~(voltage < 0), "must not be negative")
     temperatures = [column for role in _LOAD_ROLES if "temperature" in role and (column := table.find(role))]
     if len(temperatures) > 1:
         raise table.error(
@@ -104,25 +109,15 @@ def read_load(
             f"with {table.how_to_map(temperatures[1].header, 'ignore')}"
         )
     for column in temperatures:
-        temperature = table.complete(column, "K")[kept]
+        temperature = _readings(table, column, "K")
         if column.role != "temperature":
             key = column.role.removeprefix("outside_")
         elif key != "temperature":
-            notes.append(f"{path.name}: '{column.header}' is taken as service.{key}, which the study gives.")
-    return LoadTable(durations[kept], current[kept], voltage, temperature, key, notes)
-
-
-def read_sizes(path: Path, options: TableOptions, smallest: float, largest: float) -> tuple[Array, Array]:
-    """Measured radii in mm, and how many voids have each."""
-    table = read_table(path, _SIZE_ROLES, options, study_key="population")
-    column = table.find("radius") or table.find("diameter")
-    if column is None:
-        raise table.error("no column gives the size; head it 'radius [um]' or 'diameter [um]'")
-    radii = table.complete(column, "mm") / (2 if column.role == "diameter" else 1)
-    complaint = f"must give a radius from {smallest:g} to {largest:.4g} mm, so that the void fits the insulation"
-    table.require(column, (radii >= smallest) & (radii <= largest), complaint)
-    counts = np.ones(len(radii))
-    if column := table.find("count"):
-        counts = table.complete(column, "")
-        table.require(column, (counts >= 0) & counts.any(), "must be a count, and not all may be zero")
-    return radii[counts > 0], counts[counts > 0]
+            table.note(f"'{column.header}' is taken as service.{key}, which the study gives.")
+    known = ~np.isnan(sum(each for each in (current, voltage, temperature) if each is not None))
+    durations = durations_of(table, np.where(known, current, -1.0), date_order, period)
+    table, kept = table.keeping(known, "with a missing reading are"), known & (durations > 0)
+    if not kept.any() or (voltage is not None and not voltage[kept].any()):
+        raise table.error("no row has a reading and a voltage above zero")
+    voltage, temperature = (None if each is None else each[kept] for each in (voltage, temperature))
+    return LoadTable(durations[kept], current[kept], voltage, temperature, key, table.warnings(), table.reading())

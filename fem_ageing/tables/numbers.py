@@ -6,16 +6,32 @@ from collections.abc import Iterable
 from typing import Literal
 
 from fem_ageing.errors import InputError
-from fem_ageing.tables.source import Exact
 
 Decimal = Literal["point", "comma"]
-MISSING = frozenset({"", "na", "n/a", "n.a.", "-", "--", "–", "—", "#n/a"})
+MISSING = frozenset({"", "na", "n/a", "n.a.", "-", "--", "–", "—", "#n/a", "*", ".", "?", "null", "<na>"})
+BOUNDS = "<>≤≥= "
+"""What may stand before a number that is only a bound."""
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*(?:[ '’\xa0\u202f]\d{3}[\d.,]*)*|[.,]\d+))([eE][+-]?\d+)?\s*(.*)", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+") for mark in ".,"}
 
 
+class Exact(str):
+    """A workbook's number: its point is a decimal point whatever the file's other cells use."""
+
+
+def read_clock(cell: str, unit: str) -> float | None:
+    """The seconds in "112:30:00", or in "112:30" where the column's unit says which parts those are."""
+    if not (match := re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", cell)):
+        return None
+    if match[3] or unit.lower().startswith("h"):
+        return 3600 * int(match[1]) + 60 * int(match[2]) + float((match[3] or "0").replace(",", "."))
+    if unit.lower().startswith("m"):
+        return 60 * int(match[1]) + int(match[2])
+    raise InputError(f"'{cell}' could be hours and minutes, or minutes and seconds; add [h:mm] or [m:ss] to the header")
+
+
 def looks_numeric(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell.lstrip("> ").replace("−", "-")))
+    return bool(_NUMBER.fullmatch(cell.lstrip(BOUNDS).replace("−", "-")))
 
 
 def is_number(cell: str) -> bool:
@@ -25,7 +41,7 @@ def is_number(cell: str) -> bool:
 
 def _evidence(cell: str) -> str:
     """The decimal mark that a cell proves: "point" or "comma"; or the mark that it leaves open; or nothing."""
-    match = _NUMBER.fullmatch(cell.lstrip("> ").replace("−", "-"))
+    match = _NUMBER.fullmatch(cell.lstrip(BOUNDS).replace("−", "-"))
     if not match:
         return ""
     digits = match[1]

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import chain
+from dataclasses import dataclass, field, replace
+from itertools import chain, compress
 from operator import itemgetter
 from pathlib import Path
 
@@ -13,9 +13,13 @@ from fem_ageing.errors import InputError, within
 from fem_ageing.laws.base import Array
 from fem_ageing.tables import header
 from fem_ageing.tables.header import Column, Roles
-from fem_ageing.tables.numbers import MISSING, Decimal, decimal_mark, read_number
-from fem_ageing.tables.source import MOST_ROWS, Row, body, layouts
-from fem_ageing.units import any_case, conversion
+from fem_ageing.tables.numbers import MISSING, Decimal, decimal_mark, read_clock, read_number
+from fem_ageing.tables.source import Row, body, layouts
+from fem_ageing.tables.workbooks import MOST_ROWS, TOO_MANY_ROWS
+from fem_ageing.units import USUAL, conversion, likely_slip, same_unit
+
+_CLOSING = re.compile(r"(?i)\W*(end\b|eof\b|source\b|notes?\b|(export|generat|print|creat)ed\b|\d+ (rows|records)\b|$)")
+_LONGEST_LABEL = 200
 
 _SUMMARIES = ("total", "sum", "mean", "average", "median")
 
@@ -40,6 +44,27 @@ class TableOptions:
 
 
 @dataclass(frozen=True)
+class ColumnReading:
+    header: str
+    taken_as: str | None
+    """None for a column that was not used."""
+    unit: str
+
+
+@dataclass(frozen=True)
+class TableReading:
+    """How a table was read. `failed` and `survived` count units, in a table of failures."""
+
+    file: str
+    sheet: str | None
+    columns: tuple[ColumnReading, ...]
+    rows: int
+    skipped: int
+    failed: int | None = None
+    survived: int | None = None
+
+
+@dataclass(frozen=True)
 class Table:
     path: Path
     columns: list[Column]
@@ -48,6 +73,39 @@ class Table:
     decimal: Decimal
     study_key: str = ""
     """The study's table that names the file, whose keys then stand in for options."""
+    sheet: str = ""
+    skipped: int = 0
+    notes: list[str] = field(default_factory=list)
+    """What is worth a warning. All the tables made from one file share this list."""
+
+    def note(self, text: str) -> None:
+        self.notes.append(f"{self.path.name}: {text}")
+
+    def with_role(self, column: Column, role: str) -> "Table":
+        return replace(self, columns=[each._replace(role=role) if each == column else each for each in self.columns])
+
+    def keeping(self, kept: Array, why: str) -> "Table":
+        """Without some rows, which a note names."""
+        if not len(left := np.flatnonzero(~kept)):
+            return self
+        self.note(f"{len(left)} row(s) {why} left out, from row {self.rows[left[0]][0]} on.")
+        return replace(self, rows=list(compress(self.rows, kept.tolist())), skipped=self.skipped + len(left))
+
+    def reading(self, failed: int | None = None, survived: int | None = None) -> TableReading:
+        columns = (
+            ColumnReading(c.header, c.role if c.role not in ("", header.IGNORE) else None, c.unit) for c in self.columns
+        )
+        return TableReading(
+            self.path.name, self.sheet or None, tuple(columns), len(self.rows), self.skipped, failed, survived
+        )
+
+    def labels(self, column: Column) -> Array:
+        """A column that sorts the rows into groups."""
+        cells = self.texts(column)
+        lengths = np.fromiter(map(len, cells), int)
+        self.require(column, lengths <= _LONGEST_LABEL, f"is a label of over {_LONGEST_LABEL} characters; shorten it")
+        self.require(column, (lengths > 0) | (not lengths.any()), "names no group; write the label in every row")
+        return np.array(cells)
 
     @property
     def settings(self) -> dict[str, str]:
@@ -92,9 +150,13 @@ class Table:
             values = np.full(len(cells), np.nan)
             for row, cell in enumerate(cells):
                 try:
-                    if cell.lower() not in MISSING:
+                    if ":" in cell and unit == "s" and (seconds := read_clock(cell, column.unit)) is not None:
+                        values[row], units[row] = seconds, (1.0, 0.0)
+                    elif unit == "Hz" and cell.lower() == "dc":
+                        values[row], units[row] = 0.0, (1.0, 0.0)
+                    elif cell.lower() not in MISSING:
                         values[row], own = read_number(cell, self.decimal)
-                        if own:
+                        if own and (unit or not same_unit(own, column.unit)):
                             units[row] = self._conversion(own, unit)
                 except InputError as error:
                     raise self.error(f"column '{column.header}': {error}", row) from None
@@ -114,17 +176,22 @@ class Table:
         for row, pair in units.items():
             factor[row], offset[row] = pair
         with np.errstate(over="ignore"):
-            values = values * factor + offset
+            given, values = values, values * factor + offset
         self.require(column, ~(np.abs(values) > 1e100), "is too large")
         if unit == "K":
             self.require(column, ~(values <= 0), "is at or below absolute zero")
+        for usual in USUAL.values():
+            odd = np.flatnonzero(((values < usual[1]) & (values > 0)) | (values > usual[2]) if usual[0] == unit else [])
+            if len(odd) and column.role != "step":
+                text = cells[odd[0]] if odd[0] in units else f"{given[odd[0]]:g} {column.unit}"
+                self.note(f"row {self.rows[odd[0]][0]}: column '{column.header}': {likely_slip(text, *usual)}")
         return np.asarray(values)
 
     @staticmethod
     def _conversion(given: str, unit: str) -> tuple[float, float]:
         if not unit:
             raise InputError(f"'{given}' follows a plain number")
-        return conversion(any_case(given, unit), unit, absolute=unit == "K")
+        return conversion(given, unit, absolute=unit == "K")
 
     def require(self, column: Column, valid: Array | np.typing.NDArray[np.bool_], complaint: str) -> None:
         if not valid.all():
@@ -137,10 +204,16 @@ class Table:
         self.require(column, ~np.isnan(values), "is not a number; fill the cell or remove the row")
         return values
 
-    def unused(self) -> list[str]:
-        """A note on the columns that were not understood."""
-        names = [f"'{column.header}'" for column in self.columns if not column.role and column.header]
-        return [f"{self.path.name}: the column(s) {', '.join(names)} are not used."] if names else []
+    def warnings(self) -> list[str]:
+        """The notes, and one on the columns that were not understood."""
+        names = [f"'{column.header[:60]}'" for column in self.columns if not column.role and column.header]
+        unused = [f"{self.path.name}: the column(s) {', '.join(names)} are not used."] if names else []
+        return list(dict.fromkeys([*unused, *self.notes]))
+
+    def with_cell_unit(self, column: Column) -> Column:
+        """A column with the unit that its cells carry, where its header has none."""
+        match = re.fullmatch(r"[-+\d.,eE]+ ?(\D+)", next(filter(None, self.texts(column)), ""))
+        return column._replace(unit=match[1]) if match and not column.unit else column
 
 
 def _check_rows(path: Path, rows: list[Row], width: int, *, exact: bool) -> None:
@@ -178,7 +251,28 @@ def read_table(
     layout, columns = found.layout, found.columns
     rows = body(layout, found.skip)
     if len(rows) > MOST_ROWS:
-        raise InputError(f"{path}: more than {MOST_ROWS:,} rows; merge equal rows with a count, or thin the table")
+        raise InputError(f"{path}: {TOO_MANY_ROWS}")
+    notes, closing = [], 0
+    while (
+        rows
+        and len(last := rows[-1][1]) in (1, 3 * (layout.delimiter == " "))
+        and last[0] not in MISSING
+        and _CLOSING.match(" ".join(last))
+    ):
+        notes.append(f"{path.name}: row {rows.pop()[0]}, '{' '.join(last)[:40]}', is taken for a closing line.")
+        closing += 1
+    if hidden := [number for number in layout.hidden if number > (found.preamble[-1][0] if found.preamble else 0)]:
+        notes.append(
+            f"{path.name}: {len(hidden)} hidden or filtered row(s), from row {hidden[0]} on, are left out; show "
+            "them to count them."
+        )
+    used = [column.place for column in columns if column.role != header.IGNORE]
+    for number, cells in rows if not layout.delimiter else ():
+        for cell in (cells[place] for place in used if place < len(cells) and cells[place].startswith("#UNSAVED")):
+            raise InputError(
+                f"{path}: row {number}: the formula in cell{cell[8:]} has no stored value; open the workbook in a "
+                "spreadsheet program and save it"
+            )
     _check_rows(path, rows, len(columns), exact=layout.delimiter == " ")
     places = [c.place for c in columns if c.role not in (*text_roles, header.IGNORE) and (c.role or bonus(columns))]
     option = f'{study_key}.decimal = "{{}}"' if study_key else "--decimal {}"
@@ -187,4 +281,4 @@ def read_table(
         numeric_cells = ((row, cells[place]) for row, cells in doubtful for place in places if place < len(cells))
         decimal = options.decimal or decimal_mark(numeric_cells, layout.delimiter, option)
     preamble = [(layout.delimiter or " ").join(cells) for _, cells in found.preamble]
-    return Table(path, columns, rows, preamble, decimal, study_key)
+    return Table(path, columns, rows, preamble, decimal, study_key, layout.sheet, closing + len(hidden), notes)

@@ -1,10 +1,11 @@
-"""The papers' wide form: one stress down, another across, and a life in each cell."""
+"""Wide tables, with the levels of a stress across: the papers' form, and one column of lives for each level."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fem_ageing.tables.header import Column, Roles, columns_of, declared
+from fem_ageing.tables.doubts import is_identifier
+from fem_ageing.tables.header import IGNORE, Column, Roles, columns_of, declared
 from fem_ageing.tables.numbers import MISSING, is_number
 from fem_ageing.tables.table import Table, TableOptions
 from fem_ageing.units import converts
@@ -14,8 +15,17 @@ _LEVEL = re.compile(r"(?<![\w.,])(-?\d+(?:[.,]\d+)?) ?[\[(]?((?:[kKM]?[vV](?:/\w
 _UNIT = re.compile(r"[\[(]([^\])]+)[\])]")
 
 
+def _single_lives(columns: Sequence[Column]) -> list[Column]:
+    """The columns of a table that has one for each level, and perhaps a first that names its rows."""
+    levels = list(columns[is_identifier(columns[0]) and not _LEVEL.search(columns[0].header) :])
+    found = [_LEVEL.search(column.header) for column in levels if not column.role]
+    return levels if 1 < len(found) == len(levels) and all(each and each[2] for each in found) else []
+
+
 def count_levels(columns: Sequence[Column]) -> int:
     """How many header cells are levels of a stress; zero unless the header is that of a wide table."""
+    if levels := _single_lives(columns):
+        return len(levels)
     first, *rest = columns
     if not rest or is_number(first.header) or not re.search("temp|field|volt|stress", first.header + first.role, re.I):
         return 0
@@ -26,7 +36,7 @@ def _stress(unit: str) -> str:
     return next((role for role, target in _STRESSES.items() if unit and converts(unit, target)), "")
 
 
-def _cells_meaning(table: Table, options: TableOptions, roles: Roles, given: str | None) -> Column:
+def _cells_meaning(table: Table, options: TableOptions, roles: Roles, given: str | None, kind: str) -> Column:
     """What the cells hold: from the option, the headers, or the title."""
     if text := options.values or given:
         return declared(text, 2, roles)
@@ -35,17 +45,19 @@ def _cells_meaning(table: Table, options: TableOptions, roles: Roles, given: str
         units = {unit for unit in _UNIT.findall(text) if len(unit) < 9 and unit.isalpha() and converts(unit, "s")}
         if len(units) == 1:
             mean = re.search("mean|average", text, re.I) and not re.search("b63", text, re.I)
-            return Column(2, "life", "mean" if mean else "b63", units.pop())
+            return Column(2, "life", "mean" if mean else "b63" if re.search("b63", text, re.I) else kind, units.pop())
     if all(cell.lower() in MISSING or not is_number(cell) for _, cells in table.rows for cell in cells[1:]):
-        return Column(2, "life", "b63", "")
+        return Column(2, "life", kind, "")
     raise table.error(
-        'the cells of this wide table have no unit; say what they are, as in --values "b63 [s]" or --values "mean [h]"'
+        f'the cells of this wide table have no unit; say what they are, as in --values "{kind} [s]" or "mean [h]"'
     )
 
 
 def to_long(table: Table, options: TableOptions, roles: Roles, values: str | None) -> Table:
     """The same table with one row for each cell."""
     corner, *rest = table.columns
+    if single := _single_lives(table.columns):
+        corner, rest = Column(0, "", IGNORE, ""), single
     down, *across = columns_of(re.split(r"\s*\\\s*|\s+/\s+", corner.header), roles)
     down = corner if corner.role else down._replace(role=down.role or _stress(down.unit))
     stated = declared(options.across, 1, roles).unit if options.across else across[0].unit if across else ""
@@ -62,12 +74,12 @@ def to_long(table: Table, options: TableOptions, roles: Roles, values: str | Non
     rows = [
         (number, [row[0], level, life])
         for number, row in table.rows
-        for level, life in zip(cells, row[1:], strict=False)
+        for level, life in zip(cells, row[rest[0].place :], strict=False)
         if life.lower() not in MISSING
     ]
     columns = [
         down._replace(place=0),
-        Column(1, "across", kinds.pop(), ""),
-        _cells_meaning(table, options, roles, values),
+        Column(1, "the header's levels", kinds.pop(), ""),
+        _cells_meaning(table, options, roles, values, "time" if single else "b63")._replace(header="the cells"),
     ]
     return replace(table, columns=columns, rows=rows)

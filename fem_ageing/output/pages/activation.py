@@ -9,6 +9,7 @@ import numpy as np
 from fem_ageing.citations import COOPER
 from fem_ageing.laws.base import Array
 from fem_ageing.output.page import Grid, Notes, Page, Plot, Section, duration, limits
+from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.pages.weibull import group_tables
 from fem_ageing.output.plots.statistics import weibull_paper
 from fem_ageing.stats.activation import ActivationResult, Lives
@@ -43,6 +44,7 @@ def page(result: ActivationResult) -> Page:
             [_lives(result.lives), Plot("The measured lives, and those that follow.", draw_lives, 4.2)],
         ),
         ("Predictions, from all conditions together", [_lives(result.predictions)] if result.predictions else []),
+        how_read(result.reading),
         (
             "Assumptions and source",
             [Notes(["All the scatter of the lives lies in this one parameter.", f"{COOPER}, chapter 6"])],

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fem_ageing.laws.files import to_table
 from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Section, duration, limits
+from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.plots import statistics
 from fem_ageing.rounding import celsius, number
 from fem_ageing.stats.extrapolation import Quantile
@@ -132,6 +133,7 @@ def _sections(result: FitResult) -> Iterator[Section]:
         yield "Quantiles, without a life distribution", [_quantiles(result.quantiles)]
     for each in result.ranking[1:]:
         yield f"The {each.law} law", [*_parameters(each, brief=False), Notes(each.warnings)]
+    yield how_read(result.reading)
     yield "Assumptions and source", [Notes(list(_assumptions(result)))]
 
 

@@ -7,21 +7,33 @@ from functools import partial
 import numpy as np
 
 from fem_ageing.assess.ageing import WeibullLife
+from fem_ageing.assess.design import DesignResult
 from fem_ageing.assess.growth import Event, GrowthResult
 from fem_ageing.assess.risk import PopulationResult
 from fem_ageing.assess.run import RunResult
-from fem_ageing.assess.service import DesignResult
 from fem_ageing.assess.standing import Standing
 from fem_ageing.assess.verdict import shown_life
 from fem_ageing.constants import B63, YEAR
 from fem_ageing.life.population import Sound
 from fem_ageing.output import history
 from fem_ageing.output.folder import csv_bytes
-from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Section, duration, life, measured
+from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Section, duration, life
 from fem_ageing.output.pages import entered
 from fem_ageing.output.pages.defects import defect_tables
+from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.plots import fields, lives
-from fem_ageing.rounding import LONGEST_SHOWN, cable_length, celsius, chance, number, percent, rough_life, rough_time
+from fem_ageing.rounding import (
+    LONGEST_SHOWN,
+    cable_length,
+    celsius,
+    chance,
+    number,
+    percent,
+    rough_life,
+    rough_time,
+    rounded_down,
+)
+from fem_ageing.study.loading import Study
 
 _EVENTS = {
     "discharge": "{} discharges",
@@ -160,14 +172,21 @@ def _population(result: RunResult, found: PopulationResult) -> Iterator[Block]:
     )
 
 
-def _design(found: DesignResult) -> Iterator[Block]:
+def _design(found: DesignResult, study: Study) -> Iterator[Block]:
     if found.highest_voltage_kV is not None:
         label = f"Highest voltage for B{100 * found.probability:.2g} ≥ {duration(found.target_life_s)}"
-        yield Facts([(label, measured(found.highest_voltage_kV, found.highest_voltage_error_kV, "kV"))])
+        answer = f"{number(rounded_down(found.highest_voltage_kV, 4))} kV"
+        answer += f", in {cable_length(study.length)}" if study.length else ""
+        if study.spec.cable.length and any(part.grows for part in study.case.start.parts):
+            answer += f" with the defects in every {cable_length(study.spec.length.unit)}"
+        yield Facts([(label, answer)])
     if found.largest_quiet_voids:
         words = {0.0: "none: all discharge", math.inf: "any that fits"}
         rows = [
-            (number(each.position_mm), words.get(each.radius_mm) or f"{number(1e3 * each.radius_mm, 3)} µm")
+            (
+                number(each.position_mm),
+                words.get(each.radius_mm) or f"{number(rounded_down(1e3 * each.radius_mm, 3))} µm",
+            )
             for each in found.largest_quiet_voids
         ]
         yield Grid(("Position (mm)", "Largest radius that does not discharge"), rows)
@@ -223,7 +242,7 @@ def _sections(result: RunResult) -> Iterator[Section]:
     if result.design:
         doubt = result.design.target_life_s and result.study.ages and not result.evidence.findings.sound_is_judged
         remark = [Notes(["This voltage counts the contradicted law of sound insulation."], True)] if doubt else []
-        yield "Design limits", [*_design(result.design), *remark]
+        yield "Design limits", [*_design(result.design, result.study), *remark]
     if tree := result.water_tree:
         grown = (
             f"Length after {duration(result.study.spec.service.period)}",
@@ -233,6 +252,8 @@ def _sections(result: RunResult) -> Iterator[Section]:
     if result.study.spec.sweep or result.study.spec.uncertainty:
         advice = "This is the base case alone. `fem-ageing sweep` runs the study's [sweep] or [uncertainty]."
         yield "Not run", [Notes([advice], brief=True)]
+    for reading in result.tables:
+        yield how_read(reading)
     yield "Numerics", [Facts(rows)] if (rows := list(_numerics(result))) else []
     yield "Assumptions", [Notes(result.assumptions)]
     yield "Sources", [Notes(result.sources)]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from fem_ageing.constants import HOUR
 from fem_ageing.output.page import Facts, Grid, Notes, Page, Plot, Section, duration, life, limits
+from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.plots import statistics
 from fem_ageing.rounding import number
 from fem_ageing.stats.trend import OUTLIER, TrendResult
@@ -45,11 +46,23 @@ def page(result: TrendResult) -> Page:
         ),
         f"An outlier lies over {OUTLIER:g} standard deviations from the line through the other points.",
     ]
+    several = len(result.groups) > 1
+    where = f" at {result.condition}" * several
+    conditions = [
+        (each.condition, duration(each.life_s), limits(each.mean_limits_s, duration)) for each in result.groups
+    ]
     sections: list[Section] = [
-        ("Trend", [Facts(facts), Plot("The diagnostic against age.", partial(statistics.trend, result=result), 4.0)]),
+        ("Conditions", [Grid(("Condition", "Age at the limit", f"{sure} limits"), conditions)] * several),
+        (
+            "Trend" + where,
+            [Facts(facts), Plot("The diagnostic against age.", partial(statistics.trend, result=result), 4.0)],
+        ),
         ("Outliers", [Grid(header, marked)] if (marked := [row for row in rows if row[-1]]) else []),
         ("All points", [Grid(header, rows, brief=False)]),
+        how_read(result.reading),
         ("Assumptions", [Notes(notes)]),
     ]
-    headline = f"The limit of {number(result.limit)} {result.unit} is reached at an age of {life(result.life_s)}."
+    headline = (
+        f"The limit of {number(result.limit)} {result.unit} is reached at an age of {life(result.life_s)}{where}."
+    )
     return Page(Path(result.table).name, headline, sections, result.warnings)

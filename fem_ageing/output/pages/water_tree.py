@@ -5,6 +5,7 @@ from typing import Any
 
 from fem_ageing.citations import CRINE
 from fem_ageing.output.page import Facts, Notes, Page, Plot, Section, limits
+from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.plots import plain_log_ticks
 from fem_ageing.rounding import number
 from fem_ageing.stats.water_tree import WaterTreeFit
@@ -29,6 +30,7 @@ def page(result: WaterTreeFit) -> Page:
     ]
     sections: list[Section] = [
         ("Fit", [Facts(facts), Plot("Measured against fitted lengths.", draw)]),
+        how_read(result.reading),
         ("Law and source", [Notes(["L³ = C ε0 f t^1.5 E² / Y, for one polymer and one liquid.", CRINE])]),
     ]
     return Page(

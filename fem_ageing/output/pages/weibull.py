@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, limits
+from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.plots.statistics import weibull_paper
 from fem_ageing.rounding import number
 from fem_ageing.stats.figures import PERCENTILES
@@ -39,7 +40,7 @@ def group_tables(groups: Sequence[Group], unit: str, size: float) -> list[Block]
             *(
                 cell
                 for key in PERCENTILES
-                for cell in (show(group.percentiles[key]), limits(group.percentile_limits[key], show))
+                for cell in (show(group.percentiles.get(key)), limits(group.percentile_limits[key], show))
             ),
         )
         for group in groups
@@ -84,6 +85,6 @@ def page(result: WeibullResult) -> Page:
     return Page(
         Path(result.table).name,
         headline,
-        [("Conditions", blocks), ("Assumptions", [Notes(assumptions)])],
+        [("Conditions", blocks), how_read(result.reading), ("Assumptions", [Notes(assumptions)])],
         result.warnings,
     )

@@ -44,7 +44,7 @@ def _thinned(count: int) -> Any:
 
 def _ranked(axes: Any, times: Array, sample: FailureTable, colour: str, label: str = "") -> None:
     if sample.count.sum() <= MOST_RANKED:
-        times, ranks = plotting_positions(times, sample.failed, sample.count)
+        times, ranks = plotting_positions(times, sample)
         shown = _thinned(len(times))
         axes.plot(times[shown], reduced_variate(ranks[shown]), "o", markersize=3.5, color=colour, label=literal(label))
 
@@ -86,8 +86,11 @@ def weibull_paper(
                     color=f"C{index}",
                     alpha=0.45,
                 )
+        elif group.scale_limits and group.shape:
+            least = group.scale_limits[0] * np.exp(reduced_variate(_PROBABILITIES) / group.shape) / size
+            axes.plot(least, reduced_variate(_PROBABILITIES), "--", color=f"C{index}", label="lower limit")
     _paper(axes, literal(f"{name} ({unit})"))
-    if len(groups) > 1:
+    if len(groups) > 1 or not groups[0].scale:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 
@@ -199,7 +202,8 @@ def residuals(figure: Any, found: "LawFit") -> None:
     if not table.failed.all():
         left.legend()
     for axes in right:
-        _ranked(axes, damage, table, "C0")
+        entry = None if table.entry is None else table.entry * damage / times
+        _ranked(axes, damage, replace(table, entry=entry), "C0")
         axes.plot(
             np.exp(reduced_variate(_PROBABILITIES) / (found.shape or 1)), reduced_variate(_PROBABILITIES), color="grey"
         )

@@ -102,3 +102,40 @@ def test_a_layer_inherits_the_material_unless_it_has_its_own_preset():
     layers = [{"thickness": "2 mm"}, {"thickness": "3.5 mm", "preset": "xlpe"}]
     case = fa.load_study("epr-void", {"layers": layers, "material.strength": "50 kV/mm"}).case
     assert [(layer.permittivity, layer.strength) for layer in case.layers] == [(3.6, 50), (2.3, 90)]
+
+
+def test_ordinary_spellings_are_the_same_study():
+    keys = {"material.preset": "EPR", "defects.0.kind": "Void", "format": "1", "numerics.dimension": "2D"}
+    assert fa.load_study("epr-void", keys).inputs() == fa.load_study("epr-void").inputs()
+    assert (
+        fa.load_study(write("s.toml", TEXT.replace(" = ", "\xa0=\xa0"))).inputs() == fa.load_study("epr-void").inputs()
+    )
+    assert fa.load_study("dc-cable", {"service.frequency": "DC"}).inputs() == fa.load_study("dc-cable").inputs()
+    assert list(fa.run("cooper-xlpe", {"shells.percentiles": ["10%"]}).shells.percentiles_s) == ["10"]
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "meant"),
+    [
+        ("service.voltage", "15.000 V", "15000 V"),
+        ("service.voltage", "15 mV", "15 kV"),
+        ("service.temperature", "70 K", "70 degC"),
+        ("service.temperature", "343 degC", "343 K"),
+        ("service.frequency", "50 kHz", "50 Hz"),
+        ("service.period", "40 h", "40 years"),
+        ("cable.resistance", "0.1 ohm/m", "0.1 ohm/km"),
+        ("material.thermal_resistivity", "350 K*m/W", "350 K*cm/W"),
+        ("material.loss_tangent", 0.1, "0.1 %"),
+    ],
+)
+def test_a_value_far_outside_practice_names_the_likely_slip(key, value, meant):
+    assert (
+        f"{key}: '{value}' is far outside practice; was \"{meant}\" meant?"
+        in fa.run("cooper-xlpe", {key: value}).warnings
+    )
+
+
+def test_a_key_of_very_many_parts_is_refused_before_it_is_parsed():
+    for key in ".".join("a" * 40_000), " . ".join(['"a"'] * 40_000):
+        with pytest.raises(fa.InputError, match=r"s\.toml: line 2: a key has over 50 dotted parts"):
+            fa.load_study(write("s.toml", f"format = 1\n{key} = 1\n"))

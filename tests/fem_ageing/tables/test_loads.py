@@ -9,7 +9,15 @@ from support import write
 
 def read(stamps, order=None, period=None, header="timestamp"):
     rows = "".join(f"{stamp},{100 + index}\n" for index, stamp in enumerate(stamps))
-    table = read_load(Path(write("load.csv", f"{header},current [A]\n{rows}")), fa.TableOptions(), None, order, period)
+    table = read_load(
+        Path(write("load.csv", f"{header},current [A]\n{rows}")),
+        fa.TableOptions(),
+        temperature_key=None,
+        peak_current=None,
+        date_order=order,
+        period=period,
+        u0=None,
+    )
     return (table.durations / 3600).tolist(), table.current.tolist(), " ".join(table.notes)
 
 

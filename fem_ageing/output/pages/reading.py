@@ -1,0 +1,26 @@
+"""How a table was read."""
+
+from pathlib import Path
+
+from fem_ageing.output.page import Facts, Section
+from fem_ageing.tables.table import TableReading
+
+
+def how_read(reading: TableReading | None) -> Section:
+    if reading is None:
+        return "", []
+    taken = [
+        f"'{each.header[:60]}' as {each.taken_as.replace('_', ' ')}" + f" [{each.unit}]" * bool(each.unit)
+        for each in reading.columns
+        if each.taken_as
+    ]
+    unused = [f"'{each.header[:60]}'" for each in reading.columns if not each.taken_as and each.header]
+    counts = {"failed": reading.failed, "survived": reading.survived, "used": reading.rows, "skipped": reading.skipped}
+    facts = [
+        ("Columns", ", ".join(taken)),
+        ("Not used", ", ".join(unused)),
+        ("Units", ", ".join(f"{counts[key]:,} {key}" for key in ("failed", "survived") if counts[key] is not None)),
+        ("Rows", ", ".join(f"{counts[key]:,} {key}" for key in ("used", "skipped"))),
+    ]
+    sheet = f", sheet {reading.sheet}," if reading.sheet else ""
+    return f"How {Path(reading.file).name}{sheet} was read", [Facts([each for each in facts if each[1]])]
