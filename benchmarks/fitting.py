@@ -102,6 +102,26 @@ def _coverage(folder: Path) -> Iterator[Row]:
         yield Row(f"Coverage of the 90% limits, {name} (%)", 100 * hit / TRIALS, 85, 95, f"{TRIALS} tables of 90 rows")
 
 
+def _truncated(path: Path) -> Iterator[Row]:
+    random = np.random.default_rng(0)
+    times, entry = 40 * random.weibull(3, 600), random.uniform(0, 30, 600)
+    times, entry = times[times > entry], entry[times > entry]
+    early = times < 25
+    tables = {
+        "Late entry": ({"time [s]": np.minimum(times, 50), "failed": times < 50, "entry [s]": entry}, None),
+        "Left censoring": ({"time [s]": np.where(early, 25, times), "status": np.where(early, "left", "exact")}, early),
+    }
+    for name, (columns, left) in tables.items():
+        pd.DataFrame(columns).to_csv(path, index=False)
+        (ours,), peer = fem_ageing.weibull(path).groups, lifelines.WeibullFitter()
+        if left is None:
+            peer.fit(columns["time [s]"], columns["failed"], entry=entry)
+        else:
+            peer.fit_left_censoring(columns["time [s]"], ~left)
+        miss = max(abs(ours.scale / peer.lambda_ - 1), abs(ours.shape / peer.rho_ - 1))
+        yield Row(f"{name}: difference from lifelines", miss, None, 1e-4, f"scale and shape of {len(times)} units")
+
+
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name, warnings.catch_warnings(action="ignore"):
         yield from _speed(Path(name))

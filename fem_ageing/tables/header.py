@@ -1,6 +1,7 @@
 """Finds a table's header, and gives each column a role and a unit."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
@@ -36,7 +37,7 @@ class Column(NamedTuple):
 
 def split_header(cell: str) -> tuple[str, str]:
     """A header's name, in lower case, and its unit."""
-    name, unit = cell.lstrip("#% "), ""
+    name, unit = unicodedata.normalize("NFKC", cell.replace("º", "°").replace("˚", "°")).lstrip("#% "), ""
     if match := _BRACKETS.fullmatch(name[:200]):
         name, unit = match[1], match[2] or match[3] or ""
     name = " ".join(re.sub(r"[_\-?.:]", " ", name.lower()).split())

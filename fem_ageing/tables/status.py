@@ -58,8 +58,7 @@ _SURVIVAL = re.compile(
 
 def _code(cell: str) -> str:
     code = re.sub("(?<=[a-z])[-_]", " ", cell.strip().lower())
-    whole, mark, fraction = code.replace(",", ".").partition(".")
-    return whole if mark and whole.lstrip("-").isdigit() and not fraction.strip("0") else code
+    return f"{float(code.replace(',', '.')):g}" if re.fullmatch(r"-?\d+([.,]\d+)?(e[-+]?\d+)?", code) else code
 
 
 def _refuse_hidden_status(table: Table) -> None:
