@@ -125,5 +125,6 @@ def _truncated(path: Path) -> Iterator[Row]:
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name, warnings.catch_warnings(action="ignore"):
         yield from _speed(Path(name))
+        yield from _truncated(Path(name, "truncated.csv"))
         yield _dmm(Path(name))
         yield from _coverage(Path(name))

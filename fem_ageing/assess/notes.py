@@ -12,7 +12,7 @@ from fem_ageing.study.loading import Study
 
 CYLINDER = (
     "In 2D each defect is an endless cylinder. A sphere of the same size concentrates the field more and fails "
-    "several times sooner; get that answer with --set numerics.dimension=3."
+    "several times sooner; set numerics.dimension = 3 for that answer."
 )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fem_ageing as fa
-from support import CABLE_132, TESTED_132, YEAR, cli_json, summary, void
+from support import CABLE_132, TESTED_132, YEAR, cli_json, summary, void, write
 
 CABLE_400 = {"cable.conductor_radius": "30 mm", "cable.insulation_thickness": "27 mm", "service.voltage": "230 kV"}
 SPIKE = {"defects": [{"kind": "protrusion", "height": "4.35 mm", "half_width": "0.463 mm"}], "growth": None}
@@ -202,3 +202,42 @@ def test_no_healthy_cable_in_service_is_condemned_by_a_default():
         ("extrapolated", None),
         ("extrapolated", True),
     }
+
+
+def _own_law(years, **details):
+    """It gives the 132 kV cable about that life."""
+    law = {
+        "log_prefactor": math.log(years * YEAR) + 9 * math.log(6.79) - 37.2,
+        "exponent": 9,
+        "activation_energy": "1.1 eV",
+    }
+    ranges = {"tested_field": ["3 kV/mm", "8 kV/mm"], "tested_temperature": ["60 degC", "95 degC"]}
+    return {"material.power-arrhenius": law | ranges | details}
+
+
+def test_a_load_that_overheats_the_wall_does_not_discredit_the_law():
+    hot = {"cable.resistance": "0.1 ohm/km", "service.current": "1500 A"}
+    verdict = fa.run(CABLE_132, _own_law(100) | hot).verdict
+    assert (verdict.standing, verdict.life_s < YEAR) == ("extrapolated", True)
+    assert "above the insulation's rated temperature" in verdict.text
+
+
+def test_each_way_out_of_the_tested_range_is_named():
+    table = write("load.csv", "duration [h],current [A],voltage [kV]\n1,0,76\n1,0,38\n")
+    assert re.match(r"about \d\d\d years \(tested\)", fa.run(CABLE_132, _own_law(123)).verdict.headline)
+    assert fa.run("cooper-xlpe").verdict.headline.startswith("about 1.05 years")
+    for keys, words in (
+        ({"service.temperature": "40 degC"}, "20 K colder"),
+        ({"service.frequency": "DC", "material.power-arrhenius.tested_frequency": "50 Hz"}, "under DC"),
+        ({"load.table": table, "cable.resistance": "0.1 ohm/km"}, "1.7 times below"),
+        ({"defects": [{"kind": "protrusion", "radius": "1 mm", "grows": False}]}, "1.6 times above"),
+    ):
+        verdict = fa.run(CABLE_132, _own_law(123) | keys).verdict
+        assert (verdict.standing, words in verdict.text) == ("extrapolated", True), verdict.text
+
+
+def test_the_shortest_life_may_be_the_verdicts_own_and_the_least_exponent_is_rounded_up():
+    keys = {"service.temperature": "90 degC", "qualification.weibull_shape": 3.5}
+    verdict = fa.run(TESTED_132, keys, alternatives=True).verdict
+    assert verdict.shortest_life_s == verdict.life_s < verdict.alternatives[0].life_s
+    assert "any exponent from 8.7;" in verdict.text

@@ -68,3 +68,14 @@ def test_a_named_law_that_the_test_refutes_is_contradicted():
     passing = math.log(10) ** (-1 / 3.5) / 4.17
     assert (verdict(0.95 * passing).standing, verdict(1.05 * passing).standing) == ("contradicted", "extrapolated")
     assert "yet the cable passed" in verdict(0.95 * passing).text
+
+
+def test_the_activation_energy_carries_the_test_to_another_temperature():
+    factor = math.exp(0.8 / 8.617333e-5 * (1 / 343.15 - 1 / 363.15))
+    assert fa.run(TESTED_132, {"qualification.activation_energy": "0.8 eV"}).life_s == pytest.approx(
+        48.40 * YEAR * factor, 1e-3
+    )
+
+
+def test_beside_a_named_law_the_test_still_says_what_it_shows():
+    assert fa.run(TESTED_132, {"shells.law": "dmm"}).qualification.life_s == pytest.approx(375.5 * YEAR, rel=1e-3)
