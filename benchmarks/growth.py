@@ -8,7 +8,7 @@ from functools import partial
 import fem_ageing
 from benchmarks import peer
 from benchmarks.measure import Row, command, ratio, seconds
-from fem_ageing.assess.run import RunResult
+from fem_ageing.analyses.run.run import RunResult
 
 LIFE = 3.14346e8
 LIBRARIES = "filelock, gmsh, meshio, pydantic.main, skfem, threadpoolctl, typer"

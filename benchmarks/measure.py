@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from fem_ageing.fields import forget_solves
+from fem_ageing.fields.solving import forget_solves
 
 
 class Row(NamedTuple):

@@ -6,7 +6,7 @@ from functools import partial
 import fem_ageing
 from benchmarks import peer
 from benchmarks.measure import Row, command, ratio, seconds
-from fem_ageing.fields import Probe
+from fem_ageing.fields.solving import FieldReader
 
 
 def _solve_with(count: int) -> partial[object]:
@@ -15,7 +15,7 @@ def _solve_with(count: int) -> partial[object]:
         for index in range(count)
     ]
     case = fem_ageing.load_study("epr-void", {"defects": voids}).case
-    return partial(Probe(case).read, case.start)
+    return partial(FieldReader(case).read, case.start)
 
 
 def rows() -> Iterator[Row]:

@@ -5,29 +5,29 @@ import importlib.util
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fem_ageing.errors import ComputationError, InputError
-from fem_ageing.version import __version__
+from fem_ageing.foundation.errors import ComputationError, InputError
+from fem_ageing.foundation.version import __version__
 
 if TYPE_CHECKING:
-    from fem_ageing.assess.convergence import converge
-    from fem_ageing.assess.field import solve_field
-    from fem_ageing.assess.run import run
-    from fem_ageing.helpers import capacitor_void_field, crystallinity, remaining_strength
-    from fem_ageing.laws.base import LifeLaw, Parameter, Stress
-    from fem_ageing.laws.calibrated import ParameterSet
-    from fem_ageing.laws.files import parameter_set
+    from fem_ageing.analyses.converge import converge
+    from fem_ageing.analyses.field import solve_field
+    from fem_ageing.analyses.fits.activation import activation
+    from fem_ageing.analyses.fits.law import fit
+    from fem_ageing.analyses.fits.trend import trend
+    from fem_ageing.analyses.fits.water_tree import fit_water_tree
+    from fem_ageing.analyses.fits.weibull import weibull
+    from fem_ageing.analyses.run.run import run
+    from fem_ageing.analyses.sweep.sweep import sweep
+    from fem_ageing.analyses.validate.validate import validate
+    from fem_ageing.laws.closed_forms import capacitor_void_field, crystallinity, remaining_strength
+    from fem_ageing.laws.law import LifeLaw, Parameter, Stress
+    from fem_ageing.laws.parameter_set import ParameterSet
     from fem_ageing.laws.registry import register_law
     from fem_ageing.output.saving import save, summary
-    from fem_ageing.results import load_result
-    from fem_ageing.stats.activation import activation
-    from fem_ageing.stats.fitting import fit
-    from fem_ageing.stats.trend import trend
-    from fem_ageing.stats.water_tree import fit_water_tree
-    from fem_ageing.stats.weibull import weibull
-    from fem_ageing.study.loading import load_study
-    from fem_ageing.sweeps.sweep import sweep
-    from fem_ageing.tables.table import TableOptions
-    from fem_ageing.validation.validate import validate
+    from fem_ageing.reading.cells.table import TableOptions
+    from fem_ageing.reading.parameters import parameter_set
+    from fem_ageing.reading.study.loading import load_study
+    from fem_ageing.reading.textfile import load_result
 
 __all__ = [
     "ComputationError",
@@ -61,25 +61,25 @@ __all__ = [
 
 # Each name is imported when first used, so that a command loads only the libraries that it needs.
 _HOMES = {
-    "assess.convergence": "converge",
-    "assess.field": "solve_field",
-    "assess.run": "run",
-    "helpers": "capacitor_void_field crystallinity remaining_strength",
-    "laws.base": "LifeLaw Parameter Stress",
-    "laws.calibrated": "ParameterSet",
-    "laws.files": "parameter_set",
+    "analyses.converge": "converge",
+    "analyses.field": "solve_field",
+    "analyses.run.run": "run",
+    "laws.closed_forms": "capacitor_void_field crystallinity remaining_strength",
+    "laws.law": "LifeLaw Parameter Stress",
+    "laws.parameter_set": "ParameterSet",
+    "reading.parameters": "parameter_set",
     "laws.registry": "register_law",
     "output.saving": "save summary",
-    "results": "load_result",
-    "stats.activation": "activation",
-    "stats.fitting": "fit",
-    "stats.trend": "trend",
-    "stats.water_tree": "fit_water_tree",
-    "stats.weibull": "weibull",
-    "study.loading": "load_study",
-    "sweeps.sweep": "sweep",
-    "tables.table": "TableOptions",
-    "validation.validate": "validate",
+    "reading.textfile": "load_result",
+    "analyses.fits.activation": "activation",
+    "analyses.fits.law": "fit",
+    "analyses.fits.trend": "trend",
+    "analyses.fits.water_tree": "fit_water_tree",
+    "analyses.fits.weibull": "weibull",
+    "reading.study.loading": "load_study",
+    "analyses.sweep.sweep": "sweep",
+    "reading.cells.table": "TableOptions",
+    "analyses.validate.validate": "validate",
 }
 
 

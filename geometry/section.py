@@ -48,16 +48,16 @@ class Annulus:
             -2 * k * (r * r - a * a) / (s + math.sqrt(s * s + 4 * k * k * (r * r - a * a))) for r in self.radii
         )
 
+    @property
+    def walls(self) -> list[Shape]:
+        """The electrodes and the interfaces."""
+        return [Shape(0.0, x - r, x + r, r, r) for x, r in zip(self.centres, self.radii, strict=True)]
+
     def to_concentric(self, x: Array, y: Array) -> tuple[Array, Array]:
         """The radius of each point in the equivalent concentric cable, and the stretch of lengths there."""
         k, z = self._inverse_pole, x + 1j * y
         pole = self.radii[0] ** 2 * k
         return np.abs(z - pole) / np.abs(1 - k * z), (1 - pole * k) / np.abs(1 - k * z) ** 2
-
-    def from_concentric(self, radius: Array, angle: Array) -> tuple[Array, Array]:
-        k, w = self._inverse_pole, radius * np.exp(1j * angle)
-        z = (w + self.radii[0] ** 2 * k) / (1 + k * w)
-        return z.real, z.imag
 
     @cached_property
     def concentric_radii(self) -> Array:
@@ -127,7 +127,7 @@ class Neck(NamedTuple):
 
 @dataclass(frozen=True)
 class Section:
-    annulus: Annulus
+    insulation: Annulus
     bodies: tuple[Body, ...] = ()
     dimension: int = 2
 
@@ -147,18 +147,18 @@ class Section:
 
         A disturbance dies as exp(-πz / thickness) on its way to the end face and again on its way back.
         """
-        thickness = self.annulus.thickness + self.annulus.eccentricity
+        thickness = self.insulation.thickness + self.insulation.eccentricity
         return 1.5 * thickness + max((shape.half_width for _, shape in self.shapes), default=0.0)
 
     def _approaches(self) -> Iterator[tuple[Approach, float, int | None]]:
         """Each close approach, the smallest size involved, and the body if both walls are one conductor."""
         for index, shape in self.shapes:
             body = self.bodies[index]
-            for circle in range(len(self.annulus.radii)):
-                electrode = {0: INNER, len(self.annulus.radii) - 1: OUTER}.get(circle)
+            for circle in range(len(self.insulation.radii)):
+                electrode = {0: INNER, len(self.insulation.radii) - 1: OUTER}.get(circle)
                 joined = index if electrode is not None and body.electrode == electrode else None
-                found = [] if electrode == INNER else self.annulus.all_from_inside(shape, circle)
-                for near in found + ([] if electrode == OUTER else [self.annulus.from_outside(shape, circle)]):
+                found = [] if electrode == INNER else self.insulation.all_from_inside(shape, circle)
+                for near in found + ([] if electrode == OUTER else [self.insulation.from_outside(shape, circle)]):
                     yield near, shape.smallest, joined
         for (i, first), (j, second) in combinations(self.shapes, 2):
             size = min(first.smallest, second.smallest)
@@ -205,9 +205,9 @@ class Section:
 
     def is_exposed(self, shape: Shape, side: int) -> bool:
         """Whether a tip faces insulation, and is not buried in an electrode, a neck or another conductor."""
-        low, high = (self.annulus.crossing(circle, shape.angle) for circle in (0, -1))
+        low, high = (self.insulation.crossing(circle, shape.angle) for circle in (0, -1))
         flat = side == OUTER and shape.tip_radius >= shape.outer
         if flat and any(self.bodies[index].electrode == OUTER for index, each in self.shapes if each == shape):
             # Shoulders that rest on the screen shut the tip in.
-            high -= shape.length * (self.annulus.to_electrode(shape, OUTER).gap < 0.01 * shape.cap)
+            high -= shape.length * (self.insulation.to_electrode(shape, OUTER).gap < 0.01 * shape.cap)
         return low < shape.end(side) < high and self.cover(shape, side) > 0.05 * min(shape.tip_radius, shape.cap)

@@ -32,7 +32,7 @@ def _gap_length(gap: float, radius: float) -> float:
 
 
 def sources(section: Section) -> list[Source]:
-    found = [Source((0.0, 0.0), section.annulus.radii[0])]
+    found = [Source((0.0, 0.0), section.insulation.radii[0])]
     for index, shape in section.shapes:
         ends = {shape.inner + shape.cap, shape.outer - shape.cap}
         for along in ends if shape.half_straight else {(shape.inner + shape.outer) / 2}:
@@ -54,17 +54,17 @@ def sources(section: Section) -> list[Source]:
                 found.append(Source(shape.tip(side), length))
     found += [Source(neck.shape.centre, 1.5 * neck.shape.cap) for neck in section.necks]
     found += [Source(near.point, _gap_length(near.gap, near.radius)) for near in section.gaps if near.gap]
-    annulus = section.annulus
-    if annulus.eccentricity:
-        gap = annulus.thickness - annulus.eccentricity
-        joint = annulus.radii[0] * annulus.radii[-1] / annulus.thickness
-        found.append(Source((annulus.radii[0] + gap / 2, 0.0), _gap_length(gap, joint)))
+    insulation = section.insulation
+    if insulation.eccentricity:
+        gap = insulation.thickness - insulation.eccentricity
+        joint = insulation.radii[0] * insulation.radii[-1] / insulation.thickness
+        found.append(Source((insulation.radii[0] + gap / 2, 0.0), _gap_length(gap, joint)))
     return found
 
 
 def largest_length(section: Section) -> float:
     """A cap on the length, so that a curved side cannot bulge across the thinnest layer."""
-    radii = section.annulus.radii
+    radii = section.insulation.radii
     layers = pairwise(radii)
     return min(radii[-1], *(2 * math.sqrt(outer * (outer - inner)) for inner, outer in layers))
 
@@ -73,17 +73,17 @@ def estimated_nodes(section: Section, resolution: Resolution) -> float:
     """A rough number of nodes, erring high, found without meshing."""
     grade, order = resolution
     dimension, largest = section.dimension, largest_length(section)
-    annulus = section.annulus
+    insulation = section.insulation
     # Each source is surrounded by shells of cells, out to where its neighbour in the list takes over.
     found = sorted(sources(section))
-    spacings = [annulus.thickness, *(math.dist(a.point[:2], b.point[:2]) for a, b in pairwise(found))]
+    spacings = [insulation.thickness, *(math.dist(a.point[:2], b.point[:2]) for a, b in pairwise(found))]
     graded = sum(
-        0.5 + math.log(max(min(spacing, annulus.thickness) / source.length, 1.0))
+        0.5 + math.log(max(min(spacing, insulation.thickness) / source.length, 1.0))
         for source, spacing in zip(found, spacings, strict=True)
     )
     if dimension == 2:
-        return 1.2 * order**2 * (2 * math.pi * graded + annulus.area / largest**2) / grade**2
+        return 1.2 * order**2 * (2 * math.pi * graded + insulation.area / largest**2) / grade**2
     # Thin gaps and thin layers are meshed as surfaces, however little volume they hold.
-    walls = sum(math.pi * radius * section.half_length / min(radius, largest) ** 2 for radius in annulus.radii)
-    volume = annulus.area * section.half_length / 2 / largest**3 + section.half_length / annulus.radii[0]
+    walls = sum(math.pi * radius * section.half_length / min(radius, largest) ** 2 for radius in insulation.radii)
+    volume = insulation.area * section.half_length / 2 / largest**3 + section.half_length / insulation.radii[0]
     return 8 * (math.pi * graded + volume) / grade**3 + 12 * (walls + 2 * graded) / grade**2

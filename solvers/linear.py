@@ -13,7 +13,7 @@ from geometry.mesh import Indices, Mesh
 from geometry.shapes import INNER, OUTER, Array
 from solvers.space import CurvedBasis
 
-_BANDED_WORK = 1e8
+BANDED_WORK = 1e8
 """Below this many operations a banded Cholesky factorisation beats building a sparse matrix."""
 
 
@@ -93,7 +93,7 @@ class Unknowns:
         free = dofs < count
         band = int((np.where(free, dofs, 0).max(axis=1) - dofs.min(axis=1)).max()) + 1
         rows, columns = dofs[:, :, None], dofs[:, None, :]
-        if count * band**2 < _BANDED_WORK:
+        if count * band**2 < BANDED_WORK:
             places = np.where((columns <= rows) & free[:, :, None], columns * (band - 1) + rows, count * band)
             lower = np.bincount(places.ravel(), operator.local.ravel(), count * band + 1)[:-1]
             _, change, failed = dpbsv(lower.reshape(count, band).T, load, lower=1, overwrite_ab=1)

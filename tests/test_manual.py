@@ -11,11 +11,11 @@ import pytest
 import typer.main
 
 import fem_ageing as fa
+from fem_ageing.analyses.sweep.grid import model_in
 from fem_ageing.cli.app import app
-from fem_ageing.laws.files import set_names, table_keys
 from fem_ageing.laws.registry import all_laws, get_law
-from fem_ageing.study import schema
-from fem_ageing.sweeps.grid import _model_in
+from fem_ageing.reading.keys import schema
+from fem_ageing.reading.parameters import set_names, table_keys
 from support import ROOT, write
 
 PAGES = {path.stem: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
@@ -66,7 +66,7 @@ def test_every_link_leads_somewhere():
 def test_every_study_key_is_described():
     sections = {part.partition("\n")[0].strip("[]"): part for part in text("study-file").split("\n## ")}
     for name, field in schema.StudyFile.model_fields.items():
-        if model := _model_in(field.annotation):
+        if model := model_in(field.annotation):
             keys = set(model.model_fields) - set(schema.Material.model_fields if name == "layers" else ())
             assert keys <= set(re.findall(r"`(\w+)`", sections[name])), name
         else:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from fem_ageing.cli import calculators, studies, tables
-from fem_ageing.version import __version__
+from fem_ageing.foundation.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 

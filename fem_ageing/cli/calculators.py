@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from fem_ageing import helpers
 from fem_ageing.cli.common import Json, exit_status, print_json
-from fem_ageing.units import parse_option
+from fem_ageing.foundation.units import parse_option
+from fem_ageing.laws import closed_forms as helpers
 
 calc = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Small closed forms from the papers.")
 
@@ -16,8 +16,8 @@ def laws(
     name: Annotated[str | None, typer.Argument(help="A law to show in full.")] = None, as_json: Json = False
 ) -> None:
     """List the life laws, with their parameters and named parameter sets."""
-    from fem_ageing.laws.files import named_set, set_names, to_table
     from fem_ageing.laws.registry import all_laws, get_law
+    from fem_ageing.reading.parameters import named_set, set_names, to_table
 
     with exit_status():
         described: dict[str, Any] = {

@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from fem_ageing.errors import ComputationError, InputError
+from fem_ageing.cli.flags import in_flags
+from fem_ageing.foundation.errors import ComputationError, FolderError, InputError
+from fem_ageing.foundation.progress import Progress, quiet
 
 if TYPE_CHECKING:
-    from fem_ageing.results import Result
+    from fem_ageing.foundation.results import Result
 
 _Result = TypeVar("_Result", bound="Result")
-Progress = Callable[[str, float], None]
+
 
 Out = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Folder for the results [default: NAME-results].")
@@ -29,7 +31,7 @@ Set = Annotated[
 
 
 def assignments(items: Sequence[str] | None, option: str) -> dict[str, str]:
-    from fem_ageing.study.overrides import split_assignment
+    from fem_ageing.reading.keys.overrides import split_assignment
 
     pairs = [split_assignment(item, option) for item in items or ()]
     keys = [key for key, _ in pairs]
@@ -39,7 +41,7 @@ def assignments(items: Sequence[str] | None, option: str) -> dict[str, str]:
 
 
 def overrides(items: Sequence[str] | None) -> dict[str, Any]:
-    from fem_ageing.study.overrides import parse_value
+    from fem_ageing.reading.keys.overrides import parse_value
 
     return {key: parse_value(value) for key, value in assignments(items, "--set").items()}
 
@@ -55,7 +57,7 @@ def exit_status() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise _fail(f"error: {error}", 2) from None
+        raise _fail(f"error: {in_flags(str(error))}" + " with --out" * isinstance(error, FolderError), 2) from None
     except ComputationError as error:
         raise _fail(f"failed: {error}", 1) from None
     except KeyboardInterrupt:
@@ -74,7 +76,7 @@ def exit_status() -> Iterator[None]:
 def progress_bar(*, time_left: bool = False) -> Iterator[Progress]:
     """A bar on standard error, if that is a terminal."""
     if not sys.stderr.isatty():
-        yield lambda task, fraction: None
+        yield quiet
         return
     from rich import progress
     from rich.console import Console
@@ -103,9 +105,9 @@ def deliver(
         from fem_ageing.output.saving import file_names, page_of, save
 
         if folder:
-            check_folder(folder, file_names(kind)[: 1 if no_report else 2])
+            check_folder(folder, file_names(kind)[: 1 if no_report else 2] + ("sweep.csv",) * (kind == "sweep"))
         with progress_bar(time_left=kind == "sweep") as progress:
-            result = compute(progress)
+            result: _Result = compute(progress) if kind == "run" else in_flags(compute(progress))
             progress("Writing the results", 1.0)
             paths = save(result, folder, report=not no_report) if folder else []
         if as_json:

@@ -18,9 +18,9 @@ from fem_ageing.cli.common import (
     overrides,
     print_json,
 )
-from fem_ageing.errors import InputError, suggest
-from fem_ageing.study import bundled
-from fem_ageing.units import split_list
+from fem_ageing.foundation.errors import InputError, suggest
+from fem_ageing.foundation.units import split_list
+from fem_ageing.reading import bundled
 
 Study = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or a bundled name such as epr-void.")]
 

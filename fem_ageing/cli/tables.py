@@ -9,8 +9,8 @@ import typer
 
 import fem_ageing
 from fem_ageing.cli.common import Json, NoReport, Out, assignments, deliver, exit_status, folder_for
-from fem_ageing.errors import InputError
-from fem_ageing.units import parse_quantity
+from fem_ageing.foundation.errors import InputError
+from fem_ageing.foundation.units import parse_quantity
 
 Table = Annotated[str, typer.Argument(metavar="TABLE", help="A CSV or text file, a workbook, or a bundled name.")]
 Many = list[str] | None
@@ -48,7 +48,14 @@ def _reading(
     mark: Any = decimal
     listed = columns.split(",") if columns else ()
     return fem_ageing.TableOptions(
-        listed, assignments(column, "--column"), failed or (), survived or (), mark, sheet, values, across
+        columns=listed,
+        column=assignments(column, "--column"),
+        failed=failed or (),
+        survived=survived or (),
+        decimal=mark,
+        sheet=sheet,
+        values=values,
+        across=across,
     )
 
 

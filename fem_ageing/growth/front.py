@@ -5,18 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem_ageing.cavities import CONTACT, State
-from fem_ageing.errors import ComputationError
-from fem_ageing.fields import Probe
+from fem_ageing.discharge.inception import discharge_margins
+from fem_ageing.fields.solving import FieldReader
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.errors import ComputationError
 from fem_ageing.growth import kinetics
 from fem_ageing.growth.stage import Stage
-from fem_ageing.laws.base import Array
-from fem_ageing.model import Case
+from fem_ageing.model.case import Case
+from fem_ageing.model.defects import CONTACT, State
 
 MOST_SOLVES = 20_000
 
 
-class Sample(NamedTuple):
+class FrontPoint(NamedTuple):
     """The front at one set of distances covered."""
 
     covered: Array
@@ -30,8 +31,8 @@ class Sample(NamedTuple):
 
 
 class Front:
-    def __init__(self, probe: Probe, start: State) -> None:
-        self.probe, self.start, self.case, self.tips = probe, start, probe.case, start.tips
+    def __init__(self, reader: FieldReader, start: State) -> None:
+        self.reader, self.start, self.case, self.tips = reader, start, reader.case, start.tips
         self._origins = np.array([start.position(tip) for tip in self.tips])
         self._signs = np.array([1.0 if side else -1.0 for _, side in self.tips])
         self._room = np.abs([start.limit(tip) for tip in self.tips] - self._origins)
@@ -57,19 +58,19 @@ class Front:
             values[chosen] = function(self.case, layer, fields[chosen], rises[chosen])
         return values
 
-    def sample(self, covered: Array) -> Sample:
-        if self.probe.solves > MOST_SOLVES:
+    def sample(self, covered: Array) -> FrontPoint:
+        if self.reader.solves > MOST_SOLVES:
             raise ComputationError(f"growth needs over {MOST_SOLVES} solves; loosen numerics.tolerance or the step")
-        reading = self.probe.read(state := self._solvable(covered))
+        reading = self.reader.read(state := self._solvable(covered))
         fields = np.array([reading.tips[tip] for tip in self.tips])
         rises = kinetics.tip_rises(self.case, state, self.tips, reading)
         speeds = np.where(fields > 0, self._by_layer(kinetics.log_speed, fields, rises), -np.inf)
         total = float(np.logaddexp.reduce(speeds))
-        margins = kinetics.discharge_margins(self.case, state, reading.inside)
+        margins = discharge_margins(self.case, state, reading.inside)
         if total <= kinetics.STALLED:
-            return Sample(covered, fields, rises, 0 * fields, np.inf, margins)
+            return FrontPoint(covered, fields, rises, 0 * fields, np.inf, margins)
         pace = 0.0 if total >= kinetics.INSTANT else float(np.exp(-total))
-        return Sample(covered, fields, rises, np.exp(speeds - total), pace, margins)
+        return FrontPoint(covered, fields, rises, np.exp(speeds - total), pace, margins)
 
     def slack(self, covered: Array) -> tuple[Array, Array]:
         """The distance left to each contact and interface, negative beyond it, and the size of what meets."""
@@ -84,7 +85,7 @@ class Front:
         left = (self._room - covered)[self._inside]
         return np.concatenate([widths, left]), np.concatenate([sizes, tips[self._inside]])
 
-    def reach(self, at: Sample) -> float:
+    def reach(self, at: FrontPoint) -> float:
         """How far the tips may go together: to the next contact at today's speeds, or a little beyond."""
         slack, sizes = self.slack(at.covered)
         nudge = 1e-3 * sizes.min()
@@ -98,13 +99,15 @@ class Front:
         slack, sizes = self.slack(covered)
         return bool((slack < -0.1 * sizes)[: len(self._gaps)].any())
 
-    def mesh_error(self, at: Sample) -> float:
+    def mesh_error(self, at: FrontPoint) -> float:
         """The relative error of the pace that comes from the mesh."""
         slopes = at.shares * self._by_layer(kinetics.steepness, at.fields, at.rises)
-        error = kinetics.field_error(self.probe, self._solvable(at.covered), self.tips, slopes)
-        return max(error, self.probe.least_error * float(slopes.sum()))
+        error = kinetics.field_error(self.reader, self._solvable(at.covered), self.tips, slopes)
+        return max(error, self.reader.least_error * float(slopes.sum()))
 
-    def stage(self, times: list[float], rows: list[Sample], *errors: float, discharging: tuple[int, ...] = ()) -> Stage:
+    def stage(
+        self, times: list[float], rows: list[FrontPoint], *errors: float, discharging: tuple[int, ...] = ()
+    ) -> Stage:
         """The finished stage. `errors` are those of the path and of the shape; the mesh is checked here."""
         elapsed, mesh_error = np.array(times), 0.0
         if 0 < times[-1] < np.inf:
@@ -115,18 +118,18 @@ class Front:
         positions = self._origins + self._signs * np.clip(covered, 0, self._room)
         path_error, shape_error = errors or (0.0, 0.0)
         return Stage(
-            self.start,
-            self.state(covered[-1]),
-            elapsed,
-            positions,
-            fields,
-            rises,
-            mesh_error,
-            path_error,
-            shape_error,
-            discharging,
+            start=self.start,
+            end=self.state(covered[-1]),
+            times=elapsed,
+            positions=positions,
+            fields=fields,
+            rises=rises,
+            mesh_error=mesh_error,
+            path_error=path_error,
+            shape_error=shape_error,
+            discharging=discharging,
         )
 
-    def report(self, at: Sample) -> None:
+    def report(self, at: FrontPoint) -> None:
         longest = max(part.shape.length for part in self.state(at.covered).parts)
-        self.probe.progress("Growing", min(longest / self.start.annulus.thickness, 1.0))
+        self.reader.progress("Growing", min(longest / self.start.specimen.thickness, 1.0))

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from fem_ageing.cavities import State, Tip
-from fem_ageing.fields import Probe, Reading
-from fem_ageing.laws.base import Array
-from fem_ageing.model import Case, Duty
-from fem_ageing.sound import temperature_rise
+from fem_ageing.fields.solving import FieldReader, FieldReading
+from fem_ageing.fields.undisturbed import temperature_rise
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.model.case import Case, Duty
+from fem_ageing.model.defects import State, Tip
 
 STALLED = -650.0
 """ln of a speed in mm/s below which a life is beyond floating point, and counts as infinite."""
@@ -51,11 +51,10 @@ def undisturbed_rise(case: Case, angle: float, positions: Array) -> Array:
     """The temperature rise along a ray, in K for each W/m, as if there were no defect."""
     if not case.duty.heat.any():
         return np.zeros(len(positions))
-    radius, _ = case.annulus.to_concentric(positions * math.cos(angle), positions * math.sin(angle))
-    return temperature_rise(case.annulus, case.layers, radius)
+    return temperature_rise(case.specimen, case.layers, case.specimen.locate(positions, angle)[0])
 
 
-def tip_rises(case: Case, state: State, tips: tuple[Tip, ...], reading: Reading) -> Array:
+def tip_rises(case: Case, state: State, tips: tuple[Tip, ...], reading: FieldReading) -> Array:
     """Solved on the mesh for DC, where the field depends on it too; otherwise undisturbed."""
     if case.duty.is_dc:
         return np.array([reading.rises[tip] for tip in tips])
@@ -64,16 +63,9 @@ def tip_rises(case: Case, state: State, tips: tuple[Tip, ...], reading: Reading)
     )
 
 
-def discharge_margins(case: Case, state: State, inside: Array) -> Array:
-    """For each part, the peak field in it over the inception field, less one; -1 unless it is a gas void."""
-    diameters = np.array([part.shape.length for part in state.parts])
-    gas = np.array([part.void and not part.conducting for part in state.parts])
-    return np.where(gas, case.crest * inside / case.inception.field(diameters) - 1, -1.0)
-
-
-def field_error(probe: Probe, state: State, tips: tuple[Tip, ...], weights: Array) -> float:
-    """The relative error of the tip fields in a state, as a weighted mean, from a second opinion."""
-    first, second = probe.read(state).tips, probe.read(state, check=True).tips
+def field_error(reader: FieldReader, state: State, tips: tuple[Tip, ...], weights: Array) -> float:
+    """The relative error of the tip fields in a state, as a weighted mean, from a cruder solve."""
+    first, second = reader.read(state).tips, reader.read(state, check=True).tips
     errors = [abs(second[tip] / first[tip] - 1) if first[tip] else 0.0 for tip in tips]
-    # The second opinion has the larger error, by a factor of three or more: the difference is twice ours at least.
+    # The cruder solve has the larger error, by a factor of three or more: the difference is twice ours at least.
     return 0.5 * float(np.dot(errors, weights))

@@ -2,26 +2,43 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 
-from fem_ageing.cavities import State
-from fem_ageing.errors import ComputationError
-from fem_ageing.fields import FINEST_LEVEL, Probe, Progress, quiet, resolution
+from fem_ageing.discharge.inception import discharge_margins
+from fem_ageing.fields.mesh_limits import size_problem
+from fem_ageing.fields.solving import FieldReader
+from fem_ageing.foundation.errors import ComputationError
+from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.growth import many_tips, one_tip
-from fem_ageing.growth.kinetics import STALLED, ageing_speed, discharge_margins
+from fem_ageing.growth.kinetics import STALLED, ageing_speed
 from fem_ageing.growth.stage import Stage
-from fem_ageing.memory import size_problem
-from fem_ageing.model import Case
+from fem_ageing.model.case import Case
+from fem_ageing.model.defects import State
 from geometry.shapes import INNER
 
-Outcome = Literal["fails", "no_inception", "below_threshold"]
+
+class Outcome(StrEnum):
+    FAILS = "fails"
+    NO_INCEPTION = "no_inception"
+    BELOW_THRESHOLD = "below_threshold"
 
 
-class Happening(NamedTuple):
+class EventKind(StrEnum):
+    DISCHARGE = "discharge"
+    CONDUCTOR = "conductor"
+    SCREEN = "screen"
+    MERGE = "merge"
+    INTERFACE = "interface"
+    STALL = "stall"
+    FAILURE = "failure"
+
+
+class GrowthEvent(NamedTuple):
     time: float
-    kind: Literal["discharge", "conductor", "screen", "merge", "interface", "stall", "failure"]
+    kind: EventKind
     parts: tuple[int, ...]
 
 
@@ -30,14 +47,14 @@ class Trajectory:
     case: Case
     outcome: Outcome
     stages: tuple[Stage, ...]
-    events: tuple[Happening, ...]
+    events: tuple[GrowthEvent, ...]
     end: State
     level: int
     solves: int
 
     @property
     def life(self) -> float:
-        return sum((stage.duration for stage in self.stages), 0.0) if self.outcome == "fails" else math.inf
+        return sum((stage.duration for stage in self.stages), 0.0) if self.outcome == Outcome.FAILS else math.inf
 
     @property
     def mesh_error(self) -> float:
@@ -47,7 +64,7 @@ class Trajectory:
     def path_error(self) -> float:
         """A tip that is misplaced at the end of one stage shifts the time of all later ones."""
         error, later = 0.0, 0.0
-        for stage in reversed(self.stages if self.outcome == "fails" else ()):
+        for stage in reversed(self.stages if self.outcome == Outcome.FAILS else ()):
             error += stage.path_error + stage.shape_error * (later + stage.duration) / 2
             later += stage.duration
         return error
@@ -55,7 +72,7 @@ class Trajectory:
     def retimed(self, case: Case, *, coarser: bool = False) -> float:
         """The life along the same path under another AC duty. It is exact where the path cannot change."""
         scale, total = case.duty.peak_voltage / self.case.duty.peak_voltage, 0.0
-        for stage in self.stages if self.outcome == "fails" else ():
+        for stage in self.stages if self.outcome == Outcome.FAILS else ():
             _, fields, rises = stage.midway()
             old, new = np.full((2, len(fields)), -np.inf)
             for column, tip in enumerate(stage.tips):
@@ -66,31 +83,35 @@ class Trajectory:
             if new.min() <= STALLED:
                 return math.inf
             total += float(np.diff(stage.times) @ np.exp(np.minimum(old - new, 600)))
-        return total if self.outcome == "fails" else math.inf
+        return total if self.outcome == Outcome.FAILS else math.inf
 
 
-def _settle(probe: Probe, state: State, time: float, events: list[Happening], forced: tuple[int, ...]) -> State:
+def _settle(
+    reader: FieldReader, state: State, time: float, events: list[GrowthEvent], forced: tuple[int, ...]
+) -> State:
     """Let everything happen that takes no time: discharges, contacts, and the discharges that those cause."""
     while not state.bridge:
         if forced:
             state = state.discharged(forced)
-            events += [Happening(time, "discharge", (index,)) for index in forced]
+            events += [GrowthEvent(time, EventKind.DISCHARGE, (index,)) for index in forced]
         if gap := next((gap for gap in state.open_gaps() if state.is_closed(gap)), None):
             if gap.other is None:
-                events.append(Happening(time, "conductor" if gap.electrode == INNER else "screen", (gap.part,)))
+                events.append(
+                    GrowthEvent(time, EventKind.CONDUCTOR if gap.electrode == INNER else EventKind.SCREEN, (gap.part,))
+                )
             else:
-                events.append(Happening(time, "merge", (gap.part, gap.other)))
+                events.append(GrowthEvent(time, EventKind.MERGE, (gap.part, gap.other)))
             state, forced = state.joined(gap), ()
             continue
         if not any(part.void and not part.conducting for part in state.parts):
             break
-        margins = discharge_margins(probe.case, state, probe.read(state).inside)
+        margins = discharge_margins(reader.case, state, reader.read(state).inside)
         if not (forced := tuple(np.flatnonzero(margins >= 0).tolist())):
             break
     return state
 
 
-def _cross_interfaces(stage: Stage, case: Case, time: float, events: list[Happening]) -> State:
+def _cross_interfaces(stage: Stage, case: Case, time: float, events: list[GrowthEvent]) -> State:
     """The stage's last state, with each tip that has reached an interface put just beyond it."""
     crossed = {}
     for tip in stage.tips:
@@ -98,60 +119,54 @@ def _cross_interfaces(stage: Stage, case: Case, time: float, events: list[Happen
         inner_wall = 0 < stage.start.layer(tip) + tip[1] < len(case.layers)
         if inner_wall and abs(stage.end.position(tip) - limit) < 1e-8:
             crossed[tip] = limit + (1e-8 if tip[1] else -1e-8)
-            events.append(Happening(time, "interface", (tip[0],)))
+            events.append(GrowthEvent(time, EventKind.INTERFACE, (tip[0],)))
     return stage.end.grown(crossed, channel=case.shape == "channel") if crossed else stage.end
 
 
-def trace(probe: Probe, tolerance: float, step: float | None = None, *, afresh: bool = False) -> Trajectory:
+def trace(reader: FieldReader, tolerance: float, step: float | None = None, *, afresh: bool = False) -> Trajectory:
     """Grow the defects on one mesh level. With `afresh`, a fixed-step sum interpolates no field."""
-    case, events, stages = probe.case, list[Happening](), list[Stage]()
+    case, events, stages = reader.case, list[GrowthEvent](), list[Stage]()
     time = 0.0
-    state = _settle(probe, case.start, time, events, ())
+    state = _settle(reader, case.start, time, events, ())
     while not state.bridge and state.tips and math.isfinite(time):
         if len(stages) > 20 + 4 * len(state.parts) * (len(case.layers) + 2):
             raise ComputationError("growth makes no headway between events; try a slightly different geometry")
         single = len(state.tips) == 1
         if step is None:
-            stage = (one_tip if single else many_tips).integrate_stage(probe, state, tolerance, time)
+            stage = (one_tip if single else many_tips).integrate_stage(reader, state, tolerance, time)
         elif single and not afresh:
-            stage = one_tip.sum_stage(probe, state, tolerance, time, step)
+            stage = one_tip.sum_stage(reader, state, tolerance, time, step)
         else:
-            stage = many_tips.sum_stage(probe, state, step)
+            stage = many_tips.sum_stage(reader, state, step)
         stages.append(stage)
         if math.isinf(stage.duration):
-            events.append(Happening(math.inf, "stall", tuple(sorted({index for index, _ in stage.tips}))))
+            events.append(GrowthEvent(math.inf, EventKind.STALL, tuple(sorted({index for index, _ in stage.tips}))))
             state, time = stage.end, math.inf
         else:
             time += stage.duration
-            state = _settle(probe, _cross_interfaces(stage, case, time, events), time, events, stage.discharging)
-    outcome: Outcome = "fails" if state.bridge else "below_threshold" if stages else "no_inception"
+            state = _settle(reader, _cross_interfaces(stage, case, time, events), time, events, stage.discharging)
+    outcome = Outcome.FAILS if state.bridge else Outcome.BELOW_THRESHOLD if stages else Outcome.NO_INCEPTION
     if state.bridge:
-        events.append(Happening(time, "failure", state.bridge))
-    return Trajectory(case, outcome, tuple(stages), tuple(events), state, probe.level, probe.solves)
+        events.append(GrowthEvent(time, EventKind.FAILURE, state.bridge))
+    return Trajectory(case, outcome, tuple(stages), tuple(events), state, reader.level, reader.solves)
 
 
-def first_level(case: Case) -> int:
-    """Each level cuts the error about fivefold in 2D and threefold in 3D."""
-    coarsest, gain = (7e-4, 5) if case.start.dimension == 2 else (7e-3, 3)
-    level = math.ceil(math.log(coarsest / case.tolerance, gain) - 0.3)
-    return min(max(level, 0), FINEST_LEVEL[case.start.dimension])
-
-
-def grow(case: Case, progress: Progress = quiet, probe: Probe | None = None) -> Trajectory:
+def grow(case: Case, progress: Progress = quiet, reader: FieldReader | None = None) -> Trajectory:
     """The converged growth. Its error exceeds the tolerance only where no finer mesh is allowed."""
-    probe = probe or Probe(case, first_level(case), progress)
-    tolerance, dimension = case.tolerance, case.start.dimension
+    reader = reader or FieldReader(case, case.level, progress)
+    tolerance, symmetry = case.tolerance, case.start.symmetry
     for attempt in range(4):
-        found = trace(probe, tolerance)
+        found = trace(reader, tolerance)
         allowed = case.tolerance * found.life
         if found.mesh_error + found.path_error <= allowed:
             break
-        finer = resolution(dimension, probe.level + 1)
-        can_refine = probe.level < FINEST_LEVEL[dimension] and not size_problem(case.start.section, finer)
+        can_refine = reader.level + 1 in symmetry.levels and not size_problem(
+            case.start, symmetry.resolution(reader.level + 1)
+        )
         if found.path_error > 0.4 * allowed:
             tolerance /= 4
         if found.mesh_error > 0.6 * allowed or attempt:
             if not can_refine:
                 break
-            probe.level += 1
+            reader.level += 1
     return found

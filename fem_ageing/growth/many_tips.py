@@ -10,11 +10,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fem_ageing.cavities import State
-from fem_ageing.fields import Probe
-from fem_ageing.growth.front import Front, Sample
+from fem_ageing.fields.solving import FieldReader
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.growth.front import Front, FrontPoint
 from fem_ageing.growth.stage import Stage
-from fem_ageing.laws.base import Array
+from fem_ageing.model.defects import State
 
 # Dormand and Prince's pair of orders 5 and 4. SciPy's stepper hides the error of each step, which we report.
 _STAGES = (
@@ -30,7 +30,7 @@ _ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 
 
 class _Step(NamedTuple):
     length: float
-    samples: list[Sample]
+    samples: list[FrontPoint]
     time: float
     time_error: float
     place_errors: Array
@@ -44,7 +44,7 @@ class _Step(NamedTuple):
         return min(max(time, 0.0), self.time), first.covered + rise * (last.covered - first.covered) + slopes
 
 
-def _step(front: Front, start: Sample, length: float) -> _Step | Literal["stalls", "overlaps"]:
+def _step(front: Front, start: FrontPoint, length: float) -> _Step | Literal["stalls", "overlaps"]:
     samples = [start]
     for weights in _STAGES:
         covered = start.covered + length * np.dot(weights, [each.shares for each in samples])
@@ -59,7 +59,10 @@ def _step(front: Front, start: Sample, length: float) -> _Step | Literal["stalls
 
 
 def _first_root(function: Callable[[float], float], tolerance: float) -> float:
-    """The end of a short bracket in which a function, positive at 0 and not at 1, first stops being so."""
+    """The end of a short bracket in which a function, positive at 0 and not at 1, first stops being so.
+
+    SciPy's finders return a point on either side of the root, and their import would add a fifth to a run.
+    """
     low, high = 0.0, 1.0
     while high - low > tolerance:
         middle = (low + high) / 2
@@ -79,8 +82,8 @@ def _event(front: Front, step: _Step) -> tuple[float, tuple[int, ...]] | None:
     return (part, ()) if part <= 1 else None
 
 
-def integrate_stage(probe: Probe, state: State, tolerance: float, elapsed: float) -> Stage:
-    front = Front(probe, state)
+def integrate_stage(reader: FieldReader, state: State, tolerance: float, elapsed: float) -> Stage:
+    front = Front(reader, state)
     here = front.sample(np.zeros(len(front.tips)))
     times, rows, time_error, shape_error = [0.0], [here], 0.0, 0.0
     length = 2 * min(state.parts[index].shape.tip_radius for index, _ in front.tips)
@@ -119,9 +122,9 @@ def integrate_stage(probe: Probe, state: State, tolerance: float, elapsed: float
     return front.stage([*times, math.inf], [*rows, here])
 
 
-def sum_stage(probe: Probe, state: State, step: float) -> Stage:
+def sum_stage(reader: FieldReader, state: State, step: float) -> Stage:
     """Cao's sum: the fastest tip advances one step at the field of the step's start, the others in proportion."""
-    front = Front(probe, state)
+    front = Front(reader, state)
     here = front.sample(np.zeros(len(front.tips)))
     times, rows = [0.0], [here]
     while math.isfinite(here.pace):

@@ -7,13 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from fem_ageing import chebyshev
-from fem_ageing.cavities import State
-from fem_ageing.fields import Probe
+from fem_ageing.fields.solving import FieldReader
+from fem_ageing.foundation import chebyshev
+from fem_ageing.foundation.arrays import Array
 from fem_ageing.growth.kinetics import INSTANT, STALLED, ageing_speed, field_error, log_speed, steepness
-from fem_ageing.growth.path import LAST_DEGREE, Path
 from fem_ageing.growth.stage import Stage
-from fem_ageing.laws.base import Array
+from fem_ageing.growth.tip_path import LAST_DEGREE, TipPath
+from fem_ageing.model.defects import State
 
 _DEGREE = 96
 """Of the quadrature on each smooth piece of the path."""
@@ -32,7 +32,7 @@ def _crossings(function: Callable[[Array], Array], x: Array, values: Array) -> l
     return found
 
 
-def _sample(path: Path, start: float, stop: float) -> tuple[Array, Array]:
+def _sample(path: TipPath, start: float, stop: float) -> tuple[Array, Array]:
     """Quadrature points between two distances, and the derivative of x by the quadrature's coordinate."""
     low, high = path.to_u(np.array([start, stop]))
     x, slope = path.to_x(low + (high - low) * (chebyshev.points(_DEGREE) + 1) / 2)
@@ -40,7 +40,7 @@ def _sample(path: Path, start: float, stop: float) -> tuple[Array, Array]:
     return x, slope * (high - low) / 2
 
 
-def _survey(path: Path) -> tuple[list[float], tuple[int, ...]]:
+def _survey(path: TipPath) -> tuple[list[float], tuple[int, ...]]:
     """The ends of the path's smooth pieces, and the voids whose discharge cuts it short."""
     x, _ = _sample(path, 0.0, path.length)
     field, _, margins = path.at(x)
@@ -54,7 +54,7 @@ def _survey(path: Path) -> tuple[list[float], tuple[int, ...]]:
     return [0.0, *(edge for edge in edges if edge < stop), stop], discharging
 
 
-def _integrate(path: Path) -> tuple[Stage, float]:
+def _integrate(path: TipPath) -> tuple[Stage, float]:
     """The stage with its path's error, and ∫ |d ln v / d ln E| dt."""
     edges, discharging = _survey(path)
     case, layer = path.case, path.layer
@@ -97,13 +97,13 @@ def _integrate(path: Path) -> tuple[Stage, float]:
     return stage, sensitivity
 
 
-def _converged(probe: Probe, state: State, tolerance: float, elapsed: float) -> tuple[Path, Stage]:
-    path = Path(probe, state)
+def _converged(reader: FieldReader, state: State, tolerance: float, elapsed: float) -> tuple[TipPath, Stage]:
+    path = TipPath(reader, state)
     while True:
         stage, sensitivity = _integrate(path)
         if math.isinf(stage.duration):
             return path, stage
-        noisy = path.tail < 3 * probe.least_error
+        noisy = path.tail < 3 * reader.least_error
         if stage.path_error <= 0.4 * tolerance * (elapsed + stage.duration) or noisy or path.degree >= LAST_DEGREE:
             break
         path.refine()
@@ -112,18 +112,18 @@ def _converged(probe: Probe, state: State, tolerance: float, elapsed: float) -> 
     nearest = np.abs(path.position(path.nodes) - covered[:, None]).argmin(axis=1)
     if nearest[0] == nearest[1]:
         nearest[1] += 1 if nearest[1] < path.degree else -1
-    errors = [field_error(probe, path.state(float(x)), state.tips, np.ones(1)) for x in path.nodes[nearest]]
-    mesh_error = sensitivity * max(sum(errors) / 2, probe.least_error)
+    errors = [field_error(reader, path.state(float(x)), state.tips, np.ones(1)) for x in path.nodes[nearest]]
+    mesh_error = sensitivity * max(sum(errors) / 2, reader.least_error)
     return path, replace(stage, mesh_error=mesh_error)
 
 
-def integrate_stage(probe: Probe, state: State, tolerance: float, elapsed: float) -> Stage:
-    return _converged(probe, state, tolerance, elapsed)[1]
+def integrate_stage(reader: FieldReader, state: State, tolerance: float, elapsed: float) -> Stage:
+    return _converged(reader, state, tolerance, elapsed)[1]
 
 
-def sum_stage(probe: Probe, state: State, tolerance: float, elapsed: float, step: float) -> Stage:
+def sum_stage(reader: FieldReader, state: State, tolerance: float, elapsed: float, step: float) -> Stage:
     """Cao's sum: each step takes its length over the speed at its start. The last step may be shorter."""
-    path, converged = _converged(probe, state, tolerance, elapsed)
+    path, converged = _converged(reader, state, tolerance, elapsed)
     stop = _survey(path)[0][-1]
     x = np.append(np.arange(max(math.ceil(stop / step - 1e-7), 1)) * step, stop)
     pieces = []

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem_ageing.cavities import State, Tip
-from fem_ageing.laws.base import Array
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.model.defects import State, Tip
 
 
 @dataclass(frozen=True, eq=False)

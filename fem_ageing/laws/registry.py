@@ -2,8 +2,8 @@
 
 from typing import TypeVar
 
-from fem_ageing.errors import InputError, suggest
-from fem_ageing.laws.base import LifeLaw
+from fem_ageing.foundation.errors import InputError, suggest
+from fem_ageing.laws.law import LifeLaw
 
 _Law = TypeVar("_Law", bound=type[LifeLaw])
 _LAWS: dict[str, LifeLaw] = {}

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem_ageing.heat import HeatPath
-from fem_ageing.laws.base import Array
-from fem_ageing.model import Duty
+from fem_ageing.fields.heat import HeatPath
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.model.case import Duty
 
 _EDGES = np.array([0, 0.3, 0.8, 1.6, 3, 5, 9, np.inf])
 """In time constants: each row of the load is cut here, and each piece sampled at two Gauss points."""

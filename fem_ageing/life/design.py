@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from fem_ageing.fields import Probe, Progress, quiet
-from fem_ageing.growth.kinetics import discharge_margins
-from fem_ageing.growth.loop import first_level
+from fem_ageing.discharge.inception import discharge_margins
+from fem_ageing.fields.solving import FieldReader
+from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.life.void_map import with_void
-from fem_ageing.model import Case
+from fem_ageing.model.case import Case
 
 _DEPTHS = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0)
 _SMALLEST, _LARGEST = 5e-4, 0.45
@@ -35,7 +35,7 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
 
 def largest_quiet_voids(case: Case, progress: Progress = quiet) -> list[VoidLimit]:
     """The largest void that does not discharge, from one that touches the conductor to one at the screen."""
-    inner, outer = (case.annulus.crossing(circle, 0.0) for circle in (0, -1))
+    inner, outer = case.specimen.electrodes()
     limits = []
     for depth in _DEPTHS:
         progress("Sizing voids", depth)
@@ -46,7 +46,7 @@ def largest_quiet_voids(case: Case, progress: Progress = quiet) -> list[VoidLimi
         def margin(radius: float, centre: Callable[[float], float] = centre) -> float:
             trial = with_void(case, centre(radius), radius)
             return float(
-                discharge_margins(trial, trial.start, Probe(trial, first_level(trial)).read(trial.start).inside)[0]
+                discharge_margins(trial, trial.start, FieldReader(trial, trial.level).read(trial.start).inside)[0]
             )
 
         # The field in a very large void falls again, so the first discharging size is bracketed from below.

@@ -8,11 +8,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from fem_ageing.laws.calibrated import ParameterSet
+from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.laws.registry import get_law
 from fem_ageing.life.shells import hazard
 from fem_ageing.life.weakest_link import sound_life
-from fem_ageing.model import Case, Duty
+from fem_ageing.model.case import Case, Duty
 
 STEEPEST = 50.0
 _EXPONENTS = (0.0, 4.0, 9.0, 15.0, 22.0, 32.0, STEEPEST)
@@ -47,7 +47,7 @@ class PassedTest:
             get_law("power-arrhenius"),
             values,
             source="anchored on the test in [qualification]",
-            specimen_volume=case.annulus.area * 1e-6 * self.length,
+            specimen_volume=case.specimen.volume(self.length),
             weibull_shape=self.weibull_shape,
         )
         shown = self.duration * math.pow(-math.log1p(-self.confidence), -1 / self.weibull_shape)

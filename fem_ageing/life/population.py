@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem_ageing.fields import Progress, quiet
-from fem_ageing.laws.base import Array
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.life.sizes import Sizes
 from fem_ageing.life.void_map import VoidMap
-from fem_ageing.model import Case
+from fem_ageing.model.case import Case
 
 _BATCHES = 10
 _COVERAGE = 2.26
 """Student's t for 95% with ten batches."""
 
 
-class Sound(NamedTuple):
+class SoundLife(NamedTuple):
     """The Weibull life of defect-free insulation, for a length in m."""
 
     b63: float = math.inf
@@ -43,13 +43,13 @@ class Risk:
         order = np.argsort(lives[finite], kind="stable")
         return cls(lives[finite][order], np.append(0, np.cumsum(weights[finite][order])) * density / weights.sum())
 
-    def hazard(self, time: Array, length: float, sound: Sound) -> Array:
+    def hazard(self, time: Array, length: float, sound: SoundLife) -> Array:
         return length * self.failed[np.searchsorted(self.lives, time, side="right")] + sound.hazard(time, length)
 
-    def probability(self, time: Array, length: float, sound: Sound) -> Array:
+    def probability(self, time: Array, length: float, sound: SoundLife) -> Array:
         return -np.expm1(-self.hazard(time, length, sound))
 
-    def quantile(self, probability: float, length: float, sound: Sound) -> float:
+    def quantile(self, probability: float, length: float, sound: SoundLife) -> float:
         """The first time at which the probability of failure is reached; it may never be."""
         wanted = -math.log1p(-probability) * (1 - 1e-9)
         index = int(np.searchsorted(length * self.failed[1:] + sound.hazard(self.lives, length), wanted))
@@ -71,7 +71,7 @@ def _standard_error(values: list[float]) -> float:
     return _COVERAGE * float(np.std(values, ddof=1)) / math.sqrt(_BATCHES)
 
 
-class Outlook:
+class RiskEstimate:
     """The risk from a sample of lives, with the variants of it that show its errors."""
 
     def __init__(self, lives: Array, rough: Array, weights: Array, density: float, solver_error: float) -> None:
@@ -91,7 +91,7 @@ class Outlook:
             return Figure(value, math.inf, math.inf)
         return Figure(value, _standard_error([*map(figure, self._batches)]), self._shift(figure, value))
 
-    def quantile(self, probability: float, length: float, sound: Sound) -> Figure:
+    def quantile(self, probability: float, length: float, sound: SoundLife) -> Figure:
         """A single batch may never reach the probability, so the sampling error comes from that of the hazard."""
 
         def figure(risk: Risk) -> float:
@@ -99,7 +99,7 @@ class Outlook:
 
         if math.isinf(value := figure(self.risk)):
             return Figure(value, math.inf, math.inf)
-        failed = self.estimate(lambda risk: float(risk.hazard(np.array(value), 1.0, Sound())))
+        failed = self.estimate(lambda risk: float(risk.hazard(np.array(value), 1.0, SoundLife())))
         part = failed.sampling_error / (failed.value or 1.0)
         ends = [figure(Risk(self.risk.lives, self.risk.failed * max(1 + sign * part, 0))) for sign in (-1, 1)]
         return Figure(value, max(abs(end - value) for end in ends), self._shift(figure, value))
@@ -111,7 +111,7 @@ def _sample(
     """Positions, radii and weights, in independent stratified batches.
 
     A long cable fails at its rarest large void, so that half the sample is spread evenly over the logarithm of
-    the size's rank, down to `rarest`, and weighted to match.
+    the size's rank, down to `rarest`, and weighted to match. SciPy's Latin hypercube takes 0.6 s to import.
     """
     random, size = np.random.default_rng(seed), math.ceil(count / _BATCHES)
     ranks, places = (np.arange(size) + random.random((2, _BATCHES, size))) / size
@@ -119,12 +119,16 @@ def _sample(
     fraction = np.where(ranks < 0.5, 2 * ranks, rarest ** (2 * ranks - 1))
     weights = 1 / (1 + (fraction >= rarest) / (np.maximum(fraction, rarest) * -math.log(rarest)))
     radius = sizes.exceeded_by(np.maximum(fraction, rarest))
-    low, high = case.annulus.radii[0] + radius, case.annulus.radii[-1] - radius
-    position = np.sqrt(low**2 + places * (high**2 - low**2)) if fixed is None else np.full(len(radius), fixed)
+    low, high = case.specimen.electrodes()
+    position = (
+        case.specimen.along(low + radius, high - radius, places, by_volume=True)
+        if fixed is None
+        else 0 * radius + fixed
+    )
     return position, radius, weights
 
 
-class Population:
+class VoidPopulation:
     def __init__(
         self,
         case: Case,
@@ -142,13 +146,13 @@ class Population:
         self.positions, self.radii, self.weights = _sample(case, sizes, samples, seed, rarest, position)
         self._modelled = 1 - sizes.harmless
         self.density, self.map = density * self._modelled, VoidMap(case, self.positions, self.radii, position, progress)
-        self.outlook = self.under(None)
+        self.estimate = self.under(None)
 
     @property
     def discharging_fraction(self) -> float:
         return self._modelled * float(self.weights[self.map.discharging()].sum() / self.weights.sum())
 
-    def under(self, case: Case | None) -> Outlook:
+    def under(self, case: Case | None) -> RiskEstimate:
         """Under another AC duty, or for None under its own."""
         lives, rough = self.map.lives(case)
-        return Outlook(lives, rough, self.weights, self.density, self.map.solver_error)
+        return RiskEstimate(lives, rough, self.weights, self.density, self.map.solver_error)

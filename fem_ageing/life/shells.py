@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
 
-from fem_ageing.laws.base import Array
-from fem_ageing.model import Case, Duty, log_sum
-from fem_ageing.sound import field_profile, temperature_rise
+from fem_ageing.fields.undisturbed import field_profile, temperature_rise
+from fem_ageing.foundation.arrays import Array, log_sum
+from fem_ageing.model.case import Case, Duty
 
 DEFAULT_SHAPE = 3.5
 
@@ -33,7 +33,7 @@ def percentile(b63: float, shape: float, probability: float) -> float:
 def log_volume_ratios(case: Case, length: float | None) -> Array:
     """For each layer, ln of the cable's volume over the volume that its law was fitted on; zero if unknown."""
     volumes = [layer.shell_law.specimen_volume if layer.shell_law else None for layer in case.layers]
-    return np.log([case.annulus.area * 1e-6 * length / each if length and each else 1.0 for each in volumes])
+    return np.log([case.specimen.volume(length) / each if length and each else 1.0 for each in volumes])
 
 
 @cache
@@ -45,6 +45,31 @@ def _tanh_sinh(count: int) -> tuple[Array, Array]:
     return nodes, weights / weights.sum()
 
 
+def threshold(log_rate: Callable[[Array], Array], ageing: Array, resting: Array, rounds: int) -> Array:
+    """Between each place that ages and one that may not, the last that does. `log_rate` takes (pair, point)."""
+    width = resting - ageing
+    for _ in range(rounds):
+        width = width / 32
+        passed = np.isfinite(log_rate(ageing[:, None] + width[:, None] * np.arange(1, 33))).cumprod(axis=1)
+        ageing, width = ageing + width * passed.sum(axis=1), width * (1 - passed[:, -1])
+        if not width.any():
+            break
+    return ageing
+
+
+def log_hazards(
+    log_rate: Callable[[Array], Array],
+    share: Callable[[Array], Array],
+    ends: tuple[Array, Array],
+    shape: float,
+    count: int,
+) -> Array:
+    """ln ∫ L^−β × share over each range of shells. Both functions take places as (range, point)."""
+    (nodes, weights), width = _tanh_sinh(count), (ends[1] - ends[0])[:, None]
+    places = ends[0][:, None] + width * nodes
+    return log_sum(shape * log_rate(places), share(places) * width * weights)
+
+
 @dataclass(frozen=True)
 class ShellLife:
     life: float
@@ -53,7 +78,7 @@ class ShellLife:
     """The ranges of radius that are above the law's threshold."""
 
 
-class Shells:
+class ShellModel:
     """Concentric insulation, each radius at its own field and temperature."""
 
     def __init__(self, case: Case, duty: Duty | None = None) -> None:
@@ -61,62 +86,49 @@ class Shells:
         self.fields = field_profile(case, self.duty)
 
     def rise(self, radius: Array) -> Array:
-        return temperature_rise(self.case.annulus, self.case.layers, radius)
+        return temperature_rise(self.case.specimen, self.case.layers, radius)
 
     def log_rate(self, radius: Array, layer: int) -> Array:
         law = self.case.layers[layer].shell_law
         assert law is not None
-        chunks = np.array_split(radius, math.ceil(len(radius) * len(self.duty.weight) / 5e5))
-        return np.concatenate([self.duty.log_rate(law, self.fields(r, layer), self.rise(r)) for r in chunks])
+        chunks = np.array_split(radius.ravel(), math.ceil(radius.size * len(self.duty.weight) / 5e5))
+        rates = [self.duty.log_rate(law, self.fields(r, layer), self.rise(r)) for r in chunks]
+        return np.concatenate(rates).reshape(radius.shape)
 
-    def _ageing(self, layer: int) -> list[tuple[float, float]]:
-        radius = np.linspace(self.case.annulus.radii[layer], self.case.annulus.radii[layer + 1], 33)
+    def _ageing(self, layer: int) -> Array:
+        """(range, end)."""
+        radius = np.linspace(self.case.specimen.faces[layer], self.case.specimen.faces[layer + 1], 33)
         active = np.isfinite(self.log_rate(radius, layer))
-        edges = [float(radius[0])] if active[0] else []
-        for index in np.flatnonzero(np.diff(active)):
-            low, high = radius[index : index + 2]
-            for _ in range(9):
-                fine = np.linspace(low, high, 17)
-                changed = max(int((np.isfinite(self.log_rate(fine, layer)) != active[index]).argmax()), 1)
-                low, high = fine[changed - 1 : changed + 1]
-            edges.append(float(low if active[index] else high))
-        edges += [float(radius[-1])] if active[-1] else []
-        return list(zip(edges[::2], edges[1::2], strict=True))
-
-    def _log_hazard(self, shape: float, ratios: Array, rule: Callable[[int], list[tuple[Array, Array]]]) -> float:
-        """`rule` gives a layer's radii with their shares of the whole volume."""
-        terms = [
-            log_sum(shape * self.log_rate(radius, layer), share) + ratios[layer]
-            for layer in range(len(self.case.layers))
-            for radius, share in rule(layer)
-            if len(radius)
-        ]
-        return float(np.logaddexp.reduce([-np.inf, *terms]))
+        edges = radius[index := np.flatnonzero(np.diff(active))]
+        if len(index):
+            edges = threshold(
+                partial(self.log_rate, layer=layer), radius[index + ~active[index]], radius[index + active[index]], 8
+            )
+        return np.concatenate([radius[:1][active[:1]], edges, radius[-1:][active[-1:]]]).reshape(-1, 2)
 
     def converged(self, shape: float, length: float | None) -> ShellLife:
         """The limit of many shells. With a `length` in m, the life is scaled from the law's specimen volume."""
-        ranges = [self._ageing(layer) for layer in range(len(self.case.layers))]
-        ratios, area = log_volume_ratios(self.case, length), self.case.annulus.area
+        ranges, specimen = [self._ageing(layer) for layer in range(len(self.case.layers))], self.case.specimen
+        ratios = log_volume_ratios(self.case, length) - math.log(specimen.area)
         life = previous = math.nan
         for count in (24, 48, 96, 192, 384):
-            nodes, weights = _tanh_sinh(count)
-
-            def rule(layer: int, nodes: Array = nodes, weights: Array = weights) -> list[tuple[Array, Array]]:
-                rings = [(low + (high - low) * nodes, high - low) for low, high in ranges[layer]]
-                return [(radius, 2 * math.pi * radius * width * weights / area) for radius, width in rings]
-
-            previous, life = life, life_from(self._log_hazard(shape, ratios, rule), shape)
+            terms = [
+                ratios[k]
+                + log_hazards(partial(self.log_rate, layer=k), specimen.spread, (each[:, 0], each[:, 1]), shape, count)
+                for k, each in enumerate(ranges)
+                if len(each)
+            ]
+            previous, life = life, life_from(np.logaddexp.reduce(np.concatenate([[-np.inf], *terms])), shape)
             if math.isinf(life) or abs(life - previous) <= 0.01 * self.case.tolerance * life:
                 break
         error = abs(life - previous) + 1e-9 * life if math.isfinite(life) else math.inf
-        return ShellLife(life, error, tuple(each for layer in ranges for each in layer))
+        return ShellLife(life, error, tuple((low, high) for low, high in np.concatenate(ranges).tolist()))
 
     def counted(self, shape: float, length: float | None, count: int) -> float:
         """The life from shells of equal volume, each taken at the radius that halves it."""
-        radii = self.case.annulus.radii
-        radius = np.sqrt(radii[0] ** 2 + (radii[-1] ** 2 - radii[0] ** 2) * (np.arange(count) + 0.5) / count)
+        radii = self.case.specimen.faces
+        radius = self.case.specimen.along(radii[0], radii[-1], (np.arange(count) + 0.5) / count, by_volume=True)
         inside = [radius[(radius >= inner) & (radius < outer)] for inner, outer in pairwise(radii)]
         ratios = log_volume_ratios(self.case, length)
-        return life_from(
-            self._log_hazard(shape, ratios, lambda k: [(inside[k], np.full(len(inside[k]), 1 / count))]), shape
-        )
+        logs = [shape * self.log_rate(each, k) + ratios[k] for k, each in enumerate(inside) if len(each)]
+        return life_from(float(log_sum(np.concatenate(logs), 1 / count)), shape)

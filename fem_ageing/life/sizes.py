@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem_ageing.laws.base import Array
+from fem_ageing.foundation.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem_ageing import chebyshev
-from fem_ageing.cavities import Part, State
-from fem_ageing.fields import Probe, Progress, quiet
+from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.undisturbed import undisturbed_field
+from fem_ageing.foundation import chebyshev
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.growth.loop import Trajectory, grow
-from fem_ageing.laws.base import Array
-from fem_ageing.model import Case, Frame
-from fem_ageing.sound import undisturbed_field
+from fem_ageing.model.case import Case, Frame
+from fem_ageing.model.defects import Part, State
 from geometry.shapes import Shape
 
 _TAIL = 20
@@ -22,7 +23,7 @@ _TAIL = 20
 def with_void(case: Case, position: float, radius: float, *, conducting: bool = False) -> Case:
     """The case with one round void in place of its defects."""
     shape = Shape(0.0, round(position - radius, 11), round(position + radius, 11), radius, radius)
-    start = State.of(case.annulus, [Part(shape, conducting=conducting)], case.start.dimension)
+    start = State.of(case.specimen, [Part(shape, conducting=conducting)], case.start.symmetry)
     return replace(case, start=start, frame=Frame((0,)))
 
 
@@ -35,7 +36,7 @@ class _Grid:
     def __init__(
         self, case: Case, radii: Array, position: float | None, softness: float, power: float, degrees: tuple[int, int]
     ) -> None:
-        self._inner, self._outer = case.annulus.radii
+        self._inner, self._outer = case.specimen.electrodes()
         self._position, self._softness, self._power = position, softness, power
         self._low, self._high = float(radii.min()) ** power, float(radii.max()) ** power
         self.degrees = (degrees[0] if position is None else 0, degrees[1] if self._high > self._low + 1e-9 else 0)
@@ -97,7 +98,7 @@ class VoidMap:
         self.paths: dict[tuple[float, float], Trajectory] = {}
         grid = _Grid(case, radius, fixed, 0.3, 0.2, (16, 8))
         table = grid.tabulate(self._log_enhancement)
-        places = np.linspace(case.annulus.radii[0], case.annulus.radii[1], 257)
+        places = np.linspace(*case.specimen.electrodes(), 257)
         sound = np.interp(position, places, [undisturbed_field(case, place, 0.0) for place in places])
         needed = case.inception.field(2 * radius) / (case.crest * sound)
         self._onsets = [
@@ -111,7 +112,7 @@ class VoidMap:
         case = with_void(self.case, position, radius)
         self._progress("Mapping the void field", min(self.solves / 153, 1.0))
         self.solves += 1
-        return math.log(Probe(case).read(case.start).inside[0] / undisturbed_field(case, position, 0.0))
+        return math.log(FieldReader(case).read(case.start).inside[0] / undisturbed_field(case, position, 0.0))
 
     def _path(self, position: float, radius: float) -> Trajectory:
         if (position, radius) not in self.paths:

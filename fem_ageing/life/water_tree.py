@@ -6,7 +6,7 @@ it fills. Crine gives no value for it.
 
 from typing import Any
 
-from fem_ageing.constants import V_PER_M, VACUUM_PERMITTIVITY
+from fem_ageing.foundation.constants import V_PER_M, VACUUM_PERMITTIVITY
 
 
 def tree_length(constant: float, time: Any, frequency: Any, field: Any, modulus: float) -> Any:

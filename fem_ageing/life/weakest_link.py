@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem_ageing.cavities import State
-from fem_ageing.fields import FINEST_LEVEL, Physics, Progress, quiet, resolution, sample_insulation
-from fem_ageing.laws.base import Array
-from fem_ageing.life.shells import Shells, life_from, log_volume_ratios
-from fem_ageing.memory import size_problem
-from fem_ageing.model import Case, log_sum
+from fem_ageing.fields.mesh_limits import size_problem
+from fem_ageing.fields.solving import Physics, sample_insulation
+from fem_ageing.foundation.arrays import Array, log_sum
+from fem_ageing.foundation.progress import Progress, quiet
+from fem_ageing.life.shells import ShellModel, life_from, log_volume_ratios
+from fem_ageing.model.case import Case
+from fem_ageing.model.defects import State
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,9 @@ class _Average(NamedTuple):
 
 def _average(case: Case, state: State, level: int, shape: float, ratios: Array) -> _Average:
     physics, duty = Physics.of(case, with_heat=True), case.duty
-    layers, weights, fields, rises = sample_insulation(state, physics, resolution(state.dimension, level))
+    layers, weights, fields, rises = sample_insulation(state, physics, state.symmetry.resolution(level))
     fields = fields * (duty.peak_voltage / physics.voltage)
-    volume = case.annulus.area * (2 * state.section.half_length if state.dimension == 3 else 1.0)
+    volume = case.specimen.area * state.symmetry.length(state.section)
     terms, doubts = [], [-math.inf]
     for index, layer in enumerate(case.layers):
         assert layer.shell_law is not None
@@ -56,7 +57,7 @@ def _average(case: Case, state: State, level: int, shape: float, ratios: Array) 
 
 def _by_shells(case: Case, shape: float, length: float | None) -> _Average:
     """The sound rest of a concentric cable needs no mesh."""
-    found = Shells(case).converged(shape, length)
+    found = ShellModel(case).converged(shape, length)
     if math.isinf(found.life):
         return _Average(-math.inf, -math.inf, (0.0, 0.0))
     life = max(found.life, 1e-300)
@@ -78,17 +79,17 @@ def weakest_link(
 
     In 2D the defects' field fills `defect_length`, by default their greatest width; the rest is sound.
     """
-    if state.dimension == 3:
-        defect_length = 2 * state.section.half_length
+    if not state.symmetry.endless:
+        defect_length = state.symmetry.length(state.section)
     elif defect_length is None:
         defect_length = max((2 * part.shape.half_width for part in state.parts), default=1e3 * length)
     share = min(defect_length / (1e3 * length), 1.0) if state.parts else 1.0
-    ratios, sound = log_volume_ratios(case, length if scaled else None), State(case.annulus)
-    exact = _by_shells(case, shape, length if scaled else None) if share < 1 and not case.annulus.eccentricity else None
-    lives, solves, finest = [math.nan, math.nan], 0, FINEST_LEVEL[state.dimension]
-    first = 1 if state.dimension == 2 else 0
+    ratios, sound = log_volume_ratios(case, length if scaled else None), State(case.specimen)
+    exact = _by_shells(case, shape, length if scaled else None) if share < 1 and case.specimen.uniform else None
+    lives, solves, finest = [math.nan, math.nan], 0, state.symmetry.levels[-1]
+    first = int(state.symmetry.cheap)
     for level in range(first, finest + 2):
-        if len(lives) > 3 and size_problem(state.section, resolution(state.dimension, level)):
+        if len(lives) > 3 and size_problem(state, state.symmetry.resolution(level)):
             break
         progress("Averaging over the mesh", level / (finest + 2))
         hazard, doubt, fields = _average(case, state, level, shape, ratios)
@@ -110,6 +111,6 @@ def weakest_link(
 
 def sound_life(case: Case, shape: float, length: float | None) -> float:
     """The B63 of the case's insulation without its defects. A concentric cable needs no mesh."""
-    if case.annulus.eccentricity:
-        return weakest_link(case, State(case.annulus), shape, length or 1.0, scaled=bool(length)).life
-    return Shells(case).converged(shape, length).life
+    if not case.specimen.uniform:
+        return weakest_link(case, State(case.specimen), shape, length or 1.0, scaled=bool(length)).life
+    return ShellModel(case).converged(shape, length).life

@@ -12,7 +12,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from fem_ageing.errors import ComputationError, InputError
+from fem_ageing.foundation.errors import ComputationError, FolderError
+from fem_ageing.reading.textfile import require_folder
 
 _RECORD = ".fem-ageing.json"
 """For each command, the checksums of the files that it wrote into this folder."""
@@ -54,15 +55,13 @@ def _is_ours(path: Path, record: _Record) -> bool:
 
 def check_folder(folder: Path, names: Iterable[str]) -> None:
     """Refuse a folder in which writing these files would fail, or would destroy a user's work."""
-    existing = next((each for each in (folder, *folder.absolute().parents) if os.path.lexists(each)), folder)
-    if not existing.is_dir() or not os.access(existing, os.W_OK):
-        raise InputError(f"{existing}: not a folder that results can be written to; choose another with --out")
+    require_folder(folder)
     record = _read_record(folder)
     for name in names:
         if os.path.lexists(folder / name) and not _is_ours(folder / name, record):
-            raise InputError(
+            raise FolderError(
                 f"{folder / name}: fem-ageing did not write this file, or it was changed since, so it is "
-                "not overwritten; move it, or choose another folder with --out"
+                "not overwritten; move it, or choose another folder"
             )
 
 
@@ -111,7 +110,7 @@ def write_files(folder: Path, command: str, files: Mapping[str, bytes]) -> list[
     """Write one command's files, and remove those of its earlier files that it no longer makes."""
     from filelock import FileLock
 
-    check_folder(folder, ())
+    require_folder(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with FileLock(folder / ".fem-ageing.lock"):

@@ -6,8 +6,8 @@ import io
 import json
 from pathlib import Path
 
+from fem_ageing.foundation.results import versions
 from fem_ageing.output.page import Notes, Page, Plot
-from fem_ageing.results import versions
 
 _STYLE = {
     "font.size": 9.5,

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from fem_ageing.constants import HOUR, YEAR
-from fem_ageing.rounding import number, time_unit
+from fem_ageing.foundation.constants import HOUR, YEAR
+from fem_ageing.foundation.rounding import number, time_unit
 
 
 @dataclass(frozen=True)

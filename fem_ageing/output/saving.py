@@ -5,14 +5,15 @@ import io
 from pathlib import Path
 from typing import Any
 
+from fem_ageing.foundation.results import Result
 from fem_ageing.output.folder import write_files
 from fem_ageing.output.page import Page
-from fem_ageing.results import Result
 
 
 def _layout(result: Result) -> Any:
     """The module that lays a kind of result out. It has `page`, and `files` if there is more than the JSON."""
-    return importlib.import_module(f"fem_ageing.output.pages.{result.kind.replace('-', '_')}")
+    folder = "fits." if hasattr(result, "reading") else ""
+    return importlib.import_module(f"fem_ageing.output.pages.{folder}{result.kind.replace('-', '_')}")
 
 
 def file_names(kind: str) -> tuple[str, str]:

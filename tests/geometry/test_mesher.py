@@ -6,11 +6,11 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from geometry import mesher
 from geometry.mesh import MeshError, Resolution
-from geometry.outline import mesh_outline
+from geometry.meshing import mesher
+from geometry.meshing.outline import mesh_outline
+from geometry.meshing.session import load_gmsh
 from geometry.section import Annulus, Body, Section
-from geometry.session import load_gmsh
 from geometry.shapes import INNER, OUTER, Shape, approach
 from geometry.sizing import estimated_nodes, sources
 from solvers.space import CurvedBasis
@@ -38,7 +38,7 @@ def assert_fills(section):
     areas = CurvedBasis(mesh, 8).dx.sum(axis=1) * mesh.copies
     discs = [math.pi * body.shapes[0].cap ** 2 for body in section.bodies]
     necks = sum(math.pi * neck.shape.cap**2 for neck in mesh.section.necks)
-    assert areas[mesh.body < 0].sum() == pytest.approx(section.annulus.area - sum(discs), rel=2e-4, abs=0.2 * necks)
+    assert areas[mesh.body < 0].sum() == pytest.approx(section.insulation.area - sum(discs), rel=2e-4, abs=0.2 * necks)
     for index, (body, disc) in enumerate(zip(section.bodies, discs, strict=True)):
         assert (
             mesh.walls[index].size if body.conducting else areas[mesh.body == index].sum() == pytest.approx(disc, 2e-3)
@@ -85,11 +85,13 @@ def test_a_3d_mesh_fills_a_quarter_and_its_size_is_foreseen():
 def test_a_mesh_that_stays_bad_is_retried_and_then_reported(monkeypatch):
     grades = []
 
-    def failing(section, grade, *_):
+    def failing(section, found, grade, *_):
         grades.append(grade)
         raise MeshError("broken")
 
-    monkeypatch.setattr(mesher, "_draft", failing)
+    mesher.forget_meshes()
+    for name in "mesh_outline", "mesh_solids":
+        monkeypatch.setattr(mesher, name, failing)
     with pytest.raises(MeshError, match=r"no valid mesh.*broken"):
         mesher.make_mesh(FLOATING, COARSE)
     assert len(set(grades)) > 3
@@ -98,6 +100,7 @@ def test_a_mesh_that_stays_bad_is_retried_and_then_reported(monkeypatch):
 def test_a_callers_model_and_options_are_left_intact_and_change_nothing():
     mesher.forget_meshes()
     before, gmsh = mesher.make_mesh(FLOATING, COARSE), load_gmsh()
+    gmsh.initialize(interruptible=False)
     gmsh.model.add("theirs")
     point = gmsh.model.geo.addPoint(1, 2, 3)
     gmsh.model.geo.synchronize()
@@ -108,8 +111,7 @@ def test_a_callers_model_and_options_are_left_intact_and_change_nothing():
         assert (gmsh.model.getCurrent(), gmsh.model.getEntities()) == ("theirs", [(0, point)])
         assert gmsh.option.getNumber("Mesh.MeshSizeFactor") == 7
     finally:
-        gmsh.model.remove()
-        gmsh.option.setNumber("Mesh.MeshSizeFactor", 1)
+        gmsh.finalize()
 
 
 def test_threads_get_the_same_meshes():

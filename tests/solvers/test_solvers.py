@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from skfem.models.poisson import laplace
 
 from geometry.mesh import Resolution
-from geometry.mesher import make_mesh
+from geometry.meshing.mesher import make_mesh
 from geometry.section import Annulus, Body, Section
 from geometry.shapes import INNER, OUTER, Shape
 from solvers import linear
@@ -61,7 +61,7 @@ def test_a_floating_conductor_is_one_equipotential_without_charge():
 def test_the_banded_and_the_sparse_solvers_agree(dimension, monkeypatch):
     mesh, found = make_mesh(Section(CABLE, (Body((VOID,), True),), dimension), Resolution(0.6, 2)), []
     for work in 0, math.inf:
-        monkeypatch.setattr(linear, "_BANDED_WORK", work)
+        monkeypatch.setattr(linear, "BANDED_WORK", work)
         found.append(solve_electrostatic(mesh, [3.6], [1.0]).potential)
     assert found[0] == pytest.approx(found[1], abs=1e-7)
 

@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from fem_ageing.assess.convergence import ConvergenceResult, Series
+from fem_ageing.analyses.converge import ConvergenceResult, Series
+from fem_ageing.foundation.rounding import number, percent
 from fem_ageing.output.folder import csv_bytes
 from fem_ageing.output.page import Block, Facts, Grid, Page, Plot, Section, life
 from fem_ageing.output.plots import lives
-from fem_ageing.rounding import number, percent
 
 _VERDICTS = {
     "converged": "converged: the finest is within the tolerance",

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from fem_ageing.assess.defects import DefectResult
+from fem_ageing.analyses.lives.defects import DefectResult
+from fem_ageing.foundation.rounding import number
 from fem_ageing.output.page import Block, Grid, measured
-from fem_ageing.rounding import number
 
 
 def defect_tables(defects: Sequence[DefectResult]) -> list[Block]:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from fem_ageing.assess.run import RunResult
+from fem_ageing.analyses.run.run import RunResult
+from fem_ageing.foundation.rounding import celsius, number
 from fem_ageing.output.page import Block, Facts
-from fem_ageing.rounding import celsius, number
 
 
 def _words(table: Mapping[str, Any]) -> str:

@@ -2,19 +2,19 @@
 
 from typing import Any
 
-from fem_ageing.assess.field import FieldResult
-from fem_ageing.output.nodal import Nodal
+from fem_ageing.analyses.field import FieldResult
+from fem_ageing.foundation.rounding import celsius, number
 from fem_ageing.output.page import Block, Facts, Page, Plot, measured
 from fem_ageing.output.pages.defects import defect_tables
 from fem_ageing.output.plots import fields
-from fem_ageing.rounding import celsius, number
+from fem_ageing.output.vtu import vtu_bytes
 
 
 def page(result: FieldResult) -> Page:
     case, state = result.study.case, result.solution.state
 
     def draw(figure: Any, close_up: bool = True) -> None:
-        fields.cross_section(figure, case, state, Nodal.of(case, result.solution), close_up=close_up)
+        fields.cross_section(figure, case, state, result.nodal, close_up=close_up)
 
     facts = [
         ("Capacitance", measured(result.capacitance_pF_per_m, result.capacitance_error_pF_per_m, "pF/m")),
@@ -41,4 +41,4 @@ def page(result: FieldResult) -> Page:
 
 
 def files(result: FieldResult) -> dict[str, bytes]:
-    return {"field.vtu": Nodal.of(result.study.case, result.solution).to_vtu()}
+    return {"field.vtu": vtu_bytes(result.nodal)}

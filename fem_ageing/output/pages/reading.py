@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from fem_ageing.foundation.results import TableReading
 from fem_ageing.output.page import Facts, Section
-from fem_ageing.tables.table import TableReading
 
 
 def how_read(reading: TableReading | None) -> Section:

@@ -6,23 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from fem_ageing.assess.ageing import WeibullLife
-from fem_ageing.assess.design import DesignResult
-from fem_ageing.assess.growth import Event, GrowthResult
-from fem_ageing.assess.risk import PopulationResult
-from fem_ageing.assess.run import RunResult
-from fem_ageing.assess.standing import Standing
-from fem_ageing.assess.verdict import shown_life
-from fem_ageing.constants import B63, YEAR
-from fem_ageing.life.population import Sound
-from fem_ageing.output import history
-from fem_ageing.output.folder import csv_bytes
-from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Section, duration, life
-from fem_ageing.output.pages import entered
-from fem_ageing.output.pages.defects import defect_tables
-from fem_ageing.output.pages.reading import how_read
-from fem_ageing.output.plots import fields, lives
-from fem_ageing.rounding import (
+from fem_ageing.analyses.lives.ageing import Cause, WeibullLife
+from fem_ageing.analyses.lives.growth import Event, GrowthResult
+from fem_ageing.analyses.lives.population import PopulationResult
+from fem_ageing.analyses.run.design import DesignResult
+from fem_ageing.analyses.run.run import RunResult
+from fem_ageing.analyses.verdict.standing import Standing
+from fem_ageing.analyses.verdict.verdict import shown_life
+from fem_ageing.foundation.constants import B63, YEAR
+from fem_ageing.foundation.rounding import (
     LONGEST_SHOWN,
     cable_length,
     celsius,
@@ -33,7 +25,16 @@ from fem_ageing.rounding import (
     rough_time,
     rounded_down,
 )
-from fem_ageing.study.loading import Study
+from fem_ageing.life.population import SoundLife
+from fem_ageing.output import history
+from fem_ageing.output.folder import csv_bytes
+from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Section, duration, life
+from fem_ageing.output.pages import entered
+from fem_ageing.output.pages.defects import defect_tables
+from fem_ageing.output.pages.reading import how_read
+from fem_ageing.output.plots import fields, lives
+from fem_ageing.output.vtu import vtu_bytes
+from fem_ageing.reading.study.loading import SoundLaw, Study
 
 _EVENTS = {
     "discharge": "{} discharges",
@@ -66,19 +67,19 @@ def _alternatives(result: RunResult) -> Iterator[Block]:
 def _cross_section(result: RunResult) -> Plot:
     return Plot(
         "The cross-section at the start, with the defects numbered. Grey is conducting.",
-        lambda figure: fields.cross_section(figure, result.study.case, *history.snapshots(result)[0][1:]),
+        lambda figure: fields.cross_section(figure, result.study.case, *result.snapshots[0][1:]),
     )
 
 
 def _numerics(result: RunResult) -> Iterator[tuple[str, str]]:
     """The arithmetic in full, unless that would put a figure before the reader which the verdict does not bear out."""
-    believed = result.evidence.findings.sound_is_judged or result.governed_by == "growth"
+    believed = result.evidence.findings.sound_is_judged or result.governed_by == Cause.GROWTH
     if not (believed and 0 < result.life_s < LONGEST_SHOWN):
         return
     error = result.life_error_s if result.life_error_s > 1e-4 * result.life_s else None
     yield "Arithmetic", life(result.life_s, error)
     parts = {"in all": result.life_error_s}
-    if result.governed_by == "growth" and (growth := result.growth):
+    if result.governed_by == Cause.GROWTH and (growth := result.growth):
         parts = {name: getattr(growth, f"{name}_error_s") for name in ("mesh", "path", "load", "step")}
     shown = ", ".join(f"{name} {percent(error / result.life_s, 2)}" for name, error in parts.items() if error)
     yield "Numerical error", shown + f"; {result.solves} solves" * bool(result.solves)
@@ -118,11 +119,8 @@ def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
 def _close_ups(result: RunResult) -> Plot:
     path = result.growth.trajectory if result.growth else None
     return Plot(
-        "The field close to the defects"
-        + (", in the plane through their centres." if result.study.case.start.dimension == 3 else "."),
-        lambda figure: fields.close_ups(
-            figure, result.study.case, history.snapshots(result), path.end.bridge if path else ()
-        ),
+        "The field close to the defects, in the plane through their centres.",
+        lambda figure: fields.close_ups(figure, result.study.case, result.snapshots, path.end.bridge if path else ()),
         height=7.2 if path and path.stages else 3.6,
     )
 
@@ -130,7 +128,7 @@ def _close_ups(result: RunResult) -> Plot:
 def _weibull_facts(result: RunResult, found: WeibullLife) -> list[tuple[str, str]]:
     if not result.evidence.findings.sound_is_judged:
         return [(f"B63 ({found.law})", "none, as the law is contradicted")]
-    down, length = result.study.sound_law == "test", result.study.length
+    down, length = result.study.sound_law == SoundLaw.TEST, result.study.length
     size = f" of {cable_length(length)}" if found.scaled_to_length and length else ""
     facts = [(f"B63{size} ({'passed test' if down else found.law})", rough_life(found.life_s, down=down))]
     if math.isfinite(found.life_s):
@@ -144,8 +142,8 @@ def _weibull_facts(result: RunResult, found: WeibullLife) -> list[tuple[str, str
 
 def _population(result: RunResult, found: PopulationResult) -> Iterator[Block]:
     period, own = result.study.spec.service.period, found.lengths[0]
-    judged, risk = result.evidence.findings.sound_is_judged, found.model.outlook
-    sound = found.sound if judged else Sound()
+    judged, risk = result.evidence.findings.sound_is_judged, found.model.estimate
+    sound = found.sound if judged else SoundLife()
     within = risk.estimate(lambda each: float(each.probability(np.array(period), own.length_m, sound)))
     rate = float(risk.risk.hazard(np.array(period), 1e5, sound)) * YEAR / period
     errors = f"sampling ± {percent(within.sampling_error, 1)}, interpolation ± {percent(within.interpolation_error, 1)}"
@@ -217,10 +215,10 @@ def _sections(result: RunResult) -> Iterator[Section]:
         facts += [("Threshold radius", f"{number(shells.threshold_radius_mm)} mm")] * bool(
             judged and shells.threshold_radius_mm
         )
-        draw = partial(lives.profile, shells=shells, with_life=judged and result.study.sound_law != "test")
+        draw = partial(lives.profile, shells=shells, with_life=judged and result.study.sound_law != SoundLaw.TEST)
         yield "Sound insulation", [Facts(facts), Plot("The insulation from the conductor outwards.", draw, 2.8)]
     if (load := result.load) and (cycle := result.study.cycle):
-        believed = result.evidence.findings.sound_is_judged or result.governed_by == "growth"
+        believed = result.evidence.findings.sound_is_judged or result.governed_by == Cause.GROWTH
         lagged, prompt = (f"{rough_life(each)}; " * believed for each in (load.life_s, load.life_without_lag_s))
         facts = [
             ("Table", f"{load.rows:,} rows over {duration(load.period_s)}, up to {number(load.peak_current_A)} A"),
@@ -265,7 +263,7 @@ def page(result: RunResult) -> Page:
 
 
 def files(result: RunResult) -> dict[str, bytes]:
-    found = {f"field-{index}.vtu": moment.nodal.to_vtu() for index, moment in enumerate(history.snapshots(result))}
+    found = {f"field-{index}.vtu": vtu_bytes(moment.nodal) for index, moment in enumerate(result.snapshots)}
     if result.growth:
         found["history.csv"] = csv_bytes(history.HEADER, history.rows(result.growth.trajectory))
     if result.shells:

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from fem_ageing.errors import InputError
+from fem_ageing.analyses.sweep.case import Status
+from fem_ageing.analyses.sweep.grid import in_common_unit
+from fem_ageing.analyses.sweep.sweep import Row, SweepResult
+from fem_ageing.foundation.errors import InputError
+from fem_ageing.foundation.results import plain
+from fem_ageing.foundation.rounding import number, percent
 from fem_ageing.output.folder import csv_bytes
 from fem_ageing.output.page import Block, Grid, Page, Plot, Section, duration, limits
 from fem_ageing.output.plots import rounded, sweeps
-from fem_ageing.results import plain
-from fem_ageing.rounding import number, percent
-from fem_ageing.sweeps.grid import in_common_unit
-from fem_ageing.sweeps.sweep import Row, SweepResult
 
 _COLUMNS = {
     "status": "status",
@@ -149,7 +150,7 @@ def _sections(result: SweepResult) -> Iterator[Section]:
         ]
         yield "Cases", [Grid((*result.keys, "Verdict", "Inception (kV)"), rows)]
     if bad := [
-        (str(index), row.status, row.reason or "") for index, row in enumerate(result.rows) if row.status != "ok"
+        (str(index), row.status, row.reason or "") for index, row in enumerate(result.rows) if row.status != Status.OK
     ]:
         yield "Cases without a result", [Grid(("Case", "Status", "Reason"), bad[:_MOST_LISTED])]
 

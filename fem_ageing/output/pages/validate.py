@@ -4,13 +4,13 @@ import math
 from collections import Counter
 from itertools import groupby
 
+from fem_ageing.analyses.validate.check import Check
+from fem_ageing.analyses.validate.validate import Validation
+from fem_ageing.foundation.rounding import number
 from fem_ageing.output.page import Block, Grid, Notes, Page, Section
-from fem_ageing.rounding import number
-from fem_ageing.validation.check import Check
-from fem_ageing.validation.validate import Validation
 
 _INTRODUCTION = """\
-This page is the output of `fem-ageing validate --markdown`. It verifies the numerics. No life here has been
+This page is written by `fem-ageing validate`. It verifies the numerics. No life here has been
 checked against cables that failed from a known void.
 
 An "independent solution" was computed for this project by methods that share nothing with the product: boundary

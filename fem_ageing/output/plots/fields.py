@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fem_ageing.cavities import State
-from fem_ageing.constants import ZERO_CELSIUS
-from fem_ageing.laws.base import Array
-from fem_ageing.model import Case
-from fem_ageing.output.nodal import Nodal
+from fem_ageing.fields.nodal import Nodal
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.constants import ZERO_CELSIUS
+from fem_ageing.model.case import Case
+from fem_ageing.model.defects import State
 from fem_ageing.output.plots import plain_log_ticks
 
 _METAL = "#9aa0a8"
@@ -30,7 +30,7 @@ def _paint(axes: Any, case: Case, state: State, nodal: Nodal, values: Array, win
 
     (x, y, half), triangles = window, nodal.triangles()
     points = nodal.points[:, :2]
-    if state.dimension == 3:  # the other half of the plane is the mirror image
+    if nodal.cells.shape[1] == 10:  # the other half of the plane is the mirror image
         axis = np.array(case.frame.to_study(0.0, 1.0))
         triangles = np.concatenate([triangles, triangles + len(points)])
         points, values = np.concatenate([points, points - 2 * np.outer(points @ axis, axis)]), np.tile(values, 2)
@@ -39,11 +39,7 @@ def _paint(axes: Any, case: Case, state: State, nodal: Nodal, values: Array, win
     low, high = max(float(seen.min()), float(np.median(seen)) / 4), float(seen.max())
     logarithmic = colours == "viridis" and high > 8 * low
     norm = LogNorm(low, high, clip=True) if logarithmic else Normalize(float(seen.min()), high)
-    annulus = case.annulus
-    circles = [
-        (case.frame.to_study(centre, 0.0), radius)
-        for centre, radius in zip(annulus.centres, annulus.radii, strict=True)
-    ]
+    circles = [(case.frame.to_study(*each.centre), each.cap) for each in case.specimen.insulation.walls]
     axes.add_patch(Circle(circles[-1][0], circles[-1][1] * 1.03, color=_METAL, zorder=0))
     corners = points[triangles]
     in_view = ((corners.min(axis=1) < [x + half, y + half]) & (corners.max(axis=1) > [x - half, y - half])).all(axis=1)
@@ -76,14 +72,15 @@ def _field(figure: Any, axes: Any, case: Case, state: State, nodal: Nodal, windo
 
 
 def _whole(case: Case) -> Window:
-    return *case.frame.to_study(case.annulus.centres[-1], 0.0), 1.06 * case.annulus.radii[-1]
+    outside = case.specimen.insulation.walls[-1]
+    return *case.frame.to_study(*outside.centre), 1.06 * outside.cap
 
 
 def _close(case: Case, state: State, only: Sequence[int]) -> Window:
     x, y = np.concatenate([_outline(case, state, index) for index in only or range(len(state.parts))], axis=1)
     size = max(np.ptp(x), np.ptp(y))
-    half = size * (1.5 if size < 0.2 * case.annulus.thickness else 0.85)
-    return _whole(case) if half > case.annulus.radii[-1] else ((x.min() + x.max()) / 2, (y.min() + y.max()) / 2, half)
+    half = size * (1.5 if size < 0.2 * case.specimen.thickness else 0.85)
+    return _whole(case) if half > _whole(case)[2] else ((x.min() + x.max()) / 2, (y.min() + y.max()) / 2, half)
 
 
 def cross_section(figure: Any, case: Case, state: State, nodal: Nodal, *, close_up: bool = False) -> None:

@@ -5,20 +5,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fem_ageing.assess.ageing import ShellResult
-from fem_ageing.assess.risk import PopulationResult
-from fem_ageing.assess.run import RunResult
-from fem_ageing.assess.verdict import Verdict, shown_life
-from fem_ageing.constants import HOUR, YEAR, ZERO_CELSIUS
+from fem_ageing.analyses.lives.ageing import ShellResult
+from fem_ageing.analyses.lives.population import PopulationResult
+from fem_ageing.analyses.run.run import RunResult
+from fem_ageing.analyses.verdict.verdict import Verdict, shown_life
+from fem_ageing.foundation.constants import HOUR, YEAR, ZERO_CELSIUS
+from fem_ageing.foundation.rounding import LONGEST_SHOWN, cable_length, time_unit
 from fem_ageing.growth.loop import Trajectory
 from fem_ageing.life.cycle import Cycle
-from fem_ageing.life.population import Sound
+from fem_ageing.life.population import SoundLife
 from fem_ageing.output import history
 from fem_ageing.output.plots import plain_log_ticks
-from fem_ageing.rounding import LONGEST_SHOWN, cable_length, time_unit
 
 if TYPE_CHECKING:
-    from fem_ageing.assess.convergence import ConvergenceResult
+    from fem_ageing.analyses.converge import ConvergenceResult
 
 
 def alternatives(figure: Any, verdict: Verdict, period: float) -> None:
@@ -143,7 +143,7 @@ def load(figure: Any, cycle: Cycle) -> None:
     bottom.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderpad=0)
 
 
-def risk(figure: Any, population: PopulationResult, sound: Sound, period: float) -> None:
+def risk(figure: Any, population: PopulationResult, sound: SoundLife, period: float) -> None:
     left, right = figure.subplots(1, 2)
     times, length = np.array(population.times_s), population.lengths[0].length_m
     for name, label, style in (
@@ -158,7 +158,7 @@ def risk(figure: Any, population: PopulationResult, sound: Sound, period: float)
     left.legend()
     lengths = np.geomspace(length / 1000, length * 100, 60)
     for part, style in (1, "-"), (0.5, "--"), (0.25, ":"):
-        failed = [population.model.outlook.risk.probability(np.array(period * part), each, sound) for each in lengths]
+        failed = [population.model.estimate.risk.probability(np.array(period * part), each, sound) for each in lengths]
         right.semilogx(lengths, 100 * np.array(failed), style, label=f"within {period * part / YEAR:.3g} years")
     right.set(xlabel="cable length (m)", ylabel="failed (%)", ylim=(-2, 102))
     right.legend()

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fem_ageing.constants import ZERO_CELSIUS
-from fem_ageing.laws.base import Array
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.constants import ZERO_CELSIUS
+from fem_ageing.foundation.rounding import time_unit
 from fem_ageing.output.plots import literal, plain_log_ticks
-from fem_ageing.rounding import time_unit
-from fem_ageing.stats.figures import PERCENTILES
-from fem_ageing.stats.groups import (
+from fem_ageing.statistics.failures import UNITS, FailureTable
+from fem_ageing.statistics.figures import PERCENTILES
+from fem_ageing.statistics.groups import (
     MOST_RANKED,
     describe,
     group_rows,
@@ -19,14 +20,13 @@ from fem_ageing.stats.groups import (
     reduced_variate,
     typical_times,
 )
-from fem_ageing.stats.optimise import quantile_for
-from fem_ageing.stats.weibull import Group
-from fem_ageing.tables.failures import UNITS, FailureTable
+from fem_ageing.statistics.optimise import quantile_for
+from fem_ageing.statistics.weibull import Group
 
 if TYPE_CHECKING:
-    from fem_ageing.stats.fitting import FitResult
-    from fem_ageing.stats.law_fit import LawFit
-    from fem_ageing.stats.trend import TrendResult
+    from fem_ageing.analyses.fits.law import FitResult
+    from fem_ageing.analyses.fits.trend import TrendResult
+    from fem_ageing.statistics.laws.summary import LawFit
 
 _PERCENTS = np.array([0.1, 1, 2, 5, 10, 20, 40, 63.2, 90, 99])
 _MOST_SERIES, _MOST_MARKS = 10, 400

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fem_ageing.laws.base import Array
+from fem_ageing.analyses.sweep.uncertainty import Spread
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.rounding import time_unit
 from fem_ageing.output.plots import literal, plain_log_ticks
-from fem_ageing.rounding import time_unit
-from fem_ageing.sweeps.uncertainty import Spread
 
 _MOST_SERIES = 8
 

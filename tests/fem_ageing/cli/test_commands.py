@@ -79,7 +79,7 @@ def test_a_failed_computation_exits_with_1_and_no_traceback(error, monkeypatch):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr("fem_ageing.assess.run.compute_lives", fail)
+    monkeypatch.setattr("fem_ageing.analyses.run.run.compute_lives", fail)
     done = cli("run", "epr-void")
     assert (done.exit_code, done.stderr.count("\n")) == (1, 1)
     assert "no mesh" in done.stderr

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fem_ageing as fa
-from fem_ageing.fields import forget_solves
+from fem_ageing.fields.solving import forget_solves
 from support import void
 
 LIFE = 3.14346e8
@@ -33,7 +33,7 @@ def test_the_reference_case_needs_few_solves():
     assert [event.kind for event in result.growth.events] == ["discharge", "conductor", "screen", "failure"]
     assert sum(result.growth.law_shares.values()) == pytest.approx(1)
     assert result.growth.law_shares["electromechanical"] > 0.99
-    assert any("cylinder" in each and "dimension=3" in each for each in result.warnings)
+    assert any("cylinder" in each and "dimension = 3" in each for each in result.warnings)
     assert any("crine" in each and "outside its tested range" in each for each in result.warnings)
 
 

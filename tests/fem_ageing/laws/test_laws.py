@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import fem_ageing as fa
+from fem_ageing.foundation.units import write_quantity
 from fem_ageing.laws import registry
-from fem_ageing.laws.files import from_table, set_names, to_table
-from fem_ageing.units import write_quantity
+from fem_ageing.reading.parameters import from_table, set_names, to_table
 from support import write_columns
 from worked_laws import FREQUENCY, WORKED
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import fem_ageing as fa
-from fem_ageing.heat import HeatPath
+from fem_ageing.fields.heat import HeatPath
 from fem_ageing.life.cycle import Cycle
 from support import write, write_columns
 

@@ -54,10 +54,10 @@ def test_a_mixed_population_agrees_with_direct_solves(mixed):
     stated = own.b10_s.interpolation_error / own.b10_s.value
     chosen = np.random.default_rng(0).choice(np.flatnonzero(model.weights > 0.5), 14)
     direct = [fa.run("floating-void", {"defects": [void(model.positions[k], model.radii[k])]}).life_s for k in chosen]
-    assert model.outlook.lives[chosen] == pytest.approx(direct, rel=0.02)
+    assert model.estimate.lives[chosen] == pytest.approx(direct, rel=0.02)
     assert 3 < np.isfinite(direct).sum() < 14
     # The void whose interpolated life is B10, solved directly.
-    k = int(np.abs(model.outlook.lives - own.b10_s.value).argmin())
+    k = int(np.abs(model.estimate.lives - own.b10_s.value).argmin())
     solved = fa.run("floating-void", {"defects": [void(model.positions[k], model.radii[k])]}).life_s
     assert solved == pytest.approx(own.b10_s.value, rel=stated)
 

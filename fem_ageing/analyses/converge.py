@@ -1,0 +1,171 @@
+"""The mesh and step study."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, Literal
+
+import numpy as np
+
+from fem_ageing.analyses.run.notes import CYLINDER
+from fem_ageing.fields.mesh_limits import size_problem
+from fem_ageing.fields.solving import FieldReader
+from fem_ageing.foundation.errors import InputError, within
+from fem_ageing.foundation.progress import Progress, quiet
+from fem_ageing.foundation.results import Result
+from fem_ageing.growth.front import MOST_SOLVES
+from fem_ageing.growth.loop import Outcome, grow, trace
+from fem_ageing.reading.keys.types import Quantity
+from fem_ageing.reading.study.checks import check_step
+from fem_ageing.reading.study.loading import Study, StudyLike, load_study
+
+DEFAULT_STEPS = ("0.2 mm", "0.1 mm", "0.05 mm", "0.01 mm")
+
+
+class Convergence(StrEnum):
+    CONVERGED = "converged"
+    """The finest row is within the tolerance of the extrapolated life."""
+    CONVERGING = "converging"
+    NOT_CONVERGING = "not converging"
+
+
+@dataclass(frozen=True)
+class Row:
+    size: float
+    """The step in mm, or the mesh's grade: the size of a cell over its distance from the nearest feature."""
+    life_s: float
+    deviation: float
+    """Relative, from the extrapolated life."""
+    nodes: int | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    rows: tuple[Row, ...]
+    observed_order: float | None
+    extrapolated_life_s: float
+    verdict: Convergence
+
+
+@dataclass(frozen=True)
+class FreshCheck:
+    """The coarsest step, with a solve at every step in place of the interpolated path."""
+
+    step_mm: float
+    life_s: float
+    interpolated_life_s: float
+    difference: float
+    solves: int
+    verdict: Literal["agrees", "disagrees"]
+
+
+@dataclass(frozen=True)
+class ConvergenceResult(Result):
+    kind = "converge"
+
+    title: str
+    outcome: Outcome
+    life_s: float
+    life_error_s: float
+    tolerance: float
+    mesh: Series | None
+    steps: Series | None
+    fresh: FreshCheck | None
+    """The three are None where the cable does not fail, or fails at once."""
+    warnings: tuple[str, ...]
+    inputs: dict[str, Any]
+
+
+def observed_order(sizes: Sequence[float], values: Sequence[float]) -> float | None:
+    """The p for which the changes from each size to the next best follow the changes in size^p."""
+    changes, orders = np.abs(np.diff(values)), np.arange(-2.0025, 16, 0.005)
+    if len(changes) < 2 or not (np.isfinite(changes).all() and changes.all()):
+        return None
+    expected = np.abs(np.diff(np.power(sizes, orders[:, None]), axis=1))
+    return round(float(orders[np.log(changes / expected).var(axis=1).argmin()]), 2)
+
+
+def _series(sizes: Sequence[float], lives: Sequence[float], nodes: Sequence[int | None], tolerance: float) -> Series:
+    order, limit = observed_order(sizes, lives), lives[-1]
+    last = lives[-1] - lives[-2]
+    converging = order is not None and order > 0.3
+    if order is not None and converging:
+        limit += last / ((sizes[-2] / sizes[-1]) ** order - 1)
+    remaining = abs(limit - lives[-1]) if converging else float(np.abs(np.diff(lives[-3:])).max())
+    verdict = Convergence.CONVERGING if converging else Convergence.NOT_CONVERGING
+    verdict = Convergence.CONVERGED if remaining <= tolerance * limit else verdict
+    rows = (Row(size, life, life / limit - 1, count) for size, life, count in zip(sizes, lives, nodes, strict=True))
+    return Series(tuple(rows), order, limit, verdict)
+
+
+def _read_steps(study: Study, steps: Sequence[str]) -> list[float]:
+    with within("`steps=`"):
+        sizes = sorted(
+            {Quantity("mm", 1e-12, study.case.specimen.thickness).read(step) for step in steps}, reverse=True
+        )
+    if len(sizes) < 3:
+        raise InputError("`steps=`: give at least three different sizes, so that an order can be observed")
+    check_step(study.case, sizes[-1], "`steps=`")
+    if study.case.specimen.thickness / sizes[0] > MOST_SOLVES / 2:
+        raise InputError(
+            f"`steps=`: the coarsest is solved afresh at every step, at most {MOST_SOLVES // 2:,} times; "
+            "add a larger one"
+        )
+    return sizes
+
+
+def converge(
+    study: StudyLike,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    steps: Sequence[str] | None = None,
+    levels: int = 4,
+    progress: Progress = quiet,
+) -> ConvergenceResult:
+    """Repeat the growth on `levels` meshes and at fixed `steps`, given as quantities such as "0.1 mm"."""
+    study = load_study(study, overrides)
+    case, symmetry = study.case, study.case.start.symmetry
+    if not any(part.grows for part in case.start.parts):
+        raise InputError(
+            f"{study.name}: defects: none can grow, so there is no mesh or step to study; `run` gives "
+            "the other lives with their errors"
+        )
+    if not 3 <= levels <= len(symmetry.levels):
+        raise InputError(f"`levels=`: give from 3 to {len(symmetry.levels)}")
+    if problem := size_problem(case.start, symmetry.resolution(symmetry.levels[levels - 1])):
+        raise InputError(f"`levels=`: {problem}; use fewer")
+    if steps is None and case.specimen.thickness < 1:  # the usual steps would cross thin insulation in one or two
+        steps = [f"{case.specimen.thickness * part:.3g} mm" for part in (0.04, 0.02, 0.01, 0.002)]
+    sizes = _read_steps(study, steps or DEFAULT_STEPS)
+    path = grow(case, progress)
+    mesh = stepped = fresh = None
+    if 0 < path.life < math.inf:
+        # The path is resolved well beyond the tolerance, so that the rows differ by their meshes alone.
+        readers = [
+            FieldReader(case, level, progress, 24 if symmetry.cheap else 12) for level in symmetry.levels[:levels]
+        ]
+        lives = [trace(reader, case.tolerance / (30 if symmetry.cheap else 3)).life for reader in readers]
+        nodes = [reader.read(path.stages[0].start).nodes for reader in readers]
+        mesh = _series([reader.resolution.grade for reader in readers], lives, nodes, case.tolerance)
+        reader = FieldReader(case, path.level, progress)
+        lives = [trace(reader, case.tolerance, size).life for size in sizes]
+        stepped = _series(sizes, lives, [None] * len(sizes), case.tolerance)
+        direct = trace(FieldReader(case, path.level, progress), case.tolerance, sizes[0], afresh=True)
+        difference = direct.life / lives[0] - 1
+        verdict: Any = "agrees" if abs(difference) <= case.tolerance else "disagrees"
+        fresh = FreshCheck(sizes[0], direct.life, lives[0], difference, direct.solves, verdict)
+    error = path.mesh_error + path.path_error if math.isfinite(path.life) else math.inf
+    warnings = (CYLINDER,) if symmetry.endless else ()
+    return ConvergenceResult(
+        title=study.title,
+        outcome=path.outcome,
+        life_s=path.life,
+        life_error_s=error,
+        tolerance=case.tolerance,
+        mesh=mesh,
+        steps=stepped,
+        fresh=fresh,
+        warnings=warnings,
+        inputs=study.inputs(),
+    )

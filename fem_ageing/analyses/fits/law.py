@@ -1,0 +1,184 @@
+"""Fits life laws to a table, over all its conditions at once."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from fem_ageing.foundation.errors import ComputationError, InputError, suggest, within
+from fem_ageing.foundation.results import Result, TableReading
+from fem_ageing.laws.law import LifeLaw
+from fem_ageing.laws.registry import get_law
+from fem_ageing.reading.cells.table import TableOptions
+from fem_ageing.reading.parameters import read_value
+from fem_ageing.reading.tables.experiment import read_experiment
+from fem_ageing.statistics.figures import check_shape
+from fem_ageing.statistics.groups import group_rows
+from fem_ageing.statistics.laws import extrapolation
+from fem_ageing.statistics.laws.estimation import Settings, estimate_law
+from fem_ageing.statistics.laws.experiment import Experiment, read_stresses
+from fem_ageing.statistics.laws.summary import LawFit, summarise
+from fem_ageing.statistics.optimise import Limits, check_limits
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """How far the laws' B63 lie apart at one stress."""
+
+    at: str
+    shortest_s: float
+    longest_s: float
+    factor: float
+
+
+@dataclass(frozen=True)
+class FitResult(LawFit, Result):
+    """The law with the lowest AIC, with all the laws in `ranking`."""
+
+    kind = "fit"
+
+    table: str
+    method: str
+    limits: str
+    confidence: float
+    ranking: tuple[LawFit, ...]
+    refused: dict[str, str]
+    """The laws that could not be fitted, and why."""
+    disagreement: tuple[Disagreement, ...]
+    reading: TableReading | None
+    kalman: extrapolation.KalmanResult | None
+    quantiles: tuple[extrapolation.Quantile, ...]
+
+
+def _choose_method(
+    experiment: Experiment, method: str | None, shape: float | None
+) -> tuple[Experiment, bool, list[str]]:
+    """The experiment with mean lives turned into B63, whether to use least squares, and warnings."""
+    table, notes = experiment.table, []
+    if method not in (None, "likelihood", "least-squares"):
+        raise InputError(f"`method=`: '{method}' is not known; use likelihood or least-squares")
+    summary = table.kind in ("b63", "mean")
+    if summary and method == "likelihood":
+        raise InputError(f"{table.name}: a table of {table.kind} lives has no likelihood; leave `method=` out")
+    if method == "least-squares" and ((table.lower != table.upper).any() or table.entry is not None):
+        raise InputError(f"{table.name}: least squares cannot use survivors, intervals or entries; leave `method=` out")
+    once = len(group_rows(table)[0]) == len(table.lower) == table.count.sum() and len(table.lower) <= 100
+    if method is None and not summary and once and not table.has_status and not table.rising:
+        summary = True
+        notes.append(
+            "Each condition has one time and the table has no status column, so the times are taken for B63 and "
+            'fitted by least squares. If they are single failures, give `method="likelihood"`.'
+        )
+    if table.kind == "mean" and shape:
+        lives = table.lower / math.gamma(1 + 1 / shape)
+        experiment = replace(experiment, table=replace(table, lower=lives, upper=lives))
+    elif table.kind == "mean":
+        notes.append(
+            "Mean lives are taken for B63, which is up to 13% longer for a shape above 1; `shape=` converts them."
+        )
+    return experiment, summary or method == "least-squares", notes
+
+
+def _held(law: LifeLaw, experiment: Experiment, hold: Mapping[str, str | float]) -> tuple[dict[str, float], list[str]]:
+    held, notes = {}, []
+    for each in law.parameters:
+        given = hold.get(each.name, experiment.table.settings.get(each.name) if each.default is not None else None)
+        if given is not None:
+            with within(f"`hold=` {each.name}"):
+                held[each.name] = read_value(each, given, "voltage" if experiment.in_volts else "field")
+        elif each.default is not None:
+            held[each.name] = each.default
+            if each.name == "permittivity":
+                notes.append(
+                    f"The permittivity is taken as {each.default:g}. No life depends on that, only the size of the "
+                    'parameter that it multiplies; state it with `hold={"permittivity": "VALUE"}`.'
+                )
+    return held, notes
+
+
+def fit(
+    table: str | Path,
+    law: str | Sequence[str],
+    *,
+    at: str | Sequence[str] = (),
+    hold: Mapping[str, str | float] | None = None,
+    given: Mapping[str, str] | None = None,
+    shape: float | None = None,
+    method: str | None = None,
+    limits: Limits = "likelihood-ratio",
+    confidence: float = 0.9,
+    seed: int = 0,
+    kalman: bool = False,
+    drift: float = 0.1,
+    quantiles: bool = False,
+    options: TableOptions | None = None,
+) -> FitResult:
+    """Fit one life law or several to a table of failures.
+
+    `at` gives stresses to predict at, such as "150 V, 150 degC". `hold` fixes parameters. `given` adds conditions
+    that all rows share, such as {"frequency": "60 Hz", "thickness": "90 um"}. `shape` fixes the Weibull shape.
+    """
+    check_limits(limits, confidence)
+    check_shape(shape)
+    names = [name.strip() for each in ([law] if isinstance(law, str) else law) for name in each.split(",")]
+    laws, hold, places = list(dict.fromkeys(map(get_law, names))), hold or {}, [at] if isinstance(at, str) else list(at)
+    known = {each.name for chosen in laws for each in chosen.parameters}
+    if not laws or seed < 0:
+        raise InputError("name a law with `law=`, and give no negative `seed=`")
+    for name in hold.keys() - known:
+        raise InputError(f"`hold=` {name}: not a parameter of {', '.join(names)}. {suggest(name, sorted(known))}")
+    for text in places:
+        read_stresses(text)
+    experiment, squares, notes = _choose_method(
+        read_experiment(table, options or TableOptions(), given or {}), method, shape
+    )
+    notes += experiment.table.notes
+    if experiment.table.labels is not None and len(set(experiment.table.labels)) > 1:
+        notes.append(
+            "The table's groups are pooled in one fit; fit each from its own table if they are different materials."
+        )
+    settings = Settings(squares, shape, limits, confidence, seed)
+    method = "least squares on ln t" if squares else "maximum likelihood"
+    ranking, refused = [], {}
+    for chosen in laws:
+        try:
+            own, assumed = experiment.for_law(chosen)
+            held, defaults = _held(chosen, own, hold)
+            targets = [(text, own.target(text, chosen)) for text in places]
+            ranking.append(summarise(estimate_law(chosen, own, held, settings), method, targets, [*assumed, *defaults]))
+        except (InputError, ComputationError) as error:
+            refused[chosen.name] = str(error)
+        except Exception as error:  # a user's own law may raise anything, and must not stop the others
+            if len(laws) == 1:
+                raise
+            refused[chosen.name] = f"{type(error).__name__}: {error}"
+    if not ranking:
+        reasons = [reason if len(laws) == 1 else f"{name}: {reason}" for name, reason in refused.items()]
+        raise InputError(f"{table}: " + "\n  ".join(reasons))
+    ranking.sort(key=lambda each: each.aic)
+    best, spread = ranking[0], []
+    for index, text in enumerate(places if len(ranking) > 1 else ()):
+        lives = sorted(each.predictions[index].b63_s for each in ranking)
+        spread.append(
+            Disagreement(text, lives[0], lives[-1], lives[-1] / lives[0] if 0 < lives[0] < lives[-1] else 1.0)
+        )
+        if (factor := spread[-1].factor) > 3:
+            amount = f"by a factor of {factor:.3g}" if math.isfinite(factor) else "on whether the life ends at all"
+            notes.append(
+                f"At {text} the laws' B63 disagree {amount}; each law's limits assume that it is the true one."
+            )
+    notes += [f"The law '{name}' could not be fitted: {reason}." for name, reason in refused.items()]
+    targets = [(text, best.fitted.model.experiment.target(text, best.fitted.model.law)) for text in places]
+    return FitResult(
+        **vars(replace(best, warnings=(*best.warnings, *notes))),
+        table=str(table),
+        method=method,
+        limits=limits,
+        confidence=confidence,
+        ranking=tuple(ranking),
+        refused=refused,
+        disagreement=tuple(spread),
+        reading=experiment.table.reading,
+        kalman=extrapolation.kalman(best.fitted, targets, drift) if kalman else None,
+        quantiles=extrapolation.quantiles(best.fitted, targets) if quantiles else (),
+    )

@@ -1,0 +1,140 @@
+"""One Weibull fit for each test condition of a table."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem_ageing.foundation.errors import InputError
+from fem_ageing.foundation.results import INTERNAL, Result, TableReading
+from fem_ageing.reading.bundled import locate
+from fem_ageing.reading.cells.table import TableOptions
+from fem_ageing.reading.tables.failures import read_failures
+from fem_ageing.statistics import groups
+from fem_ageing.statistics.failures import FailureTable
+from fem_ageing.statistics.figures import PERCENTILES, Test, check_shape, in_table_units
+from fem_ageing.statistics.optimise import Limits, check_limits
+from fem_ageing.statistics.weibull import Group, fit_group, split_table
+
+METHODS = ("likelihood", "rank", "rank-y")
+
+
+@dataclass(frozen=True)
+class WeibullResult(Result):
+    kind = "weibull"
+
+    table: str
+    unit: str
+    method: str
+    limits: str
+    confidence: float
+    groups: tuple[Group, ...]
+    common_shape: float | None
+    common_shape_test: Test | None
+    reading: TableReading | None
+    warnings: tuple[str, ...]
+    samples: tuple[FailureTable, ...] = field(repr=False, metadata=INTERNAL)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Each group also has its values under keys with the unit, such as `scale_s` and `b10_s`."""
+        data = super().to_dict()
+        for group in data["groups"]:
+            values = {"scale": group["scale"]} | {name: group["percentiles"].get(name) for name in PERCENTILES}
+            group.update({groups.keyed(name, self.unit): value for name, value in values.items()})
+        return data
+
+
+def _in_fields(table: FailureTable) -> FailureTable:
+    """Breakdown voltages as fields, where each specimen's thickness was measured, and so is no test condition."""
+    thickness = table.conditions.get("thickness")
+    if table.kind != "strength" or thickness is None or np.ptp(thickness) == 0:
+        return table
+    if thickness.max() > 1.5 * thickness.min() and 2 * len(np.unique(thickness)) <= len(thickness):
+        return table
+    table = replace(table, conditions={role: each for role, each in table.conditions.items() if role != "thickness"})
+    if table.unit != "kV":
+        return table
+    note = "Each breakdown voltage is divided by its specimen's own thickness."
+    lower, upper = table.lower / thickness, table.upper / thickness
+    return replace(table, lower=lower, upper=upper, unit="kV/mm", table_unit=("kV/mm", 1.0), notes=(*table.notes, note))
+
+
+def weibull(
+    table: str | Path,
+    *,
+    method: str = "likelihood",
+    shape: float | None = None,
+    three_parameter: bool = False,
+    limits: Limits = "likelihood-ratio",
+    confidence: float = 0.9,
+    options: TableOptions | None = None,
+) -> WeibullResult:
+    """Fit a Weibull distribution to the times or the breakdown strengths of each test condition.
+
+    `method` is "likelihood", "rank" (regression of ln t on Benard's ranks) or "rank-y" (of the ranks on ln t).
+    The limits come from the likelihood with any method.
+    """
+    check_limits(limits, confidence)
+    check_shape(shape)
+    if method not in METHODS:
+        raise InputError(f"`method=`: '{method}' is not known; use {', '.join(METHODS)}")
+    data = _in_fields(read_failures(locate(table, ".csv"), options or TableOptions()))
+    if data.kind in ("b63", "mean"):
+        raise InputError(f"{table}: holds one {data.kind} life for each condition, not single failures; use `fit`")
+    samples = split_table(data)
+    if not shape and len(samples) > max(3, data.count.sum() / 2):
+        raise InputError(
+            f"{table}: most units have a condition of their own, so there is no sample to fit; use `fit`, or drop a "
+            'column that differs from unit to unit with `column={"NAME": "ignore"}`'
+        )
+    settings: dict[str, Any] = {
+        "shape": shape,
+        "method": method,
+        "located": three_parameter,
+        "limits": limits,
+        "confidence": confidence,
+    }
+    fitted = [fit_group(*each, **settings) for each in samples]
+    refused = [f"{group.label}: {group.refusal}" for group in fitted if group.refusal]
+    if len(refused) == len(fitted):
+        raise InputError(f"{table}: no estimate. " + "; ".join(refused[:3]).removeprefix("all: "))
+    warnings = [*data.notes, *(f"No estimate at {reason}." for reason in refused)]
+    if few := [group.label for group in fitted if not (group.refusal or shape) and group.failures < 5]:
+        warnings.append(
+            f"Fewer than five failures at {'; '.join(few[:8])}: the shape tends to come out too high there."
+        )
+    if unfailed := [group.label for group in fitted if not (group.refusal or group.failures)]:
+        warnings.append(
+            f"No unit failed at {'; '.join(unfailed[:8])}, so there is only a lower limit: one-sided at "
+            f"{confidence:.0%}, and resting on the shape of {shape:g}.".replace(" at all,", ",")
+        )
+    if three_parameter and method != "likelihood":
+        warnings.append("The limits take the location as known, and so are too narrow.")
+    common = test = None
+    good = np.array([not group.refusal for group in fitted])
+    if good.sum() > 1 and method == "likelihood" and not (shape or three_parameter):
+        index = groups.group_rows(data)[1]
+        if common := groups.common_shape(kept := data.rows(good[index]), index[good[index]]):
+            statistic = 2 * (
+                sum(group.log_likelihood or 0 for group in fitted) - in_table_units(kept, common.log_likelihood)
+            )
+            freedom = int(good.sum()) - 1
+            test = Test("likelihood ratio", statistic, freedom, groups.chi_square_tail(statistic, freedom))
+            if test.p < 0.05:
+                warnings.append(
+                    f"The shapes differ between conditions (p = {test.p:.2g}), which suggests more than one mechanism."
+                )
+    return WeibullResult(
+        table=str(table),
+        unit=data.unit,
+        method=method,
+        limits=limits,
+        confidence=confidence,
+        groups=tuple(fitted),
+        common_shape=common.shape if common else None,
+        common_shape_test=test,
+        reading=data.reading,
+        warnings=tuple(warnings),
+        samples=tuple(sample for sample, _, _ in samples),
+    )

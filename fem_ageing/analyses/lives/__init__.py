@@ -1,0 +1,1 @@
+"""The parts of a run: each way in which a specimen can fail."""

@@ -1,0 +1,149 @@
+"""The field at each defect before anything grows."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fem_ageing.fields.solving import FieldReader, Physics, solve
+from fem_ageing.fields.undisturbed import undisturbed_field
+from fem_ageing.laws.closed_forms import capacitor_void_field
+from fem_ageing.model.case import Case
+from fem_ageing.model.defects import State
+from fem_ageing.model.symmetry import PLANAR
+from fem_ageing.reading.study.loading import Study
+from geometry.meshing.clearance import clearance
+from geometry.shapes import INNER, OUTER, Shape
+
+_MOST_DC_ONSETS = 5
+
+
+@dataclass(frozen=True)
+class DefectResult:
+    """Fields are rms for AC, except the inception field, which is a peak. What does not apply is None."""
+
+    kind: str
+    position_mm: float
+    angle_deg: float
+    undisturbed_field_kV_per_mm: float
+    enhancement: float
+    """Over the undisturbed field: the void field for a void, and the peak field for any other defect."""
+    void_field_kV_per_mm: float | None = None
+    void_field_error_kV_per_mm: float | None = None
+    capacitor_model_field_kV_per_mm: float | None = None
+    inception_field_kV_per_mm: float | None = None
+    inception_voltage_kV: float | None = None
+    inception_voltage_error_kV: float | None = None
+    discharges: bool | None = None
+    """Whether the void discharges at the service voltage, before any neighbour grows."""
+    peak_field_kV_per_mm: float | None = None
+    peak_field_error_kV_per_mm: float | None = None
+
+
+def undisturbed_at(case: Case, shape: Shape) -> float:
+    """The field that the sound cable has at a defect's centre."""
+    distance, angle = (shape.inner + shape.outer) / 2, shape.angle
+    if case.specimen.uniform or not case.duty.is_dc:
+        return undisturbed_field(case, distance, angle)
+    # No closed form covers this: a quadratic is fitted to the nearest samples of a defect-free solve.
+    field = solve(State(case.specimen), Physics.of(case), PLANAR.resolution(3)).field
+    positions, _, strength, _ = field.samples()
+    cells = field.mesh.layer == case.specimen.insulation.layer_at(distance, angle)
+    x = positions[0, cells].ravel() - distance * math.cos(angle)
+    y = positions[1, cells].ravel() - distance * abs(math.sin(angle))
+    near = np.argsort(np.hypot(x, y))[:30]
+    x, y = x[near], y[near]
+    return float(np.linalg.lstsq(np.array([x**0, x, y, x * x, x * y, y * y]).T, strength[cells].ravel()[near])[0][0])
+
+
+def _inception_voltage(reader: FieldReader, index: int, field: float, needed: float) -> float:
+    """The field is linear in an AC voltage. Under DC it is nearly so, and a few secant steps settle it.
+
+    SciPy's secant would start from a second guess of its own, and so cost another solve.
+    """
+    case = reader.case
+    voltage = case.duty.peak_voltage * needed / field
+    if case.duty.is_dc and len(case.start.parts) <= _MOST_DC_ONSETS:
+        last, slope = (case.duty.peak_voltage, field), 1.0
+        for _ in range(8):
+            if abs(math.log(voltage / last[0])) < 1e-5:
+                break
+            field = (
+                FieldReader(replace(case, duty=case.duty.at_voltage(voltage)), reader.level)
+                .read(case.start)
+                .inside[index]
+            )
+            slope = max(math.log(field / last[1]) / math.log(voltage / last[0]), 0.2)
+            last, voltage = (voltage, field), voltage * (needed / field) ** (1 / slope)
+    return float(voltage)
+
+
+def _void(reader: FieldReader, index: int, base: DefectResult) -> DefectResult:
+    case = reader.case
+    state, shape = case.start, case.start.parts[index].shape
+    field = float(reader.read(state).inside[index])
+    error = abs(float(reader.read(state, check=True).inside[index]) - field) + 3 * reader.least_error * field
+    opened = clearance(reader.resolution)
+    if min(case.specimen.insulation.to_electrode(shape, side).gap for side in (INNER, OUTER)) < opened * shape.smallest:
+        error += 2 * opened * field  # the mesh holds a touching void that far off the electrode
+    inception = float(case.inception.field(shape.length))
+    voltage = _inception_voltage(reader, index, field, inception / case.crest)
+    flat = None
+    if len(case.layers) == 1 and not case.duty.is_dc:
+        thickness = float(np.ptp(case.specimen.electrodes(shape.angle)))
+        flat = capacitor_void_field(case.duty.peak_voltage, thickness, shape.length, case.layers[0].permittivity)
+    return replace(
+        base,
+        enhancement=field / base.undisturbed_field_kV_per_mm,
+        void_field_kV_per_mm=field,
+        void_field_error_kV_per_mm=error,
+        capacitor_model_field_kV_per_mm=flat,
+        inception_field_kV_per_mm=inception,
+        inception_voltage_kV=voltage,
+        inception_voltage_error_kV=voltage * error / field,
+        discharges=case.crest * field >= inception,
+    )
+
+
+def _peaks(case: Case, level: int) -> list[float]:
+    """The highest field beside each part, at the peak voltage."""
+    physics = Physics.of(case)
+    solution = solve(case.start, physics, case.start.symmetry.resolution(level))
+    peaks = [0.0] * len(case.start.parts)
+    for index, body, shape in solution.shapes():
+        part = case.start.parts[index]
+        if not part.void:
+            peak, place = solution.field.peak_field(shape)
+            for side in (INNER, OUTER) if part.conducting else ():
+                if math.dist(place, shape.tip(side)) < 0.2 * shape.tip_radius:  # the weak flux is more accurate
+                    peak = solution.field.tip_field(body, shape, side) or peak
+            peaks[index] = peak * case.duty.peak_voltage / physics.voltage
+    return peaks
+
+
+def describe_defects(study: Study, reader: FieldReader) -> tuple[DefectResult, ...]:
+    """In the study's order."""
+    case, found = reader.case, {}
+    solid = any(not part.void for part in case.start.parts)
+    rough, peaks = (_peaks(case, reader.level + finer) if solid else [] for finer in (0, 1))
+    for index, (part, number) in enumerate(zip(case.start.parts, case.frame.numbers, strict=True)):
+        given, position = study.spec.defects[number], (part.shape.inner + part.shape.outer) / 2
+        sound = undisturbed_at(case, part.shape)
+        base = DefectResult(
+            kind=given.kind,
+            position_mm=round(position, 10),
+            angle_deg=given.angle,
+            undisturbed_field_kV_per_mm=sound,
+            enhancement=math.nan,
+        )
+        if part.void:
+            found[number] = _void(reader, index, base)
+        else:
+            error = abs(peaks[index] - rough[index]) + reader.least_error * peaks[index]
+            found[number] = replace(
+                base,
+                enhancement=peaks[index] / sound,
+                peak_field_kV_per_mm=peaks[index],
+                peak_field_error_kV_per_mm=error,
+            )
+    return tuple(found[number] for number in sorted(found))

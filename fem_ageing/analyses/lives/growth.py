@@ -1,0 +1,119 @@
+"""The result of growing a study's defects."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fem_ageing.fields.solving import FieldReader
+from fem_ageing.foundation.results import INTERNAL
+from fem_ageing.growth.kinetics import STALLED, law_speeds
+from fem_ageing.growth.loop import EventKind, Outcome, Trajectory, grow, trace
+
+
+@dataclass(frozen=True)
+class Event:
+    time_s: float
+    kind: EventKind
+    defects: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class GrowthResult:
+    outcome: Outcome
+    life_s: float
+    life_error_s: float
+    """The sum of the four errors below."""
+    mesh_error_s: float
+    path_error_s: float
+    load_error_s: float
+    step_error_s: float
+    """How far a fixed-step sum lies from the converged life."""
+    converged_life_s: float
+    mesh_level: int
+    law_shares: dict[str, float]
+    """Of the distance that the laws drive."""
+    instant_share: float
+    """Of the whole distance: the part crossed in no time, at or above the dielectric strength."""
+    first_tip_field_kV_per_mm: float | None
+    events: tuple[Event, ...]
+    failed_by: int | None
+    """Among the defects that bridge the insulation, the first to grow; of several, the one that grew most."""
+    trajectory: Trajectory = field(repr=False, metadata=INTERNAL)
+    cautions: tuple[str, ...] = field(repr=False, metadata=INTERNAL)
+
+
+def _ageing_steps(path: Trajectory) -> Iterator[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
+    """For each moving tip of each stage: its layer, and the distances, fields and rises between rows."""
+    for stage in path.stages:
+        distance, fields, rises = stage.midway()
+        for column, tip in enumerate(stage.tips):
+            yield stage.start.layer(tip), distance[:, column], fields[:, column], rises[:, column]
+
+
+def law_usage(path: Trajectory) -> tuple[dict[str, float], float, list[str]]:
+    """Each law's share, the instant share, and warnings about the laws' ranges."""
+    case, covered, instant = path.case, defaultdict[str, float](float), 0.0
+    used = defaultdict[int, list[np.ndarray]](list)
+    for layer, distance, fields, rises in _ageing_steps(path):
+        slow = (fields < case.layers[layer].strength) & (fields > 0)
+        instant += float(distance[fields >= case.layers[layer].strength].sum())
+        if slow.any():
+            speeds = np.maximum(law_speeds(case, layer, fields[slow], rises[slow]), 2 * STALLED)
+            shares = np.exp(speeds - np.logaddexp.reduce(speeds, axis=0)) @ distance[slow]
+            for law, share in zip(case.layers[layer].growth_laws, shares.tolist(), strict=True):
+                covered[law.law.family or law.law.name] += share
+            # A shielded tip that hardly moves would stretch the range down to zero.
+            moving = slow & (distance >= 1e-3 * distance.max()) & (distance.sum() >= 1e-4 * case.specimen.thickness)
+            used[layer].append(np.array([fields, rises])[:, moving if len(case.start.parts) > 1 else slow])
+    cautions: list[str] = []
+    for layer, pieces in used.items():
+        fields, rises = np.concatenate(pieces, axis=1)
+        if len(fields):
+            temperatures = case.duty.temperatures(np.array([rises.min(), rises.max()]))
+            spans = (fields.min(), fields.max()), (temperatures.min(), temperatures.max())
+            for law in case.layers[layer].growth_laws:
+                cautions += law.cautions(*spans, case.duty.frequency)
+    total = sum(covered.values())
+    return {name: each / total for name, each in covered.items() if total}, instant / (total + instant or 1), cautions
+
+
+def _culprit(path: Trajectory) -> int:
+    def blame(index: int) -> tuple[int, float]:
+        first = next((k for k, stage in enumerate(path.stages) if index in dict(stage.tips)), len(path.stages))
+        return -first, path.end.parts[index].shape.length - path.case.start.parts[index].shape.length
+
+    return max(path.end.bridge, key=blame)
+
+
+def growth_result(reader: FieldReader, step: float | None) -> GrowthResult:
+    case = reader.case
+    path = converged = grow(case, reader=reader)
+    if step:
+        path = trace(reader, case.tolerance, step)
+    errors = [math.inf] * 4
+    if math.isfinite(path.life):
+        load = abs(path.retimed(case, coarser=True) - path.life) if case.duty.coarser else 0.0
+        errors = [converged.mesh_error, converged.path_error, load, abs(path.life - converged.life)]
+    numbers = case.frame.numbers
+    shares, instant, cautions = law_usage(path)
+    return GrowthResult(
+        outcome=path.outcome,
+        life_s=path.life,
+        life_error_s=sum(errors),
+        mesh_error_s=errors[0],
+        path_error_s=errors[1],
+        load_error_s=errors[2],
+        step_error_s=errors[3],
+        converged_life_s=converged.life,
+        mesh_level=reader.level,
+        law_shares=shares,
+        instant_share=instant,
+        first_tip_field_kV_per_mm=float(path.stages[0].fields[0].max()) if path.stages else None,
+        events=tuple(Event(time, kind, tuple(sorted(numbers[i] for i in parts))) for time, kind, parts in path.events),
+        failed_by=numbers[_culprit(path)] if path.end.bridge else None,
+        trajectory=path,
+        cautions=tuple(cautions),
+    )

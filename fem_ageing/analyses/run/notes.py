@@ -1,0 +1,196 @@
+"""The warnings, assumptions and sources of a run, in words."""
+
+import math
+from collections.abc import Collection, Iterator
+
+from fem_ageing.analyses.lives.computing import ComputedLives
+from fem_ageing.analyses.lives.defects import DefectResult
+from fem_ageing.discharge.inception import ConstantField
+from fem_ageing.fields.undisturbed import temperature_rise
+from fem_ageing.foundation import citations
+from fem_ageing.foundation.constants import HOUR, ZERO_CELSIUS
+from fem_ageing.reading.study.loading import SoundLaw, Study
+
+CYLINDER = (
+    "In 2D each defect is an endless cylinder. A sphere of the same size concentrates the field more and fails "
+    "several times sooner; set numerics.dimension = 3 for that answer."
+)
+
+
+def heat_warnings(study: Study) -> Iterator[str]:
+    case = study.case
+    for substance, radius in zip(study.substances, case.specimen.faces, strict=False):
+        rated = substance.keys.get("rated_temperature", math.inf)
+        rise = float(temperature_rise(case.specimen, case.layers, radius))
+        hottest = float((case.duty.temperature + case.duty.heat * rise).max())
+        if study.cycle:  # its states are condensed, and miss the very peak
+            path = study.cycle.path
+            hottest = study.cycle.hottest(lag=True, below=path.inner_screen + path.insulation - rise)
+        if hottest > rated + 0.005:
+            yield (
+                f"The insulation reaches {hottest - ZERO_CELSIUS:.1f} °C, above its rating of "
+                f"{rated - ZERO_CELSIUS:g} °C."
+            )
+
+
+def idle_keys(keys: Collection[str]) -> Iterator[str]:
+    if keys:
+        one = len(keys) == 1
+        yield (
+            f"{', '.join(sorted(keys))} {'is' if one else 'are'} set but cannot act, since nothing that this study "
+            f"computes uses {'it' if one else 'them'}."
+        )
+
+
+def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ...]) -> Iterator[str]:
+    case, growth = study.case, lives.growth
+    yield from study.notes
+    if case.start.symmetry.endless and (defects or lives.population):
+        yield CYLINDER
+    yield from heat_warnings(study)
+    for part in (growth, lives.shells, lives.link, lives.population):
+        yield from part.cautions if part else ()
+    for index, defect in enumerate(defects):
+        onset, error = defect.inception_voltage_kV, defect.inception_voltage_error_kV
+        if onset and error and abs(onset - case.duty.peak_voltage) < error:
+            yield f"Defect {index} is within the numerical error of discharging; tighten numerics.tolerance."
+    if growth and growth.life_s == 0:
+        yield "The field at the tip exceeds the dielectric strength all the way, so the cable fails at once."
+    if growth and case.duty.is_dc and growth.trajectory.stages:
+        yield (
+            "Under DC a void discharges only as often as its wall's charge leaks away. Treating it as conducting "
+            "throughout, as here, errs on the safe side, perhaps by far."
+        )
+    errors = [(growth.life_error_s - growth.step_error_s, growth.life_s)] if growth else []
+    errors += [(each.life_error_s, each.life_s) for each in (lives.link, lives.shells) if each]
+    if lives.shells and lives.shells.count:
+        errors.pop()
+    for error, life in errors:
+        if 0 < life < math.inf and error > case.tolerance * life:
+            yield f"A numerical error of {error / life:.2%} remains, above the tolerance of {case.tolerance:.2%}."
+    if study.cycle and lives.first[0] < 10 * study.cycle.period:
+        yield (
+            "The life is under ten periods of the load table. Miner's rule here takes the mean damage of a whole "
+            "period, so that the life may be off by up to one period."
+        )
+
+
+def _growth_assumptions(study: Study) -> Iterator[str]:
+    case, growth = study.case, study.spec.growth
+    rule = (
+        f"{case.inception.constant:g} kV/mm"
+        if isinstance(case.inception, ConstantField)
+        else "the streamer criterion for air"
+    )
+    yield f"A void discharges when the peak of its mean field reaches {rule}, and conducts from then on."
+    yield (
+        "A cavity grows as a round-ended channel of its first width."
+        if case.shape == "channel"
+        else "A cavity stays round, or keeps its proportions, with its two tips on one radial line."
+    )
+    yield "The laws' speeds add. A life law advances a tip by its specimen's thickness in one life."
+    yield "Where the field reaches the dielectric strength, a tip advances in no time."
+    if growth.step:
+        yield (
+            f"The life is a sum over steps of {growth.step:g} mm; its error includes the distance to the "
+            "converged life."
+        )
+    if case.duty.heat.any() and not case.duty.is_dc:
+        yield "Each tip has the temperature of the undisturbed cable at its place."
+
+
+def _test_assumptions(study: Study) -> Iterator[str]:
+    if not (test := study.passed_test) or not (keys := study.spec.qualification):
+        return
+    figures = {
+        "exponent": f"an exponent n of {test.exponent:g}",
+        "activation_energy": f"an activation energy of {test.activation_energy:g} eV",
+        "weibull_shape": f"a Weibull shape of {test.weibull_shape:g}",
+        "confidence": f"a confidence of {test.confidence:.4g}",
+    }
+    listed = ", ".join(text + " (default)" * (key not in keys.model_fields_set) for key, text in figures.items())
+    yield f"The passed test carries over by a rate of ageing Eⁿ exp(−Ea/kT), with {listed}."
+    yield (
+        "The tested cable is this one without its defects, at the service frequency, and at the test's temperature "
+        "throughout its wall and for the whole time."
+    )
+
+
+def _heat_assumptions(study: Study) -> Iterator[str]:
+    path = study.service.path
+    if not study.case.duty.heat.any():
+        yield "The study gives no current and no loss tangent, so the wall is at one temperature."
+        return
+    resistance = "the DC resistance at its temperature" if path.resistance_coefficient else "a constant resistance"
+    sources = [f"the conductor's I²R, with {resistance}"] if path.resistance else []
+    sources += ["the dielectric loss, of which half counts as crossing the wall"] if path.loss_per_kv2 else []
+    sources += [f"sheath losses of {path.sheath_loss_factor:g} times I²R"] if path.sheath_loss_factor else []
+    yield (
+        f"The only heat is {'; '.join(sources)}. The conductor is {path.internal:.3g} K above the outside for each W/m."
+    )
+    if study.cycle and study.cycle.held is not None and len(study.cycle.held) == 1:
+        yield "service.conductor_temperature is the highest of the load cycle, with the outside at a constant one."
+
+
+def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
+    case, spec = study.case, study.spec
+    if case.duty.is_dc:
+        exact = "Cooper's closed form" if spec.shells and spec.shells.dc_field == "cooper" else "solved exactly"
+        yield f"The DC field is the steady one for a conductivity ∝ exp(aT + bE), {exact}, with no trapped charge."
+    else:
+        yield "Voltages are from conductor to screen. Voltages and fields are rms, except the inception field."
+    if lives.growth or lives.population:
+        yield from _growth_assumptions(study)
+    if lives.growth:
+        yield (
+            f"Each life per length takes the study's defects once in every {spec.length.unit:g} m, and a "
+            f"Weibull shape of {spec.length.weibull_shape:g}."
+        )
+    if ageing := lives.shells or lives.link:
+        size = f"{study.length:g} m of cable" if ageing.scaled_to_length else "the volume that the law was fitted on"
+        yield (
+            f"Insulation fails at its weakest link, with a Weibull shape of {ageing.weibull_shape:g}. "
+            f"Its life is the B63 of {size}."
+        )
+    if lives.link and case.start.parts:
+        yield (
+            f"In the weakest-link life the defects occur once in {lives.link.length_m:g} m, and their field fills an "
+            f"axial length of {lives.link.defect_length_mm:.3g} mm."
+        )
+    if lives.population:
+        yield "Voids are round, independent of one another, and spread evenly by volume along the cable."
+    yield from _test_assumptions(study)
+    yield from _heat_assumptions(study)
+    if cycle := study.cycle:
+        yield (
+            f"The load table repeats every {cycle.period / HOUR:g} h, and damage adds by Miner's rule. The temperature "
+            f"rise follows the current with one time constant, {cycle.time_constant / 60:.3g} min; the "
+            "soil's is not included" + (", which overstates the swings." if cycle.path.external else ".")
+        )
+    if any(layer.kind == "screen" for layer in spec.layers):
+        yield "A semiconducting screen is at its electrode's potential, and by default at its temperature too."
+    if study.sound_law in (SoundLaw.STUDY, SoundLaw.PRESET):
+        yield (
+            "A law that gives sound insulation under 10 years at its service field and rated temperature is set "
+            "aside. The presets' service fields are round figures of common practice, not from the papers."
+        )
+    yield (
+        "The stated error is numerical. The laws' own uncertainty is larger, and no life here has been "
+        "checked against cables that failed from a known void."
+    )
+
+
+def sources(study: Study, lives: ComputedLives) -> Iterator[str]:
+    if lives.growth or lives.population:
+        yield f"Void growth and life per length: {citations.CAO}, section 6.3"
+    if lives.shells or lives.link:
+        yield f"Shell model: {citations.COOPER}, chapters 4 and 5"
+    if study.cycle:
+        yield f"Load cycles: {citations.CAO}, section 3.2.6"
+    if study.service.path.external or study.service.path.loss_per_kv2 or study.service.path.resistance_coefficient:
+        yield "Losses and temperatures: the form of IEC 60287"
+    if study.spec.water_tree:
+        yield f"Water trees: {citations.CRINE}"
+    for layer in study.case.layers:
+        for law in (*layer.growth_laws, *([layer.shell_law] if layer.shell_law else [])):
+            yield f"The {law.law.name} law's parameters: {law.source}"

@@ -1,0 +1,129 @@
+"""Everything that a study holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from fem_ageing.analyses.lives import service
+from fem_ageing.analyses.lives.ageing import Cause, LinkResult, ShellResult
+from fem_ageing.analyses.lives.computing import compute_lives
+from fem_ageing.analyses.lives.defects import DefectResult, describe_defects
+from fem_ageing.analyses.lives.growth import GrowthResult
+from fem_ageing.analyses.lives.population import PopulationResult
+from fem_ageing.analyses.lives.qualification import QualificationResult, qualification_result
+from fem_ageing.analyses.run import notes
+from fem_ageing.analyses.run.design import DesignResult, design_result
+from fem_ageing.analyses.run.snapshots import Snapshot, snapshots
+from fem_ageing.analyses.verdict.alternatives import alternatives as try_alternatives
+from fem_ageing.analyses.verdict.standing import find
+from fem_ageing.analyses.verdict.verdict import Evidence, Verdict
+from fem_ageing.foundation.progress import Progress, quiet
+from fem_ageing.foundation.results import INTERNAL, Result, TableReading
+from fem_ageing.growth.loop import Outcome
+from fem_ageing.reading.keys.usage import recording, unread
+from fem_ageing.reading.study.loading import Study, StudyLike, load_study
+from geometry.meshing.session import gmsh_session
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunResult(Result):
+    """A part that the study does not hold is None. A life that never ends is infinite."""
+
+    kind = "run"
+
+    title: str
+    verdict: Verdict
+    outcome: Outcome
+    life_s: float
+    """The shortest of the lives below, as the laws' arithmetic gives it. The verdict says what may be believed."""
+    life_error_s: float
+    governed_by: Cause | None
+    solves: int
+    stress: service.StressResult
+    thermal: service.ThermalResult
+    qualification: QualificationResult | None
+    defects: tuple[DefectResult, ...]
+    growth: GrowthResult | None
+    lengths: tuple[service.LengthLife, ...]
+    shells: ShellResult | None
+    weakest_link: LinkResult | None
+    load: service.LoadResult | None
+    population: PopulationResult | None
+    design: DesignResult | None
+    water_tree: service.WaterTreeResult | None
+    tables: tuple[TableReading, ...]
+    warnings: tuple[str, ...]
+    assumptions: tuple[str, ...]
+    sources: tuple[str, ...]
+    inputs: dict[str, Any]
+    study: Study = field(repr=False, metadata=INTERNAL)
+    evidence: Evidence = field(repr=False, metadata=INTERNAL)
+    has_alternatives: bool = field(repr=False, metadata=INTERNAL)
+
+    @cached_property
+    def snapshots(self) -> list[Snapshot]:
+        """Solved when first asked for; none where the study needed no mesh."""
+        path = self.growth.trajectory if self.growth else None
+        return snapshots(self.study.case, path) if self.defects or self.weakest_link else []
+
+    def for_report(self) -> "RunResult":
+        if self.has_alternatives:
+            return self
+        others = try_alternatives(self.study, self.evidence.findings, quiet, every=True)
+        return replace(self, verdict=self.evidence.verdict(others, every=True), has_alternatives=True)
+
+
+def run(
+    study: StudyLike,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    alternatives: bool = False,
+    progress: Progress = quiet,
+) -> RunResult:
+    """Compute everything that a study holds. The first two arguments are those of `load_study`.
+
+    With `alternatives`, the verdict also tries each modelling choice that the study left at its default.
+    """
+    study = load_study(study, overrides)
+    with recording() as reads, gmsh_session():
+        lives = compute_lives(study, study.case, progress)
+        defects = describe_defects(study, lives.reader)
+        evidence = Evidence(study, lives, find(study, lives), defects, qualification_result(study, lives))
+        lengths, load = service.life_per_length(study, lives), service.load_result(study, lives, progress)
+        design, water_tree = design_result(study, lives, progress), service.water_tree_result(study)
+    left = set(unread(study.spec, reads))
+    idle = [key for key in study.unread if {key, key.rpartition(".")[0]} & left]
+    doubt = [evidence.objection()] if study.ages else []
+    warnings = (*filter(None, doubt), *notes.idle_keys(idle), *notes.warnings(study, lives, defects))
+    others = try_alternatives(study, evidence.findings, progress, every=alternatives)
+    life, error, governed_by = lives.first
+    return RunResult(
+        title=study.title,
+        verdict=evidence.verdict(others, every=alternatives),
+        outcome=lives.outcome,
+        life_s=life,
+        life_error_s=error,
+        governed_by=governed_by,
+        solves=lives.solves,
+        stress=service.stress_result(study),
+        thermal=service.thermal_result(study),
+        qualification=evidence.qualification,
+        defects=defects,
+        growth=lives.growth,
+        lengths=lengths,
+        shells=lives.shells,
+        weakest_link=lives.link,
+        load=load,
+        population=lives.population,
+        design=design,
+        water_tree=water_tree,
+        tables=study.tables,
+        warnings=tuple(dict.fromkeys(warnings)),
+        assumptions=tuple(notes.assumptions(study, lives)),
+        sources=tuple(dict.fromkeys(notes.sources(study, lives))),
+        inputs=study.inputs(),
+        study=study,
+        evidence=evidence,
+        has_alternatives=alternatives,
+    )

@@ -1,0 +1,212 @@
+"""A sweep from start to finish."""
+
+import math
+import re
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem_ageing.analyses.sweep import cluster, grid, processes
+from fem_ageing.analyses.sweep.case import Answer, Job, Status, case_key, evaluate, failure
+from fem_ageing.analyses.sweep.store import Store, open_store
+from fem_ageing.analyses.sweep.uncertainty import Spread, draw_sample, spread_of
+from fem_ageing.analyses.verdict.verdict import Verdict
+from fem_ageing.foundation.errors import InputError, within
+from fem_ageing.foundation.progress import Progress, quiet
+from fem_ageing.foundation.results import Result
+from fem_ageing.reading.keys.overrides import with_overrides
+from fem_ageing.reading.keys.schema import FORMAT
+from fem_ageing.reading.study.loading import StudyLike, build_study, read_source, refuse_unknown_keys
+from fem_ageing.reading.textfile import check_format
+
+_LARGEST_BATCH = 64
+_MOST_WARNINGS = 20
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """One case. The void's figures are those of the void that discharges first."""
+
+    values: dict[str, Any]
+    status: Status
+    reason: str | None = None
+    outcome: str | None = None
+    life_s: float | None = None
+    life_error_s: float | None = None
+    governed_by: str | None = None
+    void_field_kV_per_mm: float | None = None
+    inception_voltage_kV: float | None = None
+    shell_life_s: float | None = None
+    solves: int | None = None
+    verdict: Verdict | None = None
+
+
+@dataclass(frozen=True)
+class SweepResult(Result):
+    kind = "sweep"
+
+    title: str
+    keys: tuple[str, ...]
+    """Of the grid. Each row's `values` also holds the sampled keys."""
+    rows: tuple[Row, ...]
+    """In grid order: the last key changes fastest, and the samples faster still."""
+    computed: int
+    reused: int
+    invalid: int
+    failed: int
+    confidence: float | None
+    uncertainty: tuple[Spread, ...]
+    """For each point of the grid."""
+    warnings: tuple[str, ...]
+    inputs: dict[str, Any]
+
+
+class _Ledger:
+    """Hands out the cases that are not stored yet, and records every answer."""
+
+    def __init__(
+        self, source: tuple[Mapping[str, Any], str, Path], axes: Sequence[grid.Axis], store: Store, progress: Progress
+    ) -> None:
+        self._source, self._axes, self._store, self._progress = source, axes, store, progress
+        self.total, self.computed, self.reused = grid.check_count(axes), 0, 0
+        self.rows: dict[int, Row] = {}
+        self._keys: dict[int, str] = {}
+        self._warnings: dict[str, tuple[int, int, str]] = {}
+
+    def _record(self, index: int, answer: Answer) -> None:
+        # Warnings that differ only in their numbers are listed once, as the first case in the grid has them.
+        for order, warning in enumerate(answer.pop("warnings", ())):
+            pattern = re.sub(r"[\d.e+-]*\d( to [\d.e+-]*\d)?", "", warning)
+            self._warnings[pattern] = min(self._warnings.get(pattern, (index, order, warning)), (index, order, warning))
+        verdict = Verdict.from_dict(answer.pop("verdict")) if "verdict" in answer else None
+        self.rows[index] = Row(grid.case_values(self._axes, index), **answer, verdict=verdict)
+        # Stored cases take no time, and would spoil the estimate of the time left.
+        self._progress(
+            f"{len(self.rows):,} of {self.total:,} cases",
+            (len(self.rows) - self.reused) / max(self.total - self.reused, 1),
+        )
+
+    def batches(self, workers: int) -> Iterator[list[Job]]:
+        size = min(math.ceil(self.total / workers), _LARGEST_BATCH)
+        for sharing in grid.work_order(self._axes):
+            batch: list[Job] = []
+            for index in sharing.tolist():
+                try:
+                    study = build_study(*self._source, grid.case_values(self._axes, index))
+                except InputError as error:
+                    self._record(index, failure(Status.INVALID, str(error).removeprefix(f"{self._source[1]}: ")))
+                    continue
+                if answer := self._store.get(key := case_key(study)):
+                    self.reused += 1
+                    self._record(index, answer)
+                    continue
+                self._keys[index] = key
+                batch.append((index, study))
+                if len(batch) == size:
+                    yield batch
+                    batch = []
+            if batch:
+                yield batch
+
+    def finish(self, index: int, answer: Answer) -> None:
+        key = self._keys.pop(index)
+        if answer["status"] == "ok":  # a failure may lie with the machine, so that a resumed sweep tries again
+            self._store.put(key, answer)
+        self.computed += 1
+        self._record(index, answer)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"First in case {index}: {text}" for index, _, text in sorted(self._warnings.values())[:_MOST_WARNINGS]]
+
+
+def _here(batches: Iterator[list[Job]]) -> Generator[tuple[int, Answer], None, None]:
+    for batch in batches:
+        for index, study in batch:
+            yield index, evaluate(study)
+
+
+def sweep(
+    study: StudyLike,
+    vary: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    samples: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    store: str | Path | None = None,
+    progress: Progress = quiet,
+) -> SweepResult:
+    """Run a study over the grid of its [sweep] and of `vary`, and over the samples of its [uncertainty].
+
+    `vary` maps each key to a list, a range or a text such as "10 kV:30 kV:5". `samples` = 0 turns the sampling off.
+    `workers` = 0 runs in this process. With a `store` folder, finished cases are kept there and reused.
+    """
+    data, name, folder = read_source(study)
+    if workers is not None and (not 0 <= workers <= 1024 or scheduler):
+        raise InputError("`workers=`: give from 1 to 1024, and not together with `scheduler=`")
+    check_format(data, FORMAT, name)
+    with within(name):
+        data = with_overrides(data, overrides or {})
+        refuse_unknown_keys(data)
+        axes = grid.read_axes(data, vary or {})
+        points, sample = grid.check_count(axes), None
+    keys = tuple(key for axis in axes for key in axis.keys)
+    if samples or (samples is None and "uncertainty" in data):
+        first = build_study(data, name, folder, grid.case_values(axes, 0))
+        with within(name):
+            sample = draw_sample(first, samples)
+            if both := set(keys) & set(sample.axis.keys):
+                raise InputError(f"{min(both)}: is both varied and uncertain; choose one")
+            grid.check_count(axes := [*axes, sample.axis])
+    if not axes:
+        raise InputError(f'{name}: nothing varies; give `vary={{"KEY": "A,B,C"}}`, or add [sweep] or [uncertainty]')
+
+    with ExitStack() as stack:
+        client = stack.enter_context(cluster.connect(scheduler)) if scheduler else None
+        ledger = _Ledger(
+            (data, name, folder),
+            axes,
+            stack.enter_context(open_store(None if store is None else Path(store))),
+            progress,
+        )
+        if client:
+            answers = cluster.run_on_cluster(ledger.batches(max(len(client.nthreads()), 1)), client)
+        elif count := processes.available_cores() if workers is None else workers:
+            answers = processes.run_in_processes(ledger.batches(count), count)
+        else:
+            answers = _here(ledger.batches(1))
+        for index, answer in stack.enter_context(closing(answers)):
+            ledger.finish(index, answer)
+
+    rows = tuple(ledger.rows[index] for index in range(ledger.total))
+    invalid, bad = sum(row.status == Status.INVALID for row in rows), sum(row.status != Status.OK for row in rows)
+    spreads, warnings = [], ledger.warnings
+    if sample:
+        lives = np.array([math.nan if row.life_s is None else row.life_s for row in rows]).reshape(points, -1)
+        spreads = [spread_of(sample, grid.case_values(axes[:-1], point), each) for point, each in enumerate(lives)]
+        if any(row.verdict and row.verdict.life_s != row.life_s for row in rows):
+            warnings.append(
+                "The limits are those of the laws' arithmetic; in some samples the verdict differs from it."
+            )
+        warnings += (
+            [f"{bad} sample(s) have no result and are left out of the limits, which biases them."] if bad else []
+        )
+    title = str(data.get("title") or Path(name).stem)
+    return SweepResult(
+        title=title,
+        keys=keys,
+        rows=rows,
+        computed=ledger.computed,
+        reused=ledger.reused,
+        invalid=invalid,
+        failed=bad - invalid,
+        confidence=sample.confidence if sample else None,
+        uncertainty=tuple(filter(None, spreads)),
+        warnings=tuple(warnings),
+        inputs=dict(data),
+    )

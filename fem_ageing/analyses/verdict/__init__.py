@@ -1,0 +1,1 @@
+"""How far the lives can be believed."""

@@ -1,0 +1,103 @@
+"""How far the life moves with each modelling choice that a study left at its default."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from fem_ageing.analyses.lives.computing import compute_lives
+from fem_ageing.analyses.verdict.standing import Findings, Standing, defects_repeat, find
+from fem_ageing.foundation.errors import ComputationError, InputError
+from fem_ageing.foundation.progress import Progress
+from fem_ageing.foundation.rounding import LONGEST_SHOWN
+from fem_ageing.reading.study.loading import SoundLaw, Study, load_study
+
+_TOLERANCE = 0.01
+"""An alternative is shown to two digits."""
+
+
+@dataclass(frozen=True)
+class Alternative:
+    change: str
+    life_s: float | None
+    """The verdict's life with that change; None where it has none."""
+    standing: Standing | None
+    keys: dict[str, Any]
+    """What to set in the study to make the change."""
+    settled_by: str
+    """What would decide the choice."""
+    reason: str | None = None
+    """Why it could not be computed."""
+
+
+class Choice(NamedTuple):
+    change: str
+    keys: dict[str, Any]
+    settled_by: str
+    always: bool = False
+    """Whether leaving it out could pass a cable that fails within days."""
+
+
+def _growing(study: Study) -> Iterator[Choice]:
+    spec, channel = study.spec, study.spec.growth.shape == "channel"
+    open_shape = "shape" not in spec.growth.model_fields_set
+    grows = spec.population or any(part.grows for part in study.case.start.parts)
+    metal = {
+        index: "protrusion" if defect.kind == "protrusion" else "metal particle"
+        for index, defect in enumerate(spec.defects)
+        if (defect.kind == "protrusion" or defect.conducting) and defect.grows is None
+    }
+    staying = {index: kind for index, kind in metal.items() if kind != "protrusion" or not channel}
+    evidence = "a needle test of this compound, to show whether a tree starts at that field"
+    if staying:
+        keys: dict[str, Any] = {f"defects.{index}.grows": True for index in staying}
+        keys |= {"growth.shape": "channel"} if open_shape and not grows else {}
+        how = "grows a channel" if channel or "growth.shape" in keys else "grows"
+        yield Choice(f"a {' or '.join(dict.fromkeys(staying.values()))} that {how}", keys, evidence, always=True)
+    if growing := metal.keys() - staying.keys():
+        yield Choice("a protrusion that stays", {f"defects.{index}.grows": False for index in growing}, evidence)
+    if grows and open_shape:
+        yield Choice("growth as a narrow channel", {"growth.shape": "channel"}, "a section of a failed sample")
+
+
+def choices(study: Study, findings: Findings) -> Iterator[Choice]:
+    spec, scatter = study.spec, "the scatter of lives in a test of several samples"
+    yield from _growing(study)
+    if (spec.defects or spec.population) and "dimension" not in spec.numerics.model_fields_set:
+        yield Choice("true 3D defects", {"numerics.dimension": 3}, "the defect's true shape")
+    own_shape = spec.shells and spec.shells.weibull_shape
+    if spec.qualification and study.sound_law == SoundLaw.TEST:
+        if "exponent" not in spec.qualification.model_fields_set:
+            yield Choice("an exponent of 15", {"qualification.exponent": 15}, "life tests at several voltages")
+        if "weibull_shape" not in spec.qualification.model_fields_set and not own_shape:
+            yield Choice("a Weibull shape of 1", {"qualification.weibull_shape": 1}, scatter)
+    elif findings.first and findings.first.cause.is_ageing and not own_shape:
+        law = study.case.layers[0].shell_law
+        if law and not law.weibull_shape:
+            yield Choice("a Weibull shape of 1", {"shells.weibull_shape": 1}, scatter)
+    if defects_repeat(study) and "weibull_shape" not in spec.length.model_fields_set:
+        yield Choice("a Weibull shape of 3.5 along the cable", {"length.weibull_shape": 3.5}, scatter)
+
+
+def _try(study: Study, choice: Choice, progress: Progress) -> Alternative:
+    loose = {"numerics.tolerance": max(study.case.tolerance, _TOLERANCE), "design": None}
+    try:
+        changed = load_study(study, choice.keys | loose)
+        found = find(changed, compute_lives(changed, changed.case, lambda _, part: progress(choice.change, part)))
+    except (InputError, ComputationError) as error:
+        reason = str(error).removeprefix(f"{study.name}: ")
+        return Alternative(choice.change, None, None, choice.keys, choice.settled_by, reason)
+    standing = found.first.standing if found.first else Standing.CONTRADICTED
+    return Alternative(choice.change, found.life, standing, choice.keys, choice.settled_by)
+
+
+def alternatives(study: Study, findings: Findings, progress: Progress, *, every: bool) -> tuple[Alternative, ...]:
+    """Those that bear on the life. Without `every`, only the growth of a protrusion or a metal particle."""
+    found = []
+    for choice in choices(study, findings):
+        if every or choice.always:
+            other, own = _try(study, choice, progress), findings.life
+            same = other.life_s == own or (own and other.life_s and math.isclose(own, other.life_s, rel_tol=_TOLERANCE))
+            if choice.always or other.reason or not (same or min(own or 0, other.life_s or 0) >= LONGEST_SHOWN):
+                found.append(other)
+    return tuple(found)

@@ -1,1 +1,0 @@
-"""Runs a study, and gathers what it computes into frozen results."""

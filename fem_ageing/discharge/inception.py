@@ -1,0 +1,38 @@
+"""The criteria for a void to start discharging."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.model.case import Case
+from fem_ageing.model.defects import State
+
+_PASCHEN_MINIMUM = 0.327
+"""The least peak voltage at which any gap of air breaks down, in kV."""
+
+
+class ConstantField(NamedTuple):
+    constant: float
+
+    def field(self, diameter: Any) -> Any:
+        return self.constant + 0.0 * diameter
+
+
+class Streamer(NamedTuple):
+    """The streamer criterion for air, with p in Pa and d in m: `reduced_field` × p × (1 + `constant` / √(p d)) V/m."""
+
+    pressure: float = 1e5
+    reduced_field: float = 24.2
+    constant: float = 8.6
+
+    def field(self, diameter: Any) -> Any:
+        excess = self.constant / np.sqrt(self.pressure * diameter * 1e-3)
+        return np.maximum(self.reduced_field * self.pressure * (1 + excess) * 1e-6, _PASCHEN_MINIMUM / diameter)
+
+
+def discharge_margins(case: Case, state: State, inside: Array) -> Array:
+    """For each part, the peak field in it over the inception field, less one; -1 unless it is a gas void."""
+    diameters = np.array([part.shape.length for part in state.parts])
+    gas = np.array([part.void and not part.conducting for part in state.parts])
+    return np.where(gas, case.crest * inside / case.inception.field(diameters) - 1, -1.0)

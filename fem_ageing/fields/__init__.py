@@ -1,0 +1,1 @@
+"""The one door to meshes and solves; closed forms; heat."""

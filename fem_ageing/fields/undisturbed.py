@@ -1,0 +1,124 @@
+"""Field and temperature of defect-free insulation, in closed form. A place is a specimen's coordinate s."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.constants import VACUUM_PERMITTIVITY
+from fem_ageing.foundation.errors import ComputationError
+from fem_ageing.model.case import Case, Dielectric, Duty
+from fem_ageing.model.specimen import Specimen
+from solvers.ohm import Conductivity
+
+FieldProfile = Callable[[Array, int], Array]
+"""The field (point, state) at radii within one layer."""
+
+
+def temperature_rise(specimen: Specimen, layers: Sequence[Dielectric], place: Any) -> Array:
+    """Over the outside, in K for each W/m."""
+    rings = zip(layers, specimen.faces, specimen.faces[1:], strict=False)
+    return np.asarray(
+        sum(
+            each.thermal_resistivity * specimen.span(np.minimum(np.maximum(place, low), high), high)
+            for each, low, high in rings
+        )
+    )
+
+
+def _elastances(specimen: Specimen, layers: Sequence[Dielectric]) -> Array:
+    return np.asarray(specimen.span(specimen.faces[:-1], specimen.faces[1:]) / [each.permittivity for each in layers])
+
+
+def capacitance(specimen: Specimen, layers: Sequence[Dielectric]) -> float:
+    """F/m."""
+    return VACUUM_PERMITTIVITY / float(_elastances(specimen, layers).sum())
+
+
+def loss_per_kv2(specimen: Specimen, layers: Sequence[Dielectric], frequency: float) -> float:
+    """ωC tan δ in W/m. Each layer's tan δ counts by its share of the voltage.
+
+    C is that of IEC 60287, εr / (18 ln(D/d)) nF/m, so that the loss is the one in a cable's rating. The 18 is
+    rounded, and leaves C 0.14% low.
+    """
+    elastances = _elastances(specimen, layers)
+    tangent = elastances @ [layer.loss_tangent for layer in layers] / elastances.sum()
+    return float(frequency * 1e-9 / (18 * elastances.sum()) * tangent * 1e6)
+
+
+def conductivities(case: Case) -> tuple[Conductivity, ...]:
+    return tuple(layer.conductivity for layer in case.layers if layer.conductivity is not None)
+
+
+@cache
+def _gauss() -> tuple[Array, Array]:
+    nodes, weights = np.polynomial.legendre.leggauss(32)
+    return (nodes + 1) / 2, weights / 2
+
+
+def _exact_dc(case: Case, duty: Duty) -> FieldProfile:
+    """The current density is I / spread, and I is found from ∫E ds = V by Newton's method, for all states at once."""
+    specimen, faces, laws = case.specimen, case.specimen.faces, conductivities(case)
+    voltage = np.maximum(duty.voltage, 1e-12)
+
+    def field(place: Array, layer: int) -> Array:
+        temperature = duty.temperatures(temperature_rise(specimen, case.layers, place))
+        return laws[layer].field(log_current - np.log(specimen.spread(place))[:, None], temperature)
+
+    (nodes, weights), mean = _gauss(), voltage / specimen.thickness
+    log_current = laws[-1].log_at(duty.temperature, mean) + np.log(mean * specimen.spread(faces[-1]))
+    for _ in range(200):
+        total, slope = np.zeros((2, len(voltage)))
+        for layer, (law, low, high) in enumerate(zip(laws, faces, faces[1:], strict=False)):
+            place = specimen.along(low, high, nodes, by_volume=False)
+            fields, steps = field(place, layer), specimen.span(low, high) * weights * specimen.spread(place)
+            total += steps @ fields
+            slope += steps @ (fields / (1 + law.b * fields * (fields < law.limit)))
+        miss = np.log(voltage / total)
+        if np.abs(miss).max() < 1e-11:
+            return field
+        log_current = log_current + np.clip(miss * total / slope, -2, 2)
+    raise ComputationError("the DC field did not converge; check the conductivity's coefficients")
+
+
+def _cooper_dc(case: Case, duty: Duty) -> FieldProfile:
+    """Cooper's equation 4.21, which takes exp(bE) for a power of E about the mean field."""
+    (inner, outer), (law,) = case.specimen.faces, conductivities(case)
+    gamma = law.b * duty.voltage / (outer - inner)
+    delta = (law.a * duty.heat * case.layers[0].thermal_resistivity / (2 * math.pi) + gamma) / (1 + gamma)
+    delta = np.where(np.abs(delta) < 1e-12, 1e-12, delta)
+    outside = duty.voltage * delta / (-outer * np.expm1(delta * math.log(inner / outer)))
+    return lambda radius, _: outside * (radius[:, None] / outer) ** (delta - 1)
+
+
+def field_profile(case: Case, duty: Duty) -> FieldProfile:
+    if duty.is_dc:
+        return (_cooper_dc if case.dc_field == "cooper" else _exact_dc)(case, duty)
+    return capacitive_profile(case, duty)
+
+
+def capacitive_profile(case: Case, duty: Duty) -> FieldProfile:
+    charge = duty.voltage / _elastances(case.specimen, case.layers).sum()
+    return lambda place, layer: charge / (case.layers[layer].permittivity * case.specimen.spread(place)[:, None])
+
+
+def face_fields(case: Case) -> Array:
+    """(layer, side): the highest field without defects on each layer's inner and outer face, in any state.
+
+    Off centre it is that at the thinnest place; under DC only nearly so.
+    """
+    crossings = [case.specimen.insulation.crossing(face, 0.0) for face in range(len(case.layers) + 1)]
+    (places, stretch), profile = case.specimen.locate(np.array(crossings), 0.0), field_profile(case, case.duty)
+    return np.array([profile(places[k : k + 2], k).max(axis=1) * stretch[k : k + 2] for k in range(len(case.layers))])
+
+
+def undisturbed_field(case: Case, distance: float, angle: float) -> float:
+    """The field without defects at one place and the peak voltage. Not for DC in an off-centre cable."""
+    (radius, stretch), duty = case.specimen.locate(np.array([distance]), angle), case.duty
+    peak = Duty.steady(duty.peak_voltage, float(duty.temperature[0]), duty.frequency, float(duty.heat[0]))
+    return float(
+        field_profile(case, peak)(radius, case.specimen.insulation.layer_at(distance, angle))[0, 0] * stretch[0]
+    )

@@ -1,0 +1,1 @@
+"""Errors, constants, units, citations, and what all results share."""

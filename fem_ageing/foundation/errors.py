@@ -1,0 +1,46 @@
+"""The two ways in which a request can fail."""
+
+import difflib
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the file, the key or row, and the fix.
+
+    An argument is written as in a call, between backticks: `shape=` or `method="rank"`.
+    """
+
+
+class FolderError(InputError):
+    """The message ends in the advice to choose another folder."""
+
+
+class ComputationError(RuntimeError):
+    """The input is valid, but no result could be computed."""
+
+
+@contextmanager
+def within(place: object) -> Iterator[None]:
+    """Put the file, key or option in front of any complaint about its content."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _is_slip(word: str, choice: str) -> bool:
+    """Whether each part of a name is nearly the choice's. A name that only shares a part means something else."""
+    first, second = (re.split(r"[-_ ]+", each.lower()) for each in (word[:100], choice))
+    if "".join(first) == "".join(second):
+        return True
+    pairs = zip(first, second, strict=False)
+    return len(first) == len(second) and all(difflib.SequenceMatcher(None, *pair).ratio() >= 0.75 for pair in pairs)
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the choice of which the word is a misspelling, or lists them all."""
+    known = list(choices)
+    nearest = difflib.get_close_matches(word.lower(), [each for each in known if _is_slip(word, each)], 1, 0)
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(known)}."

@@ -1,0 +1,88 @@
+"""What all results share: they are frozen, and they turn into strict JSON."""
+
+import dataclasses
+import io
+import json
+import math
+import platform
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fem_ageing.foundation.version import __version__
+
+FORMAT = 1
+INTERNAL = {"internal": True}
+"""Marks a member that reports draw on, but that is neither public nor stored."""
+
+
+def plain(value: Any) -> Any:
+    """The value as JSON's types. What is infinite or unknown becomes None."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if dataclasses.is_dataclass(value):
+        members = (each.name for each in dataclasses.fields(value) if not each.metadata.get("internal"))
+        return {name: plain(getattr(value, name)) for name in members}
+    if isinstance(value, Mapping):
+        return {key: plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    return value if value is None or isinstance(value, int) else str(value)
+
+
+@cache
+def versions() -> dict[str, str | None]:
+    from importlib import metadata
+
+    found: dict[str, str | None] = {"fem-ageing": __version__, "python": platform.python_version()}
+    for name in ("numpy", "scipy", "scikit-fem", "gmsh"):
+        try:
+            found[name] = metadata.version(name)
+        except metadata.PackageNotFoundError:
+            found[name] = None
+    return found
+
+
+class Result:
+    kind: ClassVar[str]
+    """The command that gives this result."""
+
+    def for_report(self) -> "Result":
+        """With whatever is computed only for a report."""
+        return self
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the JSON file holds. An infinite life is None."""
+        return {"format": FORMAT, "kind": self.kind, **plain(self), "versions": dict(versions())}
+
+    def to_json(self) -> str:
+        text = io.BytesIO()  # `dumps` would hold every token as an object: gigabytes for the largest sweep
+        tokens = json.JSONEncoder(indent=2, allow_nan=False).iterencode(self.to_dict())
+        text.writelines(map(str.encode, tokens))
+        return text.getvalue().decode()
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    header: str
+    taken_as: str | None
+    """None for a column that was not used."""
+    unit: str
+
+
+@dataclass(frozen=True)
+class TableReading:
+    """How a table was read. `failed` and `survived` count units, in a table of failures."""
+
+    file: str
+    sheet: str | None
+    columns: tuple[ColumnReading, ...]
+    rows: int
+    skipped: int
+    failed: int | None = None
+    survived: int | None = None

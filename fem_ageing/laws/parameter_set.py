@@ -1,0 +1,107 @@
+"""A law together with its parameter values and where they come from."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.constants import ZERO_CELSIUS
+from fem_ageing.foundation.errors import ComputationError
+from fem_ageing.foundation.rounding import number
+from fem_ageing.laws.law import LifeLaw, Stress
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class ParameterSet:
+    """A law with values for its parameters, and the experiment behind them."""
+
+    law: LifeLaw
+    values: Mapping[str, float]
+    source: str = ""
+    caution: str = ""
+    specimen_thickness: float | None = None
+    """mm."""
+    specimen_volume: float | None = None
+    """m³."""
+    weibull_shape: float | None = None
+    tested_field: Span | None = None
+    tested_temperature: Span | None = None
+    tested_frequency: float | None = None
+    stress: str = "field"
+    """"voltage" where the law was fitted to voltages, which then stand in for the field, in kV."""
+    covariance: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """Of the fitted parameters; of the logarithm, for a logarithmic one."""
+
+    def log_life(self, stress: Stress) -> Array:
+        result = self.law.evaluate(self.values, stress)
+        if np.isnan(result).any():
+            raise ComputationError(f"the law '{self.law.name}' gives no number here; check its parameters")
+        return result
+
+    def life(self, stress: Stress) -> Any:
+        """The life in seconds; infinite below a threshold."""
+        with np.errstate(over="ignore"):
+            return np.exp(self.log_life(stress))
+
+    @property
+    def step_length(self) -> float | None:
+        """The distance in mm that a cavity grows in one life."""
+        return self.law.step_length(self.values) or self.specimen_thickness
+
+    def departures(self, fields: Span, temperatures: Span, frequency: float) -> Iterator[str]:
+        """How a use over these ranges leaves the law's tests, each as words that follow "is used"."""
+        if not self.tested_field and "field" in self.law.stresses:
+            yield "with no record of the fields at which it was tested"
+        elif self.tested_field and _outside(fields, self.tested_field, 1e-3 * self.tested_field[0]):
+            below, above = self.tested_field[0] / max(fields[0], 1e-9), fields[1] / self.tested_field[1]
+            factor = number(max(below, above), 2 if max(below, above) > 1.1 else 4)
+            yield f"at a field up to {factor} times {'below' if below > above else 'above'} those of its tests"
+        if not self.tested_temperature and "temperature" in self.law.stresses:
+            yield "with no record of the temperatures at which it was tested"
+        elif self.tested_temperature and _outside(temperatures, self.tested_temperature, 0.5):
+            below, above = self.tested_temperature[0] - temperatures[0], temperatures[1] - self.tested_temperature[1]
+            yield f"{number(max(below, above), 2)} K {'colder' if below > above else 'hotter'} than it was tested"
+        if (tested := self.tested_frequency) is not None and (tested > 0) != (frequency > 0):
+            yield "under DC, though fitted under AC" if tested else "under AC, though fitted under DC"
+        elif tested and not self.law.uses_frequency and not 0.8 <= frequency / tested <= 1.25:
+            yield f"at {frequency:g} Hz, though fitted at {tested:g} Hz"
+
+    def cautions(self, fields: Span, temperatures: Span, frequency: float) -> Iterator[str]:
+        """Warnings for a use over these ranges of field and temperature."""
+        name = f"The {self.law.name} law"
+        if self.caution:
+            yield f"{name}: {self.caution}"
+        if self.tested_field and _outside(fields, self.tested_field, 1e-3 * self.tested_field[0]):
+            yield (
+                f"{name} is used at {_span(fields)} kV/mm, outside its tested range of "
+                f"{_span(self.tested_field)} kV/mm."
+            )
+        if self.tested_temperature and _outside(temperatures, self.tested_temperature, 0.5):
+            used, tested = (_span(span, ZERO_CELSIUS) for span in (temperatures, self.tested_temperature))
+            yield f"{name} is used at {used} °C, outside its tested range of {tested} °C."
+        tested_at = self.tested_frequency
+        if tested_at is not None and (tested_at > 0) != (frequency > 0):
+            fitted, used = ("AC", "DC") if tested_at else ("DC", "AC")
+            yield f"{name} has parameters fitted to {fitted} tests but is used for {used}; they may not apply."
+        elif tested_at and not self.law.uses_frequency and not 0.8 <= frequency / tested_at <= 1.25:
+            yield f"{name} was fitted at {tested_at:g} Hz and has no frequency in it, but is used at {frequency:g} Hz."
+
+
+def _outside(used: Span, tested: Span, margin: float) -> bool:
+    return used[0] < tested[0] - margin or used[1] > tested[1] + margin
+
+
+def _span(span: Span, offset: float = 0.0) -> str:
+    low, high = (f"{float(f'{value - offset:.3g}'):g}" for value in span)
+    return low if low == high else f"{low} to {high}"
+
+
+def unit_for(unit: str, stress: str) -> str:
+    """A unit as it reads where a voltage stands in for the field."""
+    return (
+        unit.replace("kV/mm", "kV").replace("*mm/kV", "/kV").replace("mm/kV", "1/kV") if stress == "voltage" else unit
+    )

@@ -1,0 +1,1 @@
+"""The case as frozen values: specimen, materials, service and defects."""

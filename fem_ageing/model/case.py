@@ -1,0 +1,122 @@
+"""What is computed on: a cable, its duty and its defects, as plain numbers."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple, Protocol
+
+import numpy as np
+
+from fem_ageing.foundation.arrays import Array, log_sum
+from fem_ageing.laws.law import Stress
+from fem_ageing.laws.parameter_set import ParameterSet
+from fem_ageing.model.defects import State
+from fem_ageing.model.specimen import Specimen
+from solvers.ohm import Conductivity
+
+
+@dataclass(frozen=True)
+class Dielectric:
+    """One layer of insulation."""
+
+    permittivity: float
+    strength: float = math.inf
+    thermal_resistivity: float = 1.0
+    conductivity: Conductivity | None = None
+    growth_laws: tuple[ParameterSet, ...] = ()
+    shell_law: ParameterSet | None = None
+    loss_tangent: float = 0.0
+    service_field: float = math.inf
+    """With `rated_temperature`, the stress up to which such insulation is known to serve for decades."""
+    rated_temperature: float = math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Duty:
+    """The states in which a cable spends its time. Steady service has one."""
+
+    weight: Array
+    """The share of the time in each state."""
+    voltage: Array
+    temperature: Array
+    """At the outside of the insulation."""
+    heat: Array
+    """W/m through the insulation."""
+    peak_voltage: float
+    frequency: float
+    mechanical: float = 0.0
+    reversals: float = 0.0
+    coarser: "Duty | None" = None
+    """The same load in fewer states, which shows the error of condensing it."""
+
+    @classmethod
+    def steady(cls, voltage: float, temperature: float, frequency: float, heat: float = 0.0) -> "Duty":
+        return cls(np.ones(1), np.array([voltage]), np.array([temperature]), np.array([heat]), voltage, frequency)
+
+    @property
+    def is_dc(self) -> bool:
+        return self.frequency == 0
+
+    def at_voltage(self, peak: float) -> "Duty":
+        return replace(self, voltage=self.voltage * (peak / self.peak_voltage), peak_voltage=peak, coarser=None)
+
+    def temperatures(self, rise: Array) -> Array:
+        """(point, state), given each point's temperature rise in K for each W/m."""
+        return np.asarray(self.temperature + self.heat * rise[:, None])
+
+    def fields(self, at_peak: Array) -> Array:
+        """(point, state), for a field that is linear in the voltage."""
+        return np.asarray(at_peak[:, None] * (self.voltage / self.peak_voltage))
+
+    def log_rate(self, law: ParameterSet, fields: Array, rise: Array) -> Array:
+        """ln of the life used up in a second at each point, by Miner's rule. `fields` is (point, state)."""
+        stress = Stress(fields, self.temperatures(rise), self.frequency, self.mechanical, self.reversals)
+        rates = -law.log_life(stress)
+        return rates[:, 0] if len(self.weight) == 1 else log_sum(rates, self.weight)
+
+
+class DischargeCriterion(Protocol):
+    def field(self, diameter: Any) -> Any:
+        """The peak field in kV/mm at which a void of that diameter in mm starts to discharge."""
+
+
+class Frame(NamedTuple):
+    """Defects are solved in a standard order and orientation; this leads back to the study's."""
+
+    numbers: tuple[int, ...] = ()
+    """The study's index of each part."""
+    rotation: float = 0.0
+    mirrored: bool = False
+
+    def to_study(self, x: Any, y: Any) -> tuple[Any, Any]:
+        y = -y if self.mirrored else y
+        cos, sin = math.cos(self.rotation), math.sin(self.rotation)
+        return x * cos - y * sin, x * sin + y * cos
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    layers: tuple[Dielectric, ...]
+    duty: Duty
+    start: State
+    frame: Frame
+    shape: Literal["round", "channel"]
+    inception: DischargeCriterion
+    tolerance: float
+    dc_field: Literal["exact", "cooper"]
+
+    @property
+    def specimen(self) -> Specimen:
+        return self.start.specimen
+
+    @property
+    def level(self) -> int:
+        """The first mesh level to try."""
+        return self.start.symmetry.first_level(self.tolerance)
+
+    def with_shell_law(self, law: ParameterSet) -> "Case":
+        return replace(self, layers=tuple(replace(layer, shell_law=law) for layer in self.layers))
+
+    @property
+    def crest(self) -> float:
+        """The peak of the voltage over its stated value."""
+        return 1.0 if self.duty.is_dc else math.sqrt(2)

@@ -1,0 +1,59 @@
+"""What is aged: insulation between two electrodes."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from fem_ageing.foundation.arrays import Array
+from geometry.section import Annulus
+
+
+class Specimen(ABC):
+    """Without defects, its equipotentials are shells with a coordinate s, and a flux Q gives a density Q / spread(s).
+
+    Defects lie and grow on rays, each at an angle, and a place on one is a distance. Lengths are in mm.
+    """
+
+    insulation: Annulus
+    """The outline, for meshes and for contacts."""
+
+    @property
+    @abstractmethod
+    def faces(self) -> Array:
+        """The s of the live electrode, of each interface, and of the earthed electrode."""
+
+    @property
+    @abstractmethod
+    def uniform(self) -> bool:
+        """Whether each shell has one field, so that s is the distance and sound insulation needs no mesh."""
+
+    @property
+    @abstractmethod
+    def area(self) -> float:
+        """The volume in each unit of length."""
+
+    @abstractmethod
+    def spread(self, s: Any) -> Any: ...
+
+    @abstractmethod
+    def span(self, low: Any, high: Any) -> Any:
+        """∫ ds / spread."""
+
+    @abstractmethod
+    def along(self, low: Any, high: Any, part: Any, *, by_volume: bool) -> Any:
+        """The s that lies a part of the way from one shell to another: by volume, or else by span."""
+
+    @abstractmethod
+    def locate(self, distance: Any, angle: float) -> tuple[Array, Array]:
+        """The s of a place, and the factor by which its field exceeds that of the shell."""
+
+    @property
+    def thickness(self) -> float:
+        return self.insulation.thickness
+
+    def electrodes(self, angle: float = 0.0) -> tuple[float, float]:
+        """Where a ray meets them. The insulation is thinnest at an angle of zero."""
+        return self.insulation.crossing(0, angle), self.insulation.crossing(-1, angle)
+
+    def volume(self, length: float) -> float:
+        """In m³, for a length in m."""
+        return self.area * 1e-6 * length

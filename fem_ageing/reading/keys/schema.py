@@ -1,0 +1,205 @@
+"""The keys of a study file."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
+
+from fem_ageing.foundation.constants import B63, YEAR
+from fem_ageing.laws.registry import all_laws
+from fem_ageing.reading.keys.types import (
+    AnyCase,
+    CableLength,
+    CableLengths,
+    Current,
+    Dimension,
+    Distance,
+    Duration,
+    FieldStrength,
+    Keys,
+    Names,
+    Permittivity,
+    PerSize,
+    Positive,
+    Probability,
+    Quantity,
+    Size,
+    Temperature,
+    Voltage,
+)
+
+FORMAT = 1
+MOST_DEFECTS = 200
+
+
+def _metal(name: object) -> object:
+    spellings = {"cu": "copper", "al": "aluminium", "aluminum": "aluminium"}
+    return spellings.get(name.lower(), name.lower()) if isinstance(name, str) else name
+
+
+class CableKeys(Keys):
+    conductor_radius: Dimension | None = None
+    conductor_diameter: Dimension | None = None
+    insulation_thickness: Dimension | None = None
+    insulation_diameter: Dimension | None = None
+    cross_section: Annotated[float, Quantity("mm^2", 1e-3, 1e6)] | None = None
+    conductor: Annotated[Literal["copper", "aluminium"], BeforeValidator(_metal)] | None = None
+    rated_voltage: str | None = None
+    external_thermal_resistance: Annotated[float, Quantity("K*m/W", 0, 1e3)] | None = None
+    sheath_loss_factor: Annotated[float, Quantity("", 0, 100)] = 0.0
+    eccentricity: Distance = 0.0
+    length: CableLength | None = None
+    resistance: Annotated[float, Quantity("ohm/m", 0, 1e3)] | None = None
+
+
+class Material(Keys):
+    """Besides these keys it holds one table for each law."""
+
+    model_config = ConfigDict(extra="allow")
+
+    preset: Annotated[Literal["epr", "xlpe"], AnyCase] | None = None
+    permittivity: Permittivity | None = None
+    modulus: Annotated[float, Quantity("MPa", 1e-3, 1e6)] | None = None
+    strength: FieldStrength | None = None
+    rated_temperature: Temperature | None = None
+    service_field: FieldStrength | None = None
+    loss_tangent: Annotated[float, Quantity("", 0, 1)] | None = None
+    thermal_resistivity: Annotated[float, Quantity("K*m/W", 1e-3, 1e3)] | None = None
+    heat_capacity: Annotated[float, Quantity("J/(m^3*K)", 1e3, 1e8)] | None = None
+    conductivity: Annotated[float, Quantity("S/m", 1e-25, 1e-3)] | None = None
+    conductivity_temperature_coefficient: Annotated[float, Quantity("1/K", 0, 0.5)] | None = None
+    conductivity_field_coefficient: Annotated[float, Quantity("mm/kV", 0, 0.5)] | None = None
+
+    @classmethod
+    def other_keys(cls) -> list[str]:
+        return [name for law in all_laws() for name in (law.name, *law.aliases)]
+
+
+class Layer(Material):
+    thickness: Dimension
+    kind: Annotated[Literal["dielectric", "screen"], AnyCase] = "dielectric"
+
+
+class Service(Keys):
+    voltage: Voltage | None = None
+    frequency: Annotated[float, Quantity("Hz", 0, 1e9)]
+    temperature: Temperature | None = None
+    conductor_temperature: Temperature | None = None
+    ambient_temperature: Temperature | None = None
+    current: Current | None = None
+    mechanical_stress: Annotated[float, Quantity("MPa", 0, 1e4)] | None = None
+    reversals: Annotated[float, Quantity("1/s", 0, 1e3)] | None = None
+    period: Duration = 40 * YEAR
+
+
+class Qualification(Keys):
+    voltage: Voltage
+    duration: Duration
+    temperature: Temperature
+    length: CableLength
+    exponent: Annotated[float, Quantity("", 1, 50)] = 9.0
+    activation_energy: Annotated[float, Quantity("eV", 0, 4)] = 1.1
+    weibull_shape: Annotated[float, Quantity("", 0.1, 50)] = 3.5
+    confidence: Annotated[float, Quantity("", 0.5, 0.9999)] = 0.9
+
+
+class Defect(Keys):
+    kind: Annotated[Literal["void", "contaminant", "protrusion"], AnyCase] = "void"
+    radius: Size | None = None
+    height: Size | None = None
+    half_width: Size | None = None
+    position: Distance | None = None
+    angle: Annotated[float, Quantity("deg", -720, 720)] = 0.0
+    on: Annotated[Literal["conductor", "screen"], AnyCase] | None = None
+    permittivity: Permittivity | None = None
+    conducting: StrictBool | None = None
+    conductivity_ratio: Annotated[float, Quantity("", 1e-6, 1e6)] | None = None
+    grows: StrictBool | None = None
+
+
+class Growth(Keys):
+    shape: Annotated[Literal["round", "channel"], AnyCase] = "round"
+    laws: Annotated[Names, Field(min_length=1)] = ("crine", "electromechanical")
+    inception: str = "streamer"
+    pressure: Annotated[float, Quantity("Pa", 1, 1e8)] = 1e5
+    streamer_field: Annotated[float, Quantity("V/(m*Pa)", 1e-3, 1e4)] = 24.2
+    streamer_constant: Annotated[float, Quantity("", 0, 1e3)] = 8.6
+    step: Annotated[float, Quantity("mm", 1e-12, 2e3)] | None = None
+
+
+class Numerics(Keys):
+    tolerance: Annotated[float, Quantity("", 1e-6, 0.2)] | None = None
+    dimension: Annotated[Literal[2, 3], AnyCase] = 2
+
+
+class Length(Keys):
+    unit: CableLength = 1.0
+    cable: CableLengths = (100.0, 1000.0)
+    weibull_shape: Positive = 1.0
+
+
+class ShellKeys(Keys):
+    law: str | None = None
+    weibull_shape: Positive | None = None
+    count: Annotated[StrictInt, Field(ge=1, le=100_000)] | None = None
+    percentiles: tuple[Annotated[float, Quantity("", 1e-7, 99.9999, percent=True)], ...] = (1.0, 10.0, 50.0)
+    dc_field: Annotated[Literal["exact", "cooper"], AnyCase] = "exact"
+    defect_length: Annotated[float, Quantity("mm", 1e-4, 1e9)] | None = None
+
+
+class TableFile(Keys):
+    columns: dict[str, str] = Field(default_factory=dict)
+    decimal: Annotated[Literal["point", "comma"], AnyCase] | None = None
+    sheet: str | None = None
+
+
+class Load(TableFile):
+    table: str
+    peak_current: Current | None = None
+    period: Duration | None = None
+    time_constant: Annotated[float, Quantity("s", 0, 1e8)] | None = None
+    date_order: Annotated[Literal["day-first", "month-first"], AnyCase] | None = None
+
+
+class PopulationKeys(TableFile):
+    density: PerSize
+    distribution: Annotated[Literal["fixed", "lognormal", "weibull", "uniform"], AnyCase] | None = None
+    radius: Size | None = None
+    spread: Annotated[float, Quantity("", 0.01, 50)] | None = None
+    smallest: Size | None = None
+    largest: Size | None = None
+    table: str | None = None
+    position: Distance | None = None
+    samples: Annotated[StrictInt, Field(ge=1000, le=5_000_000)] = 200_000
+    seed: Annotated[StrictInt, Field(ge=0)] = 0
+
+
+class Design(Keys):
+    target_life: Duration | None = None
+    probability: Probability = B63
+    largest_void: StrictBool = True
+
+
+class WaterTree(Keys):
+    constant: Annotated[float, Quantity("m^3/s^0.5", 1e-60, 1)]
+    field: FieldStrength | None = None
+
+
+class StudyFile(Keys):
+    format: Annotated[int, AnyCase] = FORMAT
+    title: Annotated[str, Field(max_length=500)] = ""
+    cable: CableKeys
+    material: Material = Field(default_factory=Material)
+    layers: Annotated[tuple[Layer, ...], Field(max_length=20)] = ()
+    service: Service
+    qualification: Qualification | None = None
+    defects: Annotated[tuple[Defect, ...], Field(max_length=MOST_DEFECTS)] = ()
+    growth: Growth = Field(default_factory=Growth)
+    numerics: Numerics = Field(default_factory=Numerics)
+    length: Length = Field(default_factory=Length)
+    shells: ShellKeys | None = None
+    load: Load | None = None
+    population: PopulationKeys | None = None
+    design: Design | None = None
+    water_tree: WaterTree | None = None
+    sweep: dict[str, Any] = Field(default_factory=dict)
+    uncertainty: dict[str, Any] = Field(default_factory=dict)

@@ -1,0 +1,154 @@
+"""The kinds of value in a study file."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, GetCoreSchemaHandler, model_validator
+from pydantic_core import PydanticCustomError, core_schema
+
+from fem_ageing.foundation.constants import YEAR
+from fem_ageing.foundation.errors import InputError, suggest
+from fem_ageing.foundation.units import converts, in_u0, parse_number, parse_quantity, split_quantity, write_quantity
+from fem_ageing.reading.keys.usage import READS
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Marks a float that the file gives with a unit, and the range in which it makes sense."""
+
+    unit: str
+    low: float
+    high: float
+    absolute: bool = False
+    percent: bool = False
+    """Whether the plain number is a percentage already."""
+
+    def read(self, given: object) -> float:
+        value = parse_quantity(
+            given.strip(" %") if self.percent and isinstance(given, str) else given, self.unit, absolute=self.absolute
+        )
+        if not self.low <= value <= self.high:
+            fault = "is negative" if value < 0 <= self.low else "is out of range"
+            raise InputError(f"'{given}' {fault}; give a value from {self.low:g} to {self.high:g} {self.unit}".strip())
+        return value
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        write = core_schema.plain_serializer_function_ser_schema(lambda value: write_quantity(value, self.unit))
+        return core_schema.no_info_plain_validator_function(self.read, serialization=write)
+
+
+_KILOVOLTS = Quantity("kV", 1e-6, 1e4)
+
+
+class _KilovoltsOrU0:
+    """Marks a voltage that may be a multiple of U0, which the context of the validation holds."""
+
+    @staticmethod
+    def read(given: object, info: core_schema.ValidationInfo) -> float:
+        if (multiple := in_u0(str(given))) is None:
+            return _KILOVOLTS.read(given)
+        if info.context is None:
+            raise InputError(
+                f"'{given}' needs the cable's U0; add cable.rated_voltage, as in \"76/132 kV\", or give it in kV"
+            )
+        return _KILOVOLTS.read(f"{multiple * info.context:.12g} kV")
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        write = core_schema.plain_serializer_function_ser_schema(lambda value: write_quantity(value, "kV"))
+        return core_schema.with_info_plain_validator_function(self.read, serialization=write)
+
+
+def rated_u0(given: object, *, dc: bool) -> float:
+    """U0 in kV, from "U0/U", "U0/U (Um)" or "U". A DC cable's single figure is that from conductor to screen."""
+    number = r"(\d[\d.,]*)\s*([A-Za-z]*)\s*"
+    match = re.fullmatch(rf"±?\s*(?:{number}/\s*)?{number}(?:[(/][\d.,\s]+[A-Za-z]*\s*\)?)?\s*([A-Za-z]*)", str(given))
+    if not match or len(str(given)) > 60 or not (unit := match[4] or match[5]):
+        raise InputError(f'\'{str(given)[:60]}\' is not a rating; write U0/U, as in "76/132 kV", or U, as in "132 kV"')
+    between = _KILOVOLTS.read(f"{match[3]} {unit}")
+    if not match[1]:
+        return between if dc else between / math.sqrt(3)
+    if (u0 := _KILOVOLTS.read(f"{parse_number(match[1])} {match[2] or unit}")) > between:
+        raise InputError(f"in '{given}' U0 exceeds U; write the lower voltage first, as in \"76/132 kV\"")
+    return u0
+
+
+class PerSize(NamedTuple):
+    """A number of voids in a metre or in a cubic metre."""
+
+    value: float
+    unit: str
+
+    @classmethod
+    def read(cls, given: object) -> "PerSize":
+        if isinstance(given, str) and converts(split_quantity(given)[1], "1/m^3"):
+            return cls(Quantity("1/m^3", 1e-9, 1e15).read(given), "1/m^3")
+        return cls(Quantity("1/m", 1e-12, 1e9).read(given), "1/m")
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        write = core_schema.plain_serializer_function_ser_schema(lambda each: write_quantity(*each))
+        return core_schema.no_info_plain_validator_function(cls.read, serialization=write)
+
+
+def _listed(value: object) -> object:
+    """A single value stands for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _names(value: object) -> object:
+    return [name.strip() for name in value.replace("+", ",").split(",")] if isinstance(value, str) else value
+
+
+SMALLEST_RADIUS = 5e-4
+Size = Annotated[float, Quantity("mm", SMALLEST_RADIUS, 2e3)]
+Dimension = Annotated[float, Quantity("mm", 0.01, 2e3)]
+Distance = Annotated[float, Quantity("mm", 0, 4e3)]
+CableLength = Annotated[float, Quantity("m", 1e-3, 1e9)]
+CableLengths = Annotated[tuple[CableLength, ...], BeforeValidator(_listed)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
+Voltage = Annotated[float, _KilovoltsOrU0()]
+FieldStrength = Annotated[float, Quantity("kV/mm", 1e-6, 1e9)]
+Temperature = Annotated[float, Quantity("K", 1, 2000, absolute=True)]
+Current = Annotated[float, Quantity("A", 0, 1e6)]
+Duration = Annotated[float, Quantity("s", 1e-3, 1e6 * YEAR)]
+Permittivity = Annotated[float, Quantity("", 1, 1e6)]
+Positive = Annotated[float, Quantity("", 1e-3, 1e3)]
+Probability = Annotated[float, Quantity("", 1e-9, 0.999999)]
+
+
+class Keys(BaseModel):
+    """A table of a study file."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    if not TYPE_CHECKING:  # a type checker would take any name for a key
+
+        def __getattribute__(self, name: str) -> Any:
+            if (reads := READS.get()) is not None:
+                reads.add((id(self), name))
+            return object.__getattribute__(self, name)
+
+    @classmethod
+    def other_keys(cls) -> list[str]:
+        """Keys that are allowed beside the fields."""
+        return []
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if key not in cls.model_fields and key not in (others := cls.other_keys()):
+                advice = suggest(key, [*cls.model_fields, *others])
+                raise PydanticCustomError("unknown_key", "unknown key. {advice}", {"key": key, "advice": advice})
+        return data
+
+
+def _as_choice(value: object) -> object:
+    """A word in any letter case, or a digit as text."""
+    word = value.strip().lower() if isinstance(value, str) else value
+    return int(word[0]) if isinstance(word, str) and re.fullmatch(r"\d(d|\.0)?", word) else word
+
+
+AnyCase = BeforeValidator(_as_choice)

@@ -1,0 +1,1 @@
+"""A study's keys together, as the case that they describe."""

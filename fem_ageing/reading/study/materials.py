@@ -1,0 +1,178 @@
+"""Presets, and each layer's properties and laws."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from fem_ageing.foundation.constants import ZERO_CELSIUS
+from fem_ageing.foundation.errors import InputError, within
+from fem_ageing.laws.parameter_set import ParameterSet
+from fem_ageing.laws.registry import get_law
+from fem_ageing.model.case import Dielectric
+from fem_ageing.reading.keys.schema import Material, StudyFile
+from fem_ageing.reading.keys.usage import note_read, unrecorded
+from fem_ageing.reading.parameters import named_set, read_parameter_file, with_keys
+from fem_ageing.reading.study.checks import check_law
+from solvers.ohm import Conductivity
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "epr": {
+        "permittivity": 3.6,
+        "modulus": 5.0,
+        "strength": 87.5,
+        "rated_temperature": ZERO_CELSIUS + 105,
+        "service_field": 5.0,
+        "thermal_resistivity": 5.0,
+        "heat_capacity": 2.0e6,
+        "crine": {"set": "cao-epr"},
+    },
+    "xlpe": {
+        "permittivity": 2.3,
+        "modulus": 100.0,
+        "strength": 90.0,
+        "rated_temperature": ZERO_CELSIUS + 90,
+        "service_field": 12.0,
+        "thermal_resistivity": 3.5,
+        "heat_capacity": 2.4e6,
+        "conductivity_temperature_coefficient": 0.1,
+        "conductivity_field_coefficient": 0.03,
+        "crine": {"set": "marungsri-xlpe"},
+        "dmm": {"set": "cooper-xlpe-cable"},
+    },
+}
+"""docs/materials.md gives the source of each value."""
+
+
+@dataclass(frozen=True)
+class Substance:
+    """One layer's keys: its preset's, overridden by [material], overridden by the layer's own."""
+
+    keys: dict[str, Any]
+    where: str
+    folder: Path
+    origins: dict[str, tuple[Material, str]]
+    """The table and the key that each of `keys` comes from; for a law's own keys, by "law.key"."""
+
+    @classmethod
+    def of(cls, tables: list[Material], where: str, folder: Path) -> "Substance":
+        keys: dict[str, Any] = {}
+        origins: dict[str, tuple[Material, str]] = {}
+        for table in tables:
+            if preset := dict(table)["preset"]:  # a layer with its own preset is another material: it inherits nothing
+                keys, origins = dict(PRESETS[preset]), dict.fromkeys(PRESETS[preset], (table, "preset"))
+            for key, value in table:
+                if key in Material.model_fields and value is not None:
+                    keys[key], origins[key] = value, (table, key)
+                elif key in (table.model_extra or {}):
+                    if not isinstance(value, dict):
+                        raise InputError(f'{where}.{key}: expected a table, such as {key} = {{ file = "fit.toml" }}')
+                    name = get_law(key).name
+                    keys[name] = value if {"set", "file"} & set(value) else keys.get(name, {}) | value
+                    origins |= {name: (table, key)} | {f"{name}.{each}": (table, f"{key}.{each}") for each in value}
+        return cls(keys, where, folder, origins)
+
+    def _use(self, key: str) -> None:
+        if key in self.origins:
+            table, name = self.origins[key]
+            note_read(table, name)
+            note_read(table, name.partition(".")[0])
+
+    def get(self, key: str, default: float) -> float:
+        self._use(key)
+        return float(self.keys.get(key, default))
+
+    def need(self, key: str, purpose: str) -> float:
+        if key not in self.keys:
+            raise InputError(
+                f"{self.where}.{key}: missing, and needed for {purpose}. Give it"
+                + ("" if "preset" in self.keys else ', or set preset = "epr" or "xlpe"')
+            )
+        return self.get(key, 0.0)
+
+    def law(self, name: str, *, for_growth: bool) -> ParameterSet:
+        law = get_law(name)
+        idle = {"specimen_volume", "weibull_shape"} if for_growth else {"specimen_thickness"}
+        for key in law.name, *(f"{law.name}.{key}" for key in self.keys.get(law.name, {}).keys() - idle):
+            self._use(key)
+        table, where = dict(self.keys.get(law.name, {})), f"{self.where}.{law.name}"
+        base = ParameterSet(law, {}, source=f"parameters given in the study; the law after {law.source}")
+        with within(where):
+            if "set" in table and "file" in table:
+                raise InputError("give either set or file, not both")
+            if "set" in table:
+                base = named_set(str(table.pop("set")))
+            elif "file" in table:
+                base = read_parameter_file(self.folder / str(table.pop("file")))
+            elif law.name == "electromechanical":
+                base = named_set("cao-electromechanical")
+            if law.name not in (base.law.name, base.law.family):
+                raise InputError(
+                    f"these parameters are for the law '{base.law.name}'; put them in "
+                    f"[{self.where}.{base.law.name}] and name that law in growth.laws or shells.law"
+                )
+            if base.stress == "voltage":
+                raise InputError(
+                    "this law was fitted to voltages, but a cable needs fields; fit again with "
+                    '`given={"thickness": "..."}`, or from a table of fields'
+                )
+        if law.name == "electromechanical":
+            own = {
+                key: self.need(key, "the electromechanical law")
+                for key in ("permittivity", "modulus")
+                if key not in table
+            }
+            base = replace(base, values={**base.values, **own})
+        return with_keys(base, table, f"{where}.")
+
+    def law_names(self) -> list[str]:
+        return [key for key in self.keys if key not in Material.model_fields]
+
+    def own_shell_law(self) -> str | None:
+        """The one law that the study sets up for this material, if that is plainly meant for sound insulation."""
+        own = [
+            name
+            for name in self.law_names()
+            if self.keys[name] != PRESETS.get(self.keys.get("preset", ""), {}).get(name)
+        ]
+        own = [name for name in own if get_law(name).stresses and name != "electromechanical"]
+        return own[0] if len(own) == 1 and (own != ["crine"] or "dmm" not in self.keys) else None
+
+    def shell_law(self, spec: StudyFile) -> ParameterSet:
+        default = next((name for name in ("dmm", "crine") if name in self.keys), None)
+        if not (name := (spec.shells and spec.shells.law) or self.own_shell_law() or default):
+            raise InputError(
+                'shells.law: missing; name a life law, such as law = "dmm", and give its parameters; or add a passed '
+                "test as [qualification]"
+            )
+        check_law(law := self.law(name, for_growth=False), spec, "shells.law")
+        return law
+
+    def dielectric(self, spec: StudyFile, *, grows: bool, layered: bool) -> Dielectric:
+        """Without a law of sound insulation."""
+        dc = spec.service.frequency == 0
+        tangent = 0.0 if dc else self.get("loss_tangent", 0.0)
+        heated = spec.load is not None or bool(spec.service.current) or bool(tangent)
+        strength = self.need("strength", "growth") if grows else self.get("strength", math.inf)
+        conductivity = None
+        if dc:
+            a, b = (self.need(f"conductivity_{key}_coefficient", "a DC field") for key in ("temperature", "field"))
+            reference = self.need("conductivity", "a DC field across several layers") if layered else 1.0
+            conductivity = Conductivity(math.log(reference), a, b, min(2 * strength, 1e3))
+        with unrecorded():
+            for name in self.law_names():
+                if self.origins[name][1] != "preset":
+                    self.law(name, for_growth=False)  # a mistake in a table is reported even where its law is idle
+        self._use("preset")
+        return Dielectric(
+            permittivity=self.need("permittivity", "the field"),
+            strength=strength,
+            thermal_resistivity=self.need("thermal_resistivity", "the heat of the load")
+            if heated
+            else self.keys.get("thermal_resistivity", 1.0),
+            conductivity=conductivity,
+            growth_laws=tuple(self.law(name, for_growth=True) for name in spec.growth.laws) if grows else (),
+            loss_tangent=tangent,
+            service_field=self.get("service_field", math.inf),
+            rated_temperature=self.get("rated_temperature", math.inf),
+        )

@@ -1,0 +1,161 @@
+"""A study's service: its voltage, its load and its temperatures, with the load table that it names."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem_ageing.fields.heat import METALS, HeatPath, skin_effect, time_constant
+from fem_ageing.fields.undisturbed import loss_per_kv2, temperature_rise
+from fem_ageing.foundation.constants import ZERO_CELSIUS
+from fem_ageing.foundation.errors import InputError
+from fem_ageing.foundation.results import TableReading
+from fem_ageing.life.cycle import Cycle
+from fem_ageing.model.case import Dielectric, Duty
+from fem_ageing.model.specimen import Specimen
+from fem_ageing.reading.cells.table import TableOptions
+from fem_ageing.reading.keys.schema import StudyFile, TableFile
+from fem_ageing.reading.keys.usage import unrecorded
+from fem_ageing.reading.study.layout import screen_thicknesses
+from fem_ageing.reading.study.materials import Substance
+from fem_ageing.reading.tables.loads import LoadTable, read_load
+
+_HOTTEST, _COLDEST = 2000.0, 150.0
+_TEMPERATURES = ("temperature", "conductor_temperature", "ambient_temperature")
+
+
+def table_options(keys: TableFile) -> TableOptions:
+    return TableOptions(column=keys.columns, decimal=keys.decimal, sheet=keys.sheet)
+
+
+def _heat_path(spec: StudyFile, specimen: Specimen, layers: Sequence[Dielectric], *, ambient: bool) -> HeatPath:
+    cable, loaded = spec.cable, bool(spec.load or spec.service.current)
+    path = HeatPath(
+        insulation=float(temperature_rise(specimen, layers, specimen.faces[0])),
+        loss_per_kv2=loss_per_kv2(specimen, layers, spec.service.frequency),
+    )
+    if not (loaded or path.loss_per_kv2):
+        return path
+    if loaded and cable.cross_section:
+        metal = METALS[cable.conductor or ""]
+        path = replace(
+            path, resistance=metal.resistivity / (1e-6 * cable.cross_section), resistance_coefficient=metal.coefficient
+        )
+    elif loaded:
+        path = replace(path, resistance=cable.resistance or 0.0)
+    (first, last), inner, outer = screen_thicknesses(spec), specimen.insulation.radii[0], specimen.insulation.radii[-1]
+    spans = (0, math.log(inner / (inner - first))), (-1, math.log1p(last / outer))
+    screens = [span and span * (spec.layers[end].thermal_resistivity or 0.0) / (2 * math.pi) for end, span in spans]
+    path = replace(path, inner_screen=screens[0], outer_screen=screens[1])
+    if not ambient:
+        return path
+    if cable.external_thermal_resistance is None:
+        raise InputError(
+            "cable.external_thermal_resistance: missing, and needed with an ambient temperature; add that of all "
+            'outside the insulation, as in "1.68 K*m/W", or give service.conductor_temperature'
+        )
+    sheath = cable.sheath_loss_factor if loaded else 0.0
+    return replace(path, external=cable.external_thermal_resistance, sheath_loss_factor=sheath)
+
+
+def _rows(spec: StudyFile, folder: Path, u0: float | None) -> LoadTable:
+    with unrecorded():
+        key = next((key for key in _TEMPERATURES if getattr(spec.service, key) is not None), None)
+    if load := spec.load:
+        table = read_load(
+            folder / load.table,
+            table_options(load),
+            temperature_key=key,
+            peak_current=load.peak_current,
+            date_order=load.date_order,
+            period=load.period,
+            u0=u0,
+        )
+    else:
+        table = LoadTable(np.ones(1), np.array([spec.service.current or 0.0]), None, None, key or "", [])
+    if key is None and table.temperature is None:
+        raise InputError(
+            "service.temperature: missing; give conductor_temperature, or ambient_temperature, or temperature for "
+            'the outside of the insulation, as in conductor_temperature = "90 degC"'
+        )
+    return table
+
+
+def _refuse_unsteady(spec: StudyFile, cycle: Cycle, key: str) -> Cycle:
+    """The cycle with its temperatures settled, if its current allows any."""
+    where, peak = "load" if spec.load else "service.current", float(cycle.current.max())
+    conductor = "cable.cross_section" if cycle.path.resistance_coefficient else "cable.resistance"
+    check = f"lower it, or check {conductor}" + " and cable.external_thermal_resistance" * bool(cycle.path.external)
+    if (feedback := cycle.path.feedback(peak)) >= 1:
+        raise InputError(
+            f"{where}: at {peak:g} A no steady temperature exists, since above {peak / math.sqrt(feedback):.4g} A "
+            f"the conductor's resistance rises faster than its heat can leave; {check}"
+        )
+    cycle = cycle.settled()
+    if (hottest := cycle.hottest(lag=False)) > _HOTTEST:
+        raise InputError(f"{where}: the current heats the conductor to {hottest:.0f} K; {check}")
+    if key == "conductor_temperature" and cycle.temperature.min() < min(_COLDEST, hottest - 1):
+        raise InputError(
+            f"{where}: at {peak:g} A no steady state has this service.conductor_temperature, since the outside would "
+            f"have to be at {cycle.temperature.min() - ZERO_CELSIUS:.0f} °C; {check}"
+        )
+    return cycle
+
+
+def read_service(
+    spec: StudyFile,
+    folder: Path,
+    specimen: Specimen,
+    layers: Sequence[Dielectric],
+    substances: Sequence[Substance],
+    u0: float | None,
+) -> tuple[Cycle, list[str], TableReading | None]:
+    """The service as a cycle, what is worth a warning, and how its table was read."""
+    service, load, table = spec.service, spec.load, _rows(spec, folder, u0)
+    ones, key = np.ones(len(table.durations)), table.temperature_key
+    temperature = np.array([getattr(service, key)]) if table.temperature is None else table.temperature
+    if (voltage := table.voltage) is None:
+        if not (given := service.voltage or u0):
+            raise InputError(
+                'service.voltage: missing; add that from conductor to screen, as in "76 kV", or cable.rated_voltage'
+            )
+        voltage = given * ones
+
+    path, lag = _heat_path(spec, specimen, layers, ambient=key == "ambient_temperature"), 0.0
+    held = temperature if key == "conductor_temperature" else None
+    if load and (held is None or table.temperature is None):  # a measured conductor temperature has its lag in it
+        lag = load.time_constant or 0.0
+        if load.time_constant is None:
+            capacities = [each.need("heat_capacity", "the thermal lag") for each in substances]
+            lag = time_constant(specimen, layers, capacities, path)
+    cycle = Cycle(table.durations, table.current, voltage, temperature * ones, path, lag, held)
+    cycle = _refuse_unsteady(spec, cycle, key)
+    return cycle, [*table.notes, *_doubts(cycle, service.frequency, u0)], table.reading
+
+
+def _doubts(cycle: Cycle, frequency: float, u0: float | None) -> Iterator[str]:
+    if u0 and frequency and math.isclose(peak := float(cycle.voltage.max()), math.sqrt(3) * u0, rel_tol=0.012):
+        yield (
+            f"service.voltage: {peak:g} kV is the rated voltage between phases. The insulation of a three-phase "
+            f"cable bears U0, {u0:.4g} kV; leave the key out unless this overvoltage is meant."
+        )
+    if cycle.path.resistance_coefficient:
+        skin = skin_effect(cycle.path.resistance_at(cycle.hottest(lag=False)), frequency)
+        if skin > 0.02:
+            yield (
+                f"cable.cross_section gives the DC resistance. In a round stranded conductor the skin effect adds "
+                f"about {skin:.0%} to the heat; give the datasheet's AC value as cable.resistance in its place."
+            )
+
+
+def duty_of(spec: StudyFile, cycle: Cycle, layers: Sequence[Dielectric]) -> Duty:
+    """The mechanical stress and the reversals act only through a law that has them."""
+    laws = [law.law for layer in layers for law in (*layer.growth_laws, layer.shell_law) if law]
+    stresses = {stress for law in laws for stress in law.stresses}
+    others: dict[str, Any] = {}
+    for stress, key in ("mechanical", "mechanical_stress"), ("reversals", "reversals"):
+        others[stress] = (getattr(spec.service, key) if stress in stresses else dict(spec.service)[key]) or 0.0
+    return cycle.duty(replace(Duty.steady(1.0, 1.0, spec.service.frequency), **others))

@@ -1,0 +1,1 @@
+"""Each kind of table: failures, loads, sizes and diagnostics."""

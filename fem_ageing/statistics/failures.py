@@ -1,0 +1,80 @@
+"""The result of a life test, as arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.results import TableReading
+
+UNITS = {
+    "voltage": "kV",
+    "field": "kV/mm",
+    "temperature": "K",
+    "frequency": "Hz",
+    "mechanical": "MPa",
+    "reversals": "1/s",
+    "dwell": "s",
+    "thickness": "mm",
+    "conductor_radius": "mm",
+    "length": "m",
+}
+"""Of the columns that make up a test condition. `ramp` and `step` follow the voltage or the field."""
+
+
+@dataclass(frozen=True, eq=False)
+class FailureTable:
+    """Each row's unit failed between `lower` and `upper`: equal if the moment is known, infinite if it survived."""
+
+    name: str
+    lower: Array
+    upper: Array
+    count: Array
+    conditions: Mapping[str, Array]
+    """By role, in the units of `UNITS`."""
+    kind: Literal["time", "b63", "mean", "strength"] = "time"
+    unit: str = "s"
+    """Of `lower` and `upper`."""
+    table_unit: tuple[str, float] = ("s", 1.0)
+    """The file's own unit, and its size in `unit`."""
+    has_status: bool = True
+    rising: str = ""
+    """"field" or "voltage", where that stress is ramped or stepped."""
+    labels: NDArray[np.str_] | None = None
+    settings: Mapping[str, str] = field(default_factory=dict)
+    """From lines such as "# frequency = 60 Hz" above the header."""
+    notes: tuple[str, ...] = ()
+    entry: Array | None = None
+    """The age from which each unit was watched; one that failed earlier would not be in the table."""
+    reading: TableReading | None = None
+
+    @property
+    def failed(self) -> NDArray[np.bool_]:
+        return np.isfinite(self.upper)
+
+    def rows(self, chosen: Any) -> "FailureTable":
+        return replace(
+            self,
+            lower=self.lower[chosen],
+            upper=self.upper[chosen],
+            count=self.count[chosen],
+            conditions={role: values[chosen] for role, values in self.conditions.items()},
+            labels=None if self.labels is None else self.labels[chosen],
+            entry=None if self.entry is None else self.entry[chosen],
+        )
+
+    def with_entries(self) -> tuple["FailureTable", NDArray[np.intp]]:
+        """The rows of the likelihood, and the row that each comes from.
+
+        A late entry divides by the chance of surviving to it, which is a survivor at that age with a negative count.
+        """
+        own = np.arange(len(self.lower))
+        if self.entry is None:
+            return self, own
+        origins = np.append(own, late := np.flatnonzero(self.entry > 0))
+        lower, upper = np.append(self.lower, self.entry[late]), np.append(self.upper, np.full(len(late), np.inf))
+        count = np.append(self.count, -self.count[late])
+        return replace(self.rows(origins), lower=lower, upper=upper, count=count, entry=None), origins

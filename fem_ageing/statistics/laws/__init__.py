@@ -1,0 +1,1 @@
+"""A life law fitted over all the conditions of an experiment."""

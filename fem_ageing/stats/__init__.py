@@ -1,1 +1,0 @@
-"""Statistics of failure tables: Weibull fits, life-law fits, and trends."""

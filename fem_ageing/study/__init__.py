@@ -1,1 +1,0 @@
-"""Study files: their keys, their checks, and the case that each describes."""

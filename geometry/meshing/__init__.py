@@ -1,0 +1,1 @@
+"""Gmsh turns a section into a tagged mesh."""

@@ -1,0 +1,68 @@
+"""Turns a section into a tagged, checked mesh."""
+
+from functools import lru_cache
+
+from geometry.mesh import InvertedCells, Mesh, MeshError, Resolution
+from geometry.meshing.booleans import mesh_solids
+from geometry.meshing.clearance import clearance, with_clearance
+from geometry.meshing.curving import curve
+from geometry.meshing.outline import can_outline, mesh_outline
+from geometry.meshing.session import load_gmsh
+from geometry.meshing.walls import CONDUCTOR, SCREEN, Draft
+from geometry.section import Section
+from geometry.sizing import Source, sources
+
+_ATTEMPTS = 16
+_SHRINK = 0.9
+
+
+def make_mesh(section: Section, resolution: Resolution) -> Mesh:
+    """Mesh a section. An invalid mesh is made again: finer at its bad cells, or else finer throughout."""
+    load_gmsh()
+    section = with_clearance(section, clearance(resolution))
+    grade, setbacks, reason = resolution.grade, 0, ""
+    extra: tuple[Source, ...] = ()
+    for _ in range(_ATTEMPTS):
+        try:
+            return _finish(section, resolution._replace(grade=grade), _draft(section, grade, extra, setbacks))
+        except InvertedCells as error:
+            extra, reason = (*extra, *(Source(at, 0.4 * size / grade) for at, size in error.cells)), str(error)
+        except MeshError as error:
+            grade, setbacks, reason = grade * _SHRINK, setbacks + 1, str(error)
+            if setbacks > 6:
+                break
+    raise MeshError(f"no valid mesh could be made ({reason}); move or resize a defect slightly. It was of {section}")
+
+
+def forget_meshes() -> None:
+    _draft.cache_clear()
+
+
+@lru_cache(maxsize=16)
+def _draft(section: Section, grade: float, extra: tuple[Source, ...], setbacks: int) -> Draft:
+    # Delaunay (5) grades coarse triangles better, and frontal (6) gives better surfaces for tetrahedra.
+    algorithm = 5 + (section.dimension + setbacks) % 2
+    mesher = mesh_outline if can_outline(section) and setbacks < 2 else mesh_solids
+    return mesher(section, [*sources(section), *extra], grade, algorithm)
+
+
+def _finish(section: Section, resolution: Resolution, draft: Draft) -> Mesh:
+    points, cells, facets = draft.points, draft.cells, draft.facets
+    if section.dimension == 2:
+        points, cells, facets = curve(draft, resolution.order)
+    owner = draft.walls.owners[draft.on]
+    walls = {index: facets[:, owner == index] for index, body in enumerate(section.bodies) if body.conducting}
+    for index, body in enumerate(section.bodies):
+        if not (walls[index].size or body.electrode is not None if body.conducting else index in draft.body):
+            raise MeshError("a defect was lost")
+    electrodes = facets[:, owner == CONDUCTOR], facets[:, owner == SCREEN]
+    return Mesh(
+        section=section,
+        resolution=resolution,
+        points=points,
+        cells=cells,
+        layer=draft.layer,
+        body=draft.body,
+        electrodes=electrodes,
+        walls=walls,
+    )
