@@ -145,7 +145,7 @@ def test_from_a_table_to_a_fit_to_a_run():
 def test_a_law_fitted_to_voltages_cannot_pass_for_one_of_fields():
     table = write("t.csv", "voltage [kV],b63 [h]\n10,900\n20,30\n30,4\n")
     path = fa.save(fa.fit(table, "inverse-power"), "out", report=False)[0].resolve()
-    with pytest.raises(fa.InputError, match="given=.*thickness"):
+    with pytest.raises(fa.InputError, match=r"given=.*thickness"):
         fa.run("cooper-xlpe", {"material.inverse-power.file": str(path), "shells.law": "inverse-power"})
 
 

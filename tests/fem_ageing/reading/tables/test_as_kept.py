@@ -179,7 +179,7 @@ def test_a_column_of_uncertain_meaning_stops_the_run_with_its_option(header, cel
     table = write(
         "t.csv", f"time [h],{header}\n" + "".join(f"{a},{b}\n" for a, b in zip(TIMES, cells.split(), strict=True))
     )
-    with pytest.raises(fa.InputError, match='column=.*"ignore"'):
+    with pytest.raises(fa.InputError, match=r'column=.*"ignore"'):
         fa.weibull(table)
     assert fa.weibull(table, options=fa.TableOptions(column={"2": "ignore"})).groups[0].failures == 6
 
