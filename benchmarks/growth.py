@@ -11,13 +11,10 @@ from benchmarks.measure import Row, command, ratio, seconds
 from fem_ageing.analyses.run.run import RunResult
 
 LIFE = 3.14346e8
-LIBRARIES = "filelock, gmsh, meshio, pydantic.main, skfem, threadpoolctl, typer"
 
 
 def rows() -> Iterator[Row]:
-    def theirs() -> float:
-        peer.cylinder_void_field()
-        return peer.gauss_life(peer.cylinder_tip_field)
+    theirs = peer.cylinder_life
 
     def ours() -> RunResult:
         return fem_ageing.run("epr-void")
@@ -25,15 +22,10 @@ def rows() -> Iterator[Row]:
     yield Row("Our error (%)", 100 * abs(ours().life_s / LIFE - 1), None, 0.1, f"{ours().solves} solves")
     yield Row("NGSolve's error (%)", 100 * abs(theirs() / LIFE - 1), None, 0.1, "9 solves")
     own, other = seconds(ours, theirs, rounds=100)
-    yield ratio("Reference case over NGSolve, warm", own, other, high=1)
+    yield ratio("Reference case over NGSolve, warm", own, other, high=0.7)
     floating = seconds(partial(fem_ageing.run, "floating-void"), ours, rounds=25)
     yield ratio("Floating void over the reference case", *floating, high=8)
     script = partial(subprocess.run, [sys.executable, peer.__file__], capture_output=True, check=True)
-    imports = partial(
-        subprocess.run, [sys.executable, "-c", f"import gc; gc.disable(); import {LIBRARIES}; gc.freeze()"], check=True
-    )
-    remeshing, whole, floor = seconds(script, partial(command, "run", "epr-void"), imports, rounds=9)
-    yield ratio("NGSolve remeshing every 0.01 mm over ours, whole command", remeshing, whole, low=5)
-    yield ratio("The same over merely importing our libraries", remeshing, floor)
-    yield ratio("The same over our warm run", remeshing, own)
+    whole = seconds(partial(command, "run", "epr-void"), script, rounds=15)
+    yield ratio("Whole command over a process that runs NGSolve", *whole, high=1.5)
     yield Row("Peak memory of the command (MB)", command("run", "epr-void")[1], None, 400)

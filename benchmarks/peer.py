@@ -1,4 +1,4 @@
-"""The reference case in NGSolve. It shares no code with the product. As a script it remeshes every 0.01 mm."""
+"""The reference case in NGSolve. It shares no code with the product. As a script it prints the 2D life."""
 
 import math
 from collections.abc import Callable
@@ -141,10 +141,11 @@ def gauss_life(tip_field: Callable[[float], float], points: int = 8) -> float:
     return float(half * weights @ [pace(tip_field(FIRST_TIP + half * (1 + node))) for node in nodes.tolist()])
 
 
-def stepped_life(tip_field: Callable[[float], float], step: float) -> float:
-    """Cao's sum, with a new mesh at every step."""
-    return sum(step * pace(tip_field(tip)) for tip in np.arange(FIRST_TIP, OUTER - step / 2, step).tolist())
+def cylinder_life() -> float:
+    """With the solve that decides on inception."""
+    cylinder_void_field()
+    return gauss_life(cylinder_tip_field)
 
 
 if __name__ == "__main__":
-    print(stepped_life(cylinder_tip_field, 0.01))
+    print(cylinder_life())

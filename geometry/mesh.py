@@ -1,5 +1,6 @@
 """A tagged mesh of curved cells, as plain arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -27,11 +28,35 @@ class InvertedCells(MeshError):
         """The centre and the size of each."""
 
 
+CONDUCTOR, SCREEN, NOBODY = -1, -2, -3
+"""Owners of a wall, beside the indices of conducting bodies."""
+
+
+class Draft(NamedTuple):
+    """What Gmsh made: straight triangles still to be curved, or curved tetrahedra."""
+
+    points: Array
+    cells: Indices
+    layer: Indices
+    body: Indices
+    facets: Indices
+    owner: Indices
+    """Of each facet."""
+    between: Callable[[Array], Array]
+    """The points (2, fraction, facet) on the walls, at fractions of the way along each facet."""
+
+
 class Resolution(NamedTuple):
     grade: float
     """The size of a cell over its distance from the nearest feature."""
     order: int
-    """Of the polynomials that give both shape and field: 2 to 4 in 2D, 2 in 3D."""
+    """Of the polynomials that give both shape and field: 2 to 4 on triangles, 2 on tetrahedra."""
+    modes: int = 1
+    """The number of Fourier modes about the axis, where a cable is unrolled."""
+    reach: float = 2.0
+    """The distance from the defects to a far edge, in thicknesses."""
+    held_beyond: float = 1.0
+    """An unrolled cable has its undisturbed potential beyond this part of the way to the far edge."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +84,7 @@ class Mesh:
     @property
     def copies(self) -> int:
         """How many mirror images of the mesh make up the whole."""
-        return 4 if self.section.dimension == 3 else 2 if self.section.mirrored else 1
+        return 4 if self.section.dimension == 3 else 2 if self.section.mirrored and not self.section.axial else 1
 
     def nearest_node(self, point: tuple[float, float]) -> int:
         offset = self.points - np.array([*point, 0.0])[: len(self.points), None]

@@ -7,101 +7,8 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-import numpy as np
-
-from geometry.shapes import INNER, OUTER, Approach, Array, Shape, approach, best_directions, may_be_within
-
-
-@dataclass(frozen=True)
-class Annulus:
-    """The insulation between two electrodes. The conductor's axis is the origin.
-
-    Off centre, the insulation is thinnest at angle zero, and each interface is an equipotential of the
-    defect-free cable, so that a conformal map turns the section into a concentric one.
-    """
-
-    radii: tuple[float, ...]
-    """Of the conductor, of each interface between layers, and of the screen."""
-    eccentricity: float = 0.0
-
-    @property
-    def thickness(self) -> float:
-        return self.radii[-1] - self.radii[0]
-
-    @property
-    def area(self) -> float:
-        return math.pi * (self.radii[-1] ** 2 - self.radii[0] ** 2)
-
-    @cached_property
-    def _inverse_pole(self) -> float:
-        """1/q, where q and a²/q are the points that every circle of the section mirrors into each other."""
-        a, b, e = self.radii[0], self.radii[-1], self.eccentricity
-        spread = b * b - a * a - e * e
-        return 2 * e / (spread + math.sqrt(spread**2 - 4 * a * a * e * e))
-
-    @cached_property
-    def centres(self) -> tuple[float, ...]:
-        """The x of each circle's centre."""
-        a, k = self.radii[0], self._inverse_pole
-        s = 1 + (a * k) ** 2
-        return tuple(
-            -2 * k * (r * r - a * a) / (s + math.sqrt(s * s + 4 * k * k * (r * r - a * a))) for r in self.radii
-        )
-
-    @property
-    def walls(self) -> list[Shape]:
-        """The electrodes and the interfaces."""
-        return [Shape(0.0, x - r, x + r, r, r) for x, r in zip(self.centres, self.radii, strict=True)]
-
-    def to_concentric(self, x: Array, y: Array) -> tuple[Array, Array]:
-        """The radius of each point in the equivalent concentric cable, and the stretch of lengths there."""
-        k, z = self._inverse_pole, x + 1j * y
-        pole = self.radii[0] ** 2 * k
-        return np.abs(z - pole) / np.abs(1 - k * z), (1 - pole * k) / np.abs(1 - k * z) ** 2
-
-    @cached_property
-    def concentric_radii(self) -> Array:
-        return self.to_concentric(np.add(self.radii, self.centres), np.zeros(len(self.radii)))[0]
-
-    def crossing(self, circle: int, angle: float) -> float:
-        """How far along the ray at `angle` a circle lies. Circle 0 is the conductor and -1 the screen."""
-        centre, radius = self.centres[circle], self.radii[circle]
-        return centre * math.cos(angle) + math.sqrt(radius**2 - (centre * math.sin(angle)) ** 2)
-
-    def layer_at(self, distance: float, angle: float) -> int:
-        return sum(distance > self.crossing(k, angle) for k in range(1, len(self.radii) - 1))
-
-    def from_outside(self, shape: Shape, circle: int) -> Approach:
-        """The closest approach to a circle of a shape that lies outside it."""
-        radius, centre = self.radii[circle], self.centres[circle]
-        if centre:
-            return approach(shape, Shape.circle((centre, 0.0), radius))
-        joint = shape.tip_radius * radius / (shape.tip_radius + radius)
-        return Approach(shape.inner - radius, shape.at((shape.inner + radius) / 2), joint)
-
-    def from_inside(self, shape: Shape, circle: int) -> Approach:
-        """The closest approach to a circle of a shape that lies inside it."""
-        return min(self.all_from_inside(shape, circle))
-
-    def all_from_inside(self, shape: Shape, circle: int) -> list[Approach]:
-        """One approach; or two, at its shoulders, where a shape is flatter than the circle."""
-        radius, centre = self.radii[circle], self.centres[circle]
-        if shape.round_ended:
-            x, y = shape.at(shape.outer - shape.cap)
-            found = [(math.atan2(y, x - centre), math.hypot(x - centre, y) + shape.cap)]
-        elif shape.tip_radius < shape.outer and not centre:
-            found = [(shape.angle, shape.outer)]
-        else:
-            found = best_directions(lambda d: shape.support(d) - centre * np.cos(d), shape.angle)
-        approaches = []
-        for direction, extent in found:
-            middle, own = (radius + extent) / 2, shape.extreme(direction)[1]
-            point = centre + middle * math.cos(direction), middle * math.sin(direction)
-            approaches.append(Approach(radius - extent, point, own / max(1 - own / radius, 0.05)))
-        return approaches
-
-    def to_electrode(self, shape: Shape, electrode: int) -> Approach:
-        return self.from_inside(shape, -1) if electrode == OUTER else self.from_outside(shape, 0)
+from geometry.insulation import Annulus, Insulation
+from geometry.shapes import INNER, OUTER, Approach, Shape, approach, may_be_within
 
 
 @dataclass(frozen=True)
@@ -127,9 +34,12 @@ class Neck(NamedTuple):
 
 @dataclass(frozen=True)
 class Section:
-    insulation: Annulus
+    insulation: Insulation
     bodies: tuple[Body, ...] = ()
     dimension: int = 2
+    """Of the mesh."""
+    axial: bool = False
+    """Whether the half plane y ≥ 0 is turned about the x axis."""
 
     @cached_property
     def shapes(self) -> tuple[tuple[int, Shape], ...]:
@@ -142,20 +52,31 @@ class Section:
         return all(abs(math.sin(shape.angle)) < 1e-12 for _, shape in self.shapes)
 
     @property
+    def annulus(self) -> Annulus:
+        """The cable that the section stands for."""
+        found = getattr(self.insulation, "bent_from", self.insulation)
+        assert isinstance(found, Annulus)
+        return found
+
+    def reach(self, walls: float) -> float:
+        """How far from the axis a mesh must go to lie so many thicknesses beyond the defects."""
+        return walls * self.insulation.thickness + max((shape.half_width for _, shape in self.shapes), default=0.0)
+
+    @property
     def half_length(self) -> float:
         """Axial extent of a 3D model on each side of the defects.
 
         A disturbance dies as exp(-πz / thickness) on its way to the end face and again on its way back.
         """
-        thickness = self.insulation.thickness + self.insulation.eccentricity
+        thickness = self.annulus.thickness + self.annulus.eccentricity
         return 1.5 * thickness + max((shape.half_width for _, shape in self.shapes), default=0.0)
 
     def _approaches(self) -> Iterator[tuple[Approach, float, int | None]]:
         """Each close approach, the smallest size involved, and the body if both walls are one conductor."""
         for index, shape in self.shapes:
             body = self.bodies[index]
-            for circle in range(len(self.insulation.radii)):
-                electrode = {0: INNER, len(self.insulation.radii) - 1: OUTER}.get(circle)
+            for circle in range(len(self.insulation.faces)):
+                electrode = {0: INNER, len(self.insulation.faces) - 1: OUTER}.get(circle)
                 joined = index if electrode is not None and body.electrode == electrode else None
                 found = [] if electrode == INNER else self.insulation.all_from_inside(shape, circle)
                 for near in found + ([] if electrode == OUTER else [self.insulation.from_outside(shape, circle)]):
@@ -200,13 +121,21 @@ class Section:
         index = next(index for index, each in self.shapes if each == shape)
         parts = [neck.shape for neck in self.necks]
         parts += [each for other, each in self.shapes if each != shape and self.are_joined(index, other)]
-        tip = np.array(shape.tip(side))
-        return min((float(part.level(tip)) for part in parts), default=math.inf)
+        return min((part.distance(shape.tip(side)) for part in parts), default=math.inf)
 
     def is_exposed(self, shape: Shape, side: int) -> bool:
         """Whether a tip faces insulation, and is not buried in an electrode, a neck or another conductor."""
+        if (shape, side) not in self._exposed:
+            self._exposed[shape, side] = self._is_exposed(shape, side)
+        return self._exposed[shape, side]
+
+    @cached_property
+    def _exposed(self) -> dict[tuple[Shape, int], bool]:
+        return {}
+
+    def _is_exposed(self, shape: Shape, side: int) -> bool:
         low, high = (self.insulation.crossing(circle, shape.angle) for circle in (0, -1))
-        flat = side == OUTER and shape.tip_radius >= shape.outer
+        flat = side == OUTER and shape.tip_radius >= shape.outer and isinstance(self.insulation, Annulus)
         if flat and any(self.bodies[index].electrode == OUTER for index, each in self.shapes if each == shape):
             # Shoulders that rest on the screen shut the tip in.
             high -= shape.length * (self.insulation.to_electrode(shape, OUTER).gap < 0.01 * shape.cap)

@@ -1,5 +1,6 @@
 """The one shape of every defect, and distances between shapes."""
 
+import cmath
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -99,6 +100,12 @@ class Shape:
         level: Array = (np.hypot(beyond / cap, across / self.half_width) - 1) * self.smallest
         return level
 
+    def distance(self, point: Point) -> float:
+        """`level` of one point, without the cost of arrays."""
+        local, straight = complex(*point) / cmath.rect(1, self.angle), self.half_straight
+        beyond = max(abs(local.real - (self.inner + self.outer) / 2) - straight, 0.0)
+        return (math.hypot(beyond / (self.length / 2 - straight), local.imag / self.half_width) - 1) * self.smallest
+
     def support(self, direction: Array) -> Array:
         """How far the shape extends along each direction (an angle)."""
         cos, sin = np.cos(direction - self.angle), np.sin(direction - self.angle)
@@ -113,6 +120,14 @@ class Shape:
         along = (self.inner + self.outer) / 2 + math.copysign(self.half_straight, cos)
         point = self.at(along + self.cap**2 * cos / norm, self.half_width**2 * sin / norm)
         return point, (self.cap * self.half_width) ** 2 / norm**3
+
+
+class Source(NamedTuple):
+    """Near it, the size of a cell is the mesh's grade × max(`length`, the distance from it)."""
+
+    point: tuple[float, ...]
+    """x and y, and z where it is not zero."""
+    length: float
 
 
 class Approach(NamedTuple):

@@ -2,20 +2,14 @@
 
 import math
 from itertools import pairwise
-from typing import NamedTuple
 
+from geometry.insulation import Annulus
 from geometry.mesh import Resolution
 from geometry.section import Section
-from geometry.shapes import INNER, OUTER, Shape
+from geometry.shapes import INNER, OUTER, Shape, Source
 
 TIP_REFINEMENT = 0.3
 """The size of cells at a conducting tip, as a fraction of those elsewhere on its wall."""
-
-
-class Source(NamedTuple):
-    point: tuple[float, ...]
-    """x and y, and z where it is not zero."""
-    length: float
 
 
 def tip_length(section: Section, shape: Shape, side: int) -> float:
@@ -31,8 +25,18 @@ def _gap_length(gap: float, radius: float) -> float:
     return math.sqrt(2 * abs(gap) * radius)
 
 
-def sources(section: Section) -> list[Source]:
-    found = [Source((0.0, 0.0), section.insulation.radii[0])]
+def _along_slender(shape: Shape) -> list[Source]:
+    """A slender spheroid is sharply curved all along, and its field falls off as 1/r about it."""
+    found, depth = [], 3 * shape.tip_radius
+    while depth < shape.cap - shape.half_width:
+        width = shape.half_width * math.sqrt(1 - (1 - depth / shape.cap) ** 2)
+        found += [Source(shape.at(place), 2.5 * width) for place in (shape.inner + depth, shape.outer - depth)]
+        depth += 6 * width
+    return found
+
+
+def sources(section: Section, reach: float = 0.0) -> list[Source]:
+    found = section.insulation.features(reach)
     for index, shape in section.shapes:
         ends = {shape.inner + shape.cap, shape.outer - shape.cap}
         for along in ends if shape.half_straight else {(shape.inner + shape.outer) / 2}:
@@ -45,6 +49,10 @@ def sources(section: Section) -> list[Source]:
             count = math.ceil(shape.half_straight / shape.half_width)
             places = (shape.inner + shape.cap + 2 * shape.half_straight * k / count for k in range(1, count))
             found += [Source(shape.at(along), 1.5 * shape.half_width) for along in places]
+        if section.axial:
+            found += _along_slender(shape)
+            crossed = (x for x in section.insulation.faces if abs(x - shape.centre[0]) < shape.half_straight)
+            found += [Source((x, 0.0), 1.5 * shape.half_width) for x in crossed]
         for side in (INNER, OUTER):
             if not section.bodies[index].conducting:
                 if shape.tip_radius < shape.smallest * 0.999:
@@ -54,26 +62,13 @@ def sources(section: Section) -> list[Source]:
                 found.append(Source(shape.tip(side), length))
     found += [Source(neck.shape.centre, 1.5 * neck.shape.cap) for neck in section.necks]
     found += [Source(near.point, _gap_length(near.gap, near.radius)) for near in section.gaps if near.gap]
-    insulation = section.insulation
-    if insulation.eccentricity:
-        gap = insulation.thickness - insulation.eccentricity
-        joint = insulation.radii[0] * insulation.radii[-1] / insulation.thickness
-        found.append(Source((insulation.radii[0] + gap / 2, 0.0), _gap_length(gap, joint)))
     return found
-
-
-def largest_length(section: Section) -> float:
-    """A cap on the length, so that a curved side cannot bulge across the thinnest layer."""
-    radii = section.insulation.radii
-    layers = pairwise(radii)
-    return min(radii[-1], *(2 * math.sqrt(outer * (outer - inner)) for inner, outer in layers))
 
 
 def estimated_nodes(section: Section, resolution: Resolution) -> float:
     """A rough number of nodes, erring high, found without meshing."""
-    grade, order = resolution
-    dimension, largest = section.dimension, largest_length(section)
-    insulation = section.insulation
+    grade, order, insulation = resolution.grade, resolution.order, section.insulation
+    largest = insulation.largest_length
     # Each source is surrounded by shells of cells, out to where its neighbour in the list takes over.
     found = sorted(sources(section))
     spacings = [insulation.thickness, *(math.dist(a.point[:2], b.point[:2]) for a, b in pairwise(found))]
@@ -81,7 +76,9 @@ def estimated_nodes(section: Section, resolution: Resolution) -> float:
         0.5 + math.log(max(min(spacing, insulation.thickness) / source.length, 1.0))
         for source, spacing in zip(found, spacings, strict=True)
     )
-    if dimension == 2:
+    if not isinstance(insulation, Annulus):
+        return resolution.modes * order**2 * (4 * graded + 3 * (insulation.thickness / largest) ** 2) / grade**2
+    if section.dimension == 2:
         return 1.2 * order**2 * (2 * math.pi * graded + insulation.area / largest**2) / grade**2
     # Thin gaps and thin layers are meshed as surfaces, however little volume they hold.
     walls = sum(math.pi * radius * section.half_length / min(radius, largest) ** 2 for radius in insulation.radii)

@@ -2,11 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from skfem import BilinearForm
-from skfem.helpers import dot, grad, mul
 
 from geometry.mesh import Mesh
 from geometry.shapes import Array
@@ -18,32 +15,32 @@ from solvers.space import stiffness_basis
 _MOST_ITERATIONS = 80
 
 
-def _tangent(u: Any, v: Any, w: Any) -> Any:
-    """The derivative of the current by the potential."""
-    return dot(grad(v), mul(w["tensor"], grad(u)))
-
-
 def solve_conduction(
-    mesh: Mesh, voltage: float, temperature: Array, layers: Sequence[Conductivity], bodies: Sequence[float]
+    mesh: Mesh,
+    voltage: float,
+    temperature: Array,
+    layers: Sequence[Conductivity],
+    bodies: Sequence[float],
+    background: Array | None = None,
 ) -> Field:
     """The field for a voltage in kV and nodal temperatures in K.
 
     `bodies` holds each body's conductivity as a multiple of its layer's at zero field.
     """
-    basis, unknowns = stiffness_basis(mesh), Unknowns(mesh)
+    basis, unknowns = stiffness_basis(mesh), Unknowns(mesh, background)
     log_reference, a, b, limit = np.array(layers)[mesh.layer].T[..., None]
     host = mesh.body[:, None] < 0
     law = Conductivity(log_reference + np.log([*bodies, 1.0])[mesh.body, None], a, b * host, limit)
     warmth = basis.values_of(temperature)
     level = float(law.log_at(warmth)[host[:, 0]].mean())
 
-    def state(potential: Array) -> tuple[Array, Array]:
+    def state(potential: Array) -> tuple[tuple[Array, Array], Array]:
         """The tangent conductivity, in which σ counts 1 + bE times along the field, and the residual."""
         slope = basis.gradient_of(potential)
         field = np.linalg.norm(slope, axis=0)
         sigma = np.exp(law.log_at(warmth, field) - level)
-        along = slope * slope[:, None] * (law.b * (field < limit) / np.maximum(field, 1e-30))
-        return sigma * (np.eye(len(slope))[..., None, None] + along), Operator.diffusion(basis, sigma) @ potential
+        along = slope * np.sqrt(law.b * (field < limit) / np.maximum(field, 1e-30))
+        return (sigma, along), basis.divergence(sigma * slope)
 
     def field_of_flux(flux: float, layer: int, node: int) -> float:
         return float(layers[layer].field(math.log(max(flux, 1e-300)) + level, temperature[node]))
@@ -51,7 +48,7 @@ def solve_conduction(
     potential = voltage * unknowns.solve(Operator.diffusion(basis, np.exp(law.log_at(warmth) - level)))
     tensor, residual = state(potential)
     for _ in range(_MOST_ITERATIONS):
-        tangent = Operator.assemble(BilinearForm(_tangent), basis, tensor=tensor)
+        tangent = Operator.diffusion(basis, *tensor)
         change, step = unknowns.correction(tangent, residual), 1.0
         # The energy is convex, so a step is halved until it no longer overshoots the minimum by much.
         while True:
@@ -61,5 +58,5 @@ def solve_conduction(
             step /= 2
         potential, residual = potential + step * change, moved
         if np.abs(change).max() < 1e-5 * voltage:
-            return Field(mesh, potential, residual, field_of_flux)
+            return Field(basis, potential, residual, field_of_flux)
     raise SolveError(f"the DC field did not converge in {_MOST_ITERATIONS} iterations")

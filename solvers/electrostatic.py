@@ -16,8 +16,19 @@ def by_cell(mesh: Mesh, layers: Sequence[float], bodies: Sequence[float]) -> Arr
     return np.where(mesh.body < 0, np.array(layers)[mesh.layer], np.array([*bodies, 0.0])[mesh.body])[:, None]
 
 
-def solve_electrostatic(mesh: Mesh, layers: Sequence[float], bodies: Sequence[float]) -> Field:
+def solve_electrostatic(
+    mesh: Mesh, layers: Sequence[float], bodies: Sequence[float], background: Array | None = None
+) -> Field:
     """The field for a unit voltage, given the relative permittivity of each layer and each body."""
-    operator = Operator.diffusion(stiffness_basis(mesh), by_cell(mesh, layers, bodies))
-    potential = Unknowns(mesh).solve(operator)
-    return Field(mesh, potential, operator @ potential, lambda flux, layer, _: flux / layers[layer])
+    operator = Operator.diffusion(basis := stiffness_basis(mesh), by_cell(mesh, layers, bodies))
+    potential = Unknowns(mesh, background).solve(operator)
+    return Field(basis, potential, operator @ potential, lambda flux, layer, _: flux / layers[layer])
+
+
+def added_capacitance(field: Field, layers: Sequence[float], bodies: Sequence[float], background: Array) -> float:
+    """What the defects add, over ε0, by reciprocity with the potential without them. Nothing large cancels in it."""
+    mesh, plain = field.mesh, np.append(background, np.zeros(len(field.potential) - len(background)))
+    excess = (by_cell(mesh, layers, bodies) - np.array(layers)[mesh.layer, None]) * field.basis.dx
+    inside = (excess * (field.basis.gradient_of(field.potential) * field.basis.gradient_of(plain)).sum(axis=0)).sum()
+    walls = np.unique(np.concatenate([[], *(each.ravel() for each in mesh.walls.values())])).astype(int)
+    return float(inside + field.residual[walls] @ (field.potential - plain)[walls]) * mesh.copies

@@ -9,7 +9,7 @@ import numpy as np
 from geometry.mesh import Mesh
 from geometry.shapes import INNER, OUTER, Array, Shape
 from solvers.flux import tip_flux
-from solvers.space import CurvedBasis
+from solvers.space import CurvedBasis, basis_of
 
 _SAMPLING_DEGREE = {2: 14, 3: 5}
 
@@ -18,11 +18,15 @@ _SAMPLING_DEGREE = {2: 14, 3: 5}
 class Field:
     """A potential on a mesh, with the weak flux that it sends through each wall node."""
 
-    mesh: Mesh
+    basis: CurvedBasis
     potential: Array
     residual: Array
     field_of_flux: Callable[[float, int, int], float]
     """The constitutive law turned round: the field for a flux density, in a layer, at a node."""
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.basis.mesh
 
     def tip_field(self, body: int, shape: Shape, side: int) -> float:
         """The field in the insulation at the tip of a conducting shape; zero where the tip is buried."""
@@ -32,7 +36,8 @@ class Field:
         walls = [facets for index, facets in self.mesh.walls.items() if section.are_joined(body, index)]
         flux = tip_flux(self.mesh, self.residual, np.concatenate(walls, axis=1), shape, side)
         layer = section.insulation.layer_at(shape.end(side), shape.angle)
-        return self.field_of_flux(flux, layer, self.mesh.nearest_node(shape.tip(side)))
+        node = self.mesh.nearest_node(shape.tip(side))
+        return self.field_of_flux(flux / self.basis.stretch(node), layer, node)
 
     def mean_field(self, shape: Shape) -> float:
         """The voltage across a dielectric shape's radial diameter, over that diameter."""
@@ -47,26 +52,24 @@ class Field:
 
     def samples(self, other: Array | None = None) -> tuple[Array, Array, Array, Array]:
         """Quadrature over the cells: positions, weights, field strengths, and values of a nodal function."""
-        basis = CurvedBasis(self.mesh, _SAMPLING_DEGREE[len(self.mesh.points)])
+        basis = basis_of(self.mesh, _SAMPLING_DEGREE[len(self.mesh.points)])
         strength = np.linalg.norm(basis.gradient_of(self.potential), axis=0)
         values = basis.values_of(self.potential if other is None else other)
         return basis.positions, basis.dx * self.mesh.copies, strength, values
 
-    def nodal_gradient(self) -> Array:
-        """The potential's gradient at each cell's own nodes, as (axis, cell, node); it jumps between cells."""
-        return CurvedBasis(self.mesh, None).gradient_of(self.potential)
-
     def peak_field(self, near: Shape | None = None) -> tuple[float, tuple[float, float]]:
         """The highest field in the insulation, or on the insulation's side of one shape's wall, and where."""
         mesh = self.mesh
-        nodes = mesh.cells.T[mesh.body < 0]
-        strength = np.linalg.norm(self.nodal_gradient(), axis=0)[mesh.body < 0]
+        basis, polymer, size = basis_of(mesh, None), mesh.body < 0, mesh.points.shape[1]
+        nodes = mesh.cells.T[polymer]
+        planes = np.linalg.norm(basis.gradient_of(self.potential), axis=0)[polymer].reshape(*nodes.shape, -1)
+        strength = planes.max(axis=2)
         # Cells that share a node in one layer are averaged, which cancels much of the gradient's error.
-        size = mesh.points.shape[1]
         keys = (nodes + size * mesh.layer[mesh.body < 0, None]).ravel()
         mean = np.bincount(keys, strength.ravel()) / np.maximum(np.bincount(keys), 1)
         if near is not None:
             on_wall = np.abs(near.level(mesh.points)) < 1e-3 * near.smallest
             mean = mean * np.tile(on_wall, math.ceil(len(mean) / size))[: len(mean)]
-        node = int(mean.argmax()) % size
-        return float(mean.max()), (float(mesh.points[0, node]), float(mesh.points[1, node]))
+        cell, node = divmod(int((keys == mean.argmax()).argmax()), nodes.shape[1])
+        x, y = basis.positions[:2, polymer].reshape(2, *planes.shape)[:, cell, node, planes[cell, node].argmax()]
+        return float(mean.max()), (round(float(x), 6) + 0.0, round(float(y), 6) + 0.0)

@@ -14,13 +14,18 @@ _GAS = 1e-6
 """The thermal conductivity of a void, as a fraction of the insulation's: it passes no heat."""
 
 
-def solve_heat(mesh: Mesh, resistivities: Sequence[float], voids: Collection[int]) -> Array:
+def solve_heat(
+    mesh: Mesh, resistivities: Sequence[float], voids: Collection[int], background: Array | None = None
+) -> Array:
     """The temperature rise at each node over the screen, in K for each W/m that the conductor gives off.
 
     `resistivities` are those of the layers, in K·m/W. The bodies in `voids` pass no heat, discharging or not.
-    Other conducting bodies are isothermal, and other dielectrics pass heat as their layer does.
+    Other conducting bodies are isothermal, and other dielectrics pass heat as their layer does. An unrolled cable
+    needs the rise without defects as its `background`.
     """
     conductivity = np.where(np.isin(mesh.body, list(voids)), _GAS, 1.0) / np.array(resistivities)[mesh.layer]
-    operator = Operator.diffusion(stiffness_basis(mesh), conductivity[:, None])
+    operator = Operator.diffusion(basis := stiffness_basis(mesh), conductivity[:, None])
+    if background is not None:
+        return np.asarray(background.max() * Unknowns(mesh, background / background.max(), voids).solve(operator))
     unit = Unknowns(mesh, insulated=voids).solve(operator)
-    return unit / Field(mesh, unit, operator @ unit, lambda flux, *_: flux).total_flux
+    return unit / Field(basis, unit, operator @ unit, lambda flux, *_: flux).total_flux

@@ -8,9 +8,8 @@ from typing import Any
 from fem_ageing.analyses.lives.defects import DefectResult, describe_defects
 from fem_ageing.analyses.run.notes import CYLINDER, heat_warnings
 from fem_ageing.fields.nodal import Nodal
-from fem_ageing.fields.solving import FieldReader, Physics, Solution, solve
+from fem_ageing.fields.solving import FieldReader, Physics, Solution, solve, solved_capacitance
 from fem_ageing.fields.undisturbed import capacitance
-from fem_ageing.foundation.constants import VACUUM_PERMITTIVITY
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import INTERNAL, Result
 from fem_ageing.reading.study.layout import check_meshable
@@ -61,8 +60,10 @@ def solve_field(
     for detail in (state.symmetry.resolution(level + finer - 1), state.symmetry.resolution(level + finer)):
         solution = solve(state, physics, detail)
         peaks.append(solution.field.peak_field())
-        static = solve(state, Physics(physics.permittivities), detail) if case.duty.is_dc else solution
-        capacitances.append(static.field.total_flux * VACUUM_PERMITTIVITY * 1e12)
+        static = Physics(physics.permittivities)
+        capacitances.append(
+            1e12 * solved_capacitance(solve(state, static, detail) if case.duty.is_dc else solution, static)
+        )
     (rough, _), (peak, place) = peaks
     warnings = [*([CYLINDER] if state.parts and state.symmetry.endless else []), *heat_warnings(study)]
     if any(peak * scale >= layer.strength for layer in case.layers):
@@ -84,7 +85,7 @@ def solve_field(
         defects=describe_defects(study, FieldReader(case, level)),
         warnings=tuple(warnings),
         inputs=study.inputs(),
-        nodal=Nodal.of(case, solution),
+        nodal=Nodal.of(case, solution).with_backdrop(case),
         study=study,
         solution=solution,
     )

@@ -1,20 +1,23 @@
 """Finite-element fields of a state, and a memory of the numbers read from them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from fem_ageing.fields.undisturbed import conductivities
+from fem_ageing.fields.undisturbed import FieldProfile, conductivities, dc_potential, exact_dc
 from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.constants import VACUUM_PERMITTIVITY
 from fem_ageing.foundation.errors import ComputationError
 from fem_ageing.foundation.progress import Progress, quiet
-from fem_ageing.model.case import Case
+from fem_ageing.model.case import Case, Duty
 from fem_ageing.model.defects import State
-from fem_ageing.model.symmetry import REFINEMENT
-from geometry.mesh import MeshError, Resolution
+from fem_ageing.model.specimen import Specimen
+from fem_ageing.model.symmetry import REFINEMENT, Unrolled
+from geometry.mesh import Mesh, MeshError, Resolution
 from geometry.meshing.mesher import forget_meshes, make_mesh
 from geometry.shapes import INNER, OUTER, Shape
 from solvers.ohm import Conductivity
@@ -70,6 +73,31 @@ class Solution:
         ]
 
 
+def _profile(specimen: Specimen, physics: Physics) -> FieldProfile:
+    """The field without defects."""
+    if physics.conductivities:
+        duty = Duty.steady(physics.voltage, physics.temperature, 0.0, physics.heat)
+        return exact_dc(specimen, physics.conductivities, physics.resistivities or [0.0], duty)
+    charge = 1 / specimen.drop([1 / each for each in physics.permittivities], specimen.faces[0])
+    return lambda place, layer: charge / (physics.permittivities[layer] * specimen.spread(place)[:, None])
+
+
+def _places(state: State, mesh: Mesh) -> Array:
+    """Each node's shell, in an unrolled cable."""
+    return state.specimen.locate(mesh.points[0], 0.0)[0]
+
+
+def background(state: State, physics: Physics, mesh: Mesh) -> Array | None:
+    """In an unrolled cable, the potential at each node without defects, for a unit voltage."""
+    if not isinstance(state.symmetry, Unrolled):
+        return None
+    specimen, places = state.specimen, _places(state, mesh)
+    if physics.conductivities:
+        return dc_potential(specimen, _profile(specimen, physics), places)
+    drop = specimen.drop([1 / each for each in physics.permittivities], places)
+    return np.asarray(drop / drop.max())
+
+
 def solve(state: State, physics: Physics, detail: Resolution) -> Solution:
     from solvers import conduction, electrostatic, heat, linear, threads
 
@@ -77,21 +105,21 @@ def solve(state: State, physics: Physics, detail: Resolution) -> Solution:
     try:
         with threads.single_thread():
             mesh = make_mesh(state.section, detail)
-            rise = np.zeros(mesh.points.shape[1])
+            rise, far = np.zeros(mesh.points.shape[1] * detail.modes), background(state, physics, mesh)
             if physics.resistivities:
                 voids = [body for body, group in enumerate(state.groups) if any(state.parts[i].void for i in group)]
-                rise = heat.solve_heat(mesh, physics.resistivities, voids)
+                plain = None if far is None else state.specimen.drop(physics.resistivities, _places(state, mesh))
+                rise = heat.solve_heat(mesh, physics.resistivities, voids, plain)
             if physics.conductivities:
+                temperature = physics.heat * rise
+                temperature[: mesh.points.shape[1]] += physics.temperature
+                bodies = [part.conductivity for part in leaders]
                 field = conduction.solve_conduction(
-                    mesh,
-                    physics.voltage,
-                    physics.temperature + physics.heat * rise,
-                    physics.conductivities,
-                    [part.conductivity for part in leaders],
+                    mesh, physics.voltage, temperature, physics.conductivities, bodies, far
                 )
             else:
                 bodies = [part.permittivity for part in leaders]
-                field = electrostatic.solve_electrostatic(mesh, physics.permittivities, bodies)
+                field = electrostatic.solve_electrostatic(mesh, physics.permittivities, bodies, far)
     except (MeshError, linear.SolveError) as error:
         raise ComputationError(str(error)) from error
     return Solution(state, field, rise)
@@ -125,13 +153,43 @@ def _read(state: State, physics: Physics, detail: Resolution) -> FieldReading:
     return FieldReading(tips, rises, inside, field.mesh.points.shape[1])
 
 
+class Samples(NamedTuple):
+    """Quadrature over the polymer. All but `layers` are (cell, point)."""
+
+    layers: Array
+    weights: Array
+    fields: Array
+    rises: Array
+
+
 @lru_cache(maxsize=8)
-def sample_insulation(state: State, physics: Physics, detail: Resolution) -> tuple[Array, Array, Array, Array]:
-    """Quadrature over the polymer: each cell's layer, and as (cell, point) the weights, fields and rises."""
-    solution = solve(state, physics, detail)
-    _, weights, fields, rises = solution.field.samples(solution.rise)
-    polymer = solution.field.mesh.body < 0
-    return solution.field.mesh.layer[polymer], weights[polymer], fields[polymer], rises[polymer]
+def sample_insulation(state: State, physics: Physics, detail: Resolution) -> tuple[Samples, Samples | None]:
+    """The samples; and where the mesh covers only the surroundings of the defects, the same without the defects."""
+    solution, specimen = solve(state, physics, detail), state.specimen
+    mesh, (positions, *values) = solution.field.mesh, solution.field.samples(solution.rise)
+    polymer = mesh.body < 0
+    found = Samples(mesh.layer[polymer], *(each[polymer] for each in values))
+    if not state.symmetry.axial:
+        return found, None
+    places, stretch = specimen.shell_of(*positions[:2, polymer])
+    fields = np.empty_like(places)
+    for layer in np.unique(found.layers).tolist():
+        own = places[found.layers == layer]
+        fields[found.layers == layer] = _profile(specimen, physics)(own.ravel(), layer).reshape(own.shape)
+    return found, found._replace(fields=fields * stretch, rises=specimen.drop(physics.resistivities or [0.0], places))
+
+
+def solved_capacitance(solution: Solution, physics: Physics) -> float:
+    """In F/m, from an electrostatic solution. A solid's defects count once in the length that it stands for."""
+    from solvers.electrostatic import added_capacitance
+
+    state, field = solution.state, solution.field
+    if (plain := background(state, physics, field.mesh)) is None:
+        return VACUUM_PERMITTIVITY * field.total_flux
+    bodies = [state.parts[group[0]].permittivity for group in state.groups]
+    added = added_capacitance(field, physics.permittivities, bodies, plain) / state.symmetry.length(state.section)
+    elastance = state.specimen.drop([1 / each for each in physics.permittivities], state.specimen.faces[0])
+    return VACUUM_PERMITTIVITY * float(1 / elastance + added)
 
 
 def forget_solves() -> None:
@@ -147,9 +205,10 @@ class FieldReader:
     A reading depends on its arguments alone, so that a result never depends on what ran before it.
     """
 
-    def __init__(self, case: Case, level: int = 0, progress: Progress = quiet, first_degree: int = 6) -> None:
-        """A path is first solved at `first_degree` + 1 points."""
-        self.case, self.level, self.progress, self.first_degree = case, level, progress, first_degree
+    def __init__(self, case: Case, level: int = 0, progress: Progress = quiet, first_degree: int = 0) -> None:
+        """A path is first solved at `first_degree` + 1 points, unless that is left to the symmetry."""
+        self.case, self.level, self.progress = case, level, progress
+        self.first_degree = first_degree or (8 if case.start.symmetry.axial else 6)
         self._physics = Physics.of(case)
         self._scale = case.duty.peak_voltage / self._physics.voltage
         self._asked: set[int] = set()
@@ -166,8 +225,17 @@ class FieldReader:
     def least_error(self) -> float:
         return self.case.start.symmetry.scatter / math.pow(REFINEMENT, 4 * self.level)
 
-    def read(self, state: State, *, check: bool = False) -> FieldReading:
-        detail = state.symmetry.check(self.level) if check else self.resolution
+    def error(self, state: State, figure: Callable[[FieldReading], Array]) -> Array:
+        """The relative error of figures of a state, from the symmetry's checks."""
+        own = figure(self.read(state))
+        changes = (
+            weight * np.abs(figure(self.read(state, second)) - figure(self.read(state, first)))
+            for first, second, weight in state.symmetry.checks(self.level)
+        )
+        return np.asarray(sum(changes) / np.where(own, own, np.inf))
+
+    def read(self, state: State, detail: Resolution | None = None) -> FieldReading:
+        detail = detail or self.resolution
         self._asked.add(hash((state, detail)))
         tips, rises, inside, nodes = _read(state, self._physics, detail)
         return FieldReading(tips * self._scale, rises, inside * self._scale, nodes)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -20,13 +21,7 @@ FieldProfile = Callable[[Array, int], Array]
 
 def temperature_rise(specimen: Specimen, layers: Sequence[Dielectric], place: Any) -> Array:
     """Over the outside, in K for each W/m."""
-    rings = zip(layers, specimen.faces, specimen.faces[1:], strict=False)
-    return np.asarray(
-        sum(
-            each.thermal_resistivity * specimen.span(np.minimum(np.maximum(place, low), high), high)
-            for each, low, high in rings
-        )
-    )
+    return specimen.drop([layer.thermal_resistivity for layer in layers], place)
 
 
 def _elastances(specimen: Specimen, layers: Sequence[Dielectric]) -> Array:
@@ -59,13 +54,14 @@ def _gauss() -> tuple[Array, Array]:
     return (nodes + 1) / 2, weights / 2
 
 
-def _exact_dc(case: Case, duty: Duty) -> FieldProfile:
+def exact_dc(
+    specimen: Specimen, laws: Sequence[Conductivity], resistivities: Sequence[float], duty: Duty
+) -> FieldProfile:
     """The current density is I / spread, and I is found from ∫E ds = V by Newton's method, for all states at once."""
-    specimen, faces, laws = case.specimen, case.specimen.faces, conductivities(case)
-    voltage = np.maximum(duty.voltage, 1e-12)
+    faces, voltage = specimen.faces, np.maximum(duty.voltage, 1e-12)
 
     def field(place: Array, layer: int) -> Array:
-        temperature = duty.temperatures(temperature_rise(specimen, case.layers, place))
+        temperature = duty.temperatures(specimen.drop(resistivities, place))
         return laws[layer].field(log_current - np.log(specimen.spread(place))[:, None], temperature)
 
     (nodes, weights), mean = _gauss(), voltage / specimen.thickness
@@ -84,6 +80,16 @@ def _exact_dc(case: Case, duty: Duty) -> FieldProfile:
     raise ComputationError("the DC field did not converge; check the conductivity's coefficients")
 
 
+def dc_potential(specimen: Specimen, profile: FieldProfile, places: Array) -> Array:
+    """As a part of the voltage, for a profile with one state."""
+    (nodes, weights), total = _gauss(), np.zeros(len(places))
+    for layer, (low, high) in enumerate(pairwise(specimen.faces)):
+        start = np.clip(places, low, high)
+        fields = profile((start[:, None] + (high - start)[:, None] * nodes).ravel(), layer).reshape(len(places), -1)
+        total += (high - start) * (fields @ weights)
+    return np.asarray(total / total.max())
+
+
 def _cooper_dc(case: Case, duty: Duty) -> FieldProfile:
     """Cooper's equation 4.21, which takes exp(bE) for a power of E about the mean field."""
     (inner, outer), (law,) = case.specimen.faces, conductivities(case)
@@ -96,7 +102,9 @@ def _cooper_dc(case: Case, duty: Duty) -> FieldProfile:
 
 def field_profile(case: Case, duty: Duty) -> FieldProfile:
     if duty.is_dc:
-        return (_cooper_dc if case.dc_field == "cooper" else _exact_dc)(case, duty)
+        if case.dc_field == "cooper":
+            return _cooper_dc(case, duty)
+        return exact_dc(case.specimen, conductivities(case), [layer.thermal_resistivity for layer in case.layers], duty)
     return capacitive_profile(case, duty)
 
 

@@ -64,8 +64,5 @@ def tip_rises(case: Case, state: State, tips: tuple[Tip, ...], reading: FieldRea
 
 
 def field_error(reader: FieldReader, state: State, tips: tuple[Tip, ...], weights: Array) -> float:
-    """The relative error of the tip fields in a state, as a weighted mean, from a cruder solve."""
-    first, second = reader.read(state).tips, reader.read(state, check=True).tips
-    errors = [abs(second[tip] / first[tip] - 1) if first[tip] else 0.0 for tip in tips]
-    # The cruder solve has the larger error, by a factor of three or more: the difference is twice ours at least.
-    return 0.5 * float(np.dot(errors, weights))
+    """The relative error of the tip fields in a state, as a weighted mean."""
+    return float(reader.error(state, lambda reading: np.array([reading.tips[tip] for tip in tips])) @ weights)

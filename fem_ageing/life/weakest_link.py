@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_ageing.fields.mesh_limits import size_problem
-from fem_ageing.fields.solving import Physics, sample_insulation
+from fem_ageing.fields.solving import Physics, Samples, sample_insulation
 from fem_ageing.foundation.arrays import Array, log_sum
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.life.shells import ShellModel, life_from, log_volume_ratios
@@ -34,11 +34,21 @@ class _Average(NamedTuple):
     fields: tuple[float, float]
 
 
-def _average(case: Case, state: State, level: int, shape: float, ratios: Array) -> _Average:
-    physics, duty = Physics.of(case, with_heat=True), case.duty
-    layers, weights, fields, rises = sample_insulation(state, physics, state.symmetry.resolution(level))
-    fields = fields * (duty.peak_voltage / physics.voltage)
-    volume = case.specimen.area * state.symmetry.length(state.section)
+def _average(case: Case, state: State, level: int, shape: float, ratios: Array) -> tuple[_Average, float]:
+    """And where the mesh covers only the surroundings of the defects, the hazard that those had without them."""
+    physics = Physics.of(case, with_heat=True)
+    found, plain = sample_insulation(state, physics, state.symmetry.resolution(level))
+    scale, volume = case.duty.peak_voltage / physics.voltage, case.specimen.area * state.symmetry.length(state.section)
+    before = (
+        _integral(case, plain._replace(fields=scale * plain.fields), shape, ratios, volume).hazard
+        if plain
+        else math.nan
+    )
+    return _integral(case, found._replace(fields=scale * found.fields), shape, ratios, volume), before
+
+
+def _integral(case: Case, samples: Samples, shape: float, ratios: Array, volume: float) -> _Average:
+    (layers, weights, fields, rises), duty = samples, case.duty
     terms, doubts = [], [-math.inf]
     for index, layer in enumerate(case.layers):
         assert layer.shell_law is not None
@@ -79,25 +89,31 @@ def weakest_link(
 
     In 2D the defects' field fills `defect_length`, by default their greatest width; the rest is sound.
     """
+    state = state if state.parts else State(case.specimen)
     if not state.symmetry.endless:
         defect_length = state.symmetry.length(state.section)
     elif defect_length is None:
         defect_length = max((2 * part.shape.half_width for part in state.parts), default=1e3 * length)
     share = min(defect_length / (1e3 * length), 1.0) if state.parts else 1.0
     ratios, sound = log_volume_ratios(case, length if scaled else None), State(case.specimen)
-    exact = _by_shells(case, shape, length if scaled else None) if share < 1 and case.specimen.uniform else None
+    partial = share < 1 or state.symmetry.axial
+    exact = _by_shells(case, shape, length if scaled else None) if partial and case.specimen.uniform else None
     lives, solves, finest = [math.nan, math.nan], 0, state.symmetry.levels[-1]
-    first = int(state.symmetry.cheap)
+    first = int(state.symmetry.endless)
     for level in range(first, finest + 2):
         if len(lives) > 3 and size_problem(state, state.symmetry.resolution(level)):
             break
         progress("Averaging over the mesh", level / (finest + 2))
-        hazard, doubt, fields = _average(case, state, level, shape, ratios)
-        if share < 1:
-            rest = exact or _average(case, sound, level + 2 - first, shape, ratios)
-            both = np.array([(hazard, rest.hazard), (doubt, rest.doubt)])
-            hazard, doubt = log_sum(both, [share, 1 - share]).tolist()
-        solves += 1 + (share < 1 and not exact)
+        (hazard, doubt, fields), before = _average(case, state, level, shape, ratios)
+        if partial:
+            rest = exact or _average(case, sound, level + 2 - first, shape, ratios)[0]
+            left = 1 - share
+            if not math.isnan(before):
+                left = (
+                    max(1 - share * math.exp(min(before - rest.hazard, 700)), 0.0) if rest.hazard > -math.inf else 1.0
+                )
+            hazard, doubt = log_sum(np.array([(hazard, rest.hazard), (doubt, rest.doubt)]), [share, left]).tolist()
+        solves += 1 + (partial and not exact)
         lives.append(life_from(hazard, shape))
         # Two levels can agree by chance, so the change before counts too.
         changes = [abs(new - old) if new != old else 0.0 for new, old in zip(lives[-2:], lives[-3:-1], strict=True)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.specimen import Specimen
-from geometry.section import Annulus
+from geometry.insulation import Annulus
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ class Cable(Specimen):
     def along(self, low: Any, high: Any, part: Any, *, by_volume: bool) -> Any:
         return np.sqrt(low**2 + part * (high**2 - low**2)) if by_volume else low * (high / low) ** part
 
-    def locate(self, distance: Any, angle: float) -> tuple[Array, Array]:
-        return self.insulation.to_concentric(distance * math.cos(angle), distance * math.sin(angle))
+    def shell_of(self, x: Any, y: Any) -> tuple[Array, Array]:
+        return self.insulation.to_concentric(x, y)
 
 
 class CableSamples(NamedTuple):

@@ -70,7 +70,7 @@ class State:
             first = self.parts[group[0]]
             shapes = tuple(self.parts[index].shape for index in group)
             bodies.append(Body(shapes, first.conducting, min(first.electrodes, default=None)))
-        return Section(self.specimen.insulation, tuple(bodies), self.symmetry.dimension)
+        return self.symmetry.section(self.specimen.insulation, tuple(bodies))
 
     @property
     def bridge(self) -> tuple[int, ...]:

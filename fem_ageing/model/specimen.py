@@ -1,10 +1,14 @@
 """What is aged: insulation between two electrodes."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from fem_ageing.foundation.arrays import Array
-from geometry.section import Annulus
+from geometry.insulation import Annulus
 
 
 class Specimen(ABC):
@@ -43,8 +47,19 @@ class Specimen(ABC):
         """The s that lies a part of the way from one shell to another: by volume, or else by span."""
 
     @abstractmethod
+    def shell_of(self, x: Any, y: Any) -> tuple[Array, Array]:
+        """The s of a point, and the factor by which its field exceeds that of the shell."""
+
     def locate(self, distance: Any, angle: float) -> tuple[Array, Array]:
-        """The s of a place, and the factor by which its field exceeds that of the shell."""
+        """`shell_of` a place on a ray."""
+        return self.shell_of(distance * math.cos(angle), distance * math.sin(angle))
+
+    def drop(self, resistivities: Sequence[float], place: Any) -> Array:
+        """From a shell to the earthed electrode, the fall in potential or temperature for a unit flux."""
+        rings = zip(resistivities, self.faces, self.faces[1:], strict=False)
+        return np.asarray(
+            sum(each * self.span(np.minimum(np.maximum(place, low), high), high) for each, low, high in rings)
+        )
 
     @property
     def thickness(self) -> float:

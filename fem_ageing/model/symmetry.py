@@ -1,10 +1,11 @@
 """How a specimen with its defects is reduced to a mesh, and how that mesh is refined."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from geometry.insulation import Annulus, Insulation, Slab
 from geometry.mesh import Resolution
-from geometry.section import Section
+from geometry.section import Body, Section
 
 REFINEMENT = 1.4
 """The ratio of cell sizes from one mesh level to the next."""
@@ -13,6 +14,8 @@ REFINEMENT = 1.4
 @dataclass(frozen=True, kw_only=True)
 class Symmetry:
     dimension: int
+    """Of the mesh."""
+    axial: bool = False
     coarsest: Resolution
     """At level 0."""
     levels: range
@@ -28,12 +31,15 @@ class Symmetry:
     @property
     def endless(self) -> bool:
         """Whether each defect is an endless cylinder, and a mesh stands for any length."""
-        return self.dimension == 2
+        return self.dimension == 2 and not self.axial
 
     @property
     def cheap(self) -> bool:
         """Whether a mesh is of triangles, so that finer ones cost little."""
         return self.coarsest.order == 4
+
+    def section(self, insulation: Insulation, bodies: tuple[Body, ...]) -> Section:
+        return Section(insulation, bodies, self.dimension, self.axial)
 
     def length(self, section: Section) -> float:
         """Of the specimen that a mesh with its mirror images covers, in mm."""
@@ -42,13 +48,51 @@ class Symmetry:
     def resolution(self, level: int) -> Resolution:
         return self.coarsest._replace(grade=self.coarsest.grade / REFINEMENT**level)
 
-    def check(self, level: int) -> Resolution:
-        """Where a solve is checked: on the same triangles with cubics, or on coarser tetrahedra."""
-        grade, order = self.resolution(level)
-        return Resolution(grade, 3) if self.cheap else Resolution(grade * 1.3, order)
+    def checks(self, level: int) -> list[tuple[Resolution, Resolution, float]]:
+        """Pairs of solves, and how much of their difference counts as the error of a solve at this level.
+
+        The mesh is checked on the same triangles with cubics, which have about ten times our error, or on coarser
+        tetrahedra, which have three times.
+        """
+        own = self.resolution(level)
+        if not self.cheap:
+            return [(own, own._replace(grade=own.grade * 1.3), 0.5)]
+        return [(own, own._replace(order=3), 0.2 if self.axial else 0.5)]
 
     def first_level(self, tolerance: float) -> int:
         return min(max(math.ceil(math.log(self.error / tolerance, self.gain) - 0.3), 0), self.levels[-1])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unrolled(Symmetry):
+    """A cable with its defects on one radial line, solved on one half plane with Fourier modes about that line."""
+
+    def section(self, insulation: Insulation, bodies: tuple[Body, ...]) -> Section:
+        assert isinstance(insulation, Annulus)
+        planes = tuple(insulation.crossing(face, 0.0) for face in range(len(insulation.faces)))
+        return Section(Slab(planes, insulation), bodies, axial=True)
+
+    def resolution(self, level: int) -> Resolution:
+        own = super().resolution(level)
+        return own._replace(modes=own.modes + level, reach=own.reach * 1.25**level)
+
+    def checks(self, level: int) -> list[tuple[Resolution, Resolution, float]]:
+        """Also with one more mode, which gains nearly all that is left, and with the far edge a quarter nearer."""
+        mesh = super().checks(level)
+        cubic = mesh[0][1]
+        return [
+            *mesh,
+            (cubic, cubic._replace(modes=cubic.modes + 1), 2.0),
+            (cubic, cubic._replace(held_beyond=0.75), 0.25),
+        ]
+
+
+def unrolled(insulation: Annulus) -> Unrolled:
+    """A thicker wall needs more modes, and an off-centre one reaches further on its thick side."""
+    ratio = insulation.radii[-1] / insulation.radii[0]
+    reach = 1.7 * insulation.thickness / (insulation.thickness - insulation.eccentricity)
+    coarsest = Resolution(0.75, 4, modes=2 + (ratio > 3.5) + (ratio > 5.5) + bool(insulation.eccentricity), reach=reach)
+    return replace(Unrolled(**vars(AXIAL)), coarsest=coarsest, levels=range(5))
 
 
 PLANAR = Symmetry(
@@ -61,6 +105,7 @@ PLANAR = Symmetry(
     tolerance=1e-3,
     bytes_per_node=4e3,
 )
+AXIAL = replace(PLANAR, axial=True)
 QUARTER = Symmetry(
     dimension=3,
     coarsest=Resolution(0.38, 2),

@@ -2,16 +2,17 @@
 
 import math
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from geometry.mesh import InvertedCells, MeshError
+from geometry.mesh import Draft, InvertedCells, MeshError
 from geometry.meshing.session import gmsh_model
 from geometry.meshing.solids import draw_solids
-from geometry.meshing.walls import Draft, Walls
+from geometry.meshing.walls import Walls
 from geometry.section import Section
-from geometry.sizing import Source, largest_length
+from geometry.shapes import Source
 
 _TYPES = {1: (8, 3), 2: (9, 6), 3: (11, 10)}
 """Gmsh's second-order element type and its number of nodes, by dimension."""
@@ -30,7 +31,7 @@ def mesh_solids(section: Section, found: list[Source], grade: float, algorithm: 
         "Mesh.LcIntegrationPrecision": 1e-2,
         "Mesh.MeshSizeExtendFromBoundary": 0,
         "Mesh.MeshSizeFromCurvature": 0,
-        "Mesh.MeshSizeMax": grade * largest_length(section) * scale,
+        "Mesh.MeshSizeMax": grade * section.annulus.largest_length * scale,
         "Mesh.MinimumCirclePoints": 7,
         "Mesh.MinimumCurvePoints": 3,
         "Mesh.Optimize": 1,
@@ -48,7 +49,7 @@ def mesh_solids(section: Section, found: list[Source], grade: float, algorithm: 
 
 
 def _set_sizes(model: Any, section: Section, found: list[Source], grade: float, scale: float) -> None:
-    far = 10 * (section.insulation.radii[-1] + section.half_length)
+    far = 10 * (section.annulus.radii[-1] + section.half_length)
     # Many sources share fields by size class, so that the cost of a size lookup does not grow with them.
     classes = defaultdict(list)
     for point, length in found:
@@ -102,5 +103,6 @@ def _read(mesh: Any, section: Section, regions: dict[int, tuple[int, int]], scal
     walls = Walls(section)
     on = walls.locate(points[:, facets])  # two walls can share a facet's ends, but not its mid-node
     layer, body = np.repeat(np.array(list(regions.values())).T, counts, axis=1)
+    between = partial(walls.between, on, points[:, facets[:2]])
     facets = number[facets[:2] if dimension == 2 else facets]
-    return Draft(points[:, used], number[cells], layer, body, facets, on, walls)
+    return Draft(points[:, used], number[cells], layer, body, facets, walls.owners[on], between)

@@ -33,7 +33,7 @@ def _cleared(section: Section, index: int, shape: Shape, fraction: float) -> Sha
                 if lack < 0.01 * least:
                     break
                 shape = shape.moved(side, shape.end(side) + inward * lack)
-        for circle in range(1, len(insulation.radii) - 1):
+        for circle in range(1, len(insulation.faces) - 1):
             gap = (insulation.from_inside if side else insulation.from_outside)(shape, circle).gap
             if abs(gap) < least:
                 # The tip stays on its own side of the interface, where its field belongs.

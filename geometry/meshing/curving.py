@@ -8,8 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from geometry.mesh import Indices, InvertedCells
-from geometry.meshing.walls import FLAT, Draft
+from geometry.mesh import Draft, Indices, InvertedCells
 from geometry.shapes import Array
 
 _START, _STOP = [0, 1, 0], [1, 2, 2]
@@ -52,7 +51,7 @@ def _slopes(order: int) -> Array:
 
 def curve(draft: Draft, order: int) -> tuple[Array, Indices, Indices]:
     """The points, cells and facets of the curved mesh."""
-    points, triangles, _, _, facets, on, walls = draft
+    points, triangles, _, _, facets, _, between = draft
     corners, count = points.shape[1], triangles.shape[1]
     start, stop = triangles[_START], triangles[_STOP]
     keys, edge = np.unique(np.minimum(start, stop) * corners + np.maximum(start, stop), return_inverse=True)
@@ -61,10 +60,9 @@ def curve(draft: Draft, order: int) -> tuple[Array, Indices, Indices]:
     on_edges = points[:, None, low] + fractions[:, None] * (points[:, high] - points[:, low])[:, None]
     numbers = corners + np.arange(on_edges[0].size).reshape(order - 1, -1)
 
-    facets = np.sort(facets, axis=0)
+    forward, facets, on_walls = facets[0] < facets[1], np.sort(facets, axis=0), between(fractions)
     facet_edge = np.searchsorted(keys, facets[0] * corners + facets[1])
-    bent = on != FLAT
-    on_edges[:, :, facet_edge[bent]] = walls.between(on[bent], points[:, facets[:, bent]], fractions)
+    on_edges[:, :, facet_edge] = np.where(forward, on_walls, on_walls[:, ::-1])
 
     sides = numbers[:, edge.reshape(3, count)]
     sides = np.where(start < stop, sides, sides[::-1]).transpose(1, 0, 2).reshape(-1, count)

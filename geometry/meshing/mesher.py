@@ -2,15 +2,17 @@
 
 from functools import lru_cache
 
-from geometry.mesh import InvertedCells, Mesh, MeshError, Resolution
+from geometry.insulation import Annulus
+from geometry.mesh import CONDUCTOR, SCREEN, Draft, InvertedCells, Mesh, MeshError, Resolution
 from geometry.meshing.booleans import mesh_solids
 from geometry.meshing.clearance import clearance, with_clearance
 from geometry.meshing.curving import curve
-from geometry.meshing.outline import can_outline, mesh_outline
+from geometry.meshing.filling import mesh_outline
+from geometry.meshing.outline import outline
 from geometry.meshing.session import load_gmsh
-from geometry.meshing.walls import CONDUCTOR, SCREEN, Draft
 from geometry.section import Section
-from geometry.sizing import Source, sources
+from geometry.shapes import Source
+from geometry.sizing import sources
 
 _ATTEMPTS = 16
 _SHRINK = 0.9
@@ -24,7 +26,9 @@ def make_mesh(section: Section, resolution: Resolution) -> Mesh:
     extra: tuple[Source, ...] = ()
     for _ in range(_ATTEMPTS):
         try:
-            return _finish(section, resolution._replace(grade=grade), _draft(section, grade, extra, setbacks))
+            return _finish(
+                section, resolution._replace(grade=grade), _draft(section, grade, resolution.reach, extra, setbacks)
+            )
         except InvertedCells as error:
             extra, reason = (*extra, *(Source(at, 0.4 * size / grade) for at, size in error.cells)), str(error)
         except MeshError as error:
@@ -39,18 +43,21 @@ def forget_meshes() -> None:
 
 
 @lru_cache(maxsize=16)
-def _draft(section: Section, grade: float, extra: tuple[Source, ...], setbacks: int) -> Draft:
+def _draft(section: Section, grade: float, walls: float, extra: tuple[Source, ...], setbacks: int) -> Draft:
     # Delaunay (5) grades coarse triangles better, and frontal (6) gives better surfaces for tetrahedra.
     algorithm = 5 + (section.dimension + setbacks) % 2
-    mesher = mesh_outline if can_outline(section) and setbacks < 2 else mesh_solids
-    return mesher(section, [*sources(section), *extra], grade, algorithm)
+    reach = section.reach(walls)
+    found = [*sources(section, reach), *extra]
+    if section.dimension == 3 or (setbacks > 1 and isinstance(section.insulation, Annulus)):
+        return mesh_solids(section, found, grade, algorithm)
+    return mesh_outline(*outline(section, reach), found, section.insulation.largest_length, grade, algorithm)
 
 
 def _finish(section: Section, resolution: Resolution, draft: Draft) -> Mesh:
     points, cells, facets = draft.points, draft.cells, draft.facets
     if section.dimension == 2:
         points, cells, facets = curve(draft, resolution.order)
-    owner = draft.walls.owners[draft.on]
+    owner = draft.owner
     walls = {index: facets[:, owner == index] for index, body in enumerate(section.bodies) if body.conducting}
     for index, body in enumerate(section.bodies):
         if not (walls[index].size or body.electrode is not None if body.conducting else index in draft.body):

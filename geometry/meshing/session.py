@@ -8,7 +8,7 @@ import sys
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from typing import Any, ClassVar
 
 from geometry.mesh import MeshError
 
@@ -39,6 +39,8 @@ class _Session:
     users = 0
     ours = False
     """Whether Gmsh was started here, and so is to be stopped here."""
+    options: ClassVar[dict[str, float]] = {}
+    """Gmsh's own values, which nobody else changes while it is ours."""
 
 
 def load_gmsh() -> Any:
@@ -101,9 +103,10 @@ def gmsh_model(options: Mapping[str, float]) -> Iterator[Any]:
     with _LOCK, gmsh_session():
         if not gmsh.isInitialized():
             _start(gmsh)
-            _Session.ours = True
+            _Session.ours, _Session.options = True, {}
         wanted = {**_OPTIONS, **options}
-        before = {name: gmsh.option.getNumber(name) for name in wanted}
+        before = _Session.options if _Session.ours else {}
+        before |= {name: gmsh.option.getNumber(name) for name in wanted if name not in before}
         changed = [name for name in wanted if wanted[name] != before[name]]
         for name in changed:
             gmsh.option.setNumber(name, wanted[name])

@@ -61,7 +61,7 @@ def _defect(occ: Any, section: Section, shape: Shape, scale: float) -> Entity:
 
 
 def _disc(occ: Any, section: Section, circle: int, scale: float) -> Entity:
-    centre, radius = section.insulation.centres[circle], section.insulation.radii[circle]
+    centre, radius = section.annulus.centres[circle], section.annulus.radii[circle]
     if section.dimension == 3:
         length = section.half_length * scale
         return 3, occ.addCylinder(centre * scale, 0, 0, 0, 0, length, radius * scale, angle=math.pi)
@@ -73,7 +73,7 @@ def _disc(occ: Any, section: Section, circle: int, scale: float) -> Entity:
 def draw_solids(gmsh: Any, section: Section, scale: float) -> dict[int, tuple[int, int]]:
     """Draw the section. Returns the layer and the body (or -1) of each surface or volume."""
     occ = gmsh.model.occ
-    discs = [_disc(occ, section, circle, scale) for circle in range(len(section.insulation.radii))]
+    discs = [_disc(occ, section, circle, scale) for circle in range(len(section.annulus.radii))]
     holes = [shape for index, shape in section.shapes if section.bodies[index].conducting]
     holes += [neck.shape for neck in section.necks]
     tools = [discs[0], *(_defect(occ, section, hole, scale) for hole in holes)]

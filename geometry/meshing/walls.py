@@ -1,25 +1,22 @@
 """The exact walls of a section: which one a facet lies on, and points along it."""
 
 import cmath
-from typing import NamedTuple
 
 import numpy as np
 
-from geometry.mesh import Indices
+from geometry.mesh import CONDUCTOR, NOBODY, SCREEN, Indices
 from geometry.section import Section
 from geometry.shapes import Array
 
 FLAT = -1
 """In place of a wall's index: a plane of symmetry or an end face."""
-CONDUCTOR, SCREEN, NOBODY = -1, -2, -3
-"""Owners of a wall, beside the indices of conducting bodies."""
 
 
 class Walls:
     """Electrodes, interfaces, shapes and necks, as one table so that all are handled at once."""
 
     def __init__(self, section: Section) -> None:
-        shapes = section.insulation.walls
+        shapes = section.annulus.walls
         owners = [CONDUCTOR, *[NOBODY] * (len(shapes) - 2), SCREEN]
         self._section, self._cylinders = section, len(shapes)
         for index, shape in section.shapes:
@@ -60,21 +57,9 @@ class Walls:
         core, along, across = self._unfold(walls, ends)
         start, stop = along + 1j * across
         part = fractions[:, None]
-        offset = start * np.exp(1j * part * np.angle(stop / start))
+        offset = start * np.exp(1j * part * np.angle(stop * start.conj()))
         _, _, cap, width = self._sizes[:, walls]
         local = core[0] + part * (core[1] - core[0]) + cap * offset.real + 1j * width * offset.imag
         points = local * self._turn[walls]
-        return np.array([points.real, points.imag])
-
-
-class Draft(NamedTuple):
-    """What Gmsh made: straight triangles still to be curved, or curved tetrahedra."""
-
-    points: Array
-    cells: Indices
-    layer: Indices
-    body: Indices
-    facets: Indices
-    on: Indices
-    """The wall of each facet."""
-    walls: Walls
+        straight = ends[:, :1] + part * (ends[:, 1:] - ends[:, :1])
+        return np.where(walls == FLAT, straight, np.array([points.real, points.imag]))

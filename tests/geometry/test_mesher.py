@@ -6,11 +6,12 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from geometry.insulation import Annulus
 from geometry.mesh import MeshError, Resolution
 from geometry.meshing import mesher
 from geometry.meshing.outline import mesh_outline
 from geometry.meshing.session import load_gmsh
-from geometry.section import Annulus, Body, Section
+from geometry.section import Body, Section
 from geometry.shapes import INNER, OUTER, Shape, approach
 from geometry.sizing import estimated_nodes, sources
 from solvers.space import CurvedBasis

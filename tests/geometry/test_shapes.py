@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from geometry.section import Annulus, Body, Section
+from geometry.insulation import Annulus
+from geometry.section import Body, Section
 from geometry.shapes import OUTER, Shape, approach
 
 

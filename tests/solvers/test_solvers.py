@@ -7,9 +7,10 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 from skfem.models.poisson import laplace
 
+from geometry.insulation import Annulus
 from geometry.mesh import Resolution
 from geometry.meshing.mesher import make_mesh
-from geometry.section import Annulus, Body, Section
+from geometry.section import Body, Section
 from geometry.shapes import INNER, OUTER, Shape
 from solvers import linear
 from solvers.conduction import solve_conduction

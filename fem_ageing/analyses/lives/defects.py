@@ -82,7 +82,7 @@ def _void(reader: FieldReader, index: int, base: DefectResult) -> DefectResult:
     case = reader.case
     state, shape = case.start, case.start.parts[index].shape
     field = float(reader.read(state).inside[index])
-    error = abs(float(reader.read(state, check=True).inside[index]) - field) + 3 * reader.least_error * field
+    error = (2 * float(reader.error(state, lambda reading: reading.inside)[index]) + 3 * reader.least_error) * field
     opened = clearance(reader.resolution)
     if min(case.specimen.insulation.to_electrode(shape, side).gap for side in (INNER, OUTER)) < opened * shape.smallest:
         error += 2 * opened * field  # the mesh holds a touching void that far off the electrode

@@ -38,4 +38,7 @@ def snapshots(case: Case, path: Trajectory | None) -> list[Snapshot]:
     detail, physics, labels = case.start.symmetry.resolution(0), Physics.of(case, with_heat=True), dict[State, str]()
     for label, state in _moments(case, path):
         labels.setdefault(state, label)
-    return [Snapshot(label, state, Nodal.of(case, solve(state, physics, detail))) for state, label in labels.items()]
+    return [
+        Snapshot(label, state, Nodal.of(case, solve(state, physics, detail)).with_backdrop(case))
+        for state, label in labels.items()
+    ]

@@ -8,7 +8,7 @@ from fem_ageing.analyses.run.run import run
 from fem_ageing.analyses.validate.check import REFERENCE, Agreement, Check, compare, differs
 from fem_ageing.foundation.constants import ZERO_CELSIUS
 from fem_ageing.reading.parameters import named_set
-from geometry.section import Annulus
+from geometry.insulation import Annulus
 
 _LIVES = (
     (34.6, 363, "3.7634e6", None, None),

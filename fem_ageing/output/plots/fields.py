@@ -24,28 +24,36 @@ def _outline(case: Case, state: State, index: int) -> tuple[Array, Array]:
     return case.frame.to_study(*points.T)
 
 
-def _paint(axes: Any, case: Case, state: State, nodal: Nodal, values: Array, window: Window, colours: str) -> Any:
-    from matplotlib.colors import LogNorm, Normalize
-    from matplotlib.patches import Circle
-
-    (x, y, half), triangles = window, nodal.triangles()
-    points = nodal.points[:, :2]
-    if nodal.cells.shape[1] == 10:  # the other half of the plane is the mirror image
+def _plane(case: Case, nodal: Nodal, thermal: bool) -> tuple[Array, Array, Array]:
+    """The points, triangles and values in the plane z = 0."""
+    points, triangles = nodal.points[:, :2], nodal.triangles
+    values = nodal.temperature - ZERO_CELSIUS if thermal else nodal.strength
+    if nodal.cell_type != "triangle6":  # the other half of the plane is the mirror image
         axis = np.array(case.frame.to_study(0.0, 1.0))
         triangles = np.concatenate([triangles, triangles + len(points)])
         points, values = np.concatenate([points, points - 2 * np.outer(points @ axis, axis)]), np.tile(values, 2)
+    return points, triangles, values
+
+
+def _paint(axes: Any, case: Case, state: State, nodal: Nodal, window: Window, *, thermal: bool = False) -> Any:
+    from matplotlib.colors import LogNorm, Normalize
+    from matplotlib.patches import Circle
+
+    (x, y, half), planes = window, [_plane(case, each, thermal) for each in (nodal, nodal.backdrop) if each]
+    points, triangles, values = planes[0]
     used = np.unique(triangles)
     seen = values[used][(np.abs(points[used] - [x, y]) <= half).all(axis=1)]
     low, high = max(float(seen.min()), float(np.median(seen)) / 4), float(seen.max())
-    logarithmic = colours == "viridis" and high > 8 * low
-    norm = LogNorm(low, high, clip=True) if logarithmic else Normalize(float(seen.min()), high)
+    norm = LogNorm(low, high, clip=True) if not thermal and high > 8 * low else Normalize(float(seen.min()), high)
     circles = [(case.frame.to_study(*each.centre), each.cap) for each in case.specimen.insulation.walls]
     axes.add_patch(Circle(circles[-1][0], circles[-1][1] * 1.03, color=_METAL, zorder=0))
-    corners = points[triangles]
-    in_view = ((corners.min(axis=1) < [x + half, y + half]) & (corners.max(axis=1) > [x - half, y - half])).all(axis=1)
-    painted = axes.tripcolor(
-        *points.T, triangles[in_view], values, shading="gouraud", cmap=colours, norm=norm, zorder=1
-    )
+    for (points, triangles, values), order in zip(planes, (1, 0.15), strict=False):
+        corners = points[triangles]
+        shown = ((corners.min(axis=1) < [x + half, y + half]) & (corners.max(axis=1) > [x - half, y - half])).all(
+            axis=1
+        )
+        style = {"shading": "gouraud", "cmap": "inferno" if thermal else "viridis", "norm": norm, "zorder": order}
+        painted = axes.tripcolor(*points.T, triangles[shown], values, **style)
     # The mesh leaves out the cusps at a contact, which hold no field.
     axes.add_patch(Circle(*circles[-1], color=painted.cmap(0.0), linewidth=0, zorder=0.1))
     axes.add_patch(Circle(*circles[0], color=_METAL, linewidth=0, zorder=0.2))
@@ -64,9 +72,7 @@ def _paint(axes: Any, case: Case, state: State, nodal: Nodal, values: Array, win
 
 
 def _field(figure: Any, axes: Any, case: Case, state: State, nodal: Nodal, window: Window) -> None:
-    bar = figure.colorbar(
-        _paint(axes, case, state, nodal, nodal.strength, window, "viridis"), label="field (kV/mm)", shrink=0.85
-    )
+    bar = figure.colorbar(_paint(axes, case, state, nodal, window), label="field (kV/mm)", shrink=0.85)
     if bar.ax.get_yscale() == "log":
         plain_log_ticks(bar.ax.yaxis)
 
@@ -103,7 +109,7 @@ def cross_section(figure: Any, case: Case, state: State, nodal: Nodal, *, close_
     if close_up:
         _field(figure, others[0], case, state, nodal, _close(case, state, ()))
     elif heated:
-        painted = _paint(others[0], case, state, nodal, nodal.temperature - ZERO_CELSIUS, _whole(case), "inferno")
+        painted = _paint(others[0], case, state, nodal, _whole(case), thermal=True)
         figure.colorbar(painted, label="temperature (°C)", shrink=0.85)
 
 

@@ -135,9 +135,9 @@ def check_step(case: Case, step: float, key: str) -> None:
 def check_size(case: Case) -> None:
     """Refuse a mesh that will not fit, at the start or, for channels, at full length."""
     state = case.start
-    if state.symmetry.endless and len(state.parts) < 20:
+    if state.symmetry.cheap and len(state.parts) < 20:
         return
-    if case.shape == "channel" and not state.symmetry.endless and state.parts:
+    if case.shape == "channel" and not state.symmetry.cheap and state.parts:
         low, high = case.specimen.electrodes()
         part = min(state.parts, key=lambda each: each.shape.half_width)
         if part.grows and (high - low) / part.shape.half_width > 2e4:

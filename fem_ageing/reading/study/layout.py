@@ -8,11 +8,13 @@ from fem_ageing.foundation.errors import InputError
 from fem_ageing.model.cable import Cable
 from fem_ageing.model.case import Frame
 from fem_ageing.model.defects import CONTACT, GAS_CONDUCTIVITY, Part, State
-from fem_ageing.model.symmetry import PLANAR, QUARTER
+from fem_ageing.model.symmetry import QUARTER, unrolled
 from fem_ageing.reading.keys.schema import Defect, Growth, StudyFile
 from fem_ageing.reading.keys.usage import unrecorded
-from geometry.section import Annulus
+from geometry.insulation import Annulus
+from geometry.section import Body
 from geometry.shapes import INNER, OUTER, Shape, approach, may_be_within
+from geometry.unrolling import can_unroll
 
 MOST_SLENDER = 50
 _THINNEST = 2e-3
@@ -186,9 +188,28 @@ def _standard_order(parts: list[Part], angles: list[float], turn: bool) -> tuple
     return placed, Frame(tuple(index for _, _, index in entries), math.radians(pivot), mirrored)
 
 
+def _in_3d(spec: StudyFile, state: State) -> State:
+    """On an unrolled cable if that can hold every shape to come, and else on tetrahedra."""
+    annulus, (low, high) = state.section.annulus, state.specimen.electrodes()
+    shapes = [part.shape for part in state.parts]
+    if dict(spec.growth)["shape"] == "round":
+        shapes += [
+            part.shape.moved(INNER, min(low, part.shape.inner)).moved(OUTER, max(high, part.shape.outer))
+            for part in state.parts
+            if part.grows
+        ]
+    if spec.population or spec.design:
+        shapes.append(Shape.circle(((low + high) / 2, 0.0), (high - low) / 2))
+    symmetry = unrolled(annulus)
+    section = symmetry.section(annulus, tuple(Body((shape,), conducting=True) for shape in shapes))
+    plain = not (annulus.eccentricity and spec.service.frequency == 0) and annulus.radii[-1] <= 8 * annulus.radii[0]
+    fits = plain and not any(shape.angle for shape in shapes) and can_unroll(section)
+    return replace(state, symmetry=symmetry if fits else QUARTER)
+
+
 def read_defects(spec: StudyFile, annulus: Annulus, *, lives: bool) -> tuple[State, Frame]:
     meshed = spec.defects or spec.population or spec.design or annulus.eccentricity or not lives
-    parts, symmetry = [], QUARTER if meshed and spec.numerics.dimension == 3 else PLANAR
+    parts, solid = [], bool(meshed) and spec.numerics.dimension == 3
     for index, defect in enumerate(spec.defects):
         where = f"defects.{index}"
         allowed = _KEYS[defect.kind] | {"kind", "radius", "height", "half_width", "angle"}
@@ -199,7 +220,8 @@ def read_defects(spec: StudyFile, annulus: Annulus, *, lives: bool) -> tuple[Sta
         else:
             parts.append(_inclusion(defect, where, annulus, spec.service.frequency == 0))
     if not parts:
-        return State(Cable(annulus), (), symmetry), Frame()
+        sought = solid and bool(spec.population or spec.design)  # else there is nothing that is not endless
+        return _in_3d(spec, State(Cable(annulus))) if sought else State(Cable(annulus)), Frame()
     for (i, first), (j, second) in combinations(enumerate(parts), 2):
         if may_be_within(first.shape, second.shape, 0):
             gap, size = approach(first.shape, second.shape).gap, min(first.shape.smallest, second.shape.smallest)
@@ -208,10 +230,10 @@ def read_defects(spec: StudyFile, annulus: Annulus, *, lives: bool) -> tuple[Sta
                     f"defects.{j}: overlaps defects.{i} by {-gap:.3g} mm; move them apart, or model them as one"
                 )
     placed, frame = _standard_order(parts, [defect.angle for defect in spec.defects], not annulus.eccentricity)
-    state = State.of(Cable(annulus), placed, symmetry).attached()
-    if not symmetry.endless and not state.section.mirrored:
+    state = State.of(Cable(annulus), placed).attached()
+    if solid and not state.section.mirrored:
         raise InputError(
             "numerics.dimension: 3D needs every defect on one diameter, and in an off-centre cable at an "
             "angle of 0 or 180 deg; align the defects, or use dimension = 2"
         )
-    return state, frame
+    return _in_3d(spec, state) if solid else state, frame

@@ -9,7 +9,7 @@ from fem_ageing.reading.keys.schema import PopulationKeys
 from fem_ageing.reading.keys.types import SMALLEST_RADIUS
 from fem_ageing.reading.study.service import table_options
 from fem_ageing.reading.tables.sizes import read_sizes
-from geometry.section import Annulus
+from geometry.insulation import Annulus
 
 _LARGEST_VOID = 0.45
 """The largest radius in a population, over the insulation's thickness."""
