@@ -135,6 +135,48 @@ def sphere_tip_field(tip: float, setting: Setting = SPHERE) -> float:
     return math.hypot(*ngsolve.grad(_solve(mesh, setting.order))(mesh(tip + 1e-7, 1e-7, 1e-7)))
 
 
+def cavity_tip_fields(radii: tuple[float, float], tips: tuple[float, float], width: float, order: int) -> list[float]:
+    """Per kV, at both tips of a conducting sphere or channel in any cable; zero at one that touches an electrode."""
+    wall, width = radii[1] - radii[0], min(width, (tips[1] - tips[0]) / 2)
+    length, scale = 2.5 * wall + width, 1 / math.sqrt(width * wall)  # OpenCASCADE likes sizes near 1
+    (a, b), (low, high), r = np.multiply(radii, scale).tolist(), np.multiply(tips, scale).tolist(), width * scale
+    gaps = low - a, b - high
+    screen, conductor = (occ.Cylinder((0, 0, -1), occ.Z, each, length * scale + 2) for each in (b, a))
+    body = occ.Sphere((low + r, 0, 0), r)
+    if (straight := high - low - 2 * r) > 1e-4 * r:
+        profile = occ.WorkPlane().MoveTo(high, 0).Direction(0, 1).Arc(r, 90).Line(straight).Arc(r, 90).Close().Face()
+        body = profile.Revolve(occ.Axis((0, 0, 0), occ.X), 360).Rotate(occ.Axis((0, 0, 0), occ.X), 180)
+    touching = [side for side in (0, 1) if gaps[side] < 1e-6 * r]
+    names = ["live", "screen", ("live", "screen")[touching[0]] if touching else "body"]
+    necks = [occ.Sphere(((a, b)[side], 0, 0), 0.6 * r * a / (r + a)) for side in touching]
+    for part, name in zip((conductor, screen, body, *necks), names + names[2:], strict=False):
+        part.faces.name = name
+    solid = screen * occ.Box((-2 * b, 0, 0), (2 * b, 2 * b, length * scale))
+    for part in conductor, body, *necks:
+        solid -= part
+    sizes = MeshingParameters(
+        grading=0.5, curvaturesafety=1.5 if straight < 20 * r else 0.7, optsteps3d=1, maxh=wall * scale
+    )
+    for side in {0, 1} - set(touching):
+        sizes.RestrictH((low, high)[side], 0, 0, 0.1 * min(r, math.sqrt(2 * r * gaps[side])))
+    mesh = ngsolve.Mesh(occ.OCCGeometry(solid).GenerateMesh(sizes))
+    mesh.Curve(order)
+    space = ngsolve.H1(mesh, order=order, dirichlet="live|screen|body")
+    u, v = space.TnT()
+    form = ngsolve.BilinearForm(ngsolve.grad(u) * ngsolve.grad(v) * ngsolve.dx)
+    coarse = ngsolve.Preconditioner(form, "bddc")
+    matrix, units = form.Assemble().mat, [ngsolve.GridFunction(space) for _ in range(1 if touching else 2)]
+    inverse = ngsolve.CGSolver(matrix, coarse.mat, tol=1e-11, maxiter=2000, printrates=False)
+    for unit, name in zip(units, ("live", "body"), strict=False):
+        unit.Set(1, definedon=mesh.Boundaries(name))
+        unit.vec.data -= inverse * (matrix * unit.vec)
+    if not touching:  # the body's own potential leaves it without charge
+        charges = [ngsolve.InnerProduct((matrix * each.vec).Evaluate(), units[1].vec) for each in units]
+        units[0].vec.data -= charges[0] / charges[1] * units[1].vec
+    places = [mesh(tip + sign * 1e-6 * r, 1e-6 * r, 1e-6 * r) for tip, sign in ((low, -1), (high, 1))]
+    return [0.0 if side in touching else scale * math.hypot(*ngsolve.grad(units[0])(places[side])) for side in (0, 1)]
+
+
 def gauss_life(tip_field: Callable[[float], float], points: int = 8) -> float:
     nodes, weights = np.polynomial.legendre.leggauss(points)
     half = (OUTER - FIRST_TIP) / 2

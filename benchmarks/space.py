@@ -24,8 +24,16 @@ def rows() -> Iterator[Row]:
 
     exact = theirs(peer.Setting(5, 0.1, 0.4))
     against = f"against {exact:.5g} s, by NGSolve at order 5"
-    yield Row("Our error (%)", 100 * abs(fem_ageing.run("sphere").life_s / exact - 1), None, 1.5, against)
-    yield Row("NGSolve's error (%)", 100 * abs(theirs() / exact - 1), None, 1.5, "8 solves")
-    yield ratio("Sphere over NGSolve, warm", *seconds(lambda: fem_ageing.run("sphere"), theirs), high=2)
-    yield Row("Peak memory of the command (MB)", command("run", "sphere")[1], None, 2000)
+    ours = partial(fem_ageing.run, "sphere")
+    yield Row("Our error (%)", 100 * abs(ours().life_s / exact - 1), None, 0.05, against)
+    yield Row("NGSolve's error (%)", 100 * abs(theirs() / exact - 1), None, 0.05, "8 solves")
+    yield ratio("Sphere over NGSolve, warm", *seconds(ours, theirs, rounds=9), high=0.25)
+    floating = partial(fem_ageing.run, "floating-void", {"numerics.dimension": 3, "growth.inception": "3 kV/mm"})
+    yield ratio("Floating sphere over the reference sphere", *seconds(floating, ours), high=8)
+    crowds = (partial(fem_ageing.run, "void-population", {"numerics.dimension": each}) for each in (3, 2))
+    yield ratio("Population in 3D over 2D", *seconds(*crowds, rounds=1), high=5)
+    memory = command("run", "void-population", "--set", "numerics.dimension=3")[1]
+    yield Row(
+        "Peak memory of that command (MB)", memory, None, 400, f"{command('run', 'sphere')[1]:.0f} MB for the sphere"
+    )
     yield ratio("One solve with 50 voids over one with 5", *seconds(_solve_with(50), _solve_with(5)), high=15)

@@ -84,10 +84,10 @@ class Unknowns:
             else:
                 fixed[nodes], self.lift[nodes] = True, electrode == INNER
         own = np.flatnonzero(~fixed & (leader == np.arange(size)))
-        if shapes := mesh.section.shapes:
-            # Rings of cells about the defect, numbered outwards, give a narrow band.
-            x, y = shapes[0][1].centre
-            own = own[np.hypot(mesh.points[0, own] - x, mesh.points[1, own] - y).argsort(kind="stable")]
+        # Rings of cells about the smallest one, numbered outwards, give a narrow band.
+        first, second = mesh.points[:2, mesh.cells[:2]].transpose(1, 0, 2)
+        x, y = (first + second)[:, np.hypot(*(first - second)).argmin()] / 2
+        own = own[np.hypot(mesh.points[0, own] - x, mesh.points[1, own] - y).argsort(kind="stable")]
         # A higher mode vanishes on every conductor and on the axis.
         blocks = [own] + [own[~smooth[own] & (mesh.points[1, own] > 1e-14)]] * (mesh.resolution.modes - 1)
         self._starts = np.cumsum([0, *map(len, blocks)]).tolist()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, Literal
 
@@ -11,16 +11,21 @@ import numpy as np
 from fem_ageing.analyses.run.notes import CYLINDER
 from fem_ageing.fields.mesh_limits import size_problem
 from fem_ageing.fields.solving import FieldReader
-from fem_ageing.foundation.errors import InputError, within
+from fem_ageing.foundation.errors import ComputationError, InputError, within
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import Result
 from fem_ageing.growth.front import MOST_SOLVES
-from fem_ageing.growth.loop import Outcome, grow, trace
+from fem_ageing.growth.loop import Outcome, Trajectory, grow, trace
+from fem_ageing.model.symmetry import QUARTER, Unrolled
 from fem_ageing.reading.keys.types import Quantity
 from fem_ageing.reading.study.checks import check_step
 from fem_ageing.reading.study.loading import Study, StudyLike, load_study
+from geometry.sizing import estimated_nodes
 
 DEFAULT_STEPS = ("0.2 mm", "0.1 mm", "0.05 mm", "0.01 mm")
+
+
+_MOST_CHECK_NODES = 80_000
 
 
 class Convergence(StrEnum):
@@ -61,6 +66,19 @@ class FreshCheck:
 
 
 @dataclass(frozen=True)
+class SolidCheck:
+    """The fastest tip's field at a third of the life, by Fourier modes and on tetrahedra."""
+
+    field_kV_per_mm: float
+    tetrahedra_field_kV_per_mm: float
+    difference: float
+    allowed: float
+    """Twice the error that the two state together."""
+    nodes: int
+    verdict: Literal["agrees", "disagrees"]
+
+
+@dataclass(frozen=True)
 class ConvergenceResult(Result):
     kind = "converge"
 
@@ -75,6 +93,8 @@ class ConvergenceResult(Result):
     """The three are None where the cable does not fail, or fails at once."""
     warnings: tuple[str, ...]
     inputs: dict[str, Any]
+    tetrahedra: SolidCheck | None = None
+    """For a cable that is solved by Fourier modes."""
 
 
 def observed_order(sizes: Sequence[float], values: Sequence[float]) -> float | None:
@@ -97,6 +117,25 @@ def _series(sizes: Sequence[float], lives: Sequence[float], nodes: Sequence[int 
     verdict = Convergence.CONVERGED if remaining <= tolerance * limit else verdict
     rows = (Row(size, life, life / limit - 1, count) for size, life, count in zip(sizes, lives, nodes, strict=True))
     return Series(tuple(rows), order, limit, verdict)
+
+
+def _on_tetrahedra(path: Trajectory) -> SolidCheck | None:
+    """None where the shape is too slender for them."""
+    state, found = path.moment(path.life / 3)[1], []
+    solid = replace(state, symmetry=QUARTER)
+    if estimated_nodes(solid.section, QUARTER.resolution(0)) > _MOST_CHECK_NODES:
+        return None
+    for each, level in (state, path.level), (solid, 0):
+        reader = FieldReader(replace(path.case, start=each), level)
+        try:
+            field = float(reader.read(each).tips.max())
+            found.append((field, float(reader.error(each, lambda read: read.tips.max())) + reader.least_error))
+        except ComputationError:
+            return None
+    (own, error), (other, doubt) = found
+    difference, allowed = other / own - 1, 2 * (error + doubt)
+    verdict: Any = "agrees" if abs(difference) <= allowed else "disagrees"
+    return SolidCheck(own, other, difference, allowed, reader.read(solid).nodes, verdict)
 
 
 def _read_steps(study: Study, steps: Sequence[str]) -> list[float]:
@@ -139,7 +178,8 @@ def converge(
         steps = [f"{case.specimen.thickness * part:.3g} mm" for part in (0.04, 0.02, 0.01, 0.002)]
     sizes = _read_steps(study, steps or DEFAULT_STEPS)
     path = grow(case, progress)
-    mesh = stepped = fresh = None
+    mesh = stepped = fresh = solid = None
+    warnings = [CYLINDER] if symmetry.endless else []
     if 0 < path.life < math.inf:
         # The path is resolved well beyond the tolerance, so that the rows differ by their meshes alone.
         readers = [
@@ -155,8 +195,11 @@ def converge(
         difference = direct.life / lives[0] - 1
         verdict: Any = "agrees" if abs(difference) <= case.tolerance else "disagrees"
         fresh = FreshCheck(sizes[0], direct.life, lives[0], difference, direct.solves, verdict)
+        if isinstance(symmetry, Unrolled):
+            progress("Checking on tetrahedra", 0.0)
+            if (solid := _on_tetrahedra(path)) is None:
+                warnings.append("The cavity is too slender for the check on tetrahedra, which is left out.")
     error = path.mesh_error + path.path_error if math.isfinite(path.life) else math.inf
-    warnings = (CYLINDER,) if symmetry.endless else ()
     return ConvergenceResult(
         title=study.title,
         outcome=path.outcome,
@@ -166,6 +209,7 @@ def converge(
         mesh=mesh,
         steps=stepped,
         fresh=fresh,
-        warnings=warnings,
+        tetrahedra=solid,
+        warnings=tuple(warnings),
         inputs=study.inputs(),
     )

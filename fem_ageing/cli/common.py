@@ -73,19 +73,29 @@ def exit_status() -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar(*, time_left: bool = False) -> Iterator[Progress]:
-    """A bar on standard error, if that is a terminal."""
+def progress_bar() -> Iterator[Progress]:
+    """A bar on standard error, if that is a terminal, with the time left for the task in hand."""
     if not sys.stderr.isatty():
         yield quiet
         return
     from rich import progress
     from rich.console import Console
 
-    clock = (progress.TimeRemainingColumn(), "left") if time_left else (progress.TimeElapsedColumn(),)
+    clock = progress.TimeElapsedColumn(), progress.TimeRemainingColumn(), "left"
     columns: tuple[Any, ...] = ("{task.description}", progress.BarColumn(), progress.TaskProgressColumn(), *clock)
     with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         line = bar.add_task("Starting", total=1.0)
-        yield lambda task, fraction: bar.update(line, description=task, completed=min(fraction, 0.999))
+
+        def show(task: str, fraction: float) -> None:
+            nonlocal line
+            if task != bar.tasks[0].description:  # the pace of the last task says nothing of this one
+                started = bar.tasks[0].start_time
+                bar.remove_task(line)
+                line = bar.add_task(task, total=1.0, completed=0)
+                bar.tasks[0].start_time = started
+            bar.update(line, completed=min(fraction, 0.999))
+
+        yield show
 
 
 def folder_for(source: str, out: Path | None) -> Path:
@@ -106,7 +116,7 @@ def deliver(
 
         if folder:
             check_folder(folder, file_names(kind)[: 1 if no_report else 2] + ("sweep.csv",) * (kind == "sweep"))
-        with progress_bar(time_left=kind == "sweep") as progress:
+        with progress_bar() as progress:
             result: _Result = compute(progress) if kind == "run" else in_flags(compute(progress))
             progress("Writing the results", 1.0)
             paths = save(result, folder, report=not no_report) if folder else []

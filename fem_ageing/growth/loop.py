@@ -69,6 +69,14 @@ class Trajectory:
             later += stage.duration
         return error
 
+    def moment(self, time: float) -> tuple[float, State]:
+        """The recorded time nearest to one within the life, and the state then."""
+        ends = np.cumsum([stage.duration for stage in self.stages])
+        stage = self.stages[index := int(np.searchsorted(ends, time))]
+        times = stage.times + ends[index] - stage.duration
+        row = int(np.abs(times[:-1] - time).argmin())
+        return float(times[row]), stage.state_at(row, channel=self.case.shape == "channel")
+
     def retimed(self, case: Case, *, coarser: bool = False) -> float:
         """The life along the same path under another AC duty. It is exact where the path cannot change."""
         scale, total = case.duty.peak_voltage / self.case.duty.peak_voltage, 0.0

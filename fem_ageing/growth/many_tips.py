@@ -28,6 +28,10 @@ _STAGES = (
 _ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
 
 
+_DENSE = np.array([-1.127017565, 0, 2.675424484, -5.685526962, 3.521932368, -1.767281257, 2.382468932])
+"""The quartic term of their dense output."""
+
+
 class _Step(NamedTuple):
     length: float
     samples: list[FrontPoint]
@@ -35,12 +39,17 @@ class _Step(NamedTuple):
     time_error: float
     place_errors: Array
 
+    def bulge(self, part: float) -> tuple[float, Array]:
+        """What the dense output adds to a cubic through the step's ends, in the time and in the distances."""
+        weights = self.length * (part * (1 - part)) ** 2 * _DENSE
+        return float(weights @ [each.pace for each in self.samples]), weights @ [each.shares for each in self.samples]
+
     def at(self, part: float) -> tuple[float, Array]:
-        """The time and the distances part of the way through, by cubic Hermite interpolation."""
-        first, last = self.samples[0], self.samples[-1]
+        """The time and the distances part of the way through."""
+        first, last, (later, further) = self.samples[0], self.samples[-1], self.bulge(part)
         rise, lead, lag = part**2 * (3 - 2 * part), part * (1 - part) ** 2, part**2 * (part - 1)
-        time = rise * self.time + self.length * (lead * first.pace + lag * last.pace)
-        slopes = self.length * (lead * first.shares + lag * last.shares)
+        time = rise * self.time + self.length * (lead * first.pace + lag * last.pace) + later
+        slopes = self.length * (lead * first.shares + lag * last.shares) + further
         return min(max(time, 0.0), self.time), first.covered + rise * (last.covered - first.covered) + slopes
 
 
@@ -55,7 +64,10 @@ def _step(front: Front, start: FrontPoint, length: float) -> _Step | Literal["st
             return "stalls"
     paces, shares = np.array([each.pace for each in samples]), np.array([each.shares for each in samples])
     time = length * float(np.dot(_STAGES[-1], paces[:-1]))
-    return _Step(length, samples, time, length * abs(float(_ERROR @ paces)), length * np.abs(_ERROR @ shares))
+    # Where the pace falls by decades within a step the pair can agree by chance, but the quartic term is then large.
+    quartic = length * float(_DENSE @ paces) / 16
+    error = length * abs(float(_ERROR @ paces)) + quartic * (quartic / max(abs(time), 1e-300))
+    return _Step(length, samples, time, error, length * np.abs(_ERROR @ shares))
 
 
 def _first_root(function: Callable[[float], float], tolerance: float) -> float:
@@ -70,15 +82,30 @@ def _first_root(function: Callable[[float], float], tolerance: float) -> float:
     return high
 
 
+def _onset(front: Front, step: _Step) -> tuple[float, FrontPoint]:
+    """Where in a step a void starts to discharge. Each trial is a solve, so this is regula falsi and no bisection."""
+    (low, below), (high, above) = (0.0, step.samples[0].margins.max()), (1.0, step.samples[-1].margins.max())
+    for _ in range(12):
+        there = front.sample(step.at(part := low + (high - low) * below / (below - above))[1])
+        if abs(margin := there.margins.max()) < 3e-5:
+            break
+        # Anderson and Björck's scaling keeps the far end from sticking.
+        if margin < 0:
+            low, below, above = part, margin, above * max(1 - margin / below, 0.1)
+        else:
+            high, above, below = part, margin, below * max(1 - margin / above, 0.1)
+    return float(part), there
+
+
 def _event(front: Front, step: _Step) -> tuple[float, tuple[int, ...]] | None:
     """How far through a step the first event lies, and the voids that discharge there."""
     part, last = math.inf, step.samples[-1]
     if front.slack(last.covered)[0].min() <= 0:
         part = _first_root(lambda at: front.slack(step.at(at)[1])[0].min(), 1e-9)
     if last.margins.max() >= 0:
-        onset = _first_root(lambda at: -front.sample(step.at(at)[1]).margins.max(), 1e-3)
+        onset, there = _onset(front, step)
         if onset < part:
-            return onset, tuple(np.flatnonzero(front.sample(step.at(onset)[1]).margins >= -1e-4).tolist())
+            return onset, tuple(np.flatnonzero(there.margins >= there.margins.max() - 1e-4).tolist())
     return (part, ()) if part <= 1 else None
 
 

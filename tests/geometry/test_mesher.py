@@ -9,11 +9,10 @@ from hypothesis import strategies as st
 from geometry.insulation import Annulus
 from geometry.mesh import MeshError, Resolution
 from geometry.meshing import mesher
-from geometry.meshing.outline import mesh_outline
 from geometry.meshing.session import load_gmsh
 from geometry.section import Body, Section
 from geometry.shapes import INNER, OUTER, Shape, approach
-from geometry.sizing import estimated_nodes, sources
+from geometry.sizing import estimated_nodes
 from solvers.space import CurvedBasis
 
 COARSE = Resolution(0.75, 4)
@@ -70,8 +69,10 @@ def test_up_to_five_voids_mesh(drawn):
     assert_fills(Section(CABLE, tuple(bodies)))
 
 
-def test_the_common_case_needs_no_fallback():
-    assert set(mesh_outline(FLOATING, sources(FLOATING), 0.75, 5).body) == {-1, 0}
+def test_the_common_case_needs_no_fallback(monkeypatch):
+    mesher.forget_meshes()
+    monkeypatch.setattr(mesher, "mesh_solids", None)
+    assert set(mesher.make_mesh(FLOATING, COARSE).body) == {-1, 0}
 
 
 def test_a_3d_mesh_fills_a_quarter_and_its_size_is_foreseen():
@@ -86,8 +87,8 @@ def test_a_3d_mesh_fills_a_quarter_and_its_size_is_foreseen():
 def test_a_mesh_that_stays_bad_is_retried_and_then_reported(monkeypatch):
     grades = []
 
-    def failing(section, found, grade, *_):
-        grades.append(grade)
+    def failing(*arguments):
+        grades.append(arguments[-2])
         raise MeshError("broken")
 
     mesher.forget_meshes()

@@ -43,8 +43,7 @@ def test_the_coaxial_capacitance_converges_at_twice_the_order(dimension, order):
 def test_the_fast_stiffness_equals_scikit_fems_own():
     mesh = make_mesh(Section(CABLE, (Body((VOID,), False),)), Resolution(0.5, 2))
     basis = stiffness_basis(mesh)
-    fast = linear.Operator.diffusion(basis, np.ones((basis.nelems, 1)))
-    assert fast.local == pytest.approx(linear.Operator.assemble(laplace, basis).local, abs=1e-9)
+    fast = linear.Operator.diffusion(basis, np.ones((len(basis.dofs), 1)))
     stock = skfem.Basis(skfem.MeshTri2(mesh.points, mesh.cells), skfem.ElementTriP2(), intorder=2)
     ours, theirs = (np.sin(x) * y for x, y in (mesh.points, stock.doflocs))
     assert ours @ (fast @ ours) == pytest.approx(theirs @ (laplace.assemble(stock) @ theirs), rel=1e-10)

@@ -13,7 +13,7 @@ from fem_ageing.reading.study.loading import SoundLaw, Study
 
 CYLINDER = (
     "In 2D each defect is an endless cylinder. A sphere of the same size concentrates the field more and fails "
-    "several times sooner; set numerics.dimension = 3 for that answer."
+    "several times sooner; set numerics.dimension = 3 for that answer, at little more cost."
 )
 
 

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from fem_ageing.fields.nodal import Nodal
 from fem_ageing.fields.solving import Physics, solve
 from fem_ageing.foundation.rounding import rough_time
@@ -24,13 +22,9 @@ def _moments(case: Case, path: Trajectory | None) -> Iterator[tuple[str, State]]
     yield ("before discharge" if any(part.void for part in case.start.parts) else "at the start"), case.start
     if path and path.stages:
         yield "on discharge", path.stages[0].start
-        ends = np.cumsum([stage.duration for stage in path.stages])
         for part in (0.5, 0.97) if 0 < path.life < math.inf else ():
-            index = int(np.searchsorted(ends, part * path.life))
-            stage = path.stages[index]
-            times = stage.times + ends[index] - stage.duration
-            row = int(np.abs(times[:-1] - part * path.life).argmin())
-            yield f"after {rough_time(times[row])}", stage.state_at(row, channel=case.shape == "channel")
+            time, state = path.moment(part * path.life)
+            yield f"after {rough_time(time)}", state
 
 
 def snapshots(case: Case, path: Trajectory | None) -> list[Snapshot]:

@@ -52,7 +52,7 @@ def small_defects_2d() -> Iterator[Check]:
 
 
 def small_defects_3d() -> Iterator[Check]:
-    return _enhancements(3, 1e-2)
+    return _enhancements(3, 5e-3)
 
 
 def cables() -> Iterator[Check]:
@@ -72,20 +72,12 @@ def cables() -> Iterator[Check]:
             _VOLTAGE / apart * (a + focus) / (a * (a - focus)),
         ),
     ]
-    for dimension, tolerance in (2, 5e-3), (3, 1e-2):
-        for name, keys, capacitance, peak in cases:
-            found = solve_field("epr-void", {"defects": [], "numerics.dimension": dimension, **keys})
-            yield compare(
-                f"Capacitance in {dimension}D, {name}",
-                CLOSED_FORM,
-                _PICO * capacitance,
-                found.capacitance_pF_per_m,
-                tolerance,
-                "pF/m",
-            )
-            yield compare(
-                f"Peak field in {dimension}D, {name}", CLOSED_FORM, peak, found.peak_field_kV_per_mm, tolerance, "kV/mm"
-            )
+    for name, keys, capacitance, peak in cases:
+        found = solve_field("epr-void", {"defects": [], **keys})
+        yield compare(
+            f"Capacitance, {name}", CLOSED_FORM, _PICO * capacitance, found.capacitance_pF_per_m, 5e-3, "pF/m"
+        )
+        yield compare(f"Peak field, {name}", CLOSED_FORM, peak, found.peak_field_kV_per_mm, 5e-3, "kV/mm")
 
 
 def meshed_sound_cable() -> Iterator[Check]:

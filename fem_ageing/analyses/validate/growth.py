@@ -111,14 +111,25 @@ def other_voids() -> Iterator[Check]:
         yield _tip_field(f"inner, {name}", inner, keys, INNER)
         yield _tip_field(f"outer, {name}", outer, keys, OUTER)
         yield _life(name, life, keys)
+    pair = [
+        {"radius": "0.15 mm", "position": "5.65 mm"},
+        {"radius": "0.1 mm", "position": "5.6 mm", "angle": "70 deg"},
+    ]
+    yield _life(
+        "two voids 70° apart, electromechanical alone",
+        "3.09231e8",
+        {"defects": pair, "growth.laws": "electromechanical"},
+    )
     void = run("floating-void").defects[0]
     yield compare("Streamer inception voltage, void at 7 mm", REFERENCE, "12.56", void.inception_voltage_kV, 5e-4, "kV")
 
 
 def sphere() -> Iterator[Check]:
     keys = {"numerics.dimension": 3}
-    yield (life := _life("sphere", "5.45e7", keys, 1.5e-2))
-    yield _tip_field("sphere, first", "16.12", keys, OUTER, tolerance=1.5e-2 / 4)
-    yield compare(
-        "Life of the cylinder over the sphere's", REFERENCE, "5.8", run("epr-void").life_s / life.computed, 1.5e-2
-    )
+    yield (life := _life("sphere", "5.443e7", keys))
+    yield _tip_field("sphere, first", "16.12", keys, OUTER)
+    yield compare("Life of the cylinder over the sphere's", REFERENCE, "5.8", run("epr-void").life_s / life.computed, 0)
+    keys_alone = keys | {"growth.laws": "electromechanical"}
+    yield _life("channel in 3D, electromechanical alone", "1.163e6", keys_alone | _CHANNEL)
+    floating = {"defects.0.position": "7 mm", "defects.0.radius": "0.2 mm"}
+    yield _life("sphere at 7 mm, radius 0.2 mm, electromechanical alone", "7.069e7", keys_alone | floating)

@@ -50,6 +50,13 @@ def page(result: ConvergenceResult) -> Page:
         ("Fixed steps", _series(result.steps, "Step (mm)")),
         ("Solving afresh at every step", [Facts(check)]),
     ]
+    if solid := result.tetrahedra:
+        rows = [
+            ("By Fourier modes", f"{number(solid.field_kV_per_mm, 6)} kV/mm"),
+            (f"On {solid.nodes:,} nodes of tetrahedra", f"{number(solid.tetrahedra_field_kV_per_mm, 6)} kV/mm"),
+            ("Verdict", f"{solid.verdict}; they differ by {abs(solid.difference):.1e}, of {solid.allowed:.1e} allowed"),
+        ]
+        sections.append(("The tip field at a third of the life", [Facts(rows)]))
     headline = f"Life: {life(result.life_s, result.life_error_s)}, for a tolerance of {percent(result.tolerance)}."
     return Page(result.title, headline, sections, result.warnings, result.inputs)
 

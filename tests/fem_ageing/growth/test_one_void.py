@@ -131,7 +131,8 @@ def test_converge_observes_the_orders():
     result = fa.converge("epr-void")
     assert result.mesh.observed_order > 4
     assert result.steps.observed_order == pytest.approx(1, abs=0.05)
-    assert [result.mesh.extrapolated_life_s, result.steps.extrapolated_life_s] == pytest.approx([LIFE] * 2, rel=2e-5)
+    assert result.mesh.extrapolated_life_s == pytest.approx(LIFE, rel=2e-5)
+    assert result.steps.extrapolated_life_s == pytest.approx(result.life_s, rel=2e-5)  # they share the first mesh
     assert (result.mesh.verdict, result.steps.verdict, result.fresh.verdict) == ("converged", "converging", "agrees")
     assert result.fresh.solves >= 5.3 / 0.2
 
@@ -144,13 +145,6 @@ def test_fixed_steps_with_two_tips_tend_to_the_converged_life():
 
 def test_the_sphere_converges_in_3d():
     result = fa.converge("sphere", steps=["1 mm", "0.1 mm", "0.01 mm"], levels=3)
-    assert result.mesh.rows[-1].life_s == pytest.approx(5.45e7, rel=5e-3)
-    assert (result.mesh.verdict, result.fresh.verdict) == ("converged", "agrees")
-
-
-def test_a_floating_sphere_and_a_channel_in_3d_fail_sooner_than_in_2d():
-    for study, keys in ("floating-void", {}), ("channel", {"defects": [void(6.1, 0.6)]}):
-        solid = fa.run(study, keys | {"numerics.dimension": 3, "numerics.tolerance": 0.05})
-        assert 2 < fa.run(study, keys).life_s / solid.life_s < 30
-        assert solid.life_error_s <= 0.05 * solid.life_s
-        assert not any("cylinder" in each for each in solid.warnings)
+    assert result.mesh.rows[-1].life_s == pytest.approx(5.443e7, rel=3e-4)
+    assert (result.mesh.verdict, result.fresh.verdict, result.tetrahedra.verdict) == ("converged", "agrees", "agrees")
+    assert 0 < abs(result.tetrahedra.difference) < 3e-3

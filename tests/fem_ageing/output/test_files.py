@@ -36,12 +36,21 @@ def test_a_run_writes_its_result_history_and_fields():
 
 
 def test_a_3d_field_has_tetrahedra_in_paraviews_order():
-    fa.save(fa.solve_field("sphere", {"defects": []}), "out", report=False)
+    opposite = [{"position": "8 mm", "radius": "1 mm", "angle": f"{angle} deg"} for angle in (0, 180)]
+    fa.save(fa.solve_field("sphere", {"defects": opposite, "numerics.tolerance": 0.1}), "out", report=False)
     mesh = meshio.read("out/field.vtu")
     nodes = mesh.points[mesh.cells_dict["tetra10"]]
     for middle, (a, b) in enumerate([(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)], 4):
         bulge = np.linalg.norm(nodes[:, middle] - (nodes[:, a] + nodes[:, b]) / 2, axis=1)
         assert (bulge < 0.15 * np.linalg.norm(nodes[:, a] - nodes[:, b], axis=1)).all()
+
+
+def test_a_sphere_is_written_as_wedges_that_lie_in_the_cable_and_hold_its_field():
+    fa.save(fa.solve_field("sphere"), "out", report=False)
+    mesh = meshio.read("out/field.vtu")
+    radius, far = np.hypot(*mesh.points.T[:2]), np.linalg.norm(mesh.points - [5.6, 0, 0], axis=1) > 3
+    assert (set(mesh.cells_dict), radius.min(), radius.max()) == ({"wedge"}, pytest.approx(5.5), pytest.approx(11))
+    assert mesh.point_data["potential_kV"][far] == pytest.approx(15 * np.log2(11 / radius[far]), abs=15e-3)
 
 
 def test_only_our_own_unchanged_files_are_replaced_or_removed():

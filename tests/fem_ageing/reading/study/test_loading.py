@@ -79,7 +79,7 @@ def test_bad_input_names_the_file_the_key_and_the_fix(key, value, message):
             "no field in it",
         ),
         ("void-population", {"cable.eccentricity": "1 mm"}, "one concentric dielectric"),
-        ("channel", {"numerics.dimension": 3, "defects": [void(5.5005, 0.0005)]}, "nodes|too large"),
+        ("channel", {"numerics.dimension": 3, "defects": [void(5.5005, 0.0005), void(8, 0.1, 180)]}, "nodes|too large"),
     ],
 )
 def test_an_unsupported_combination_is_refused_by_name(study, keys, message):
@@ -90,7 +90,7 @@ def test_an_unsupported_combination_is_refused_by_name(study, keys, message):
 def test_a_3d_problem_that_will_not_fit_in_memory_is_refused(monkeypatch):
     monkeypatch.setattr(memory, "machine_memory", lambda: 1e7)
     with pytest.raises(fa.InputError, match=r"nodes and need .* GB"):
-        fa.load_study("sphere")
+        fa.load_study("sphere", {"defects": [void(8, 0.1), void(8, 0.1, 180)]})
 
 
 def test_broken_toml_names_its_line():
