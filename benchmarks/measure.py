@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from fem_ageing.fields.drawing import forget_surveys
 from fem_ageing.fields.solving import forget_solves
 
 
@@ -32,6 +33,7 @@ def seconds(*tasks: Callable[[], object], rounds: int = 5) -> list[float]:
     for _ in range(rounds + (rounds > 1)):
         for own, task in zip(times, tasks, strict=True):
             forget_solves()
+            forget_surveys()
             start = time.perf_counter()
             task()
             own.append(time.perf_counter() - start)

@@ -177,6 +177,48 @@ def cavity_tip_fields(radii: tuple[float, float], tips: tuple[float, float], wid
     return [0.0 if side in touching else scale * math.hypot(*ngsolve.grad(units[0])(places[side])) for side in (0, 1)]
 
 
+def _axial(outline: _Outline, order: int, permittivity: Any = 1.0, **meshing: Any) -> tuple[Any, Any]:
+    mesh = ngsolve.Mesh(outline.geometry.GenerateMesh(**meshing))
+    return mesh, _solve(mesh, order, permittivity * ngsolve.y)
+
+
+def plaque_life(setting: Setting = CYLINDER) -> float:
+    """A sphere of radius 0.1 mm on the live plate of a 2 mm plaque, at 8 kV."""
+    nodes, weights = np.polynomial.legendre.leggauss(8)
+    paces = []
+    for tip in (1.1 + 0.9 * nodes).tolist():
+        radius, outline = tip / 2, _Outline()
+        neck = complex(radius * (1 - math.sqrt(1 - 0.45**2)), 0.45 * radius)
+        outline.point(tip, setting.tip * min(radius, math.sqrt(2 * radius * (2 - tip))))
+        outline.arc(radius, neck, tip, bc="live")
+        corners = tip, 2, 2 + 5j, 5j, 1j * neck.imag, neck
+        for start, end, name in zip(corners, corners[1:], ("", "screen", "", "live", "live"), strict=False):
+            outline.line(start, end, bc=name)
+        mesh, potential = _axial(outline, setting.order, grading=setting.grading, curvaturesafety=1)
+        field = 8 / VOLTAGE * math.hypot(*ngsolve.grad(potential)(mesh(tip + 1e-9, 1e-9)))
+        paces.append((field < STRENGTH) / (1e-3 * (field / 400) ** 4 * (PERMITTIVITY / 2.3) ** 2 * 20))
+    return float(0.9 * weights @ paces)
+
+
+def joint_figures(order: int = 5, size: float = 2.0) -> list[float]:
+    """Per kV: the fields on the rod, at the interface and on the ring, and the capacitance in pF."""
+    outline, corners = _Outline(), (10j, 80 + 10j, 80 + 16j, 80 + 40j, 40j, 16j, 10j)
+    for start, end, name, side in zip(
+        corners, corners[1:], ("live", "", "", "screen", "", ""), (1, 1, 2, 2, 2, 1), strict=False
+    ):
+        outline.line(start, end, bc=name, leftdomain=side)
+    outline.line(16j, 80 + 16j, leftdomain=2, rightdomain=1)
+    outline.geometry.AddCircle((40, 22), 3, leftdomain=0, rightdomain=2, bc="screen", maxh=size)
+    permittivity = ngsolve.CoefficientFunction([2.3, 2.8])
+    mesh, potential = _axial(outline, order, permittivity, grading=0.6, maxh=5 * size)
+    slope = ngsolve.grad(potential) / VOLTAGE
+    energy = ngsolve.Integrate(permittivity * slope * slope * ngsolve.y, mesh, order=2 * order)
+    return [
+        *(math.hypot(*slope(mesh(40, y))) for y in (10 + 1e-6, 16 - 1e-6, 19 - 1e-4)),
+        2e-3 * math.pi * 8.8541878128 * energy,
+    ]
+
+
 def gauss_life(tip_field: Callable[[float], float], points: int = 8) -> float:
     nodes, weights = np.polynomial.legendre.leggauss(points)
     half = (OUTER - FIRST_TIP) / 2

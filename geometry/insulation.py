@@ -49,6 +49,16 @@ class Insulation(ABC):
     def thickness(self) -> float:
         return self.faces[-1] - self.faces[0]
 
+    @property
+    def is_endless(self) -> bool:
+        """Whether a mesh covers only the surroundings of the defects."""
+        return False
+
+    @property
+    def is_mirrored(self) -> bool:
+        """In the x axis."""
+        return True
+
     def layer_at(self, distance: float, angle: float) -> int:
         return sum(distance > self.crossing(k, angle) for k in range(1, len(self.faces) - 1))
 
@@ -70,6 +80,10 @@ class Slab(Insulation):
     @property
     def faces(self) -> tuple[float, ...]:
         return self.planes
+
+    @property
+    def is_endless(self) -> bool:
+        return True
 
     def crossing(self, face: int, angle: float) -> float:
         return self.planes[face]

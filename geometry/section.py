@@ -49,7 +49,7 @@ class Section:
     @cached_property
     def mirrored(self) -> bool:
         """Whether the x axis is a line of symmetry of every shape, so that half the section is enough."""
-        return all(abs(math.sin(shape.angle)) < 1e-12 for _, shape in self.shapes)
+        return self.insulation.is_mirrored and all(abs(math.sin(shape.angle)) < 1e-12 for _, shape in self.shapes)
 
     @property
     def annulus(self) -> Annulus:

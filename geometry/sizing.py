@@ -71,7 +71,7 @@ def estimated_nodes(section: Section, resolution: Resolution) -> float:
     largest = insulation.largest_length
     # Each source is surrounded by shells of cells, out to where its neighbour in the list takes over.
     found = sorted(sources(section))
-    spacings = [insulation.thickness, *(math.dist(a.point[:2], b.point[:2]) for a, b in pairwise(found))]
+    spacings = [insulation.thickness, *(math.dist(a.point[:2], b.point[:2]) for a, b in pairwise(found))][: len(found)]
     graded = sum(
         0.5 + math.log(max(min(spacing, insulation.thickness) / source.length, 1.0))
         for source, spacing in zip(found, spacings, strict=True)

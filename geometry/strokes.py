@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +56,11 @@ class Stroke(NamedTuple):
             *(span**2 * (square + 3 * low * cube), span**3 * cube),
         )
 
+    def between(self, start: complex, end: complex) -> "Stroke":
+        """Bent a little, so as to have these ends."""
+        first, last = start - self.at(0), end - self.at(1)
+        return self._replace(origin=self.origin + first, run=self.run + last - first)
+
     @property
     def is_circle(self) -> bool:
         return bool(self.sweep.real) and abs(self.b - 1j * self.a) < 1e-12 * abs(self.a)
@@ -90,6 +95,28 @@ def points_on(table: Array, t: Array) -> Array:
     origin, run, a, b, start, sweep, square, cube = table
     angle = start + sweep * t if sweep.imag.any() else start.real + sweep.real * t  # real sines are faster
     return np.asarray(origin + t * (run + t * (square + t * cube)) + a * np.cos(angle) + b * np.sin(angle))
+
+
+def table_of(strokes: Iterable[Stroke]) -> Array:
+    return np.array(list(strokes), dtype=complex).reshape(-1, len(Stroke._fields)).T
+
+
+def slopes_on(table: Array, t: Array) -> Array:
+    """The derivative by t, as `points_on` gives the point."""
+    _, run, a, b, start, sweep, square, cube = table
+    angle = start + sweep * t
+    return np.asarray(run + t * (2 * square + 3 * t * cube) + sweep * (b * np.cos(angle) - a * np.sin(angle)))
+
+
+def project(table: Array, points: Array) -> Array:
+    """The t on each stroke that is nearest to its point."""
+    trials = np.linspace(0, 1, 13)
+    t = trials[np.abs(points_on(table, trials[:, None]) - points).argmin(axis=0)]
+    for _ in range(6):
+        slope = slopes_on(table, t)
+        step = ((points - points_on(table, t)) * slope.conj()).real / np.maximum(np.abs(slope) ** 2, 1e-300)
+        t = np.clip(t + np.clip(step, -0.1, 0.1), 0, 1)
+    return np.asarray(t)
 
 
 def _meetings(small: Stroke, large: Stroke) -> list[complex]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -57,19 +58,26 @@ class Field:
         values = basis.values_of(self.potential if other is None else other)
         return basis.positions, basis.dx * self.mesh.copies, strength, values
 
-    def peak_field(self, near: Shape | None = None) -> tuple[float, tuple[float, float]]:
-        """The highest field in the insulation, or on the insulation's side of one shape's wall, and where."""
+    @cached_property
+    def _at_nodes(self) -> tuple[CurvedBasis, Array, Array, Array]:
+        """The basis there, the polymer's fields (cell, node, plane), a key for each node, and each key's field."""
         mesh = self.mesh
         basis, polymer, size = basis_of(mesh, None), mesh.body < 0, mesh.points.shape[1]
         nodes = mesh.cells.T[polymer]
         planes = np.linalg.norm(basis.gradient_of(self.potential), axis=0)[polymer].reshape(*nodes.shape, -1)
-        strength = planes.max(axis=2)
         # Cells that share a node in one layer are averaged, which cancels much of the gradient's error.
-        keys = (nodes + size * mesh.layer[mesh.body < 0, None]).ravel()
-        mean = np.bincount(keys, strength.ravel()) / np.maximum(np.bincount(keys), 1)
+        keys = (nodes + size * mesh.layer[polymer, None]).ravel()
+        return basis, planes, keys, np.bincount(keys, planes.max(axis=2).ravel()) / np.maximum(np.bincount(keys), 1)
+
+    def peak_field(self, near: Shape | None = None, layer: int | None = None) -> tuple[float, tuple[float, float]]:
+        """The highest field and its place: in the insulation, in one layer, or beside one shape's wall."""
+        mesh, (basis, planes, keys, mean) = self.mesh, self._at_nodes
+        polymer, size = mesh.body < 0, mesh.points.shape[1]
         if near is not None:
             on_wall = np.abs(near.level(mesh.points)) < 1e-3 * near.smallest
             mean = mean * np.tile(on_wall, math.ceil(len(mean) / size))[: len(mean)]
-        cell, node = divmod(int((keys == mean.argmax()).argmax()), nodes.shape[1])
+        if layer is not None:
+            mean = np.where(np.arange(len(mean)) // size == layer, mean, -1.0)
+        cell, node = divmod(int((keys == mean.argmax()).argmax()), planes.shape[1])
         x, y = basis.positions[:2, polymer].reshape(2, *planes.shape)[:, cell, node, planes[cell, node].argmax()]
         return float(mean.max()), (round(float(x), 6) + 0.0, round(float(y), 6) + 0.0)

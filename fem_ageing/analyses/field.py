@@ -2,22 +2,29 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from fem_ageing.analyses.lives.defects import DefectResult, describe_defects
+from fem_ageing.analyses.lives.drawing import DrawingResult, ProbeResult, drawing_result, read_probes
 from fem_ageing.analyses.run.notes import CYLINDER, heat_warnings
 from fem_ageing.fields.nodal import Nodal
 from fem_ageing.fields.solving import FieldReader, Physics, Solution, solve, solved_capacitance
 from fem_ageing.fields.undisturbed import capacitance
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import INTERNAL, Result
-from fem_ageing.reading.study.layout import check_meshable
+from fem_ageing.model.case import Frame
+from fem_ageing.model.defects import State
+from fem_ageing.model.symmetry import Unrolled
+from fem_ageing.reading.study.cable import check_meshable
 from fem_ageing.reading.study.loading import Study, StudyLike, build_study, read_source
+from geometry.meshing.session import gmsh_session
 from geometry.sizing import estimated_nodes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class FieldResult(Result):
     kind = "field"
 
@@ -27,9 +34,14 @@ class FieldResult(Result):
     peak_field_error_kV_per_mm: float
     peak_position_mm: tuple[float, float]
     capacitance_pF_per_m: float
-    """In 3D, of the modelled length of cable."""
+    """In 3D, of the modelled length of cable; NaN for a specimen that has no length."""
     capacitance_error_pF_per_m: float
     sound_capacitance_pF_per_m: float
+    capacitance_pF: float | None
+    """Of an axial drawing, or of a plaque with an area."""
+    capacitance_error_pF: float | None
+    probes: tuple[ProbeResult, ...]
+    drawing: DrawingResult | None
     hottest_K: float
     nodes: int
     defects: tuple[DefectResult, ...]
@@ -40,52 +52,104 @@ class FieldResult(Result):
     solution: Solution = field(repr=False, metadata=INTERNAL)
 
 
-def solve_field(
-    study: StudyLike, overrides: Mapping[str, Any] | None = None, *, discharged: bool = False
-) -> FieldResult:
-    """Solve a study's field once, with its voids gas-filled or, if `discharged`, conducting."""
-    study = build_study(*read_source(study), overrides or {}, lives=False)
-    if study.cycle:
-        raise InputError(f"{study.name}: load: one field needs one load; remove [load], and set service.current")
-    check_meshable(study.case.specimen.insulation)
-    case, state = study.case, study.case.start
-    if discharged:
-        state = state.discharged(index for index, part in enumerate(state.parts) if part.void).attached()
-        if any(state.is_closed(gap) for gap in state.open_gaps()):
-            raise InputError(f"{study.name}: defects: discharged defects touch; move them apart, or use `run`")
-    physics, level = Physics.of(case, with_heat=True), case.level
-    scale, peaks, capacitances = case.duty.peak_voltage / physics.voltage, [], []
+class _Solved(NamedTuple):
+    solution: Solution
+    peak: tuple[float, float]
+    """With its error, as is the capacitance in pF for each metre."""
+    place: tuple[float, float]
+    capacitance: tuple[float, float]
+    probes: tuple[ProbeResult, ...]
+    cautions: list[str]
+
+
+def _drawn(found: DrawingResult) -> _Solved:
+    peak, farads = found.peak, found.capacitance_pF or found.capacitance_pF_per_m or 0.0
+    return _Solved(
+        found.survey.solution,
+        (peak.peak_field_kV_per_mm, peak.peak_field_error_kV_per_mm),
+        peak.peak_position_mm,
+        (farads, farads * found.capacitance_error),
+        found.probes,
+        list(found.cautions()),
+    )
+
+
+def _solved(study: Study, state: State) -> _Solved:
+    case, physics, level = study.case, Physics.of(study.case, with_heat=True), study.case.level
+    if study.spec.probes and (isinstance(state.symmetry, Unrolled) or not state.symmetry.cheap):
+        raise InputError(f"{study.name}: probes: not supported in a cable in 3D; read field.vtu, or use dimension = 2")
+    scale, static, peaks, farads, probes = (
+        case.duty.peak_voltage / physics.voltage,
+        Physics(physics.permittivities),
+        [],
+        [],
+        [],
+    )
+    length = 1e3 * study.length if study.spec.plaque and study.length and state.symmetry.axial else None
     # A peak away from a tip is a plain gradient, which needs a finer mesh than a life does.
     finer = 2 if estimated_nodes(state.section, state.symmetry.resolution(level + 2)) < 60_000 else 1
     for detail in (state.symmetry.resolution(level + finer - 1), state.symmetry.resolution(level + finer)):
         solution = solve(state, physics, detail)
         peaks.append(solution.field.peak_field())
-        static = Physics(physics.permittivities)
-        capacitances.append(
-            1e12 * solved_capacitance(solve(state, static, detail) if case.duty.is_dc else solution, static)
+        farads.append(
+            1e12 * solved_capacitance(solve(state, static, detail) if case.duty.is_dc else solution, static, length)
         )
+        probes.append([each.field_kV_per_mm for each in read_probes(study, solution, np.zeros(len(study.spec.probes)))])
     (rough, _), (peak, place) = peaks
-    warnings = [*([CYLINDER] if state.parts and state.symmetry.endless else []), *heat_warnings(study)]
-    if any(peak * scale >= layer.strength for layer in case.layers):
+    doubt = "The peak field changes much with the mesh; it may sit at a corner, where it has no finite value."
+    return _Solved(
+        solution,
+        (peak * scale, abs(peak - rough) * scale),
+        case.frame.to_study(*place),
+        (farads[1], abs(farads[1] - farads[0])),
+        read_probes(study, solution, np.ptp(probes, axis=0) / scale),
+        [doubt] * (not math.isclose(peak, rough, rel_tol=0.05)),
+    )
+
+
+def solve_field(
+    study: StudyLike, overrides: Mapping[str, Any] | None = None, *, discharged: bool = False
+) -> FieldResult:
+    """Solve a study's field once, with its voids gas-filled or, if `discharged`, conducting."""
+    study = build_study(*read_source(study), overrides or {}, lives=False)
+    spec = study.spec
+    if study.cycle:
+        raise InputError(f"{study.name}: load: one field needs one load; remove [load], and set service.current")
+    check_meshable(study.case.specimen.insulation)
+    if spec.needle:  # before its channel starts
+        study = replace(study, case=replace(study.case, start=replace(study.case.start, parts=()), frame=Frame()))
+    case, state = study.case, study.case.start
+    if discharged:
+        state = state.discharged(index for index, part in enumerate(state.parts) if part.void).attached()
+        if any(state.is_closed(gap) for gap in state.open_gaps()):
+            raise InputError(f"{study.name}: defects: discharged defects touch; move them apart, or use `run`")
+    with gmsh_session():
+        found = _drawn(drawing) if (drawing := drawing_result(study)) else _solved(study, state)
+        defects = describe_defects(study, FieldReader(case, case.level))
+    warnings = [*study.notes, *[CYLINDER] * bool(state.parts and state.symmetry.endless), *heat_warnings(study)]
+    tops = [each.peak_field_kV_per_mm for each in drawing.materials] if drawing else [found.peak[0]] * len(case.layers)
+    if any(layer.strength <= top < math.inf for layer, top in zip(case.layers, tops, strict=True)):
         warnings.append("The peak field is above the dielectric strength.")
-    if not math.isclose(peak, rough, rel_tol=0.05):
-        warnings.append(
-            "The peak field changes much with the mesh; it may sit at a corner, where it has no finite value."
-        )
+    has_length = spec.is_cable or bool(drawing and drawing.capacitance_pF_per_m)
+    whole = None if has_length or (state.parts and state.symmetry.endless) else study.length
     return FieldResult(
         title=study.title,
-        peak_field_kV_per_mm=peak * scale,
-        peak_field_error_kV_per_mm=abs(peak - rough) * scale,
-        peak_position_mm=case.frame.to_study(*place),
-        capacitance_pF_per_m=capacitances[1],
-        capacitance_error_pF_per_m=abs(capacitances[1] - capacitances[0]),
-        sound_capacitance_pF_per_m=capacitance(case.specimen, case.layers) * 1e12,
-        hottest_K=float(case.duty.temperature[0] + case.duty.heat[0] * solution.rise.max()),
-        nodes=solution.field.mesh.points.shape[1],
-        defects=describe_defects(study, FieldReader(case, level)),
-        warnings=tuple(warnings),
+        peak_field_kV_per_mm=found.peak[0],
+        peak_field_error_kV_per_mm=found.peak[1],
+        peak_position_mm=found.place,
+        capacitance_pF_per_m=found.capacitance[0] if has_length else math.nan,
+        capacitance_error_pF_per_m=found.capacitance[1] if has_length else math.nan,
+        sound_capacitance_pF_per_m=capacitance(case.specimen, case.layers) * 1e12 if spec.is_cable else math.nan,
+        capacitance_pF=whole and whole * found.capacitance[0],
+        capacitance_error_pF=whole and whole * found.capacitance[1],
+        probes=found.probes,
+        drawing=drawing,
+        hottest_K=float(case.duty.temperature[0] + case.duty.heat[0] * found.solution.rise.max()),
+        nodes=found.solution.field.mesh.points.shape[1],
+        defects=defects,
+        warnings=(*warnings, *found.cautions),
         inputs=study.inputs(),
-        nodal=Nodal.of(case, solution).with_backdrop(case),
+        nodal=Nodal.of(case, found.solution).with_backdrop(case),
         study=study,
-        solution=solution,
+        solution=found.solution,
     )

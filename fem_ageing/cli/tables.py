@@ -62,7 +62,8 @@ def _reading(
 def _table_command(compute: Callable[..., Any]) -> Callable[..., None]:
     """Make a command of a function that takes `options`, by giving it the options that read and deliver a table."""
     shared = inspect.signature(_reading).parameters
-    own = [each for name, each in inspect.signature(compute).parameters.items() if name != "options"]
+    wanted = inspect.signature(compute).parameters
+    own = [each for name, each in wanted.items() if name not in ("options", "progress")]
 
     @functools.wraps(compute)
     def command(**given: Any) -> None:
@@ -72,7 +73,7 @@ def _table_command(compute: Callable[..., Any]) -> Callable[..., None]:
         folder = folder_for(given["table"], common["out"])
         deliver(
             compute.__name__.replace("_", "-"),
-            lambda _: compute(options, **given),
+            lambda progress: compute(options, *[progress] * ("progress" in wanted), **given),
             folder,
             common["as_json"],
             common["no_report"],
@@ -110,8 +111,12 @@ def weibull(
 @_table_command
 def fit(
     options: Any,
+    progress: Any,
     table: Table,
-    law: Annotated[list[str], typer.Option(help="A law; repeat it to rank several. `fem-ageing laws` lists them.")],
+    law: Annotated[Many, typer.Option(help="A law; repeat it to rank several. `fem-ageing laws` lists them.")] = None,
+    through: Annotated[
+        str | None, typer.Option(metavar="STUDY", help="Fit a growth law: each row is this study's specimen.")
+    ] = None,
     at: At = None,
     hold: Annotated[Many, typer.Option(metavar="NAME=VALUE", help='Fix a parameter, as in "exponent=9".')] = None,
     thickness: Annotated[str | None, typer.Option(help='Of the specimens, as in "90 um".')] = None,
@@ -135,7 +140,9 @@ def fit(
     kind: Any = limits
     return fem_ageing.fit(
         table,
-        law,
+        law or (),
+        through=through,
+        progress=progress,
         at=at or (),
         hold=assignments(hold, "--hold"),
         given=constants,

@@ -31,6 +31,18 @@ class Streamer(NamedTuple):
         return np.maximum(self.reduced_field * self.pressure * (1 + excess) * 1e-6, _PASCHEN_MINIMUM / diameter)
 
 
+def largest_quiet_radius(case: Case, layer: int, fields: Array) -> Array:
+    """Of a small spherical void in each undisturbed field: zero where all discharge, infinite where none up to 1 m
+    does."""
+    permittivity, diameters = case.layers[layer].permittivity, np.geomspace(1e3, 1e-5, 2000)
+    inside = (
+        case.crest * np.maximum(fields, 1e-30) * (1.5 if case.duty.is_dc else 3 * permittivity / (2 * permittivity + 1))
+    )
+    return np.exp(
+        np.interp(np.log(inside), np.log(case.inception.field(diameters)), np.log(diameters / 2), np.inf, -np.inf)
+    )
+
+
 def discharge_margins(case: Case, state: State, inside: Array) -> Array:
     """For each part, the peak field in it over the inception field, less one; -1 unless it is a gas void."""
     diameters = np.array([part.shape.length for part in state.parts])

@@ -16,7 +16,7 @@ from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.model.case import Case, Duty
 from fem_ageing.model.defects import State
 from fem_ageing.model.specimen import Specimen
-from fem_ageing.model.symmetry import REFINEMENT, Unrolled
+from fem_ageing.model.symmetry import REFINEMENT
 from geometry.mesh import Mesh, MeshError, Resolution
 from geometry.meshing.mesher import forget_meshes, make_mesh
 from geometry.shapes import INNER, OUTER, Shape
@@ -83,13 +83,13 @@ def _profile(specimen: Specimen, physics: Physics) -> FieldProfile:
 
 
 def _places(state: State, mesh: Mesh) -> Array:
-    """Each node's shell, in an unrolled cable."""
+    """Each node's shell, in a slab."""
     return state.specimen.locate(mesh.points[0], 0.0)[0]
 
 
 def background(state: State, physics: Physics, mesh: Mesh) -> Array | None:
-    """In an unrolled cable, the potential at each node without defects, for a unit voltage."""
-    if not isinstance(state.symmetry, Unrolled):
+    """In an endless slab, the potential at each node without defects, for a unit voltage."""
+    if not state.section.insulation.is_endless:
         return None
     specimen, places = state.specimen, _places(state, mesh)
     if physics.conductivities:
@@ -169,7 +169,7 @@ def sample_insulation(state: State, physics: Physics, detail: Resolution) -> tup
     mesh, (positions, *values) = solution.field.mesh, solution.field.samples(solution.rise)
     polymer = mesh.body < 0
     found = Samples(mesh.layer[polymer], *(each[polymer] for each in values))
-    if not state.symmetry.axial:
+    if not state.section.insulation.is_endless:
         return found, None
     places, stretch = specimen.shell_of(*positions[:2, polymer])
     fields = np.empty_like(places)
@@ -179,15 +179,16 @@ def sample_insulation(state: State, physics: Physics, detail: Resolution) -> tup
     return found, found._replace(fields=fields * stretch, rises=specimen.drop(physics.resistivities or [0.0], places))
 
 
-def solved_capacitance(solution: Solution, physics: Physics) -> float:
-    """In F/m, from an electrostatic solution. A solid's defects count once in the length that it stands for."""
+def solved_capacitance(solution: Solution, physics: Physics, length: float | None = None) -> float:
+    """In F/m, from an electrostatic solution. A solid's defects count once in `length` mm, or in its mesh's."""
     from solvers.electrostatic import added_capacitance
 
     state, field = solution.state, solution.field
     if (plain := background(state, physics, field.mesh)) is None:
-        return VACUUM_PERMITTIVITY * field.total_flux
+        return VACUUM_PERMITTIVITY * field.total_flux / (1e3 if state.symmetry.axial else 1.0)
     bodies = [state.parts[group[0]].permittivity for group in state.groups]
-    added = added_capacitance(field, physics.permittivities, bodies, plain) / state.symmetry.length(state.section)
+    added = added_capacitance(field, physics.permittivities, bodies, plain)
+    added /= length or state.symmetry.length(state.section)
     elastance = state.specimen.drop([1 / each for each in physics.permittivities], state.specimen.faces[0])
     return VACUUM_PERMITTIVITY * float(1 / elastance + added)
 

@@ -89,14 +89,15 @@ def weakest_link(
 
     In 2D the defects' field fills `defect_length`, by default their greatest width; the rest is sound.
     """
-    state = state if state.parts else State(case.specimen)
+    state = state if state.parts else State.sound(case.specimen)
+    local = state.section.insulation.is_endless
     if not state.symmetry.endless:
         defect_length = state.symmetry.length(state.section)
     elif defect_length is None:
         defect_length = max((2 * part.shape.half_width for part in state.parts), default=1e3 * length)
-    share = min(defect_length / (1e3 * length), 1.0) if state.parts else 1.0
-    ratios, sound = log_volume_ratios(case, length if scaled else None), State(case.specimen)
-    partial = share < 1 or state.symmetry.axial
+    share = min(defect_length / (1e3 * length), math.inf if local else 1.0) if state.parts else 1.0
+    ratios, sound = log_volume_ratios(case, length if scaled else None), State.sound(case.specimen)
+    partial = share < 1 or local
     exact = _by_shells(case, shape, length if scaled else None) if partial and case.specimen.uniform else None
     lives, solves, finest = [math.nan, math.nan], 0, state.symmetry.levels[-1]
     first = int(state.symmetry.endless)
@@ -128,5 +129,5 @@ def weakest_link(
 def sound_life(case: Case, shape: float, length: float | None) -> float:
     """The B63 of the case's insulation without its defects. A concentric cable needs no mesh."""
     if not case.specimen.uniform:
-        return weakest_link(case, State(case.specimen), shape, length or 1.0, scaled=bool(length)).life
+        return weakest_link(case, State.sound(case.specimen), shape, length or 1.0, scaled=bool(length)).life
     return ShellModel(case).converged(shape, length).life

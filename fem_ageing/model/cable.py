@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.model.specimen import Specimen
+from fem_ageing.model.specimen import Specimen, Words
 from geometry.insulation import Annulus
 
 
@@ -16,6 +16,7 @@ class Cable(Specimen):
     """s is the radius in the concentric cable onto which it maps conformally."""
 
     insulation: Annulus
+    words = Words("cable", "conductor", "screen", "the conductor's axis")
 
     @property
     def faces(self) -> Array:

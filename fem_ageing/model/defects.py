@@ -55,6 +55,10 @@ class State:
         """Separate parts, each in a group of its own."""
         return cls(specimen, tuple(part._replace(group=index) for index, part in enumerate(parts)), symmetry)
 
+    @classmethod
+    def sound(cls, specimen: Specimen) -> "State":
+        return cls(specimen, (), specimen.symmetry)
+
     @cached_property
     def groups(self) -> tuple[tuple[int, ...], ...]:
         """The parts of each body of the section."""

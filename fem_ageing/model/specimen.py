@@ -3,12 +3,24 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from fem_ageing.foundation.arrays import Array
-from geometry.insulation import Annulus
+from fem_ageing.foundation.rounding import cable_length
+from fem_ageing.model.symmetry import PLANAR, Symmetry
+from geometry.insulation import Insulation
+
+
+class Words(NamedTuple):
+    """What a specimen and its parts are called."""
+
+    noun: str
+    live: str
+    earth: str
+    origin: str
+    """From where a position is measured."""
 
 
 class Specimen(ABC):
@@ -17,8 +29,9 @@ class Specimen(ABC):
     Defects lie and grow on rays, each at an angle, and a place on one is a distance. Lengths are in mm.
     """
 
-    insulation: Annulus
+    insulation: Insulation
     """The outline, for meshes and for contacts."""
+    words: ClassVar[Words]
 
     @property
     @abstractmethod
@@ -42,9 +55,9 @@ class Specimen(ABC):
     def span(self, low: Any, high: Any) -> Any:
         """∫ ds / spread."""
 
-    @abstractmethod
     def along(self, low: Any, high: Any, part: Any, *, by_volume: bool) -> Any:
         """The s that lies a part of the way from one shell to another: by volume, or else by span."""
+        return low + part * (high - low)
 
     @abstractmethod
     def shell_of(self, x: Any, y: Any) -> tuple[Array, Array]:
@@ -68,6 +81,15 @@ class Specimen(ABC):
     def electrodes(self, angle: float = 0.0) -> tuple[float, float]:
         """Where a ray meets them. The insulation is thinnest at an angle of zero."""
         return self.insulation.crossing(0, angle), self.insulation.crossing(-1, angle)
+
+    @property
+    def symmetry(self) -> Symmetry:
+        """In which it is meshed without defects."""
+        return PLANAR
+
+    def extent(self, length: float) -> str:
+        """So much of it, in words."""
+        return cable_length(length)
 
     def volume(self, length: float) -> float:
         """In m³, for a length in m."""

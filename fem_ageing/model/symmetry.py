@@ -42,8 +42,8 @@ class Symmetry:
         return Section(insulation, bodies, self.dimension, self.axial)
 
     def length(self, section: Section) -> float:
-        """Of the specimen that a mesh with its mirror images covers, in mm."""
-        return 1.0 if self.endless else 2 * section.half_length
+        """Of the specimen that a mesh with its mirror images covers, in mm. A body of revolution counts as 1 m."""
+        return 1.0 if self.endless else 1e3 if self.axial else 2 * section.half_length
 
     def resolution(self, level: int) -> Resolution:
         return self.coarsest._replace(grade=self.coarsest.grade / REFINEMENT**level)
@@ -71,6 +71,9 @@ class Unrolled(Symmetry):
         assert isinstance(insulation, Annulus)
         planes = tuple(insulation.crossing(face, 0.0) for face in range(len(insulation.faces)))
         return Section(Slab(planes, insulation), bodies, axial=True)
+
+    def length(self, section: Section) -> float:
+        return 2 * section.half_length
 
     def resolution(self, level: int) -> Resolution:
         own = super().resolution(level)

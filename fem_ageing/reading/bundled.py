@@ -35,5 +35,8 @@ def description(path: Path) -> str:
 
 
 def companions(path: Path) -> list[Path]:
-    """The tables that a bundled study names."""
-    return [FOLDER / name for name in re.findall(r'^table = "(.+?)"', path.read_text(encoding="utf-8"), re.MULTILINE)]
+    """The tables and the drawings that a bundled study names."""
+    return [
+        FOLDER / name
+        for name in re.findall(r'^(?:table|file) = "(.+?)"', path.read_text(encoding="utf-8"), re.MULTILINE)
+    ]

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.results import TableReading
 
+SIZES = ("gap", "tip_radius", "radius", "diameter", "height", "half_width", "position")
+"""Of a needle or a defect. They count only in a fit through a study."""
 UNITS = {
     "voltage": "kV",
     "field": "kV/mm",
@@ -21,6 +23,7 @@ UNITS = {
     "thickness": "mm",
     "conductor_radius": "mm",
     "length": "m",
+    **dict.fromkeys(SIZES, "mm"),
 }
 """Of the columns that make up a test condition. `ramp` and `step` follow the voltage or the field."""
 

@@ -1,18 +1,19 @@
 """Places nodes along outlines, and has Gmsh fill each region with triangles."""
 
 import math
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from geometry.mesh import Draft, Indices, MeshError
+from geometry.mesh import Draft, Indices, InvertedCells, MeshError
 from geometry.meshing.outline import Piece, Region
 from geometry.meshing.session import gmsh_model
 from geometry.shapes import Array, Source
-from geometry.strokes import points_on
+from geometry.strokes import Stroke, points_on, table_of
 
 _HALF = np.concatenate([[0.0], np.geomspace(2e-3, 0.1, 9), np.linspace(0.15, 0.47, 6)])
 _SAMPLES = np.concatenate([_HALF, 1 - _HALF[::-1]])
@@ -22,19 +23,39 @@ _MOST_TERMS = 60
 _OPTIONS = {"Mesh.ElementOrder": 1, "Mesh.MeshSizeMax": 1e22, "Mesh.MeshSizeExtendFromBoundary": 0, "Mesh.Smoothing": 0}
 
 
+def _size_classes(found: Sequence[Source]) -> dict[float, list[tuple[float, ...]]]:
+    """Many sources share a search tree by size class, so that the cost of a lookup does not grow with them."""
+    classes = defaultdict(list)
+    for point, length in found:
+        classes[1.5 ** math.floor(math.log(length, 1.5) + 0.25)].append(point)
+    return classes
+
+
+def _sizer(found: Sequence[Source], largest: float) -> Callable[[Array], Array]:
+    if len(found) <= _MOST_TERMS:
+        centres, lengths = np.array([(complex(*point), length) for point, length in found] or [(0, largest)]).T[
+            ..., None
+        ]
+        return lambda at: np.minimum(np.maximum(np.abs(at - centres), lengths.real).min(axis=0), largest)
+    from scipy.spatial import KDTree
+
+    trees = {length: KDTree(points) for length, points in _size_classes(found).items()}
+
+    def sizes(at: Array) -> Array:
+        pairs = np.column_stack([at.real, at.imag])
+        own = [np.maximum(tree.query(pairs, eps=0.1)[0], length) for length, tree in trees.items()]
+        return np.asarray(np.minimum(np.min(own, axis=0), largest))
+
+    return sizes
+
+
 def _divide(table: Array, found: Sequence[Source], largest: float, grade: float) -> list[Array]:
     """For each stroke of the table, the t of its nodes from 0 to 1."""
-    centres, lengths = np.array([(complex(*point), length) for point, length in found] or [(0, largest)]).T
+    size_at = _sizer(found, largest)
     count, turning = table.shape[1], np.abs(table[5].real) / _WIDEST_ARC
     stroke, t = np.repeat(np.arange(count), len(_SAMPLES)), np.tile(_SAMPLES, count)
     for _ in range(12):
-        points = points_on(table[:, stroke], t)
-        sizes = np.full(len(t), largest)
-        for start in range(0, len(centres), 64):
-            block = slice(start, start + 64)
-            sizes = np.minimum(
-                sizes, np.maximum(np.abs(points - centres[block, None]), lengths.real[block, None]).min(axis=0)
-            )
+        sizes = size_at(points := points_on(table[:, stroke], t))
         steps = np.abs(np.diff(points)) * (stroke[1:] == stroke[:-1])
         if not len(coarse := np.flatnonzero(steps > 0.9 * np.minimum(sizes[1:], sizes[:-1]))):
             break
@@ -110,16 +131,29 @@ def _surfaces(loops: list[list[int]], nodes: Array) -> list[list[list[int]]]:
     return surfaces
 
 
+def _refuse_tangles(nodes: Array, surfaces: list[list[list[int]]]) -> None:
+    """In a sliver a chord can cross the opposite wall, and Gmsh may then never return."""
+    import shapely
+
+    for loops in surfaces:
+        shell, *holes = (np.column_stack([nodes[loop].real, nodes[loop].imag]) for loop in loops)
+        if min(map(len, loops)) < 3:
+            raise MeshError("an outline has too few nodes")
+        if place := re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(shapely.Polygon(shell, holes))):
+            near = nodes[np.abs(nodes - complex(float(place[1]), float(place[2]))).argsort()[:3], None]
+            raise InvertedCells(np.array([near.real, near.imag]))
+
+
 def _set_size(model: Any, found: Sequence[Source], largest: float, grade: float) -> None:
     field = model.mesh.field
     if len(found) <= _MOST_TERMS:
         terms = [f"max({length**2:.24f},(x-({x:.15f}))^2+(y-({y:.15f}))^2)" for (x, y), length in found]
-    else:  # sources share a search tree by size class, so that the cost of a lookup does not grow with them
-        classes, terms = defaultdict(list), []
-        for (x, y), length in found:
-            classes[1.5 ** math.floor(math.log(length, 1.5) + 0.25)].append(model.geo.addPoint(x, y, 0))
-        for length, points in classes.items():
-            field.setNumbers(distance := field.add("Distance"), "PointsList", points)
+    else:
+        terms = []
+        for length, points in _size_classes(found).items():
+            field.setNumbers(
+                distance := field.add("Distance"), "PointsList", [model.geo.addPoint(*p, 0) for p in points]
+            )
             terms.append(f"max({length:.18f},F{distance})^2")
     size = field.add("MathEval")
     field.setString(size, "F", f"{grade:.15f}*sqrt(min({','.join(terms or ['1e30'])},{largest**2:.15f}))")
@@ -162,8 +196,11 @@ def mesh_outline(
     largest: float,
     grade: float,
     algorithm: int,
+    *,
+    drawn: bool = False,
 ) -> Draft:
-    table = np.array([piece.stroke for piece in pieces], dtype=complex).T
+    """A user's outline is `drawn`, and checked."""
+    table = table_of(piece.stroke for piece in pieces)
     places = _divide(table, found, largest, grade)
     counts = [len(each) - 1 for each in places]
     strokes = np.repeat(table, counts, axis=1)
@@ -178,6 +215,9 @@ def mesh_outline(
     for piece, count in zip(pieces, counts, strict=True):
         chain = [piece.ends[0], *range(len(nodes), len(nodes) + count - 1), piece.ends[1]]
         nodes += [next(starts) for _ in range(count)][1:]
+        for k in [*range(count)[: 3 * piece.cusps[0]], *range(count)[::-1][: 3 * piece.cusps[1]]]:
+            strokes[:, len(facets) + k] = Stroke.line(nodes[chain[k]], nodes[chain[k + 1]])
+            low[len(facets) + k], high[len(facets) + k] = 0.0, 1.0
         facets += pairwise(chain)
         if piece.tube and piece.right:
             chain, triangles = _sleeve(chain, nodes, piece.tube, grade)
@@ -188,6 +228,8 @@ def mesh_outline(
                 chains[region].append(directed)
     points = np.array(nodes)
     surfaces = [(region, each) for region, own in chains.items() for each in _surfaces(_loops(own), points)]
+    if drawn:
+        _refuse_tangles(points, [each for _, each in surfaces])
     with gmsh_model(_OPTIONS | {"Mesh.Algorithm": algorithm}) as gmsh:
         _set_size(gmsh.model, found, largest, grade)
         points, filled = _fill(gmsh.model, points, [each for _, each in surfaces])
@@ -196,17 +238,13 @@ def mesh_outline(
         np.array([*regions, *(region for region, _ in surfaces)]).T, [b.shape[1] for b in blocks], 1
     )
 
+    cells, ends = np.concatenate(blocks, axis=1), np.array(facets).T
+    if not (used := np.bincount(cells.ravel(), minlength=len(points)) > 0).all():  # a drawing has corners in its metal
+        points, (cells, ends) = points[used], ((np.cumsum(used) - 1)[each] for each in (cells, ends))
+
     def between(fractions: Array) -> Array:
         on_walls = points_on(strokes, low + fractions[:, None] * (high - low))
         return np.array([on_walls.real, on_walls.imag])
 
     owner = np.repeat([piece.owner for piece in pieces], counts)
-    return Draft(
-        np.array([points.real, points.imag]),
-        np.concatenate(blocks, axis=1),
-        layer,
-        body,
-        np.array(facets).T,
-        owner,
-        between,
-    )
+    return Draft(np.array([points.real, points.imag]), cells, layer, body, ends, owner, between)

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from geometry.drawing.regions import Regions
 from geometry.insulation import Annulus
 from geometry.mesh import CONDUCTOR, SCREEN, Draft, InvertedCells, Mesh, MeshError, Resolution
 from geometry.meshing.booleans import mesh_solids
@@ -35,6 +36,9 @@ def make_mesh(section: Section, resolution: Resolution) -> Mesh:
             grade, setbacks, reason = grade * _SHRINK, setbacks + 1, str(error)
             if setbacks > 6:
                 break
+    if isinstance(section.insulation, Regions):
+        place = f" near ({extra[-1].point[0]:.6g}, {extra[-1].point[1]:.6g}) mm" if extra else ""
+        raise MeshError(f"no valid mesh could be made ({reason}); look for a sliver in the drawing{place}")
     raise MeshError(f"no valid mesh could be made ({reason}); move or resize a defect slightly. It was of {section}")
 
 
@@ -50,6 +54,9 @@ def _draft(section: Section, grade: float, walls: float, extra: tuple[Source, ..
     found = [*sources(section, reach), *extra]
     if section.dimension == 3 or (setbacks > 1 and isinstance(section.insulation, Annulus)):
         return mesh_solids(section, found, grade, algorithm)
+    if isinstance(drawn := section.insulation, Regions):
+        draft = mesh_outline(drawn.nodes, drawn.pieces, found, drawn.largest_length, grade, algorithm, drawn=True)
+        return draft._replace(body=0 * draft.body - 1)
     return mesh_outline(*outline(section, reach), found, section.insulation.largest_length, grade, algorithm)
 
 

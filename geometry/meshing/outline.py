@@ -24,6 +24,8 @@ class Piece(NamedTuple):
     owner: int
     tube: float = 0.0
     """Where it is the straight side of a conductor about the axis, that conductor's radius."""
+    cusps: tuple[bool, bool] = (False, False)
+    """Whether each end is tangent to another piece. No curved cell fits there, so the last facets are chords."""
 
 
 class Corners:
@@ -60,7 +62,8 @@ def _cuts(borders: list[Border], faces: int) -> list[list[list[tuple[float, comp
 
 def outline(section: Section, reach: float) -> tuple[list[complex], list[Piece]]:
     """The corners, and the pieces between them."""
-    half, faces, size = section.mirrored, len(section.insulation.faces), max(section.insulation.faces[-1], reach)
+    half, faces = section.mirrored, len(section.insulation.faces)
+    size = max(section.insulation.faces[-1], section.insulation.largest_length, reach)
     borders = section.insulation.borders(reach, upper_half=half)
     borders += [Border.left_of(-4 * size, 4 * size)] * half
     first = len(borders)

@@ -4,10 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fem_ageing.foundation.errors import ComputationError, InputError, suggest, within
+from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import Result, TableReading
 from fem_ageing.laws.law import LifeLaw
+from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.laws.registry import get_law
 from fem_ageing.reading.cells.table import TableOptions
 from fem_ageing.reading.parameters import read_value
@@ -19,6 +22,9 @@ from fem_ageing.statistics.laws.estimation import Settings, estimate_law
 from fem_ageing.statistics.laws.experiment import Experiment, read_stresses
 from fem_ageing.statistics.laws.summary import LawFit, summarise
 from fem_ageing.statistics.optimise import Limits, check_limits
+
+if TYPE_CHECKING:
+    from fem_ageing.reading.study.loading import StudyLike
 
 
 @dataclass(frozen=True)
@@ -98,8 +104,9 @@ def _held(law: LifeLaw, experiment: Experiment, hold: Mapping[str, str | float])
 
 def fit(
     table: str | Path,
-    law: str | Sequence[str],
+    law: str | Sequence[str] = (),
     *,
+    through: "StudyLike | None" = None,
     at: str | Sequence[str] = (),
     hold: Mapping[str, str | float] | None = None,
     given: Mapping[str, str] | None = None,
@@ -112,6 +119,7 @@ def fit(
     drift: float = 0.1,
     quantiles: bool = False,
     options: TableOptions | None = None,
+    progress: Progress = quiet,
 ) -> FitResult:
     """Fit one life law or several to a table of failures.
 
@@ -120,6 +128,12 @@ def fit(
     """
     check_limits(limits, confidence)
     check_shape(shape)
+    specimens = None
+    if through is not None:
+        from fem_ageing.analyses.fits.through import Specimens
+
+        specimens = Specimens(through, progress)
+        law = law or specimens.named_law
     names = [name.strip() for each in ([law] if isinstance(law, str) else law) for name in each.split(",")]
     laws, hold, places = list(dict.fromkeys(map(get_law, names))), hold or {}, [at] if isinstance(at, str) else list(at)
     known = {each.name for chosen in laws for each in chosen.parameters}
@@ -129,9 +143,12 @@ def fit(
         raise InputError(f"`hold=` {name}: not a parameter of {', '.join(names)}. {suggest(name, sorted(known))}")
     for text in places:
         read_stresses(text)
-    experiment, squares, notes = _choose_method(
-        read_experiment(table, options or TableOptions(), given or {}), method, shape
-    )
+    experiment = read_experiment(table, options or TableOptions(), given or {}, sizes=bool(specimens))
+    if specimens:
+        experiment = specimens.experiment(experiment, laws[0].name)
+        hold = specimens.constants(laws) | dict(hold)
+    experiment, squares, notes = _choose_method(experiment, method, shape)
+    notes += specimens.warnings if specimens else []
     notes += experiment.table.notes
     if experiment.table.labels is not None and len(set(experiment.table.labels)) > 1:
         notes.append(
@@ -145,7 +162,13 @@ def fit(
             own, assumed = experiment.for_law(chosen)
             held, defaults = _held(chosen, own, hold)
             targets = [(text, own.target(text, chosen)) for text in places]
-            ranking.append(summarise(estimate_law(chosen, own, held, settings), method, targets, [*assumed, *defaults]))
+            fitted = estimate_law(chosen, own, held, settings)
+            if specimens and own.growing and chosen == laws[0]:
+                specimens.paced_by(
+                    ParameterSet(chosen, fitted.model.values(fitted.own), specimen_thickness=own.growing.step)
+                )
+                fitted = estimate_law(chosen, own, held, settings)
+            ranking.append(summarise(fitted, method, targets, [*assumed, *defaults]))
         except (InputError, ComputationError) as error:
             refused[chosen.name] = str(error)
         except Exception as error:  # a user's own law may raise anything, and must not stop the others

@@ -6,7 +6,8 @@ from enum import StrEnum
 
 import numpy as np
 
-from fem_ageing.fields.undisturbed import capacitive_profile
+from fem_ageing.fields.drawing import extreme_fields
+from fem_ageing.fields.undisturbed import capacitive_profile, temperature_rise
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.life.shells import ShellModel, hazard, percentile
@@ -17,6 +18,8 @@ from fem_ageing.reading.keys import schema
 from fem_ageing.reading.study.loading import Study
 
 _PROFILE_POINTS = 41
+_USUAL_PLATES = 2e-3
+"""The area in m² that holds a plaque's defects once, where the study gives none."""
 
 
 class Cause(StrEnum):
@@ -162,7 +165,8 @@ def link_result(study: Study, case: Case, state: State, progress: Progress) -> L
     (keys, shape), length = _keys(study), study.length
     # A life that cannot be scaled to the length must not have its defects diluted by it either.
     scalable = all(layer.shell_law and layer.shell_law.specimen_volume for layer in case.layers)
-    piece = length if length and scalable else study.spec.length.unit
+    piece = length if length and (scalable or not study.spec.is_cable) else study.spec.length.unit
+    piece = _USUAL_PLATES if study.spec.plaque and not length else piece
     given = keys.defect_length if state.parts and state.symmetry.endless else None
 
     def average(case: Case) -> tuple[float, float, float, tuple[float, float], int]:
@@ -172,7 +176,8 @@ def link_result(study: Study, case: Case, state: State, progress: Progress) -> L
     life, error, defect_length, fields, solves = average(case)
     if case.duty.coarser and math.isfinite(life):
         error += abs(average(replace(case, duty=case.duty.coarser))[0] - life)
-    temperatures = case.duty.temperatures(ShellModel(case).rise(case.specimen.faces))
-    spans = [(*fields, temperatures.min(), temperatures.max())] * len(case.layers)
+    temperatures = case.duty.temperatures(temperature_rise(case.specimen, case.layers, case.specimen.faces))
+    ranges = np.sort(extreme_fields(case)).tolist() if study.spec.drawing else [fields] * len(case.layers)
+    spans = [(low, high, temperatures.min(), temperatures.max()) for low, high in ranges]
     common = vars(_weibull_life(study, case, life, error, spans))
     return LinkResult(**common, length_m=piece, defect_length_mm=defect_length, peak_field=fields[1], solves=solves)

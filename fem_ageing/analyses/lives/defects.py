@@ -42,7 +42,8 @@ class DefectResult:
 
 def undisturbed_at(case: Case, shape: Shape) -> float:
     """The field that the sound cable has at a defect's centre."""
-    distance, angle = (shape.inner + shape.outer) / 2, shape.angle
+    angle = shape.angle
+    distance = max((shape.inner + shape.outer) / 2, case.specimen.electrodes(angle)[0])
     if case.specimen.uniform or not case.duty.is_dc:
         return undisturbed_field(case, distance, angle)
     # No closed form covers this: a quadratic is fitted to the nearest samples of a defect-free solve.
@@ -127,12 +128,12 @@ def describe_defects(study: Study, reader: FieldReader) -> tuple[DefectResult, .
     solid = any(not part.void for part in case.start.parts)
     rough, peaks = (_peaks(case, reader.level + finer) if solid else [] for finer in (0, 1))
     for index, (part, number) in enumerate(zip(case.start.parts, case.frame.numbers, strict=True)):
-        given, position = study.spec.defects[number], (part.shape.inner + part.shape.outer) / 2
+        given, position = (study.spec.defects or [None])[number], (part.shape.inner + part.shape.outer) / 2
         sound = undisturbed_at(case, part.shape)
         base = DefectResult(
-            kind=given.kind,
-            position_mm=round(position, 10),
-            angle_deg=given.angle,
+            kind=given.kind if given else "channel",
+            position_mm=round(position, 10) if given else 0.0,
+            angle_deg=given.angle if given else 0.0,
             undisturbed_field_kV_per_mm=sound,
             enhancement=math.nan,
         )

@@ -27,7 +27,7 @@ class QualificationResult:
 def qualification_result(study: Study, lives: ComputedLives) -> QualificationResult | None:
     if (test := study.passed_test) is None:
         return None
-    length, shape = study.spec.cable.length or test.length, test.weibull_shape
+    length, shape = study.length or test.length, test.weibull_shape
     width = lives.link.defect_length_mm if lives.link else None
 
     def life(exponent: float, tolerance: float = _SEARCH_TOLERANCE) -> float:

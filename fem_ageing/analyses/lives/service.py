@@ -72,7 +72,7 @@ def life_of_length(study: Study, length: float) -> float:
 
 
 def life_per_length(study: Study, lives: ComputedLives) -> tuple[LengthLife, ...]:
-    if (growth := lives.growth) is None:
+    if (growth := lives.growth) is None or not study.spec.is_cable:
         return ()
     own = [length] if (length := study.spec.cable.length) else []
     factors = {each: life_of_length(study, each) for each in (*study.spec.length.cable, *own)}
@@ -82,7 +82,7 @@ def life_per_length(study: Study, lives: ComputedLives) -> tuple[LengthLife, ...
 
 
 def stress_result(study: Study) -> StressResult:
-    fields = face_fields(study.case)
+    fields = np.full((1, 2), np.nan) if study.spec.drawing else face_fields(study.case)
     return StressResult(study.case.duty.peak_voltage, study.u0, float(fields[0, 0]), float(fields[-1, 1]))
 
 

@@ -55,7 +55,10 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
         if onset and error and abs(onset - case.duty.peak_voltage) < error:
             yield f"Defect {index} is within the numerical error of discharging; tighten numerics.tolerance."
     if growth and growth.life_s == 0:
-        yield "The field at the tip exceeds the dielectric strength all the way, so the cable fails at once."
+        yield (
+            f"The field at the tip exceeds the dielectric strength all the way, so the {case.specimen.words.noun} "
+            "fails at once."
+        )
     if growth and case.duty.is_dc and growth.trajectory.stages:
         yield (
             "Under DC a void discharges only as often as its wall's charge leaks away. Treating it as conducting "
@@ -111,13 +114,17 @@ def _test_assumptions(study: Study) -> Iterator[str]:
     listed = ", ".join(text + " (default)" * (key not in keys.model_fields_set) for key, text in figures.items())
     yield f"The passed test carries over by a rate of ageing Eⁿ exp(−Ea/kT), with {listed}."
     yield (
-        "The tested cable is this one without its defects, at the service frequency, and at the test's temperature "
+        f"The tested {study.case.specimen.words.noun} is this one without its defects, at the service "
+        "frequency, and at the test's temperature "
         "throughout its wall and for the whole time."
     )
 
 
 def _heat_assumptions(study: Study) -> Iterator[str]:
     path = study.service.path
+    if not study.spec.is_cable:
+        yield "The insulation is at one temperature throughout."
+        return
     if not study.case.duty.heat.any():
         yield "The study gives no current and no loss tangent, so the wall is at one temperature."
         return
@@ -133,29 +140,42 @@ def _heat_assumptions(study: Study) -> Iterator[str]:
 
 
 def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
-    case, spec = study.case, study.spec
+    case, spec, words = study.case, study.spec, study.case.specimen.words
+    if spec.plaque:
+        yield "The plates are endless, so that the field at their rim is left out."
+    if spec.needle:
+        yield (
+            "The needle is a hyperboloid. A conducting channel as wide as its tip is round leaves it at once, with no "
+            "time for a tree to start, no branches and no space charge."
+        )
+    if spec.drawing:
+        yield "An outer edge that is no electrode passes no flux. The interfaces are as strong as the materials."
     if case.duty.is_dc:
         exact = "Cooper's closed form" if spec.shells and spec.shells.dc_field == "cooper" else "solved exactly"
         yield f"The DC field is the steady one for a conductivity ∝ exp(aT + bE), {exact}, with no trapped charge."
     else:
-        yield "Voltages are from conductor to screen. Voltages and fields are rms, except the inception field."
+        yield (
+            f"Voltages are from {words.live} to {words.earth}. Voltages and fields are rms, except the inception field."
+        )
     if lives.growth or lives.population:
         yield from _growth_assumptions(study)
-    if lives.growth:
+    if lives.growth and spec.is_cable:
         yield (
             f"Each life per length takes the study's defects once in every {spec.length.unit:g} m, and a "
             f"Weibull shape of {spec.length.weibull_shape:g}."
         )
     if ageing := lives.shells or lives.link:
-        size = f"{study.length:g} m of cable" if ageing.scaled_to_length else "the volume that the law was fitted on"
+        scaled = ageing.scaled_to_length and study.length
+        size = case.specimen.extent(scaled) if scaled else "the volume that the law was fitted on"
         yield (
             f"Insulation fails at its weakest link, with a Weibull shape of {ageing.weibull_shape:g}. "
             f"Its life is the B63 of {size}."
         )
     if lives.link and case.start.parts:
+        filled = f", and their field fills an axial length of {lives.link.defect_length_mm:.3g} mm"
         yield (
-            f"In the weakest-link life the defects occur once in {lives.link.length_m:g} m, and their field fills an "
-            f"axial length of {lives.link.defect_length_mm:.3g} mm."
+            f"In the weakest-link life the defects occur once in {case.specimen.extent(lives.link.length_m)}"
+            f"{filled * (spec.is_cable or case.start.symmetry.endless)}."
         )
     if lives.population:
         yield "Voids are round, independent of one another, and spread evenly by volume along the cable."

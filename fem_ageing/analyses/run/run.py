@@ -9,6 +9,7 @@ from fem_ageing.analyses.lives import service
 from fem_ageing.analyses.lives.ageing import Cause, LinkResult, ShellResult
 from fem_ageing.analyses.lives.computing import compute_lives
 from fem_ageing.analyses.lives.defects import DefectResult, describe_defects
+from fem_ageing.analyses.lives.drawing import DrawingResult, drawing_result
 from fem_ageing.analyses.lives.growth import GrowthResult
 from fem_ageing.analyses.lives.population import PopulationResult
 from fem_ageing.analyses.lives.qualification import QualificationResult, qualification_result
@@ -18,6 +19,7 @@ from fem_ageing.analyses.run.snapshots import Snapshot, snapshots
 from fem_ageing.analyses.verdict.alternatives import alternatives as try_alternatives
 from fem_ageing.analyses.verdict.standing import find
 from fem_ageing.analyses.verdict.verdict import Evidence, Verdict
+from fem_ageing.fields.nodal import Nodal
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import INTERNAL, Result, TableReading
 from fem_ageing.growth.loop import Outcome
@@ -52,6 +54,7 @@ class RunResult(Result):
     population: PopulationResult | None
     design: DesignResult | None
     water_tree: service.WaterTreeResult | None
+    drawing: DrawingResult | None
     tables: tuple[TableReading, ...]
     warnings: tuple[str, ...]
     assumptions: tuple[str, ...]
@@ -64,6 +67,8 @@ class RunResult(Result):
     @cached_property
     def snapshots(self) -> list[Snapshot]:
         """Solved when first asked for; none where the study needed no mesh."""
+        if self.drawing:
+            return [Snapshot("", self.study.case.start, Nodal.of(self.study.case, self.drawing.survey.solution))]
         path = self.growth.trajectory if self.growth else None
         return snapshots(self.study.case, path) if self.defects or self.weakest_link else []
 
@@ -87,14 +92,14 @@ def run(
     """
     study = load_study(study, overrides)
     with recording() as reads, gmsh_session():
-        lives = compute_lives(study, study.case, progress)
+        drawing, lives = drawing_result(study), compute_lives(study, study.case, progress)
         defects = describe_defects(study, lives.reader)
         evidence = Evidence(study, lives, find(study, lives), defects, qualification_result(study, lives))
         lengths, load = service.life_per_length(study, lives), service.load_result(study, lives, progress)
         design, water_tree = design_result(study, lives, progress), service.water_tree_result(study)
     left = set(unread(study.spec, reads))
     idle = [key for key in study.unread if {key, key.rpartition(".")[0]} & left]
-    doubt = [evidence.objection()] if study.ages else []
+    doubt = [evidence.objection()] * study.ages + [*(drawing.cautions() if drawing else ())]
     warnings = (*filter(None, doubt), *notes.idle_keys(idle), *notes.warnings(study, lives, defects))
     others = try_alternatives(study, evidence.findings, progress, every=alternatives)
     life, error, governed_by = lives.first
@@ -118,6 +123,7 @@ def run(
         population=lives.population,
         design=design,
         water_tree=water_tree,
+        drawing=drawing,
         tables=study.tables,
         warnings=tuple(dict.fromkeys(warnings)),
         assumptions=tuple(notes.assumptions(study, lives)),

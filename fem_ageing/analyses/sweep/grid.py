@@ -13,7 +13,7 @@ from fem_ageing.foundation.errors import InputError, suggest, within
 from fem_ageing.foundation.units import conversion, converts, split_quantity
 from fem_ageing.laws.registry import get_law
 from fem_ageing.reading.keys.overrides import key_path, parse_value
-from fem_ageing.reading.keys.schema import StudyFile
+from fem_ageing.reading.keys.schema import Material, StudyFile
 from fem_ageing.reading.keys.types import Keys
 from fem_ageing.reading.parameters import table_keys
 
@@ -53,6 +53,9 @@ def check_key(key: str, data: Mapping[str, Any]) -> str:
             if step.isdecimal() or "columns" in steps:
                 break
             raise InputError(f"{key}: unknown key; what comes before '{step}' is a value, not a table")
+        if step == "materials" and len(rest) > 1 and "materials" in model.model_fields:
+            model, rest = Material, rest[1:]
+            continue
         if step in model.other_keys():
             if rest and (len(rest) > 1 or rest[0] not in table_keys(get_law(step))):
                 raise InputError(f"{key}: unknown key. {suggest(rest[0], table_keys(get_law(step)))}")

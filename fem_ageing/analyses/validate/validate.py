@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from fem_ageing.analyses.validate import closed_forms, growth, laws, shells
+from fem_ageing.analyses.validate import closed_forms, growth, laws, shells, specimens
 from fem_ageing.analyses.validate.check import Agreement, Check
 from fem_ageing.foundation.errors import ComputationError, InputError
 from fem_ageing.foundation.progress import Progress, quiet
@@ -14,6 +14,7 @@ GROUPS: dict[str, Callable[[], Iterator[Check]]] = {
     "Void growth: the reference case": growth.reference_case,
     "Void growth: other voids": growth.other_voids,
     "Void growth: the sphere": growth.sphere,
+    "Plaques, a needle and a joint": specimens.specimens,
     "Small defects in 2D": closed_forms.small_defects_2d,
     "Small defects in 3D": closed_forms.small_defects_3d,
     "Coaxial, layered and eccentric cables": closed_forms.cables,

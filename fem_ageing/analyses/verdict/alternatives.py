@@ -40,7 +40,7 @@ class Choice(NamedTuple):
 
 def _growing(study: Study) -> Iterator[Choice]:
     spec, channel = study.spec, study.spec.growth.shape == "channel"
-    open_shape = "shape" not in spec.growth.model_fields_set
+    open_shape = "shape" not in spec.growth.model_fields_set and not spec.needle
     grows = spec.population or any(part.grows for part in study.case.start.parts)
     metal = {
         index: "protrusion" if defect.kind == "protrusion" else "metal particle"

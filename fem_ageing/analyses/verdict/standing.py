@@ -11,7 +11,8 @@ import numpy as np
 from fem_ageing.analyses.lives.ageing import Cause, link_result
 from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.service import life_of_length, water_tree_result
-from fem_ageing.fields.undisturbed import face_fields, temperature_rise
+from fem_ageing.fields.drawing import extreme_fields
+from fem_ageing.fields.undisturbed import temperature_rise
 from fem_ageing.foundation.constants import YEAR
 from fem_ageing.foundation.progress import quiet
 from fem_ageing.growth.kinetics import STALLED, law_speeds
@@ -115,6 +116,7 @@ def _at_service_stress(case: Case, fields: np.ndarray, rises: np.ndarray) -> Cas
     """With the voltage and the temperature lowered, where needed, to those at which its materials serve."""
     duty, rated = case.duty, min(layer.rated_temperature for layer in case.layers)
     excess = max(inner / layer.service_field for layer, inner in zip(case.layers, fields[:, 0], strict=True))
+    rises = np.maximum(rises, 1e-12)
     if excess <= 1 and (duty.temperature + duty.heat * rises[0]).max() <= rated + 0.005:
         return case
     outside = np.minimum(duty.temperature, rated)
@@ -125,7 +127,9 @@ def _at_service_stress(case: Case, fields: np.ndarray, rises: np.ndarray) -> Cas
 def _sound(study: Study, lives: ComputedLives, period: float) -> Findings:
     """Sound insulation, and that about any defect which does not grow."""
     case, shape = study.case, study.weibull_shape
-    fields, rises = face_fields(case), temperature_rise(case.specimen, case.layers, case.specimen.faces)
+    if study.spec.drawing and not study.sound_law:
+        return Findings((), False, None, False, False)
+    fields, rises = extreme_fields(case), temperature_rise(case.specimen, case.layers, case.specimen.faces)
     lowered = _at_service_stress(case, fields, rises)
     known = all(math.isfinite(layer.service_field) for layer in case.layers)
     found = Findings((), False, None, False, known and lowered is case)

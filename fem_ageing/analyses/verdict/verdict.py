@@ -13,13 +13,14 @@ from fem_ageing.analyses.lives.defects import DefectResult
 from fem_ageing.analyses.lives.qualification import QualificationResult
 from fem_ageing.analyses.verdict.alternatives import Alternative
 from fem_ageing.analyses.verdict.standing import Findings, Mechanism, Standing, Use, defects_repeat
-from fem_ageing.fields.undisturbed import face_fields
+from fem_ageing.fields.drawing import extreme_fields
 from fem_ageing.foundation.constants import YEAR
 from fem_ageing.foundation.rounding import LONGEST_SHOWN, cable_length, chance, number, percent, rough_life, rough_time
 from fem_ageing.laws.law import Stress
+from fem_ageing.model.drawing import Drawing
 from fem_ageing.reading.study.loading import SoundLaw, Study
 
-_SUPPLY = "Supply a test that this cable passed, as [qualification], or a law fitted to this insulation."
+_SUPPLY = "Supply a test that this {} passed, as [qualification], or a law fitted to this insulation."
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,17 @@ class Evidence:
         return self.study.spec.service.period
 
     @property
+    def noun(self) -> str:
+        return self.study.case.specimen.words.noun
+
+    @property
+    def corner(self) -> complex | None:
+        """The sharpest corner of a drawing, at which the field has no finite value."""
+        case = self.study.case
+        corners = case.specimen.corners(case.layers) if isinstance(case.specimen, Drawing) else ()
+        return corners[0].point if corners else None
+
+    @property
     def probability(self) -> float:
         return -math.expm1(-sum(each.hazard for each in self.findings.mechanisms))
 
@@ -102,9 +114,9 @@ class Evidence:
 
     def _conclusion(self, first: Mechanism) -> str:
         study, period = self.study, rough_time(self.period, 4)
-        life, length = shown_life(first.life, first.standing), study.length and cable_length(study.length)
+        life, length = shown_life(first.life, first.standing), study.length and study.case.specimen.extent(study.length)
         if first.life == 0:
-            return "The field exceeds the dielectric strength all the way across, so the cable fails at once."
+            return f"The field exceeds the dielectric strength all the way across, so the {self.noun} fails at once."
         if first.cause == Cause.GROWTH and self.lives.growth:
             defect = self.defects[self.lives.growth.failed_by or 0]
             what = "A void discharges in service and grows" if defect.kind == "void" else f"The {defect.kind} grows"
@@ -144,9 +156,14 @@ class Evidence:
                     f"of {found.activation_energy_eV:g} eV."
                 )
             if 100 * YEAR < first.life < LONGEST_SHOWN and not self.defects:
-                yield "A figure beyond a century says only that such ageing is not what will end this cable's service."
+                yield (
+                    f"A figure beyond a century says only that such ageing is not what will end this {self.noun}'s "
+                    "service."
+                )
             if first.life < self.period:
-                yield "That is a lower bound, and no sign that the cable will fail: a harder test would show more."
+                yield (
+                    f"That is a lower bound, and no sign that the {self.noun} will fail: a harder test would show more."
+                )
         elif (use := first.use) and use.departures:
             trust = "a rough guide at best" if math.isfinite(first.life) else "uncertain"
             yield (
@@ -154,11 +171,20 @@ class Evidence:
                 + (_sensitivity(use, self.study.case.duty.frequency, self.study) if first.life < LONGEST_SHOWN else "")
             )
         elif use:
-            yield f"The {use.law.law.name} law is used inside the fields and temperatures at which it was tested."
+            most = " For nearly all of that time the" if first.cause == Cause.GROWTH else "The"
+            yield (
+                f"{most.strip()} {use.law.law.name} law is used inside the fields and temperatures at which it "
+                "was tested."
+            )
 
     def objection(self) -> str:
         """Why the law of sound insulation is in doubt; empty if it is not."""
         findings, law = self.findings, self.study.case.layers[0].shell_law
+        if (corner := self.corner) is not None:
+            return (
+                f"The field has no finite value at the sharp corner at ({corner.real:.6g}, {corner.imag:.6g}) mm, "
+                "so no law gives a life."
+            )
         if law is None:
             return "The study has no law for sound insulation."
         name = f"The {self.study.sound_law}'s {law.law.name} law"
@@ -189,22 +215,28 @@ class Evidence:
             )
         if self.lives.population and not self.lives.population.discharging_fraction:
             yield "No void of the population discharges."
-        for layer, fields in zip(case.layers, face_fields(case), strict=True):
-            if fields.max() >= layer.strength:
+        for layer, fields in zip(case.layers, extreme_fields(case), strict=True):
+            if layer.strength <= fields.max() < math.inf and not self.study.spec.needle:
                 yield "The field exceeds the dielectric strength, so the insulation breaks down whatever a law says."
                 break
         rated = min(layer.rated_temperature for layer in case.layers)
         if (over := self.study.service.hottest(lag=True) - rated) > 0.5:
-            yield f"The conductor runs {number(over, 2)} K above the insulation's rated temperature."
+            yield (
+                f"The {'conductor' if self.study.spec.is_cable else self.noun} runs {number(over, 2)} K above the "
+                "insulation's rated temperature."
+            )
 
     def _next(self, first: Mechanism | None) -> str:
+        if self.corner is not None:
+            return "Draw each corner with the radius that it really has."
         if self.findings.chance_of_passing is not None:
             return "Remove shells.law to rest the life on that test, or supply a law fitted to this insulation."
         if first is None or (first.cause.is_ageing and first.standing == Standing.EXTRAPOLATED):
-            return _SUPPLY
+            return _SUPPLY.format(self.noun)
         if first.cause in (Cause.GROWTH, Cause.POPULATION) and first.standing == Standing.EXTRAPOLATED:
             return "Next, supply a growth law fitted to this compound, and a measurement of partial discharge."
-        return "Joints, terminations, water and outside damage are not covered."
+        others = "Joints, terminations, water" if self.study.spec.is_cable else "Interfaces, workmanship, water"
+        return f"{others} and outside damage are not covered."
 
     def verdict(self, alternatives: tuple[Alternative, ...], *, every: bool) -> Verdict:
         """With `every`, the alternatives are complete."""
@@ -219,7 +251,7 @@ class Evidence:
                 first and relevant
             )
         elif first and meets is None:
-            sentences.append("That law was not measured on this cable, and is no ground to reject it.")
+            sentences.append(f"That law was not measured on this {self.noun}, and is no ground to reject it.")
         sentences += self._remarks()
         for each in across[:1]:
             sentences.append(

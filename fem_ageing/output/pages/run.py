@@ -31,6 +31,7 @@ from fem_ageing.output.folder import csv_bytes
 from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Section, duration, life
 from fem_ageing.output.pages import entered
 from fem_ageing.output.pages.defects import defect_tables
+from fem_ageing.output.pages.drawing import drawing_sections
 from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.plots import fields, lives
 from fem_ageing.output.vtu import vtu_bytes
@@ -38,12 +39,12 @@ from fem_ageing.reading.study.loading import SoundLaw, Study
 
 _EVENTS = {
     "discharge": "{} discharges",
-    "conductor": "{} touches the conductor",
-    "screen": "{} touches the screen",
+    "conductor": "{} touches the {live}",
+    "screen": "{} touches the {earth}",
     "merge": "{} merge",
     "interface": "{} enters the next layer",
     "stall": "{} stops, below the law's threshold",
-    "failure": "the cable fails, bridged by {}",
+    "failure": "the {noun} fails, bridged by {}",
 }
 
 
@@ -85,9 +86,10 @@ def _numerics(result: RunResult) -> Iterator[tuple[str, str]]:
     yield "Numerical error", shown + f"; {result.solves} solves" * bool(result.solves)
 
 
-def _event(event: Event) -> tuple[str, str]:
+def _event(event: Event, study: Study) -> tuple[str, str]:
     time = "never" if math.isinf(event.time_s) else rough_time(event.time_s)
-    return time, _EVENTS[event.kind].format(" and ".join(f"defect {index}" for index in event.defects))
+    which = "the channel" if study.spec.needle else " and ".join(f"defect {index}" for index in event.defects)
+    return time, _EVENTS[event.kind].format(which, **study.case.specimen.words._asdict())
 
 
 def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
@@ -108,7 +110,7 @@ def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
         ]
     yield Facts(facts, brief=bool(path.stages))
     if path.stages:
-        yield Grid(("Time", "Event"), [_event(event) for event in growth.events], brief=several)
+        yield Grid(("Time", "Event"), [_event(event, result.study) for event in growth.events], brief=several)
         yield Plot("Cavity length against time, and the tip field along the path.", partial(lives.growth, path=path))
     if 0 < growth.life_s < math.inf and result.lengths:
         yield Plot(
@@ -129,7 +131,7 @@ def _weibull_facts(result: RunResult, found: WeibullLife) -> list[tuple[str, str
     if not result.evidence.findings.sound_is_judged:
         return [(f"B63 ({found.law})", "none, as the law is contradicted")]
     down, length = result.study.sound_law == SoundLaw.TEST, result.study.length
-    size = f" of {cable_length(length)}" if found.scaled_to_length and length else ""
+    size = f" of {result.study.case.specimen.extent(length)}" if found.scaled_to_length and length else ""
     facts = [(f"B63{size} ({'passed test' if down else found.law})", rough_life(found.life_s, down=down))]
     if math.isfinite(found.life_s):
         times = (rough_life(each, down=down) for each in found.percentiles_s.values())
@@ -174,7 +176,7 @@ def _design(found: DesignResult, study: Study) -> Iterator[Block]:
     if found.highest_voltage_kV is not None:
         label = f"Highest voltage for B{100 * found.probability:.2g} ≥ {duration(found.target_life_s)}"
         answer = f"{number(rounded_down(found.highest_voltage_kV, 4))} kV"
-        answer += f", in {cable_length(study.length)}" if study.length else ""
+        answer += f", in {study.case.specimen.extent(study.length)}" if study.length else ""
         if study.spec.cable.length and any(part.grows for part in study.case.start.parts):
             answer += f" with the defects in every {cable_length(study.spec.length.unit)}"
         yield Facts([(label, answer)])
@@ -192,23 +194,28 @@ def _design(found: DesignResult, study: Study) -> Iterator[Block]:
 
 def _sections(result: RunResult) -> Iterator[Section]:
     yield "Alternatives", list(_alternatives(result))
-    yield "Cable and duty", entered.cable_and_duty(result)
+    specimen = result.study.case.specimen
+    yield f"{specimen.words.noun.capitalize()} and duty", entered.cable_and_duty(result)
     yield "Defects", entered.defects(result)
-    if result.defects:
+    if result.drawing:
+        yield from drawing_sections(result.drawing, result.study.case, lambda: result.snapshots[0].nodal)
+    elif result.study.spec.needle:
+        yield "Field", [_cross_section(result), _close_ups(result)]
+    elif result.defects:
         yield "Field at the defects", [*defect_tables(result.defects), _cross_section(result), _close_ups(result)]
     elif result.weakest_link:
         yield "Field", [_cross_section(result)]
     if test := result.qualification:
         least = number(test.least_exponent, 3) if math.isfinite(test.least_exponent) else "none"
         facts = [
-            (f"Shows for {cable_length(test.length_m)}", "B63 " + shown_life(test.life_s, Standing.DEMONSTRATED)),
+            (f"Shows for {specimen.extent(test.length_m)}", "B63 " + shown_life(test.life_s, Standing.DEMONSTRATED)),
             (f"Least exponent for {rough_time(result.study.spec.service.period, 4)}", least),
         ]
         yield "Passed test", [Facts(facts)]
     if result.growth and result.growth.trajectory.stages:
         yield "Growth", list(_growth(result, result.growth))
     if link := result.weakest_link:
-        yield f"Weakest link, in {cable_length(link.length_m)}", [Facts(_weibull_facts(result, link))]
+        yield f"Weakest link, in {specimen.extent(link.length_m)}", [Facts(_weibull_facts(result, link))]
     if shells := result.shells:
         facts, judged = _weibull_facts(result, shells), result.evidence.findings.sound_is_judged
         facts += [("Field", "inverted by the load")] * shells.field_inverted
@@ -216,7 +223,8 @@ def _sections(result: RunResult) -> Iterator[Section]:
             judged and shells.threshold_radius_mm
         )
         draw = partial(lives.profile, shells=shells, with_life=judged and result.study.sound_law != SoundLaw.TEST)
-        yield "Sound insulation", [Facts(facts), Plot("The insulation from the conductor outwards.", draw, 2.8)]
+        plots = [Plot("The insulation from the conductor outwards.", draw, 2.8)] * result.study.spec.is_cable
+        yield "Sound insulation", [Facts(facts), *plots]
     if (load := result.load) and (cycle := result.study.cycle):
         believed = result.evidence.findings.sound_is_judged or result.governed_by == Cause.GROWTH
         lagged, prompt = (f"{rough_life(each)}; " * believed for each in (load.life_s, load.life_without_lag_s))

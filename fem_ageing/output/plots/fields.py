@@ -12,6 +12,9 @@ from fem_ageing.foundation.constants import ZERO_CELSIUS
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
 from fem_ageing.output.plots import plain_log_ticks
+from geometry.insulation import Annulus
+from geometry.needle import PointToPlane
+from geometry.strokes import points_on, table_of
 
 _METAL = "#9aa0a8"
 Window = tuple[float, float, float]
@@ -35,18 +38,35 @@ def _plane(case: Case, nodal: Nodal, thermal: bool) -> tuple[Array, Array, Array
     return points, triangles, values
 
 
+def _faces(case: Case) -> list[Array]:
+    """Each face as a polygon (2, point) about its live side."""
+    insulation = case.specimen.insulation
+    if isinstance(insulation, Annulus):
+        turn = np.exp(1j * np.linspace(0, 2 * math.pi, 1441))
+        rings = [centre + radius * turn for centre, radius in zip(insulation.centres, insulation.radii, strict=True)]
+        return [np.array(case.frame.to_study(each.real, each.imag)) for each in rings]
+    far = 20 * insulation.thickness
+    found = [np.array([[x, x, -far, -far], [-far, far, far, -far]]) for x in insulation.faces]
+    if isinstance(insulation, PointToPlane):
+        wall = points_on(table_of([insulation.wall]), np.linspace(-1, 1, 801) ** 3)
+        found[0] = np.array([wall.real, wall.imag])
+    return found
+
+
 def _paint(axes: Any, case: Case, state: State, nodal: Nodal, window: Window, *, thermal: bool = False) -> Any:
     from matplotlib.colors import LogNorm, Normalize
-    from matplotlib.patches import Circle
 
     (x, y, half), planes = window, [_plane(case, each, thermal) for each in (nodal, nodal.backdrop) if each]
     points, triangles, values = planes[0]
     used = np.unique(triangles)
     seen = values[used][(np.abs(points[used] - [x, y]) <= half).all(axis=1)]
     low, high = max(float(seen.min()), float(np.median(seen)) / 4), float(seen.max())
+    low = float(seen.min()) if isinstance(case.specimen.insulation, PointToPlane) else low
+    high = max(high, 1.01 * low)  # an even field must not show its round-off
     norm = LogNorm(low, high, clip=True) if not thermal and high > 8 * low else Normalize(float(seen.min()), high)
-    circles = [(case.frame.to_study(*each.centre), each.cap) for each in case.specimen.insulation.walls]
-    axes.add_patch(Circle(circles[-1][0], circles[-1][1] * 1.03, color=_METAL, zorder=0))
+    faces, middle = _faces(case), list(_whole(case)[:2])
+    rim = np.c_[middle] + (faces[-1] - np.c_[middle]) * (1.03 if isinstance(case.specimen.insulation, Annulus) else 20)
+    axes.fill(*rim, color=_METAL, linewidth=0, zorder=0)
     for (points, triangles, values), order in zip(planes, (1, 0.15), strict=False):
         corners = points[triangles]
         shown = ((corners.min(axis=1) < [x + half, y + half]) & (corners.max(axis=1) > [x - half, y - half])).all(
@@ -55,10 +75,10 @@ def _paint(axes: Any, case: Case, state: State, nodal: Nodal, window: Window, *,
         style = {"shading": "gouraud", "cmap": "inferno" if thermal else "viridis", "norm": norm, "zorder": order}
         painted = axes.tripcolor(*points.T, triangles[shown], values, **style)
     # The mesh leaves out the cusps at a contact, which hold no field.
-    axes.add_patch(Circle(*circles[-1], color=painted.cmap(0.0), linewidth=0, zorder=0.1))
-    axes.add_patch(Circle(*circles[0], color=_METAL, linewidth=0, zorder=0.2))
-    for centre, radius in circles[1:-1]:
-        axes.add_patch(Circle(centre, radius, fill=False, color="white", linewidth=0.5, zorder=2))
+    axes.fill(*faces[-1], color=painted.cmap(0.0), linewidth=0, zorder=0.1)
+    axes.fill(*faces[0], color=_METAL, linewidth=0, zorder=0.2)
+    for face in faces[1:-1]:
+        axes.plot(*face, color="white", linewidth=0.5, zorder=2)
     for index, part in enumerate(state.parts):
         if part.conducting:
             axes.fill(*_outline(case, state, index), color=_METAL, linewidth=0, zorder=0.2)
@@ -78,11 +98,15 @@ def _field(figure: Any, axes: Any, case: Case, state: State, nodal: Nodal, windo
 
 
 def _whole(case: Case) -> Window:
-    outside = case.specimen.insulation.walls[-1]
+    if not isinstance(insulation := case.specimen.insulation, Annulus):
+        return insulation.thickness / 2, 0.0, 0.7 * insulation.thickness
+    outside = insulation.walls[-1]
     return *case.frame.to_study(*outside.centre), 1.06 * outside.cap
 
 
 def _close(case: Case, state: State, only: Sequence[int]) -> Window:
+    if isinstance(needle := case.specimen.insulation, PointToPlane):
+        return state.parts[0].shape.outer if state.parts else 0.0, 0.0, 6 * needle.tip_radius
     x, y = np.concatenate([_outline(case, state, index) for index in only or range(len(state.parts))], axis=1)
     size = max(np.ptp(x), np.ptp(y))
     half = size * (1.5 if size < 0.2 * case.specimen.thickness else 0.85)
@@ -91,11 +115,12 @@ def _close(case: Case, state: State, only: Sequence[int]) -> Window:
 
 def cross_section(figure: Any, case: Case, state: State, nodal: Nodal, *, close_up: bool = False) -> None:
     """The whole section; beside it the temperature where there is heat, or else a close-up if asked for."""
-    heated, close_up = np.ptp(nodal.temperature) > 1e-6, close_up and bool(state.parts)
+    pointed = isinstance(case.specimen.insulation, PointToPlane)
+    heated, close_up = np.ptp(nodal.temperature) > 1e-6, close_up and bool(state.parts or pointed)
     first, *others = figure.subplots(1, 1 + (heated or close_up), squeeze=False)[0]
     _field(figure, first, case, state, nodal, _whole(case))
     first.set_ylabel("y (mm)")
-    for part, number in list(zip(state.parts, case.frame.numbers, strict=True))[:12]:
+    for part, number in list(zip(state.parts, case.frame.numbers, strict=True))[: 0 if pointed else 12]:
         place = case.frame.to_study(*part.shape.centre)
         first.annotate(
             str(number),

@@ -114,7 +114,7 @@ def life_lines(figure: Any, result: "FitResult") -> None:
     others = replace(table, labels=None, conditions={k: v for k, v in table.conditions.items() if k != role})
     firsts, index = group_rows(others)
     targets = [model.experiment.target(each.at, model.law) for each in result.predictions]
-    if role == "voltage" and not (model.experiment.in_volts or model.experiment.is_cable):
+    if role == "voltage" and not (model.experiment.in_volts or model.experiment.is_uneven):
         targets = [each | {role: each["field"] * table.conditions["thickness"][0]} for each in targets]
     levels = np.concatenate([table.conditions[role], *(each[role] for each in targets if role in each)])
     margin = (np.ptp(levels) or 0.1 * levels[0]) * 0.04

@@ -25,15 +25,22 @@ from fem_ageing.reading.keys.types import (
     Size,
     Temperature,
     Voltage,
+    listed,
 )
 
 FORMAT = 1
 MOST_DEFECTS = 200
+SPECIMENS = ("cable", "plaque", "needle", "drawing")
 
 
 def _metal(name: object) -> object:
     spellings = {"cu": "copper", "al": "aluminium", "aluminum": "aluminium"}
     return spellings.get(name.lower(), name.lower()) if isinstance(name, str) else name
+
+
+def _electrode(name: object) -> object:
+    words = {"live": "conductor", "earth": "screen"}
+    return words.get(name.lower(), name.lower()) if isinstance(name, str) else name
 
 
 class CableKeys(Keys):
@@ -79,6 +86,32 @@ class Layer(Material):
     kind: Annotated[Literal["dielectric", "screen"], AnyCase] = "dielectric"
 
 
+class PlaqueKeys(Keys):
+    thickness: Dimension | None = None
+    area: Annotated[float, Quantity("m^2", 1e-6, 1e6)] | None = None
+
+
+class NeedleKeys(Keys):
+    tip_radius: Size
+    gap: Dimension
+
+
+class DrawingKeys(Keys):
+    file: str
+    unit: str | None = None
+    symmetry: Annotated[Literal["planar", "axial"], AnyCase]
+    live: Annotated[tuple[str, ...], BeforeValidator(listed), Field(min_length=1)]
+    earth: Annotated[tuple[str, ...], BeforeValidator(listed), Field(min_length=1)]
+    materials: Annotated[dict[str, Material], Field(max_length=20)]
+    length: CableLength | None = None
+
+
+class Probe(Keys):
+    x: Annotated[float, Quantity("mm", -1e7, 1e7)]
+    y: Annotated[float, Quantity("mm", -1e7, 1e7)] = 0.0
+    material: str | None = None
+
+
 class Service(Keys):
     voltage: Voltage | None = None
     frequency: Annotated[float, Quantity("Hz", 0, 1e9)]
@@ -95,7 +128,7 @@ class Qualification(Keys):
     voltage: Voltage
     duration: Duration
     temperature: Temperature
-    length: CableLength
+    length: CableLength | None = None
     exponent: Annotated[float, Quantity("", 1, 50)] = 9.0
     activation_energy: Annotated[float, Quantity("eV", 0, 4)] = 1.1
     weibull_shape: Annotated[float, Quantity("", 0.1, 50)] = 3.5
@@ -109,7 +142,7 @@ class Defect(Keys):
     half_width: Size | None = None
     position: Distance | None = None
     angle: Annotated[float, Quantity("deg", -720, 720)] = 0.0
-    on: Annotated[Literal["conductor", "screen"], AnyCase] | None = None
+    on: Annotated[Literal["conductor", "screen"], BeforeValidator(_electrode)] | None = None
     permittivity: Permittivity | None = None
     conducting: StrictBool | None = None
     conductivity_ratio: Annotated[float, Quantity("", 1e-6, 1e6)] | None = None
@@ -187,7 +220,11 @@ class WaterTree(Keys):
 class StudyFile(Keys):
     format: Annotated[int, AnyCase] = FORMAT
     title: Annotated[str, Field(max_length=500)] = ""
-    cable: CableKeys
+    cable: CableKeys = Field(default_factory=CableKeys)
+    plaque: PlaqueKeys | None = None
+    needle: NeedleKeys | None = None
+    drawing: DrawingKeys | None = None
+    probes: Annotated[tuple[Probe, ...], Field(max_length=1000)] = ()
     material: Material = Field(default_factory=Material)
     layers: Annotated[tuple[Layer, ...], Field(max_length=20)] = ()
     service: Service
@@ -203,3 +240,12 @@ class StudyFile(Keys):
     water_tree: WaterTree | None = None
     sweep: dict[str, Any] = Field(default_factory=dict)
     uncertainty: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def specimens(self) -> list[str]:
+        """The tables that give one. A study has just one."""
+        return [name for name in SPECIMENS if name in self.model_fields_set and dict(self)[name] is not None]
+
+    @property
+    def is_cable(self) -> bool:
+        return self.specimens == ["cable"]

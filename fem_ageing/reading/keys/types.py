@@ -92,7 +92,7 @@ class PerSize(NamedTuple):
         return core_schema.no_info_plain_validator_function(cls.read, serialization=write)
 
 
-def _listed(value: object) -> object:
+def listed(value: object) -> object:
     """A single value stands for a list of one."""
     return value if isinstance(value, list | tuple) else [value]
 
@@ -106,7 +106,7 @@ Size = Annotated[float, Quantity("mm", SMALLEST_RADIUS, 2e3)]
 Dimension = Annotated[float, Quantity("mm", 0.01, 2e3)]
 Distance = Annotated[float, Quantity("mm", 0, 4e3)]
 CableLength = Annotated[float, Quantity("m", 1e-3, 1e9)]
-CableLengths = Annotated[tuple[CableLength, ...], BeforeValidator(_listed)]
+CableLengths = Annotated[tuple[CableLength, ...], BeforeValidator(listed)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
 Voltage = Annotated[float, _KilovoltsOrU0()]
 FieldStrength = Annotated[float, Quantity("kV/mm", 1e-6, 1e9)]

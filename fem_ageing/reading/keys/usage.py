@@ -46,6 +46,9 @@ def unread(table: Any, reads: Reads, prefix: str = "") -> Iterator[str]:
         elif isinstance(value, tuple) and all(isinstance(each, BaseModel) for each in value):
             for index, each in enumerate(value):
                 yield from unread(each, reads, f"{prefix}{key}.{index}.")
+        elif isinstance(value, dict) and value and all(isinstance(each, BaseModel) for each in value.values()):
+            for name, each in value.items():
+                yield from unread(each, reads, f"{prefix}{key}.{name}.")
         elif (id(table), key) not in reads:
             yield prefix + key
         elif key in (table.model_extra or ()):

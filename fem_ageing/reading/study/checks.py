@@ -14,6 +14,36 @@ from fem_ageing.reading.keys.schema import StudyFile
 MOST_STEPS = 1_000_000
 
 
+_NO_HEAT = "is at one temperature, with no current; give service.temperature"
+_NO_GROWTH = (
+    "nothing grows inside a drawing; for a void, see its map of the largest quiet one, or use [cable] or [plaque]"
+)
+_CABLES_ONLY = ("population", "water_tree", "length", "load", "service.current", "service.ambient_temperature")
+_FOREIGN = {
+    "plaque": (),
+    "needle": ("defects", "layers", "shells", "qualification", "design"),
+    "drawing": ("defects", "layers", "design", "growth.shape", "growth.laws", "growth.step", "shells.count"),
+}
+
+
+def check_specimen(spec: StudyFile) -> None:
+    """One specimen, and no key that belongs to another."""
+    if not (given := spec.specimens):
+        raise InputError("cable: missing; add the table [cable], or one of [plaque], [needle] and [drawing]")
+    if len(given) > 1:
+        raise InputError(f"{given[0]} and {given[1]}: a study has one specimen; remove one of the two tables")
+    for key in (*_CABLES_ONLY, *_FOREIGN[given[0]]) if given[0] in _FOREIGN else ():
+        table, _, name = key.rpartition(".")
+        keys = dict(spec)[table] if table else spec
+        if keys and name in keys.model_fields_set and dict(keys)[name] not in (None, ()):
+            reason = f"is not supported with [{given[0]}]; remove it"
+            if spec.drawing and key.startswith(("defects", "growth")):
+                reason = _NO_GROWTH
+            raise InputError(f"{key}: {f'a {given[0]} {_NO_HEAT}' if table == 'service' else reason}")
+    if spec.shells and spec.shells.dc_field == "cooper" and not spec.is_cable:
+        raise InputError('shells.dc_field: Cooper\'s closed form is for a cable; use "exact"')
+
+
 def check_names(spec: StudyFile) -> None:
     shell_law = [spec.shells.law] if spec.shells and spec.shells.law else []
     for key, names in ("growth.laws", spec.growth.laws), ("shells.law", shell_law):

@@ -20,6 +20,7 @@ from fem_ageing.life.passed_test import PassedTest
 from fem_ageing.life.shells import DEFAULT_SHAPE
 from fem_ageing.life.sizes import Sizes
 from fem_ageing.model.case import Case, Dielectric, DischargeCriterion
+from fem_ageing.model.drawing import Drawing
 from fem_ageing.reading.bundled import locate
 from fem_ageing.reading.keys.overrides import with_overrides
 from fem_ageing.reading.keys.schema import FORMAT, Growth, Material, Qualification, Service, StudyFile
@@ -27,8 +28,9 @@ from fem_ageing.reading.keys.slips import slips
 from fem_ageing.reading.keys.types import Keys, Quantity, rated_u0
 from fem_ageing.reading.keys.usage import recording, unread, unrecorded
 from fem_ageing.reading.parameters import to_table
-from fem_ageing.reading.study import checks, layout, population, service
+from fem_ageing.reading.study import checks, population, service
 from fem_ageing.reading.study.materials import Substance
+from fem_ageing.reading.study.specimen import read_specimen
 from fem_ageing.reading.textfile import check_format, read_toml
 
 _READ_ELSEWHERE = {"format", "title", "cable.rated_voltage", "sweep", "uncertainty"}
@@ -42,6 +44,13 @@ class SoundLaw(StrEnum):
     TEST = "test"
     STUDY = "study"
     PRESET = "preset"
+
+
+def _own_length(spec: StudyFile) -> float | None:
+    """A plaque's is its area in m², and a body of revolution counts as 1 m."""
+    if spec.drawing:
+        return 1.0 if spec.drawing.symmetry == "axial" else spec.drawing.length
+    return spec.plaque.area if spec.plaque else spec.cable.length
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +86,9 @@ class Study:
 
     @property
     def length(self) -> float | None:
-        """Of the cable in m; by default that of the passed test on which its life rests."""
+        """Of the specimen in m; by default that of the passed test on which its life rests."""
         anchor = self.passed_test if self.sound_law == SoundLaw.TEST else None
-        return self.spec.cable.length or (anchor.length if anchor else None)
+        return _own_length(self.spec) or (anchor.length if anchor else None)
 
     @property
     def weibull_shape(self) -> float:
@@ -103,6 +112,10 @@ class Study:
         """Everything that the result depends on: keys with their defaults, presets, laws, and tables' checksums."""
         inputs = self.spec.model_dump(mode="json", exclude_none=True, exclude={"sweep", "uncertainty"})
         inputs["numerics"]["tolerance"] = self.case.tolerance
+        for name in () if self.spec.is_cable else ("cable", "length"):
+            del inputs[name]
+        if isinstance(self.case.specimen, Drawing):
+            inputs["drawing"]["sha256"] = self.case.specimen.checksum
         inputs["service"].setdefault("voltage", write_quantity(self.case.duty.peak_voltage, "kV"))
         inputs["resolved_layers"] = [
             Material.model_construct(
@@ -186,7 +199,13 @@ def _u0(data: Mapping[str, Any]) -> float | None:
 def _passed_test(spec: StudyFile, *, anchors: bool) -> PassedTest | None:
     if (keys := spec.qualification) is None:
         return None
-    test = PassedTest(**{key: getattr(keys, key) for key in Qualification.model_fields})
+    given = {key: getattr(keys, key) for key in Qualification.model_fields}
+    if spec.is_cable or (spec.drawing and spec.drawing.symmetry == "planar"):
+        if keys.length is None:
+            raise InputError("qualification.length: missing; add it, with its unit")
+    elif keys.length is not None:
+        raise InputError("qualification.length: the tested specimen is taken to be of this one's size; remove it")
+    test = PassedTest(**given | {"length": keys.length or _own_length(spec) or 1e-3})
     if not (anchors and spec.shells and spec.shells.weibull_shape):
         return test
     if "weibull_shape" in keys.model_fields_set and keys.weibull_shape != spec.shells.weibull_shape:
@@ -212,29 +231,31 @@ def _with_shell_laws(
 
 def _resolve(spec: StudyFile, source: tuple[Mapping[str, Any], str, Path], u0: float | None, lives: bool) -> Study:
     data, name, folder = source
-    annulus = layout.read_annulus(spec)
-    start, frame = layout.read_defects(spec, annulus, lives=lives)
-    if start.parts or spec.population or annulus.eccentricity:
-        layout.check_meshable(annulus)
-    substances = [
-        Substance.of([spec.material, layer], f"layers.{index}", folder)
-        for index, layer in enumerate(spec.layers)
-        if layer.kind == "dielectric"
-    ] or [Substance.of([spec.material], "material", folder)]
+    remarks: list[str] = []
+    start, frame = read_specimen(spec, folder, remarks, lives=lives)
+    tables = {f"layers.{index}": layer for index, layer in enumerate(spec.layers) if layer.kind == "dielectric"}
+    named = {f"drawing.materials.{key}": each for key, each in spec.drawing.materials.items()} if spec.drawing else {}
+    substances = [Substance.of([spec.material, each], where, folder) for where, each in (named or tables).items()]
+    substances = substances or [Substance.of([spec.material], "material", folder)]
     may_grow = any(part.grows for part in start.parts)
     grows = may_grow or spec.population is not None
     ages = bool(spec.shells or spec.qualification or spec.population or not may_grow)
     layers = tuple(each.dielectric(spec, grows=lives and grows, layered=len(substances) > 1) for each in substances)
-    layers, sound_law = _with_shell_laws(spec, substances, layers, needed=ages) if lives else (layers, None)
+    drawn, sound_law = start.specimen if isinstance(start.specimen, Drawing) else None, None
+    if lives and not spec.needle and not (drawn and drawn.corners(layers)):
+        needed = ages and bool(not drawn or spec.shells)
+        layers, sound_law = _with_shell_laws(spec, substances, layers, needed=needed)
     cycle, notes, load_reading = service.read_service(spec, folder, start.specimen, layers, substances, u0)
     duty = service.duty_of(spec, cycle, layers)
-    has_voids = spec.population or any(part.void for part in start.parts) or (spec.design and spec.design.largest_void)
+    has_voids = (
+        drawn or spec.population or any(part.void for part in start.parts) or (spec.design and spec.design.largest_void)
+    )
     case = Case(
         layers=layers,
         duty=duty,
         start=start,
         frame=frame,
-        shape=spec.growth.shape if grows else "round",
+        shape="channel" if spec.needle else spec.growth.shape if grows else "round",
         inception=_inception(spec.growth) if has_voids else Streamer(),
         tolerance=spec.numerics.tolerance or start.symmetry.tolerance,
         dc_field=spec.shells.dc_field if spec.shells and duty.is_dc else "exact",
@@ -246,9 +267,11 @@ def _resolve(spec: StudyFile, source: tuple[Mapping[str, Any], str, Path], u0: f
             checks.check_step(case, spec.growth.step, "growth.step")
         checks.check_size(case)
     sizes, size_reading = (
-        population.read_population(spec.population, folder, annulus, notes) if spec.population else (None, None)
+        population.read_population(spec.population, folder, start.specimen.insulation, notes)
+        if spec.population
+        else (None, None)
     )
-    test = _passed_test(spec, anchors=sound_law == SoundLaw.TEST)
+    test = _passed_test(spec, anchors=sound_law == SoundLaw.TEST) if sound_law else None
     return Study(
         name=name,
         folder=folder,
@@ -261,8 +284,8 @@ def _resolve(spec: StudyFile, source: tuple[Mapping[str, Any], str, Path], u0: f
         sizes=sizes,
         passed_test=test,
         sound_law=sound_law,
-        ages=ages,
-        notes=(*slips(data), *notes),
+        ages=ages and sound_law is not None,
+        notes=(*slips(data), *remarks, *notes),
         tables=tuple(reading for reading in (load_reading, size_reading) if reading),
     )
 
@@ -286,6 +309,7 @@ def build_study(
     check_format(data, FORMAT, name)
     with within(name):
         spec = parse_keys(data, StudyFile, u0=(u0 := _u0(data)))
+        checks.check_specimen(spec)
         checks.check_names(spec)
         checks.refuse_twins(spec)
         checks.check_combinations(spec)

@@ -151,7 +151,7 @@ class Substance:
     def dielectric(self, spec: StudyFile, *, grows: bool, layered: bool) -> Dielectric:
         """Without a law of sound insulation."""
         dc = spec.service.frequency == 0
-        tangent = 0.0 if dc else self.get("loss_tangent", 0.0)
+        tangent = 0.0 if dc or not spec.is_cable else self.get("loss_tangent", 0.0)
         heated = spec.load is not None or bool(spec.service.current) or bool(tangent)
         strength = self.need("strength", "growth") if grows else self.get("strength", math.inf)
         conductivity = None

@@ -9,23 +9,25 @@ from fem_ageing.reading.keys.schema import PopulationKeys
 from fem_ageing.reading.keys.types import SMALLEST_RADIUS
 from fem_ageing.reading.study.service import table_options
 from fem_ageing.reading.tables.sizes import read_sizes
-from geometry.insulation import Annulus
+from geometry.insulation import Insulation
 
 _LARGEST_VOID = 0.45
 """The largest radius in a population, over the insulation's thickness."""
 
 
 def read_population(
-    keys: PopulationKeys, folder: Path, annulus: Annulus, notes: list[str]
+    keys: PopulationKeys, folder: Path, insulation: Insulation, notes: list[str]
 ) -> tuple[Sizes, TableReading | None]:
     """What is worth a warning is added to `notes`."""
-    room = _LARGEST_VOID * annulus.thickness
+    room = _LARGEST_VOID * insulation.thickness
     if keys.position is not None:
-        room = min(room, round(keys.position - annulus.radii[0], 11), round(annulus.radii[-1] - keys.position, 11))
+        room = min(
+            room, round(keys.position - insulation.faces[0], 11), round(insulation.faces[-1] - keys.position, 11)
+        )
         if room < SMALLEST_RADIUS:
             raise InputError(
-                f"population.position: must lie inside the insulation, between {annulus.radii[0]:g} and "
-                f"{annulus.radii[-1]:g} mm"
+                f"population.position: must lie inside the insulation, between {insulation.faces[0]:g} and "
+                f"{insulation.faces[-1]:g} mm"
             )
     kind = "table" if keys.table else keys.distribution or ("lognormal" if keys.spread else "fixed")
     shaped = ({"radius", "spread"}, {"smallest", "largest"})

@@ -19,7 +19,7 @@ from fem_ageing.model.specimen import Specimen
 from fem_ageing.reading.cells.table import TableOptions
 from fem_ageing.reading.keys.schema import StudyFile, TableFile
 from fem_ageing.reading.keys.usage import unrecorded
-from fem_ageing.reading.study.layout import screen_thicknesses
+from fem_ageing.reading.study.cable import screen_thicknesses
 from fem_ageing.reading.study.materials import Substance
 from fem_ageing.reading.tables.loads import LoadTable, read_load
 
@@ -33,6 +33,8 @@ def table_options(keys: TableFile) -> TableOptions:
 
 def _heat_path(spec: StudyFile, specimen: Specimen, layers: Sequence[Dielectric], *, ambient: bool) -> HeatPath:
     cable, loaded = spec.cable, bool(spec.load or spec.service.current)
+    if not spec.is_cable:
+        return HeatPath()
     path = HeatPath(
         insulation=float(temperature_rise(specimen, layers, specimen.faces[0])),
         loss_per_kv2=loss_per_kv2(specimen, layers, spec.service.frequency),
@@ -46,7 +48,7 @@ def _heat_path(spec: StudyFile, specimen: Specimen, layers: Sequence[Dielectric]
         )
     elif loaded:
         path = replace(path, resistance=cable.resistance or 0.0)
-    (first, last), inner, outer = screen_thicknesses(spec), specimen.insulation.radii[0], specimen.insulation.radii[-1]
+    (first, last), (inner, *_, outer) = screen_thicknesses(spec), specimen.insulation.faces
     spans = (0, math.log(inner / (inner - first))), (-1, math.log1p(last / outer))
     screens = [span and span * (spec.layers[end].thermal_resistivity or 0.0) / (2 * math.pi) for end, span in spans]
     path = replace(path, inner_screen=screens[0], outer_screen=screens[1])
@@ -76,6 +78,8 @@ def _rows(spec: StudyFile, folder: Path, u0: float | None) -> LoadTable:
         )
     else:
         table = LoadTable(np.ones(1), np.array([spec.service.current or 0.0]), None, None, key or "", [])
+    if key is None and not spec.is_cable:
+        raise InputError('service.temperature: missing; add it, as in temperature = "20 degC"')
     if key is None and table.temperature is None:
         raise InputError(
             "service.temperature: missing; give conductor_temperature, or ambient_temperature, or temperature for "

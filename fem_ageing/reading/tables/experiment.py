@@ -11,7 +11,7 @@ from fem_ageing.foundation.units import USUAL, likely_slip, parse_quantity
 from fem_ageing.reading.bundled import locate
 from fem_ageing.reading.cells.table import TableOptions
 from fem_ageing.reading.tables.failures import read_failures
-from fem_ageing.statistics.failures import UNITS, FailureTable
+from fem_ageing.statistics.failures import SIZES, UNITS, FailureTable
 from fem_ageing.statistics.laws.experiment import Experiment, cables_of
 
 _CONSTANTS = {role: UNITS[role] for role in UNITS if role != "dwell"} | {"volume": "m^3"}
@@ -37,15 +37,18 @@ def _as_times(table: FailureTable) -> FailureTable:
     )
 
 
-def read_experiment(source: str | Path, options: TableOptions, given: Mapping[str, str]) -> Experiment:
+def read_experiment(
+    source: str | Path, options: TableOptions, given: Mapping[str, str], *, sizes: bool = False
+) -> Experiment:
     """`given` holds conditions that all rows share. It overrides the table's own "# key = value" lines."""
-    table = read_failures(locate(source, ".csv"), options)
+    table = read_failures(locate(source, ".csv"), options, sizes=sizes)
+    constants = {role: unit for role, unit in _CONSTANTS.items() if sizes or role not in SIZES}
     table = replace(table, name=str(source))
     conditions, volume = dict(table.conditions), None
-    for role, text in ({key: each for key, each in table.settings.items() if key in _CONSTANTS} | dict(given)).items():
+    for role, text in ({key: each for key, each in table.settings.items() if key in constants} | dict(given)).items():
         with within(f"{source}: {role}"):
-            if role not in _CONSTANTS:
-                raise InputError(f"not a test condition. {suggest(role, _CONSTANTS)}")
+            if role not in constants:
+                raise InputError(f"not a test condition. {suggest(role, constants)}")
             if role in conditions:
                 raise InputError("the table has a column for it already; remove one of the two")
             value = parse_quantity(text, _CONSTANTS[role], absolute=role == "temperature")
@@ -58,7 +61,7 @@ def read_experiment(source: str | Path, options: TableOptions, given: Mapping[st
         else:
             conditions[role] = np.full(len(table.lower), value)
     table = replace(table, conditions=conditions)
-    if "conductor_radius" in conditions:
+    if "conductor_radius" in conditions and not sizes:
         if (
             not {"voltage", "thickness"} <= set(conditions)
             or table.rising

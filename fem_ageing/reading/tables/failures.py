@@ -20,7 +20,7 @@ from fem_ageing.reading.cells.source import uncollected
 from fem_ageing.reading.cells.table import Table, TableOptions, read_table
 from fem_ageing.reading.tables import status, wide
 from fem_ageing.reading.tables.status import Status
-from fem_ageing.statistics.failures import UNITS, FailureTable
+from fem_ageing.statistics.failures import SIZES, UNITS, FailureTable
 
 ROLES = {
     "time": (
@@ -80,7 +80,7 @@ ROLES = {
     "ramp": ("ramp rate", "rate of rise"),
     "step": ("step size",),
     "dwell": ("step time", "step duration"),
-    "thickness": ("specimen thickness", "insulation thickness"),
+    "thickness": ("plaque thickness", "specimen thickness", "insulation thickness"),
     "conductor_radius": (),
     "length": ("cable length",),
     "group": ("batch", "material", "lot", "condition"),
@@ -88,6 +88,14 @@ ROLES = {
 }
 
 
+SIZE_ROLES = {
+    "gap": ("needle gap", "electrode gap", "gap length"),
+    "tip_radius": ("needle radius", "needle tip radius"),
+    **{
+        role: tuple(f"{thing} {role.replace('_', ' ')}" for thing in ("void", "cavity", "defect", "protrusion"))
+        for role in SIZES[2:]
+    },
+}
 _ENDLESS = ("inf", "+inf", "infinity", "∞")
 
 
@@ -238,8 +246,15 @@ def _entries(table: Table, unit: str, lower: Array, upper: Array) -> Array | Non
 
 
 @uncollected()
-def read_failures(path: Path, options: TableOptions) -> FailureTable:
-    table = read_table(path, ROLES, options, text_roles=(*status.ROLES, "group"), bonus=wide.count_levels)
+def read_failures(path: Path, options: TableOptions, *, sizes: bool = False) -> FailureTable:
+    """With `sizes`, columns may give the size of a needle or a defect."""
+    table = read_table(
+        path,
+        ROLES | SIZE_ROLES if sizes else ROLES,
+        options,
+        text_roles=(*status.ROLES, "group"),
+        bonus=wide.count_levels,
+    )
     settings = table.settings
     if wide.count_levels(table.columns):
         table = wide.to_long(table, options, ROLES, settings.get("values"))

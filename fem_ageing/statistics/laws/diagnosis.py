@@ -128,7 +128,7 @@ def crine_lines(fitted: Fitted) -> tuple[CrineLine, ...]:
     values = model.values(fitted.own)
     if "crine" not in (model.law.name, model.law.family) or "permittivity" not in values or frequency is None:
         return ()
-    if model.table.rising or model.experiment.is_cable:
+    if model.table.rising or model.experiment.is_uneven:
         return ()
     stress, lives, lines = model.experiment.stress(model.conditions), observed_log_lives(fitted), []
     for temperature in np.unique(stress.temperature).tolist():

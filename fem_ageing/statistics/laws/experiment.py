@@ -1,9 +1,9 @@
 """A failure table with what its header leaves out, and the stresses at which a prediction is wanted."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.foundation.units import converts, parse_quantity, split_list, split_quantity
 from fem_ageing.laws.law import LifeLaw, Stress
 from fem_ageing.model.cable import CableSamples
-from fem_ageing.statistics.failures import UNITS, FailureTable
+from fem_ageing.statistics.failures import SIZES, UNITS, FailureTable
+from fem_ageing.statistics.laws.passage import Passage
 
 _STRESSES = ("voltage", "field", "temperature", "frequency", "mechanical", "reversals")
 Conditions = Mapping[str, Array]
@@ -22,21 +23,38 @@ def cables_of(conditions: Mapping[str, Any]) -> CableSamples:
     return CableSamples(conditions["conductor_radius"], conditions["thickness"])
 
 
+class Growing(NamedTuple):
+    """Specimens that fail when their defect has grown through."""
+
+    passage: Callable[[Conditions], Passage]
+    step: float
+    """How far a tip advances in one life of the law, in mm."""
+    study: str
+
+
 @dataclass(frozen=True, eq=False)
 class Experiment:
     table: FailureTable
     volume: float | None = None
     """Of a specimen in m³; for cables, of the first row's."""
 
+    growing: Growing | None = None
+
     @property
     def is_cable(self) -> bool:
-        return "conductor_radius" in self.table.conditions
+        return "conductor_radius" in self.table.conditions and not self.growing
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether each specimen has many fields, so that its condition is a voltage."""
+        return self.is_cable or bool(self.growing)
 
     @property
     def in_volts(self) -> bool:
         """Whether a voltage must stand in for the field."""
         known = self.table.conditions
-        return ("voltage" in known or self.table.rising == "voltage") and not {"field", "thickness"} & set(known)
+        has_field = self.growing or {"field", "thickness"} & set(known)
+        return ("voltage" in known or self.table.rising == "voltage") and not has_field
 
     def constant(self, role: str) -> float | None:
         """A condition's value, if all rows share it."""
@@ -46,7 +64,9 @@ class Experiment:
     def stress(self, conditions: Conditions) -> Stress:
         """For a cable, the field is the one at the conductor."""
         field = conditions.get("field", conditions.get("voltage", 0.0))
-        if self.is_cable:
+        if self.growing:
+            field = self.growing.passage(conditions).typical_field
+        elif self.is_cable:
             field = cables_of(conditions).field(conditions["voltage"])
         elif "field" not in conditions:
             field = field / conditions.get("thickness", 1.0)
@@ -68,8 +88,8 @@ class Experiment:
                 f"{name} needs fields, but the table has voltages; give the specimen's "
                 f'`given={{"thickness": "0.1 mm"}}`'
             )
-        if (self.is_cable or self.table.rising) and "field" not in law.stresses:
-            raise InputError(f"{name} has no field in it, which cables and rising stresses need")
+        if (self.is_uneven or self.table.rising) and "field" not in law.stresses:
+            raise InputError(f"{name} has no field in it, which cables, growth and rising stresses need")
         for role, values in known.items():
             used = role not in _STRESSES or ("field" if role == "voltage" else role) in law.stresses
             if not used and np.ptp(values) > 0 and not (role == "frequency" and law.uses_frequency):
@@ -89,19 +109,19 @@ class Experiment:
         """The conditions for a prediction: those in the text, and the table's own where they never varied."""
         given, known = read_stresses(text), self.table.conditions
         thickness = self.constant("thickness")
-        if "voltage" in given and not (self.in_volts or self.is_cable) and "field" in law.stresses:
+        if "voltage" in given and not (self.in_volts or self.is_uneven) and "field" in law.stresses:
             if thickness is None:
                 raise InputError(
                     f'`at="{text}"`: the fit is in fields; give one such as "10 kV/mm", or the '
                     f'`given={{"thickness": "..."}}`'
                 )
             given["field"] = given.pop("voltage") / thickness
-        if "field" in given and (self.in_volts or self.is_cable):
+        if "field" in given and (self.in_volts or self.is_uneven):
             raise InputError(
                 f'`at="{text}"`: the fit is in voltages; give one such as "10 kV"'
-                + ("" if self.is_cable else ', or the `given={"thickness": "..."}`')
+                + ("" if self.is_uneven else ', or the `given={"thickness": "..."}`')
             )
-        wanted = ["voltage" if role == "field" and (self.in_volts or self.is_cable) else role for role in law.stresses]
+        wanted = ["voltage" if role == "field" and (self.in_volts or self.is_uneven) else role for role in law.stresses]
         if (
             "field" in wanted
             and "field" not in given
@@ -114,8 +134,10 @@ class Experiment:
                 if (value := self.constant(role)) is None or role == self.table.rising:
                     raise InputError(f"`at=\"{text}\"`: the law '{law.name}' also needs the {role}, in {UNITS[role]}")
                 given[role] = value
-        geometry = ("conductor_radius", "thickness", "length") if self.is_cable else ()
+        geometry: tuple[str, ...] = ("conductor_radius", "thickness", "length") if self.is_cable else ()
+        geometry = ("conductor_radius", "thickness", *SIZES) if self.growing else geometry
         given |= {role: float(known[role][0]) for role in geometry if role in known}
+        given = {role: float(known[role][0]) for role in ("temperature", "frequency") if self.growing} | given
         return {role: np.array([value]) for role, value in given.items()}
 
 

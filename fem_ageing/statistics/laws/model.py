@@ -58,7 +58,7 @@ class LawModel(Model):
         ]
         self.linear = np.array([each.linear for each in self.free], dtype=bool)
         self.bounds = np.array([np.where(self.linear, -np.inf, 0.0), np.where(self.linear, np.inf, 1.0)])
-        self.is_linear = bool(self.linear.all()) and not (experiment.is_cable or table.rising)
+        self.is_linear = bool(self.linear.all()) and not (experiment.is_uneven or table.rising)
         self._design: Damage | None = None
 
     def _lowest(self) -> Stress:
@@ -102,6 +102,9 @@ class LawModel(Model):
 
     def log_scale(self, x: Array, conditions: Conditions) -> Array:
         """ln B63 at each of some constant conditions."""
+        if growing := self.experiment.growing:
+            step = self.law.step_length(values := self.values(x)) or growing.step
+            return growing.passage(conditions).log_life(self.law, values, conditions, step)
         values, stress = self.values(x), self.experiment.stress(conditions)
         if self.experiment.is_cable:
             return self._through_shells(values, stress, conditions)

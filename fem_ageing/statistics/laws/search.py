@@ -41,7 +41,7 @@ class _Projection:
         self.model, self._weights = model, np.sqrt(model.table.count)
         thermal = all(each.name.startswith(("activation", "log_")) for each in model.free if each.linear)
         # Behind a shell average or a ramp, a parameter that multiplies the field is only nearly linear.
-        self._rounds = 1 if thermal or not (model.experiment.is_cable or model.table.rising) else 5
+        self._rounds = 1 if thermal or not (model.experiment.is_uneven or model.table.rising) else 5
 
     def _raw(self, x: Array) -> Array:
         return np.asarray(self._weights * self.model.damage(x).lower)

@@ -67,6 +67,10 @@ def tested_ranges(fitted: Fitted) -> dict[str, Pair]:
     spans = {name: np.ravel(each) for name, each in vars(stress).items() if name in model.conditions or name == "field"}
     if table.rising:
         spans["field"] = model.field_at(np.where(table.failed, table.upper, table.lower)[:, None]).ravel()
+    elif growing := model.experiment.growing:
+        telling = np.unique(model.index[table.failed]) if table.failed.any() else slice(None)
+        own = {role: each[telling] for role, each in model.conditions.items()}
+        spans["field"] = growing.passage(own).governing_fields(model.law, model.values(fitted.own), own)
     elif model.experiment.is_cable:
         spans["field"] = np.append(stress.field, cables_of(model.conditions).field(model.conditions["voltage"], 1.0))
     return {
@@ -77,8 +81,9 @@ def tested_ranges(fitted: Fitted) -> dict[str, Pair]:
 def _outside(fitted: Fitted, conditions: Conditions) -> Iterator[str]:
     model = fitted.model
     stress, spans = model.experiment.stress(conditions), tested_ranges(fitted)
-    if model.experiment.is_cable:
-        spans["field"] = (float(model.experiment.stress(model.conditions).field.min()), spans["field"][1])
+    if model.experiment.is_uneven:
+        tested = model.experiment.stress(model.conditions).field
+        spans["field"] = float(tested.min()), float(tested.max())
     for name, (low, high) in spans.items():
         if name in conditions or (name == "field" and "voltage" in conditions):
             value = float(np.ravel(getattr(stress, name))[0])
@@ -130,11 +135,12 @@ def _parameter_set(fitted: Fitted, method: str) -> ParameterSet:
         math.isfinite(fitted.estimate.quantile)
         and (fitted.estimate.covariance.diagonal()[:size][~model.linear] < 0.1**2).all()
     )
+    through = f" through the growth in {Path(growing.study).name}" if (growing := experiment.growing) else ""
     return ParameterSet(
         model.law,
         model.values(fitted.own),
-        f"fitted to {Path(model.table.name).name} by {method}; the law after {model.law.source}",
-        specimen_thickness=experiment.constant("thickness"),
+        f"fitted to {Path(model.table.name).name}{through} by {method}; the law after {model.law.source}",
+        specimen_thickness=growing.step if growing else experiment.constant("thickness"),
         specimen_volume=experiment.volume,
         weibull_shape=fitted.shape or (model.shell_shape if experiment.is_cable else None),
         tested_field=spans.get("field"),

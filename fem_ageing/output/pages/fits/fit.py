@@ -145,6 +145,14 @@ def _assumptions(result: FitResult) -> Iterator[str]:
         yield "Under a rising stress, damage adds up as ∫dt/L."
     if model.experiment.is_cable:
         yield f"Each cable is isothermal, and its life is the shell average with a shape of {model.shell_shape:.3g}."
+    if growing := model.experiment.growing:
+        low, high = result.parameter_set.tested_field or (0, 0)
+        yield (
+            f"Each life is that of the defect in {Path(growing.study).name}, from the first moment. Its tip advances "
+            f"{number(1e3 * (result.parameter_set.step_length or 0))} µm in one life of the law. The lives were "
+            "spent at "
+            f"tip fields of {number(low, 3)} to {number(high, 3)} kV/mm, which is the law's tested range."
+        )
     yield f"The law: {model.law.source}."
     yield f'A study takes this fit with [material.{result.law}] and file = "fit.toml".'
 

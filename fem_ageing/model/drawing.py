@@ -1,0 +1,82 @@
+"""A drawing as a specimen."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.model.case import Dielectric
+from fem_ageing.model.specimen import Specimen, Words
+from fem_ageing.model.symmetry import AXIAL, PLANAR, Symmetry
+from geometry.drawing.corners import exponent
+from geometry.drawing.regions import Regions
+
+
+class Corner(NamedTuple):
+    """A place at which the field has no finite value."""
+
+    point: complex
+    layers: frozenset[int]
+
+
+@lru_cache(maxsize=8)
+def _corners(regions: Regions, values: tuple[float, ...]) -> tuple[Corner, ...]:
+    powers = sorted((exponent(own, values), node) for node, own in regions.around.items())
+    return tuple(
+        Corner(regions.nodes[node], frozenset(each.layer for each in regions.around[node] if each.layer is not None))
+        for power, node in powers
+        if power < 1
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing(Specimen):
+    """It has no shells and no closed form: s only numbers its materials, and no heat flows."""
+
+    insulation: Regions
+    names: tuple[str, ...]
+    """Of the materials."""
+    checksum: str
+    words = Words("part", "live electrode", "earth", "the origin")
+
+    @property
+    def faces(self) -> Array:
+        return np.array(self.insulation.faces)
+
+    @property
+    def uniform(self) -> bool:
+        return False
+
+    @property
+    def area(self) -> float:
+        return self.insulation.size / (1e3 if self.insulation.axial else 1.0)
+
+    @property
+    def symmetry(self) -> Symmetry:
+        return AXIAL if self.insulation.axial else PLANAR
+
+    @property
+    def small_void(self) -> float:
+        """The radius up to which a void is small beside the drawing."""
+        return self.thickness / 20
+
+    def spread(self, s: Any) -> Any:
+        return math.inf + 0 * s
+
+    def span(self, low: Any, high: Any) -> Any:
+        return 0 * (high - low)
+
+    def shell_of(self, x: Any, y: Any) -> tuple[Array, Array]:
+        raise TypeError("a drawing has no shells")
+
+    def extent(self, length: float) -> str:
+        return "one such part" if self.insulation.axial else super().extent(length)
+
+    def corners(self, layers: Sequence[Dielectric]) -> tuple[Corner, ...]:
+        """The sharpest first."""
+        values = (math.exp(each.conductivity[0]) if each.conductivity else each.permittivity for each in layers)
+        return _corners(self.insulation, tuple(values))

@@ -1,0 +1,104 @@
+"""The sections on a drawing and on probes, which `run` and `field` share."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from fem_ageing.analyses.lives.drawing import DrawingResult, ProbeResult
+from fem_ageing.fields.nodal import Nodal
+from fem_ageing.foundation.rounding import number
+from fem_ageing.model.case import Case
+from fem_ageing.model.drawing import Drawing
+from fem_ageing.output.page import Block, Facts, Grid, Plot, Section, measured
+from fem_ageing.output.plots import drawings
+
+
+def place(point: Sequence[float] | None) -> str:
+    return f"({', '.join(number(round(each, 4) + 0.0) for each in point)})" if point else "–"
+
+
+def _field(value: float, error: float) -> str:
+    return measured(value, error) if value < math.inf else "none: a sharp corner"
+
+
+def probe_table(probes: Sequence[ProbeResult]) -> list[Block]:
+    rows = [
+        (
+            str(k),
+            place((p.x_mm, p.y_mm)),
+            p.material or "–",
+            _field(p.field_kV_per_mm, p.field_error_kV_per_mm),
+            number(round(p.potential_kV, 6)),
+        )
+        for k, p in enumerate(probes)
+    ]
+    return [Grid(("Probe", "At (mm)", "In", "Field (kV/mm)", "Potential (kV)"), rows)] if rows else []
+
+
+def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal]) -> Iterator[Section]:
+    def plot(caption: str, draw: Callable[..., None], file: str = "") -> Plot:
+        def drawn(figure: Any) -> None:
+            draw(figure, case, found, nodal())
+
+        return Plot(caption, drawn, drawings.height(case), file)
+
+    def quiet(radius: float, error: float) -> str:
+        assert isinstance(case.specimen, Drawing)
+        if radius > case.specimen.small_void:
+            return f"over {number(1e3 * case.specimen.small_void, 2)}"
+        return measured(1e3 * radius, 1e3 * error) if radius > 0 else "none"
+
+    farads = found.capacitance_pF or found.capacitance_pF_per_m or 0.0
+    rows = [
+        (
+            each.name,
+            _field(each.peak_field_kV_per_mm, each.peak_field_error_kV_per_mm),
+            place(each.peak_position_mm),
+            quiet(each.largest_quiet_radius_mm, each.largest_quiet_radius_error_mm),
+        )
+        for each in found.materials
+    ]
+    yield (
+        "Field",
+        [
+            plot(
+                "The regions as they were understood, with equipotentials at each tenth of the voltage.",
+                drawings.regions,
+            ),
+            Grid(("Material", "Peak field (kV/mm)", "At (mm)", "Largest quiet void there (radius, µm)"), rows),
+            Facts(
+                [
+                    (
+                        "Capacitance",
+                        measured(farads, farads * found.capacitance_error, "pF" if found.capacitance_pF else "pF/m"),
+                    )
+                ]
+            ),
+            *probe_table(found.probes),
+            plot("The field, with each material's peak.", drawings.field, "field.png"),
+            plot(
+                "The largest spherical void that would not discharge, if it is small beside its surroundings.",
+                drawings.quiet_voids,
+            ),
+        ],
+    )
+    seams = [
+        (
+            " | ".join(each.materials),
+            _field(each.peak_tangential_field_kV_per_mm, each.peak_tangential_field_error_kV_per_mm),
+            place(each.peak_position_mm),
+        )
+        for each in found.interfaces
+    ]
+    if seams:
+        yield (
+            "Interfaces",
+            [
+                Grid(("Between", "Highest field along it (kV/mm)", "At (mm)"), seams),
+                Plot(
+                    "The field on each interface. The part along it is what makes a joint track.",
+                    lambda figure: drawings.interfaces(figure, found),
+                    2.8,
+                ),
+            ],
+        )

@@ -1,0 +1,1 @@
+"""Drawings, from a DXF file or from a Gmsh mesh."""

@@ -1,0 +1,1 @@
+"""Outlines as people draw them, tidied into regions that can be meshed."""

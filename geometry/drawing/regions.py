@@ -1,0 +1,133 @@
+"""Insulation of any outline."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geometry.drawing.corners import Wedge, exponent, wedges
+from geometry.insulation import Insulation
+from geometry.mesh import NOBODY
+from geometry.meshing.outline import Piece
+from geometry.shapes import Approach, Array, Shape, Source
+from geometry.strokes import Border, points_on, slopes_on, table_of
+
+_CUSP = 0.02
+"""A wedge narrower than this, in radians, lies between tangent pieces."""
+
+
+@dataclass(frozen=True, eq=False)
+class Regions(Insulation):
+    """Its layers are materials, and it holds no shapes. The second number of a piece's region counts the faces."""
+
+    nodes: list[complex]
+    pieces: list[Piece]
+    around: dict[int, list[Wedge]]
+    materials: int
+    axial: bool
+
+    @classmethod
+    def of(cls, nodes: list[complex], pieces: list[Piece], materials: int, *, axial: bool) -> "Regions":
+        around, cusps = wedges(pieces), set()
+        for own in around.values():
+            for wedge, later in zip(own, own[1:] + own[:1], strict=True):
+                if wedge.layer is not None and wedge.angle < _CUSP:
+                    cusps |= {wedge[:2], later[:2]}
+        marked = [piece._replace(cusps=((k, 0) in cusps, (k, 1) in cusps)) for k, piece in enumerate(pieces)]
+        return cls(nodes, marked, around, materials, axial)
+
+    @property
+    def faces(self) -> tuple[float, ...]:
+        return tuple(map(float, range(self.materials + 1)))
+
+    @property
+    def is_mirrored(self) -> bool:
+        return False
+
+    def crossing(self, face: int, angle: float) -> float:
+        raise TypeError("a drawing has no rays")
+
+    def from_outside(self, shape: Shape, face: int) -> Approach:
+        raise TypeError("a drawing holds no shapes")
+
+    def all_from_inside(self, shape: Shape, face: int) -> list[Approach]:
+        raise TypeError("a drawing holds no shapes")
+
+    def borders(self, reach: float, *, upper_half: bool) -> list[Border]:
+        raise TypeError("a drawing comes in pieces")
+
+    @cached_property
+    def table(self) -> Array:
+        return table_of(piece.stroke for piece in self.pieces)
+
+    @cached_property
+    def lines(self) -> Array:
+        """(point, piece)."""
+        return points_on(self.table, np.linspace(0, 1, 17)[:, None])
+
+    @cached_property
+    def lengths(self) -> Array:
+        return np.asarray(np.abs(np.diff(self.lines, axis=0)).sum(axis=0))
+
+    @cached_property
+    def largest_length(self) -> float:
+        return float(min(np.ptp(self.lines.real), np.ptp(self.lines.imag)))
+
+    @property
+    def thickness(self) -> float:
+        return self.largest_length
+
+    @cached_property
+    def size(self) -> float:
+        """The area in mm², or the volume of revolution in mm³, by Green's theorem."""
+        t, weights = np.polynomial.legendre.leggauss(12)
+        y, dx = points_on(self.table, (t[:, None] + 1) / 2).imag, slopes_on(self.table, (t[:, None] + 1) / 2).real
+        signs = [bool(piece.right) - bool(piece.left) for piece in self.pieces]
+        return float(weights / 2 @ ((math.pi * y * y if self.axial else y) * dx) @ signs)
+
+    def _gaps(self, points: Array, radii: Array, own: Sequence[set[int]]) -> Array:
+        """From each point to the nearest piece that ends in none of its `own` nodes, or else its radius."""
+        import shapely
+
+        lines = shapely.linestrings(np.stack([self.lines.real.T, self.lines.imag.T], axis=2))
+        places, gaps = shapely.points(points.real, points.imag), radii.copy()
+        point, piece = shapely.STRtree(lines).query(places, "dwithin", radii)
+        apart = [own[i].isdisjoint(self.pieces[k].ends) for i, k in zip(point.tolist(), piece.tolist(), strict=True)]
+        np.minimum.at(gaps, point[apart], shapely.distance(places[point[apart]], lines[piece[apart]]))
+        return np.asarray(np.maximum(gaps, 1e-5 * self.largest_length))
+
+    def _at_nodes(self) -> tuple[Array, Array]:
+        points, contrasts = np.array([self.nodes[each] for each in self.around]), 1.5 ** np.arange(self.materials)
+        radii = np.array([min(self.lengths[each.piece] for each in own) for own in self.around.values()])
+        gaps = 2 * self._gaps(points, np.minimum(radii, self.largest_length), [{each} for each in self.around])
+        for index, own in enumerate(self.around.values()):
+            power = exponent(own, contrasts.tolist())
+            cusp = any(self.pieces[each.piece].cusps[each.end] for each in own)
+            gaps[index] *= 0.01 if power < 0.9 else 0.05 if cusp else 0.2 if power < 0.97 else 1.0
+        return points, gaps
+
+    def _along_curves(self) -> tuple[Array, Array]:
+        turning = np.abs(np.angle(np.diff(self.lines, axis=0)[1:] / np.diff(self.lines, axis=0)[:-1])).sum(axis=0)
+        counts = np.where(turning > 1e-3, np.ceil(turning / 0.3), 0).astype(int)
+        piece, t = np.repeat(np.arange(len(counts)), counts), np.concatenate([(np.arange(n) + 0.5) / n for n in counts])
+        ahead, behind = (slopes_on(self.table[:, piece], t + step) for step in (1e-3, -1e-3))
+        radii = 2e-3 * np.abs(ahead) / np.maximum(np.abs(np.angle(ahead / behind)), 1e-12)
+        points, reach = points_on(self.table[:, piece], t), np.minimum(radii / 2, 2 * self.lengths[piece])
+        gaps = self._gaps(points, reach, [set(self.pieces[k].ends) for k in piece.tolist()]) if len(t) else reach
+        return points, np.where(gaps < reach, np.sqrt(2 * radii * gaps), radii) * 0.6
+
+    @cached_property
+    def _sources(self) -> list[Source]:
+        found = [self._at_nodes(), self._along_curves()]
+        for piece, line, length in zip(self.pieces, self.lines.T, self.lengths.tolist(), strict=True):
+            if self.axial and piece.owner != NOBODY and (low := line.imag.mean()) > 0:  # the field falls as 1/r
+                points = points_on(table_of([piece.stroke]), np.linspace(0, 1, min(math.ceil(length / low), 200) + 1))
+                found.append((points, np.maximum(points.imag, low / 2)))
+        points, lengths = (np.concatenate(each).tolist() for each in zip(*found, strict=True))
+        pairs = zip(points, lengths, strict=True)
+        return [Source((point.real, point.imag), length) for point, length in pairs if length < self.largest_length]
+
+    def features(self, reach: float) -> list[Source]:
+        return list(self._sources)
