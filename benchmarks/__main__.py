@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-GROUPS = ("growth", "space", "cases", "specimens", "fitting", "service", "sweeps")
+GROUPS = ("growth", "space", "cases", "specimens", "discharge", "fitting", "service", "sweeps")
 
 
 def main(names: list[str]) -> int:

@@ -23,6 +23,8 @@ class Setting(NamedTuple):
 
 CYLINDER = Setting(order=5, tip=0.25, grading=0.9)
 """The fastest of orders 3 to 6, three tip sizes and two gradings whose speed is within 0.1% all along the path."""
+PLAQUE = Setting(order=6, tip=0.25, grading=0.9)
+"""Order 5 is 0.35% off."""
 SPHERE = Setting(order=4, tip=0.12, grading=0.5)
 """About the fastest of orders 2 to 4, three tip sizes and three gradings that is as accurate as the product."""
 
@@ -182,7 +184,7 @@ def _axial(outline: _Outline, order: int, permittivity: Any = 1.0, **meshing: An
     return mesh, _solve(mesh, order, permittivity * ngsolve.y)
 
 
-def plaque_life(setting: Setting = CYLINDER) -> float:
+def plaque_life(setting: Setting = PLAQUE) -> float:
     """A sphere of radius 0.1 mm on the live plate of a 2 mm plaque, at 8 kV."""
     nodes, weights = np.polynomial.legendre.leggauss(8)
     paces = []
@@ -214,7 +216,7 @@ def joint_figures(order: int = 5, size: float = 2.0) -> list[float]:
     slope = ngsolve.grad(potential) / VOLTAGE
     energy = ngsolve.Integrate(permittivity * slope * slope * ngsolve.y, mesh, order=2 * order)
     return [
-        *(math.hypot(*slope(mesh(40, y))) for y in (10 + 1e-6, 16 - 1e-6, 19 - 1e-4)),
+        *(math.hypot(*slope(mesh(40, y))) for y in (10 + 1e-6, 16 - 1e-6, 19 - 1e-5)),
         2e-3 * math.pi * 8.8541878128 * energy,
     ]
 

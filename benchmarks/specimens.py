@@ -32,7 +32,7 @@ def _beside_ngsolve() -> Iterator[Row]:
     own = np.abs([*(each.field_kV_per_mm for each in found.probes), found.capacitance_pF] / JOINT - 1).max()
     settings = [(order, size) for size in (3, 2, 1.4, 1, 0.7) for order in (4, 5, 6)]
     errors = {each: np.abs(peer.joint_figures(*each) / JOINT - 1).max() for each in settings}
-    peers = [partial(peer.joint_figures, *each) for each in settings if errors[each] <= own]
+    peers = [partial(peer.joint_figures, *each) for each in settings if errors[each] <= max(own, 1e-5)]
     own_time, *others = seconds(partial(_field, "grading-ring"), *peers, rounds=9)
     row = ratio("Joint's field over NGSolve, warm", own_time, min(others), high=1)
     yield row._replace(detail=f"{row.detail}; error {own:.0e}")

@@ -22,7 +22,16 @@ def solve_electrostatic(
     """The field for a unit voltage, given the relative permittivity of each layer and each body."""
     operator = Operator.diffusion(basis := stiffness_basis(mesh), by_cell(mesh, layers, bodies))
     potential = Unknowns(mesh, background).solve(operator)
-    return Field(basis, potential, operator @ potential, lambda flux, layer, _: flux / layers[layer])
+    return Field(basis, potential, operator @ potential, lambda flux, layer, _: flux / layers[layer], operator)
+
+
+def shorted_capacitance(field: Field, body: int, electrode: int | None) -> float:
+    """What a dielectric body adds when it conducts, over ε0: the energy of the change, in which nothing cancels."""
+    mesh, operator = field.mesh, field.operator
+    assert operator
+    far = field.potential[: mesh.points.shape[1]] if mesh.section.insulation.is_endless else None
+    change = Unknowns(mesh, far, shorted=(body, electrode)).solve(operator) - field.potential
+    return float(change @ (operator @ change)) * mesh.copies
 
 
 def added_capacitance(field: Field, layers: Sequence[float], bodies: Sequence[float], background: Array) -> float:

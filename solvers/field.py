@@ -10,6 +10,7 @@ import numpy as np
 from geometry.mesh import Mesh
 from geometry.shapes import INNER, OUTER, Array, Shape
 from solvers.flux import tip_flux
+from solvers.linear import Operator
 from solvers.space import CurvedBasis, basis_of
 
 _SAMPLING_DEGREE = {2: 14, 3: 5}
@@ -24,6 +25,8 @@ class Field:
     residual: Array
     field_of_flux: Callable[[float, int, int], float]
     """The constitutive law turned round: the field for a flux density, in a layer, at a node."""
+    operator: Operator | None = None
+    """Of a linear problem."""
 
     @property
     def mesh(self) -> Mesh:

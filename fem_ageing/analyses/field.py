@@ -125,7 +125,7 @@ def solve_field(
             raise InputError(f"{study.name}: defects: discharged defects touch; move them apart, or use `run`")
     with gmsh_session():
         found = _drawn(drawing) if (drawing := drawing_result(study)) else _solved(study, state)
-        defects = describe_defects(study, FieldReader(case, case.level))
+        defects = describe_defects(study, FieldReader(case, case.level, charges=True))
     warnings = [*study.notes, *[CYLINDER] * bool(state.parts and state.symmetry.endless), *heat_warnings(study)]
     tops = [each.peak_field_kV_per_mm for each in drawing.materials] if drawing else [found.peak[0]] * len(case.layers)
     if any(layer.strength <= top < math.inf for layer, top in zip(case.layers, tops, strict=True)):

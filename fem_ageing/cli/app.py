@@ -29,6 +29,7 @@ for _command in (
     studies.run,
     studies.converge,
     studies.field,
+    studies.diagnose,
     studies.sweep,
     studies.new,
     tables.weibull,

@@ -14,9 +14,14 @@ _PASCHEN_MINIMUM = 0.327
 
 class ConstantField(NamedTuple):
     constant: float
+    lasting: float = 2.42
+    """The field that a discharge leaves, in kV/mm."""
 
     def field(self, diameter: Any) -> Any:
         return self.constant + 0.0 * diameter
+
+    def residual(self, diameter: Any) -> Any:
+        return min(self.lasting, self.constant) + 0.0 * diameter
 
 
 class Streamer(NamedTuple):
@@ -29,6 +34,9 @@ class Streamer(NamedTuple):
     def field(self, diameter: Any) -> Any:
         excess = self.constant / np.sqrt(self.pressure * diameter * 1e-3)
         return np.maximum(self.reduced_field * self.pressure * (1 + excess) * 1e-6, _PASCHEN_MINIMUM / diameter)
+
+    def residual(self, diameter: Any) -> Any:
+        return self.reduced_field * self.pressure * 1e-6 + 0.0 * diameter
 
 
 def largest_quiet_radius(case: Case, layer: int, fields: Array) -> Array:

@@ -134,23 +134,39 @@ class FieldReading(NamedTuple):
     """(part, side): the temperature rise there, where it was solved."""
     inside: Array
     """For each dielectric part, the mean field along its diameter, else zero."""
+    capacitances: Array
+    """For each gas void, the pF that it adds when it conducts, where that was asked for."""
     nodes: int
 
 
+def _added_capacitance(solution: Solution, index: int, body: int) -> float:
+    from solvers import electrostatic, threads
+
+    touched = solution.state.discharged([index]).attached().parts[index].electrodes
+    with threads.single_thread():
+        return (
+            1e9
+            * VACUUM_PERMITTIVITY
+            * electrostatic.shorted_capacitance(solution.field, body, min(touched, default=None))
+        )
+
+
 @lru_cache(maxsize=4096)
-def _read(state: State, physics: Physics, detail: Resolution) -> FieldReading:
+def _read(state: State, physics: Physics, detail: Resolution, charges: bool) -> FieldReading:
     solution = solve(state, physics, detail)
     field, count = solution.field, len(state.parts)
-    tips, rises, inside = np.zeros((count, 2)), np.zeros((count, 2)), np.zeros(count)
+    (tips, rises), (inside, capacitances) = np.zeros((2, count, 2)), np.zeros((2, count))
     for index, body, shape in solution.shapes():
         if not state.parts[index].conducting:
             inside[index] = field.mean_field(shape)
+            if charges and state.parts[index].void:
+                capacitances[index] = _added_capacitance(solution, index, body)
             continue
         for side in (INNER, OUTER):
             tips[index, side] = field.tip_field(body, shape, side)
             if physics.resistivities:
                 rises[index, side] = solution.rise[field.mesh.nearest_node(shape.tip(side))]
-    return FieldReading(tips, rises, inside, field.mesh.points.shape[1])
+    return FieldReading(tips, rises, inside, capacitances, field.mesh.points.shape[1])
 
 
 class Samples(NamedTuple):
@@ -206,8 +222,14 @@ class FieldReader:
     A reading depends on its arguments alone, so that a result never depends on what ran before it.
     """
 
-    def __init__(self, case: Case, level: int = 0, progress: Progress = quiet, first_degree: int = 0) -> None:
-        """A path is first solved at `first_degree` + 1 points, unless that is left to the symmetry."""
+    def __init__(
+        self, case: Case, level: int = 0, progress: Progress = quiet, first_degree: int = 0, *, charges: bool = False
+    ) -> None:
+        """A path is first solved at `first_degree` + 1 points, unless that is left to the symmetry.
+
+        With `charges`, the start's voids are also solved as conductors, if they are solids under AC.
+        """
+        self.charges = charges and not (case.start.symmetry.endless or case.duty.is_dc)
         self.case, self.level, self.progress = case, level, progress
         self.first_degree = first_degree or (8 if case.start.symmetry.axial else 6)
         self._physics = Physics.of(case)
@@ -226,6 +248,10 @@ class FieldReader:
     def least_error(self) -> float:
         return self.case.start.symmetry.scatter / math.pow(REFINEMENT, 4 * self.level)
 
+    def adopt(self, other: "FieldReader") -> None:
+        """Count another's solves as our own."""
+        self._asked |= other._asked
+
     def error(self, state: State, figure: Callable[[FieldReading], Array]) -> Array:
         """The relative error of figures of a state, from the symmetry's checks."""
         own = figure(self.read(state))
@@ -238,5 +264,6 @@ class FieldReader:
     def read(self, state: State, detail: Resolution | None = None) -> FieldReading:
         detail = detail or self.resolution
         self._asked.add(hash((state, detail)))
-        tips, rises, inside, nodes = _read(state, self._physics, detail)
-        return FieldReading(tips * self._scale, rises, inside * self._scale, nodes)
+        charges = self.charges and state == self.case.start and detail in self.case.start.symmetry.checks(self.level)[0]
+        found = _read(state, self._physics, detail, charges)
+        return found._replace(tips=found.tips * self._scale, inside=found.inside * self._scale)

@@ -105,7 +105,7 @@ class Cycle(NamedTuple):
     def duty(self, steady: Duty, *, lag: bool = True) -> Duty:
         """The cycle as a duty; its other members come from `steady`."""
         weights, states = self._samples(lag=lag and len(self.durations) > 1)
-        peak, rise = float(self.voltage.max()), self.path.insulation
+        peak, rise, steady = float(self.voltage.max()), self.path.insulation, replace(steady, order=None)
         if len(weights) == 1:
             return replace(steady, voltage=states[0], temperature=states[1], heat=states[2], peak_voltage=peak)
         places = np.array([np.log(np.maximum(states[0] / peak, 1e-2)), states[1], states[2] * rise])
@@ -126,7 +126,15 @@ class Cycle(NamedTuple):
                 peak_voltage=peak,
             )
 
-        return replace(condensed(bins), coarser=condensed(_bins(places * scale / 2)))
+        order = None
+        if np.ptp(self.voltage) > 0:
+            loss, spans = self.loss, self.durations / self.lags if lag and self.time_constant else None
+            mean = loss if spans is None else loss - (self.lagged_loss() - loss) * np.expm1(-spans) / spans
+            voltage, temperature, heat = self._states(slice(None), mean)
+            order = replace(
+                steady, weight=self.durations, voltage=voltage, temperature=temperature, heat=heat, peak_voltage=peak
+            )
+        return replace(condensed(bins), coarser=condensed(_bins(places * scale / 2)), order=order)
 
 
 def _bins(places: Array) -> np.typing.NDArray[np.intp]:

@@ -5,13 +5,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from fem_ageing.discharge.inception import discharge_margins
+from fem_ageing.discharge.void_grid import LARGEST_VOID, SMALLEST_VOID, with_void
 from fem_ageing.fields.solving import FieldReader
 from fem_ageing.foundation.progress import Progress, quiet
-from fem_ageing.life.void_map import with_void
 from fem_ageing.model.case import Case
 
 _DEPTHS = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0)
-_SMALLEST, _LARGEST = 5e-4, 0.45
 PRECISION = 1e-4
 """Relative, of each root."""
 
@@ -51,7 +50,7 @@ def largest_quiet_voids(case: Case, progress: Progress = quiet) -> list[VoidLimi
 
         # The field in a very large void falls again, so the first discharging size is bracketed from below.
         low, limit = 0.0, math.inf
-        for high in (_SMALLEST, *(_LARGEST * (outer - inner) / 3**k for k in (3, 2, 1, 0))):
+        for high in (SMALLEST_VOID, *(LARGEST_VOID * (outer - inner) / 3**k for k in (3, 2, 1, 0))):
             if high > low and margin(high) >= 0:
                 limit = _root(margin, low, high) if low else 0.0
                 break

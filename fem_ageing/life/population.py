@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fem_ageing.discharge.charge import RoutineTest
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.life.sizes import Sizes
@@ -139,20 +140,30 @@ class VoidPopulation:
         samples: int = 200_000,
         seed: int = 0,
         position: float | None = None,
+        test: RoutineTest | None = None,
         progress: Progress = quiet,
     ) -> None:
         """`density` is in voids per metre, and `longest` the greatest length that will be asked about."""
         rarest = min(1e-5, 1e-4 / (density * longest))
         self.positions, self.radii, self.weights = _sample(case, sizes, samples, seed, rarest, position)
         self._modelled = 1 - sizes.harmless
-        self.density, self.map = density * self._modelled, VoidMap(case, self.positions, self.radii, position, progress)
+        self.density, self.map = (
+            density * self._modelled,
+            VoidMap(case, self.positions, self.radii, position, progress, test),
+        )
         self.estimate = self.under(None)
 
     @property
     def discharging_fraction(self) -> float:
         return self._modelled * float(self.weights[self.map.discharging()].sum() / self.weights.sum())
 
-    def under(self, case: Case | None) -> RiskEstimate:
-        """Under another AC duty, or for None under its own."""
-        lives, rough = self.map.lives(case)
+    @property
+    def found_per_metre(self) -> float:
+        """By the routine test."""
+        return self.density * float(self.weights[self.map.found[0]].sum() / self.weights.sum())
+
+    def under(self, case: Case | None, *, screened: bool = True) -> RiskEstimate:
+        """Under another AC duty, or for None under its own. A length in which the routine test finds a void is
+        scrapped."""
+        lives, rough = self.map.lives(case, screened=screened)
         return RiskEstimate(lives, rough, self.weights, self.density, self.map.solver_error)

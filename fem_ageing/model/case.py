@@ -10,6 +10,7 @@ from fem_ageing.foundation.arrays import Array, log_sum
 from fem_ageing.laws.law import Stress
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.model.defects import State
+from fem_ageing.model.history import Span, Surge, spans
 from fem_ageing.model.specimen import Specimen
 from solvers.ohm import Conductivity
 
@@ -48,6 +49,9 @@ class Duty:
     coarser: "Duty | None" = None
     """The same load in fewer states, which shows the error of condensing it."""
 
+    order: "Duty | None" = None
+    """Where the voltage varies, a load table's rows in turn: each weight is a duration."""
+
     @classmethod
     def steady(cls, voltage: float, temperature: float, frequency: float, heat: float = 0.0) -> "Duty":
         return cls(np.ones(1), np.array([voltage]), np.array([temperature]), np.array([heat]), voltage, frequency)
@@ -57,7 +61,8 @@ class Duty:
         return self.frequency == 0
 
     def at_voltage(self, peak: float) -> "Duty":
-        return replace(self, voltage=self.voltage * (peak / self.peak_voltage), peak_voltage=peak, coarser=None)
+        voltage, order = self.voltage * (peak / self.peak_voltage), self.order and self.order.at_voltage(peak)
+        return replace(self, voltage=voltage, peak_voltage=peak, coarser=None, order=order)
 
     def temperatures(self, rise: Array) -> Array:
         """(point, state), given each point's temperature rise in K for each W/m."""
@@ -77,6 +82,9 @@ class Duty:
 class DischargeCriterion(Protocol):
     def field(self, diameter: Any) -> Any:
         """The peak field in kV/mm at which a void of that diameter in mm starts to discharge."""
+
+    def residual(self, diameter: Any) -> Any:
+        """The field that a discharge leaves in it."""
 
 
 class Frame(NamedTuple):
@@ -103,6 +111,18 @@ class Case:
     inception: DischargeCriterion
     tolerance: float
     dc_field: Literal["exact", "cooper"]
+    surges: tuple[Surge, ...] = ()
+
+    @property
+    def history(self) -> list[Span] | None:
+        """The voltages in order; None where they never change."""
+        if self.surges:
+            return spans(self.surges, self.duty.peak_voltage)
+        return [Span(0.0, math.inf, order.weight, order.voltage)] if (order := self.duty.order) else None
+
+    @property
+    def highest_voltage(self) -> float:
+        return max([self.duty.peak_voltage, *(each.voltage for each in self.surges)])
 
     @property
     def specimen(self) -> Specimen:

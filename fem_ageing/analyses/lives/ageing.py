@@ -1,6 +1,7 @@
 """The results of ageing without growth: by shells, and by the weakest link over a mesh."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
@@ -11,6 +12,7 @@ from fem_ageing.fields.undisturbed import capacitive_profile, temperature_rise
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.life.shells import ShellModel, hazard, percentile
+from fem_ageing.life.surges import life_with_surges
 from fem_ageing.life.weakest_link import weakest_link
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
@@ -30,6 +32,7 @@ class Cause(StrEnum):
     WEAKEST_LINK = "weakest_link"
     POPULATION = "population"
     WATER_TREE = "water_tree"
+    ESCAPED_VOID = "escaped_void"
 
     @property
     def is_ageing(self) -> bool:
@@ -126,6 +129,11 @@ def _weibull_life(
     )
 
 
+def _surged(case: Case, life: float, error: float, life_under: Callable[[Case], float]) -> tuple[float, float]:
+    shorter = life_with_surges(case, life, life_under)
+    return shorter, error if shorter == life else shorter * (error / life if 0 < life < math.inf else case.tolerance)
+
+
 def shell_result(study: Study, case: Case) -> ShellResult:
     (keys, shape), length, duty = _keys(study), study.length, case.duty
     shells, radii = ShellModel(case), case.specimen.faces
@@ -136,6 +144,7 @@ def shell_result(study: Study, case: Case) -> ShellResult:
         error += abs(life - found.life) if math.isfinite(life) else math.inf
     if duty.coarser and math.isfinite(life):
         error += abs(ShellModel(case, duty.coarser).converged(shape, length).life - found.life)
+    life, error = _surged(case, life, error, lambda own: ShellModel(own).converged(shape, length).life)
     columns, spans, reversals = [], [], []
     for layer in range(len(case.layers)):
         radius = np.linspace(radii[layer], radii[layer + 1], _PROFILE_POINTS)
@@ -176,6 +185,7 @@ def link_result(study: Study, case: Case, state: State, progress: Progress) -> L
     life, error, defect_length, fields, solves = average(case)
     if case.duty.coarser and math.isfinite(life):
         error += abs(average(replace(case, duty=case.duty.coarser))[0] - life)
+    life, error = _surged(case, life, error, lambda own: average(own)[0])
     temperatures = case.duty.temperatures(temperature_rise(case.specimen, case.layers, case.specimen.faces))
     ranges = np.sort(extreme_fields(case)).tolist() if study.spec.drawing else [fields] * len(case.layers)
     spans = [(low, high, temperatures.min(), temperatures.max()) for low, high in ranges]

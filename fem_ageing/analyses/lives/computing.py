@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from fem_ageing.analyses.lives.ageing import Cause, LinkResult, ShellResult, link_result, shell_result
+from fem_ageing.analyses.lives.escapes import Escapes, find_escapes
 from fem_ageing.analyses.lives.growth import GrowthResult, growth_result
 from fem_ageing.analyses.lives.population import PopulationResult, population_result
 from fem_ageing.fields.solving import FieldReader
@@ -21,6 +22,7 @@ class ComputedLives:
     shells: ShellResult | None
     link: LinkResult | None
     population: PopulationResult | None
+    escapes: Escapes | None
 
     @property
     def first(self) -> tuple[float, float, Cause | None]:
@@ -62,12 +64,13 @@ class ComputedLives:
     @property
     def solves(self) -> int:
         mapped = self.population.model.map.solves if self.population else 0
+        mapped += self.escapes.solves if self.escapes else 0
         return self.reader.solves + (self.link.solves if self.link else 0) + mapped
 
 
 def compute_lives(study: Study, case: Case, progress: Progress, *, with_population: bool = True) -> ComputedLives:
     """`case` is the study's own, or that case under another duty."""
-    reader, start = FieldReader(case, case.level, progress), case.start
+    reader, start = FieldReader(case, case.level, progress, charges=True), case.start
     growth = shells = link = population = None
     if any(part.grows for part in start.parts):
         growth = growth_result(reader, study.spec.growth.step)
@@ -79,4 +82,5 @@ def compute_lives(study: Study, case: Case, progress: Progress, *, with_populati
             link = link_result(study, case, start, progress)
     if study.sizes and with_population:
         population = population_result(study, case, shells, progress)
-    return ComputedLives(reader, growth, shells, link, population)
+    test = study.routine_test
+    return ComputedLives(reader, growth, shells, link, population, test and find_escapes(case, test, progress))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fem_ageing.discharge.charge import Signature, signature_of
 from fem_ageing.fields.solving import FieldReader, Physics, solve
 from fem_ageing.fields.undisturbed import undisturbed_field
 from fem_ageing.laws.closed_forms import capacitor_void_field
@@ -38,6 +39,19 @@ class DefectResult:
     """Whether the void discharges at the service voltage, before any neighbour grows."""
     peak_field_kV_per_mm: float | None = None
     peak_field_error_kV_per_mm: float | None = None
+    extinction_voltage_kV: float | None = None
+    extinction_voltage_error_kV: float | None = None
+    charge_least_pC: float | None = None
+    """The apparent charge of a pulse that leaves the residual field behind. A 2D void has none."""
+    charge_least_error_pC: float | None = None
+    charge_full_pC: float | None = None
+    charge_full_error_pC: float | None = None
+
+    @property
+    def signature(self) -> Signature:
+        return Signature(
+            self.inception_voltage_kV, self.extinction_voltage_kV, self.charge_least_pC, self.charge_full_pC
+        )
 
 
 def undisturbed_at(case: Case, shape: Shape) -> float:
@@ -79,6 +93,32 @@ def _inception_voltage(reader: FieldReader, index: int, field: float, needed: fl
     return float(voltage)
 
 
+def _with_charges(reader: FieldReader, index: int, base: DefectResult, doubt: float) -> DefectResult:
+    """`doubt` is the relative error of the void's field, which counts twice in its capacitance too."""
+    case, (own, other, weight) = reader.case, reader.case.start.symmetry.checks(reader.level)[0]
+    if case.duty.is_dc:
+        return base
+    reading = reader.read(case.start, own)
+    found = signature_of(
+        case, case.start.parts[index].shape.length, float(reading.inside[index]), float(reading.capacitances[index])
+    )
+    base = replace(
+        base, extinction_voltage_kV=float(found.extinction), extinction_voltage_error_kV=float(found.extinction * doubt)
+    )
+    if not reader.charges:
+        return base
+    doubt = 3 * doubt + 2 * weight * abs(
+        reader.read(case.start, other).capacitances[index] / reading.capacitances[index] - 1
+    )
+    return replace(
+        base,
+        charge_least_pC=float(found.least),
+        charge_least_error_pC=float(found.least * doubt),
+        charge_full_pC=float(found.full),
+        charge_full_error_pC=float(found.full * doubt),
+    )
+
+
 def _void(reader: FieldReader, index: int, base: DefectResult) -> DefectResult:
     case = reader.case
     state, shape = case.start, case.start.parts[index].shape
@@ -94,7 +134,7 @@ def _void(reader: FieldReader, index: int, base: DefectResult) -> DefectResult:
         thickness = float(np.ptp(case.specimen.electrodes(shape.angle)))
         flat = capacitor_void_field(case.duty.peak_voltage, thickness, shape.length, case.layers[0].permittivity)
     return replace(
-        base,
+        _with_charges(reader, index, base, error / field),
         enhancement=field / base.undisturbed_field_kV_per_mm,
         void_field_kV_per_mm=field,
         void_field_error_kV_per_mm=error,

@@ -9,8 +9,10 @@ import numpy as np
 
 from fem_ageing.fields.solving import FieldReader
 from fem_ageing.foundation.results import INTERNAL
+from fem_ageing.growth.in_order import Grower, grow_in_order
 from fem_ageing.growth.kinetics import STALLED, law_speeds
 from fem_ageing.growth.loop import EventKind, Outcome, Trajectory, grow, trace
+from fem_ageing.life.shells import hazard
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,18 @@ class GrowthResult:
     """Among the defects that bridge the insulation, the first to grow; of several, the one that grew most."""
     trajectory: Trajectory = field(repr=False, metadata=INTERNAL)
     cautions: tuple[str, ...] = field(repr=False, metadata=INTERNAL)
+
+    @property
+    def _wait(self) -> float:
+        """For the voltage that starts the first void. No scatter of the growth shortens it."""
+        grows_anyway = any(part.conducting and part.grows for part in self.trajectory.case.start.parts)
+        return self.events[0].time_s if self.events and not grows_anyway else 0.0
+
+    def scaled_life(self, factor: float) -> float:
+        return self._wait + (self.life_s - self._wait) * factor
+
+    def hazard(self, period: float, shape: float, factor: float = 1.0) -> float:
+        return hazard(period - self._wait, (self.life_s - self._wait) * factor, shape) if period > self._wait else 0.0
 
 
 def _ageing_steps(path: Trajectory) -> Iterator[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
@@ -90,9 +104,13 @@ def _culprit(path: Trajectory) -> int:
 
 def growth_result(reader: FieldReader, step: float | None) -> GrowthResult:
     case = reader.case
-    path = converged = grow(case, reader=reader)
+
+    def grown(grower: Grower) -> Trajectory:
+        return grow_in_order(reader, grower) if case.surges or case.duty.order else grower(reader)
+
+    path = converged = grown(lambda own: grow(own.case, reader=own))
     if step:
-        path = trace(reader, case.tolerance, step)
+        path = grown(lambda own: trace(own, case.tolerance, step))
     errors = [math.inf] * 4
     if math.isfinite(path.life):
         load = abs(path.retimed(case, coarser=True) - path.life) if case.duty.coarser else 0.0

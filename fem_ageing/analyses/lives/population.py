@@ -87,6 +87,7 @@ def population_result(study: Study, case: Case, ageing: WeibullLife | None, prog
         samples=keys.samples,
         seed=keys.seed,
         position=keys.position,
+        test=study.routine_test,
         progress=progress,
     )
     estimate, risk = model.estimate, model.estimate.risk

@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 
 from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.life.passed_test import least_exponent
+from fem_ageing.life.surges import life_with_surges
 from fem_ageing.life.weakest_link import sound_life, weakest_link
+from fem_ageing.model.case import Case
 from fem_ageing.reading.study.loading import SoundLaw, Study
 
 _SEARCH_TOLERANCE = 0.01
@@ -30,11 +32,14 @@ def qualification_result(study: Study, lives: ComputedLives) -> QualificationRes
     length, shape = study.length or test.length, test.weibull_shape
     width = lives.link.defect_length_mm if lives.link else None
 
-    def life(exponent: float, tolerance: float = _SEARCH_TOLERANCE) -> float:
-        case = replace(test, exponent=exponent).anchored(replace(study.case, tolerance=tolerance))
+    def steady(case: Case) -> float:
         if lives.start.parts:
             return weakest_link(case, lives.start, shape, length, scaled=True, defect_length=width).life
         return sound_life(case, shape, length)
+
+    def life(exponent: float, tolerance: float = _SEARCH_TOLERANCE) -> float:
+        case = replace(test, exponent=exponent).anchored(replace(study.case, tolerance=tolerance))
+        return life_with_surges(case, steady(case), steady)
 
     own = (lives.link or lives.shells) if study.sound_law == SoundLaw.TEST else None
     return QualificationResult(

@@ -77,7 +77,7 @@ def life_per_length(study: Study, lives: ComputedLives) -> tuple[LengthLife, ...
     own = [length] if (length := study.spec.cable.length) else []
     factors = {each: life_of_length(study, each) for each in (*study.spec.length.cable, *own)}
     return tuple(
-        LengthLife(each, growth.life_s * factor, growth.life_error_s * factor) for each, factor in factors.items()
+        LengthLife(each, growth.scaled_life(factor), growth.life_error_s * factor) for each, factor in factors.items()
     )
 
 

@@ -43,7 +43,7 @@ def _hazard_without_population(study: Study, voltage: float, target: float) -> f
     found, total = compute_lives(study, study.case, quiet, with_population=False), 0.0
     if found.growth:
         share = life_of_length(study, study.spec.cable.length) if study.spec.cable.length else 1.0
-        total += hazard(target, found.growth.life_s * min(share, 1.0), study.spec.length.weibull_shape)
+        total += found.growth.hazard(target, study.spec.length.weibull_shape, min(share, 1.0))
     if ageing := found.link or found.shells:
         total += hazard(target, ageing.life_s, ageing.weibull_shape)
     return max(total, sum(each.hazard for each in find(study, found, target).mechanisms))

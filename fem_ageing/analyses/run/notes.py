@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterator
 
+from fem_ageing.analyses.lives.ageing import Cause
 from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.defects import DefectResult
 from fem_ageing.discharge.inception import ConstantField
@@ -13,7 +14,7 @@ from fem_ageing.reading.study.loading import SoundLaw, Study
 
 CYLINDER = (
     "In 2D each defect is an endless cylinder. A sphere of the same size concentrates the field more and fails "
-    "several times sooner; set numerics.dimension = 3 for that answer, at little more cost."
+    "several times sooner; set numerics.dimension = 3 for that answer, and for a void's apparent charge."
 )
 
 
@@ -50,6 +51,10 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
     yield from heat_warnings(study)
     for part in (growth, lives.shells, lives.link, lives.population):
         yield from part.cautions if part else ()
+    if study.spec.routine_test and not lives.escapes:
+        yield "The voids that escape the routine test are mapped in one concentric dielectric only, and so not here."
+    if lives.escapes and lives.escapes.worst:
+        yield from lives.escapes.worst[3].cautions
     for index, defect in enumerate(defects):
         onset, error = defect.inception_voltage_kV, defect.inception_voltage_error_kV
         if onset and error and abs(onset - case.duty.peak_voltage) < error:
@@ -71,7 +76,8 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
     for error, life in errors:
         if 0 < life < math.inf and error > case.tolerance * life:
             yield f"A numerical error of {error / life:.2%} remains, above the tolerance of {case.tolerance:.2%}."
-    if study.cycle and lives.first[0] < 10 * study.cycle.period:
+    in_order = case.duty.order and lives.first[2] == Cause.GROWTH
+    if study.cycle and lives.first[0] < 10 * study.cycle.period and not in_order:
         yield (
             "The life is under ten periods of the load table. Miner's rule here takes the mean damage of a whole "
             "period, so that the life may be off by up to one period."
@@ -91,6 +97,12 @@ def _growth_assumptions(study: Study) -> Iterator[str]:
         if case.shape == "channel"
         else "A cavity stays round, or keeps its proportions, with its two tips on one radial line."
     )
+    if case.surges or case.duty.order:
+        yield (
+            "Voltages act in order. A void starts at its inception voltage and grows until the voltage falls below its "
+            "extinction voltage, with no loss of the charge on its walls. An event has the service's frequency "
+            "and temperature."
+        )
     yield "The laws' speeds add. A life law advances a tip by its specimen's thickness in one life."
     yield "Where the field reaches the dielectric strength, a tip advances in no time."
     if growth.step:
@@ -157,8 +169,13 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
         yield (
             f"Voltages are from {words.live} to {words.earth}. Voltages and fields are rms, except the inception field."
         )
-    if lives.growth or lives.population:
+    if lives.growth or lives.population or lives.escapes:
         yield from _growth_assumptions(study)
+    if lives.reader.charges and (spec.routine_test or any(part.void for part in case.start.parts)):
+        yield (
+            "An apparent charge is that of one gas void in air, at the void itself: with no trees, no surface "
+            "discharge and no attenuation along the cable. A routine test is sure to find only the least pulse."
+        )
     if lives.growth and spec.is_cable:
         yield (
             f"Each life per length takes the study's defects once in every {spec.length.unit:g} m, and a "
@@ -201,7 +218,7 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
 
 
 def sources(study: Study, lives: ComputedLives) -> Iterator[str]:
-    if lives.growth or lives.population:
+    if lives.growth or lives.population or lives.escapes:
         yield f"Void growth and life per length: {citations.CAO}, section 6.3"
     if lives.shells or lives.link:
         yield f"Shell model: {citations.COOPER}, chapters 4 and 5"

@@ -15,6 +15,7 @@ from fem_ageing.analyses.lives.population import PopulationResult
 from fem_ageing.analyses.lives.qualification import QualificationResult, qualification_result
 from fem_ageing.analyses.run import notes
 from fem_ageing.analyses.run.design import DesignResult, design_result
+from fem_ageing.analyses.run.discharge import Pattern, RoutineResult, patterns, routine_result
 from fem_ageing.analyses.run.snapshots import Snapshot, snapshots
 from fem_ageing.analyses.verdict.alternatives import alternatives as try_alternatives
 from fem_ageing.analyses.verdict.standing import find
@@ -46,6 +47,8 @@ class RunResult(Result):
     thermal: service.ThermalResult
     qualification: QualificationResult | None
     defects: tuple[DefectResult, ...]
+    pulses: tuple[Pattern, ...]
+    routine_test: RoutineResult | None
     growth: GrowthResult | None
     lengths: tuple[service.LengthLife, ...]
     shells: ShellResult | None
@@ -95,6 +98,7 @@ def run(
         drawing, lives = drawing_result(study), compute_lives(study, study.case, progress)
         defects = describe_defects(study, lives.reader)
         evidence = Evidence(study, lives, find(study, lives), defects, qualification_result(study, lives))
+        pulses, routine = patterns(study, defects), routine_result(study, lives, defects)
         lengths, load = service.life_per_length(study, lives), service.load_result(study, lives, progress)
         design, water_tree = design_result(study, lives, progress), service.water_tree_result(study)
     left = set(unread(study.spec, reads))
@@ -115,6 +119,8 @@ def run(
         thermal=service.thermal_result(study),
         qualification=evidence.qualification,
         defects=defects,
+        pulses=pulses,
+        routine_test=routine,
         growth=lives.growth,
         lengths=lengths,
         shells=lives.shells,

@@ -62,7 +62,7 @@ def check_key(key: str, data: Mapping[str, Any]) -> str:
             break
         if step not in model.model_fields:
             raise InputError(f"{key}: unknown key. {suggest(step, [*model.model_fields, *model.other_keys()])}")
-        if model is StudyFile and step in ("defects", "layers") and rest:
+        if model is StudyFile and step in ("defects", "layers", "events", "probes") and rest:
             count, index = len(data.get(step, ())), rest.pop(0)
             if not index.isdecimal() or int(index) >= count:
                 raise InputError(f"{key}: unknown key; the study has {count} {step}, numbered from 0, as in {step}.0")

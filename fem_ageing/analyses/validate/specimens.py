@@ -1,10 +1,58 @@
-"""Plaques, a needle and a joint."""
+"""Plaques, a needle, a joint, and partial discharge."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from fem_ageing.analyses.field import solve_field
 from fem_ageing.analyses.run.run import run
 from fem_ageing.analyses.validate.check import CLOSED_FORM, REFERENCE, Check, compare
+from fem_ageing.foundation.constants import YEAR
+
+
+def partial_discharge() -> Iterator[Check]:
+    def plaque(thickness: int, permittivity: float, **size: str) -> dict[str, Any]:
+        return {
+            "plaque.thickness": f"{thickness} mm",
+            "material.permittivity": permittivity,
+            "defects": [{"position": f"{thickness / 2} mm", **size}],
+        }
+
+    for name, study, keys, values in (
+        ("a sphere in a cable", "discharging-void", {}, ("0.230400", "13.8143", "12.509", "27.054")),
+        (
+            "a sphere in a plaque",
+            "plaque-void",
+            plaque(2, 4.4, radius="0.7 mm"),
+            ("0.616056", "4.79657", "190.19", "451.86"),
+        ),
+        (
+            "a flat void",
+            "plaque-void",
+            plaque(3, 2.3, height="0.25 mm", half_width="1.5 mm"),
+            ("0.583267", "6.50199", "62.02", "113.02"),
+        ),
+    ):
+        (void,) = solve_field(study, keys | {"service.voltage": "1 kV"}).defects
+        for label, key, unit, tolerance, value in zip(
+            ("Field at 1 kV", "Inception", "Least charge", "Full charge"),
+            ("void_field", "inception_voltage", "charge_least", "charge_full"),
+            ("kV_per_mm", "kV", "pC", "pC"),
+            (2e-3, 2e-3, 1e-2, 1e-2),
+            values,
+            strict=True,
+        ):
+            own, error = getattr(void, f"{key}_{unit}"), getattr(void, f"{key}_error_{unit}")
+            yield compare(
+                f"{label} of {name}", REFERENCE, value, own, tolerance, unit.replace("_per_", "/"), error=error
+            )
+    (void,) = run("epr-void").defects
+    yield compare("Inception of the reference void", REFERENCE, "6.1365", void.inception_voltage_kV, 2e-3, "kV")
+    yield compare("Extinction of the reference void", REFERENCE, "5.543", void.extinction_voltage_kV, 2e-3, "kV")
+    yield compare("Life after one surge", REFERENCE, "1.4378e10", run("surge").life_s, 2e-3, "s")
+    tests = {"service.voltage": "5 kV", "events": [{"duration": "1 year", "voltage": "15 kV", "every": "2 years"}]}
+    yield compare(
+        "Life at 15 kV in every other year", REFERENCE, "18.961", run("surge", tests).life_s / YEAR, 2e-3, "years"
+    )
 
 
 def specimens() -> Iterator[Check]:

@@ -15,6 +15,7 @@ GROUPS: dict[str, Callable[[], Iterator[Check]]] = {
     "Void growth: other voids": growth.other_voids,
     "Void growth: the sphere": growth.sphere,
     "Plaques, a needle and a joint": specimens.specimens,
+    "Partial discharge": specimens.partial_discharge,
     "Small defects in 2D": closed_forms.small_defects_2d,
     "Small defects in 3D": closed_forms.small_defects_3d,
     "Coaxial, layered and eccentric cables": closed_forms.cables,

@@ -41,7 +41,7 @@ class Choice(NamedTuple):
 def _growing(study: Study) -> Iterator[Choice]:
     spec, channel = study.spec, study.spec.growth.shape == "channel"
     open_shape = "shape" not in spec.growth.model_fields_set and not spec.needle
-    grows = spec.population or any(part.grows for part in study.case.start.parts)
+    grows = spec.population or spec.routine_test or any(part.grows for part in study.case.start.parts)
     metal = {
         index: "protrusion" if defect.kind == "protrusion" else "metal particle"
         for index, defect in enumerate(spec.defects)
@@ -63,7 +63,11 @@ def _growing(study: Study) -> Iterator[Choice]:
 def choices(study: Study, findings: Findings) -> Iterator[Choice]:
     spec, scatter = study.spec, "the scatter of lives in a test of several samples"
     yield from _growing(study)
-    if (spec.defects or spec.population) and "dimension" not in spec.numerics.model_fields_set:
+    if (
+        (spec.defects or spec.population)
+        and "dimension" not in spec.numerics.model_fields_set
+        and not spec.routine_test
+    ):
         yield Choice("true 3D defects", {"numerics.dimension": 3}, "the defect's true shape")
     own_shape = spec.shells and spec.shells.weibull_shape
     if spec.qualification and study.sound_law == SoundLaw.TEST:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from fem_ageing.growth.loop import Trajectory
 from fem_ageing.laws.parameter_set import ParameterSet, Span
 from fem_ageing.life.population import SoundLife
 from fem_ageing.life.shells import hazard
+from fem_ageing.life.surges import life_with_surges
 from fem_ageing.life.weakest_link import sound_life
 from fem_ageing.model.case import Case
 from fem_ageing.reading.study.loading import SoundLaw, Study
@@ -136,7 +138,8 @@ def _sound(study: Study, lives: ComputedLives, period: float) -> Findings:
     laws = [layer.shell_law for layer in case.layers if layer.shell_law]
     if not laws:
         return found
-    life = lives.shells.life_s if lives.shells else sound_life(case, shape, study.length)
+    steady = partial(sound_life, shape=shape, length=study.length)
+    life = lives.shells.life_s if lives.shells else life_with_surges(case, steady(case), steady)
     duty = case.duty
     least = float(duty.voltage[duty.voltage > 0].min() / duty.peak_voltage)
 
@@ -146,7 +149,7 @@ def _sound(study: Study, lives: ComputedLives, period: float) -> Findings:
 
     sound = _by_standing(Cause.SHELLS, life, hazard(period, life, shape), uses())
     if study.sound_law != SoundLaw.TEST:
-        served = life if lowered is case else sound_life(lowered, shape, study.length) if known else math.inf
+        served = life if lowered is case and not case.surges else steady(lowered) if known else math.inf
         found = replace(found, against_practice=known and served < SHORTEST_CREDIBLE)
         if (test := study.passed_test) and (chance := test.chance_of_passing(case, shape)) < 1 - test.confidence:
             return replace(found, chance_of_passing=chance)
@@ -170,9 +173,9 @@ def defects_repeat(study: Study) -> bool:
 
 
 def _growing(study: Study, lives: ComputedLives, sound: Findings, period: float) -> Iterator[Mechanism]:
-    if (growth := lives.growth) and math.isfinite(life := growth.life_s):
-        life *= life_of_length(study, study.spec.cable.length or 0.0) if defects_repeat(study) else 1.0
-        exposure = hazard(period, life, study.spec.length.weibull_shape)
+    if (growth := lives.growth) and math.isfinite(growth.life_s):
+        factor = life_of_length(study, study.spec.cable.length or 0.0) if defects_repeat(study) else 1.0
+        life, exposure = growth.scaled_life(factor), growth.hazard(period, study.spec.length.weibull_shape, factor)
         yield _by_standing(Cause.GROWTH, life, exposure, _growth_uses(growth.trajectory) if life else [])
     if (population := lives.population) and len((risk := population.model.estimate.risk).lives):
         own, shortest = population.lengths[0], min(population.model.map.paths.values(), key=lambda path: path.life)
@@ -182,6 +185,10 @@ def _growing(study: Study, lives: ComputedLives, sound: Findings, period: float)
         if sound.first and own.cause != Cause.POPULATION:  # the two risks add, and the larger names the life
             voids = replace(sound.mechanisms[-1], life=voids.life, hazard=exposure)
         yield voids
+    if lives.escapes and lives.escapes.worst and math.isfinite(life := (worst := lives.escapes.worst[3]).life_s):
+        # It is a bound on what may be there. A population says how likely that is.
+        exposure = 0.0 if lives.population else worst.hazard(period, study.spec.length.weibull_shape)
+        yield _by_standing(Cause.ESCAPED_VOID, life, exposure, _growth_uses(worst.trajectory) if life else [])
     if tree := water_tree_result(study):
         yield _by_standing(Cause.WATER_TREE, tree.time_to_cross_s, 1e3 * (tree.time_to_cross_s < period), [])
 

@@ -98,6 +98,12 @@ class Evidence:
         return corners[0].point if corners else None
 
     @property
+    def sustained(self) -> list[float]:
+        """The extinction voltages of the voids that are quiet in service, but would not stop once started."""
+        stops = (each.extinction_voltage_kV for each in self.defects if not each.discharges)
+        return [each for each in stops if each and each <= self.study.case.duty.peak_voltage]
+
+    @property
     def probability(self) -> float:
         return -math.expm1(-sum(each.hazard for each in self.findings.mechanisms))
 
@@ -119,11 +125,22 @@ class Evidence:
             return f"The field exceeds the dielectric strength all the way across, so the {self.noun} fails at once."
         if first.cause == Cause.GROWTH and self.lives.growth:
             defect = self.defects[self.lives.growth.failed_by or 0]
-            what = "A void discharges in service and grows" if defect.kind == "void" else f"The {defect.kind} grows"
+            start = (
+                "discharges in service"
+                if any(each.discharges for each in self.defects)
+                else "is started by an overvoltage"
+            )
+            what = f"A void {start} and grows" if defect.kind == "void" else f"The {defect.kind} grows"
             where = f", with one in every {cable_length(study.spec.length.unit)} of {length}" * defects_repeat(study)
             if first.life >= LONGEST_SHOWN:
                 return f"{what}, but by this law too slowly to limit the life{where}."
             return f"{what} through the insulation in {life}{where}."
+        if first.cause == Cause.ESCAPED_VOID and self.lives.escapes and (worst := self.lives.escapes.worst):
+            return (
+                f"A void of radius {number(1e3 * worst[1], 2)} µm at {number(worst[0], 3)} mm would pass the "
+                "routine test "
+                f"and still discharge in service. If one is there, the life is {life}; nothing says that one is."
+            )
         if first.cause == "water_tree":
             return f"The time for a water tree to cross the insulation is {life}, by the constant that the study gives."
         within = f"the chance of a failure within {period} is {chance(self.probability)}"
@@ -213,6 +230,16 @@ class Evidence:
                 f"No void discharges below {number(min(onsets), 3)} kV, {min(onsets) / voltage:.2f} times the "
                 "service voltage."
             )
+        if stops := self.sustained:
+            yield (
+                "Once a surge has started one, it goes on in service, since it stops only below "
+                f"{number(min(stops), 3)} kV."
+            )
+        if test := self.study.routine_test:
+            if any(each.charge_full_pC and test.finds(each.signature) for each in self.defects):
+                yield f"This {self.noun} would fail its routine test."
+            if self.lives.escapes and not self.lives.escapes.worst:
+                yield "No void that passes the routine test discharges in service."
         if self.lives.population and not self.lives.population.discharging_fraction:
             yield "No void of the population discharges."
         for layer, fields in zip(case.layers, extreme_fields(case), strict=True):
@@ -233,7 +260,10 @@ class Evidence:
             return "Remove shells.law to rest the life on that test, or supply a law fitted to this insulation."
         if first is None or (first.cause.is_ageing and first.standing == Standing.EXTRAPOLATED):
             return _SUPPLY.format(self.noun)
-        if first.cause in (Cause.GROWTH, Cause.POPULATION) and first.standing == Standing.EXTRAPOLATED:
+        if (
+            first.cause in (Cause.GROWTH, Cause.POPULATION, Cause.ESCAPED_VOID)
+            and first.standing == Standing.EXTRAPOLATED
+        ):
             return "Next, supply a growth law fitted to this compound, and a measurement of partial discharge."
         others = "Joints, terminations, water" if self.study.spec.is_cable else "Interfaces, workmanship, water"
         return f"{others} and outside damage are not covered."
@@ -275,6 +305,10 @@ class Evidence:
             answer = f"{'covers' if meets else short} {period}"
         if meets and any(each.discharges for each in self.defects):
             answer += ", but a void discharges in service"
+        elif meets and self.sustained and self.lives.growth and not self.lives.growth.events:
+            answer += ", unless a surge starts a void"
+        elif first and first.cause == Cause.ESCAPED_VOID:
+            answer += ", with the worst void that passes the routine test"
         elif first and self.lives.population and self.probability >= 0.01:
             answer += f", with a chance of failure of {chance(self.probability)}"
         lives = [life for life, _ in others] + ([first.life] if first else [])

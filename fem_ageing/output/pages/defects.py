@@ -25,6 +25,20 @@ def defect_tables(defects: Sequence[DefectResult]) -> list[Block]:
             ],
         ),
         Grid(
+            ("Void", "Extinction (kV)", "Least charge (pC)", "Full charge (pC)"),
+            [
+                (
+                    str(index),
+                    measured(each.extinction_voltage_kV, each.extinction_voltage_error_kV),
+                    measured(each.charge_least_pC, each.charge_least_error_pC),
+                    measured(each.charge_full_pC, each.charge_full_error_pC),
+                )
+                for index, each in voids
+                if each.extinction_voltage_kV
+            ],
+            brief=any(each.charge_full_pC for each in defects),
+        ),
+        Grid(
             ("Defect", "Kind", "Peak field (kV/mm)", "Enhancement"),
             [
                 (

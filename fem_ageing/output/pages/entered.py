@@ -29,7 +29,7 @@ def _tables(result: RunResult, *names: str) -> Iterator[tuple[str, str]]:
             yield name.replace("_", " ").capitalize(), _words(given)
         for index, each in enumerate(given) if isinstance(given, list | tuple) else ():
             kind = each.get("kind", "void" if name == "defects" else "dielectric")
-            yield f"{name.capitalize()[:-1]} {index}", f"{kind}: {_words(each)}"
+            yield f"{name.capitalize()[:-1]} {index}", f"{kind}: " * (name != "events") + _words(each)
 
 
 def cable_and_duty(result: RunResult) -> list[Block]:
@@ -61,7 +61,7 @@ def cable_and_duty(result: RunResult) -> list[Block]:
         )
         facts[1:] = [*[("Field", sound)] * (not result.drawing), ("Temperature", celsius(heat.outside_temperature_K))]
     entered = _tables(result, *result.study.spec.specimens, "material", "layers", "service", "load", "qualification")
-    return [Facts(list(entered), brief=False), Facts(facts)]
+    return [Facts(list(entered), brief=False), Facts([*facts, *_tables(result, "events")])]
 
 
 def defects(result: RunResult) -> list[Block]:

@@ -31,6 +31,7 @@ from fem_ageing.output.folder import csv_bytes
 from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Section, duration, life
 from fem_ageing.output.pages import entered
 from fem_ageing.output.pages.defects import defect_tables
+from fem_ageing.output.pages.discharge import discharge_files, discharge_sections
 from fem_ageing.output.pages.drawing import drawing_sections
 from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.plots import fields, lives
@@ -205,6 +206,7 @@ def _sections(result: RunResult) -> Iterator[Section]:
         yield "Field at the defects", [*defect_tables(result.defects), _cross_section(result), _close_ups(result)]
     elif result.weakest_link:
         yield "Field", [_cross_section(result)]
+    yield from discharge_sections(result)
     if test := result.qualification:
         least = number(test.least_exponent, 3) if math.isfinite(test.least_exponent) else "none"
         facts = [
@@ -272,6 +274,7 @@ def page(result: RunResult) -> Page:
 
 def files(result: RunResult) -> dict[str, bytes]:
     found = {f"field-{index}.vtu": vtu_bytes(moment.nodal) for index, moment in enumerate(result.snapshots)}
+    found |= discharge_files(result)
     if result.growth:
         found["history.csv"] = csv_bytes(history.HEADER, history.rows(result.growth.trajectory))
     if result.shells:

@@ -159,6 +159,24 @@ class Growth(Keys):
     step: Annotated[float, Quantity("mm", 1e-12, 2e3)] | None = None
 
 
+class DischargeKeys(Keys):
+    wait: Annotated[float, Quantity("s", 0, 1e6)] = 0.0
+    cycles: Annotated[StrictInt, Field(ge=1, le=100_000)] = 50
+    seed: Annotated[StrictInt, Field(ge=0)] = 0
+
+
+class RoutineTestKeys(Keys):
+    voltage: Voltage
+    limit: Annotated[float, Quantity("pC", 1e-6, 1e9)]
+
+
+class EventKeys(Keys):
+    at: Annotated[float, Quantity("s", 0, 1e6 * YEAR)] = 0.0
+    duration: Annotated[float, Quantity("s", 1e-6, 1e6 * YEAR)]
+    voltage: Voltage
+    every: Duration | None = None
+
+
 class Numerics(Keys):
     tolerance: Annotated[float, Quantity("", 1e-6, 0.2)] | None = None
     dimension: Annotated[Literal[2, 3], AnyCase] = 2
@@ -231,6 +249,9 @@ class StudyFile(Keys):
     qualification: Qualification | None = None
     defects: Annotated[tuple[Defect, ...], Field(max_length=MOST_DEFECTS)] = ()
     growth: Growth = Field(default_factory=Growth)
+    discharge: DischargeKeys = Field(default_factory=DischargeKeys)
+    routine_test: RoutineTestKeys | None = None
+    events: Annotated[tuple[EventKeys, ...], Field(max_length=100)] = ()
     numerics: Numerics = Field(default_factory=Numerics)
     length: Length = Field(default_factory=Length)
     shells: ShellKeys | None = None

@@ -21,8 +21,17 @@ _NO_GROWTH = (
 _CABLES_ONLY = ("population", "water_tree", "length", "load", "service.current", "service.ambient_temperature")
 _FOREIGN = {
     "plaque": (),
-    "needle": ("defects", "layers", "shells", "qualification", "design"),
-    "drawing": ("defects", "layers", "design", "growth.shape", "growth.laws", "growth.step", "shells.count"),
+    "needle": ("defects", "layers", "shells", "qualification", "design", "routine_test"),
+    "drawing": (
+        "defects",
+        "layers",
+        "design",
+        "routine_test",
+        "growth.shape",
+        "growth.laws",
+        "growth.step",
+        "shells.count",
+    ),
 }
 
 
@@ -115,6 +124,16 @@ def check_combinations(spec: StudyFile) -> None:
         (
             spec.population and dc and spec.design and spec.design.target_life,
             "design.target_life: not supported for a population under DC; sweep service.voltage instead",
+        ),
+        (
+            spec.routine_test and dc,
+            "routine_test: an apparent charge needs AC, and DC pulses are not modelled; remove it",
+        ),
+        (spec.events and dc, "events: are supported under AC only; remove them"),
+        (spec.events and spec.population, "events: not supported with a population; list single voids as [[defects]]"),
+        (
+            spec.routine_test and "dimension" in spec.numerics.model_fields_set and spec.numerics.dimension == 2,
+            "routine_test: an endless cylinder has no apparent charge; set numerics.dimension = 3",
         ),
         (spec.water_tree and dc, "water_tree: Crine's law counts AC cycles, so it does not apply to DC; remove it"),
         (spec.service.reversals and not dc, 'service.reversals: applies to DC only; set frequency = "0 Hz"'),

@@ -123,7 +123,7 @@ def _in_3d(spec: StudyFile, state: State) -> State:
             for part in state.parts
             if part.grows
         ]
-    if spec.population or spec.design:
+    if spec.population or spec.design or spec.routine_test:
         shapes.append(Shape.circle(((low + high) / 2, 0.0), (high - low) / 2))
     symmetry = unrolled(annulus)
     section = symmetry.section(annulus, tuple(Body((shape,), conducting=True) for shape in shapes))
@@ -133,8 +133,9 @@ def _in_3d(spec: StudyFile, state: State) -> State:
 
 
 def read_defects(spec: StudyFile, specimen: Specimen, *, lives: bool) -> tuple[State, Frame]:
-    meshed = spec.defects or spec.population or spec.design or not specimen.uniform or not lives
-    parts, solid = [], bool(meshed) and spec.numerics.dimension == 3
+    sought = bool(spec.population or spec.design or spec.routine_test)
+    meshed = spec.defects or sought or not specimen.uniform or not lives
+    parts, solid = [], bool(meshed) and (spec.numerics.dimension == 3 or bool(spec.routine_test))
     for index, defect in enumerate(spec.defects):
         where = f"defects.{index}"
         allowed = _KEYS[defect.kind] | {"kind", "radius", "height", "half_width", "angle"}
@@ -147,8 +148,7 @@ def read_defects(spec: StudyFile, specimen: Specimen, *, lives: bool) -> tuple[S
         else:
             parts.append(_inclusion(defect, where, specimen, spec.service.frequency == 0))
     if not parts:
-        sought = solid and bool(spec.population or spec.design)  # else there is nothing that is not endless
-        return _in_3d(spec, State(specimen)) if sought else State(specimen), Frame()
+        return _in_3d(spec, State(specimen)) if solid and sought else State(specimen), Frame()
     for (i, first), (j, second) in combinations(enumerate(parts), 2):
         if may_be_within(first.shape, second.shape, 0):
             gap, size = approach(first.shape, second.shape).gap, min(first.shape.smallest, second.shape.smallest)

@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from fem_ageing.discharge.charge import RoutineTest
 from fem_ageing.discharge.inception import ConstantField, Streamer
 from fem_ageing.foundation.errors import InputError, suggest, within
 from fem_ageing.foundation.results import TableReading
@@ -21,6 +22,7 @@ from fem_ageing.life.shells import DEFAULT_SHAPE
 from fem_ageing.life.sizes import Sizes
 from fem_ageing.model.case import Case, Dielectric, DischargeCriterion
 from fem_ageing.model.drawing import Drawing
+from fem_ageing.model.history import Surge, check_surges
 from fem_ageing.reading.bundled import locate
 from fem_ageing.reading.keys.overrides import with_overrides
 from fem_ageing.reading.keys.schema import FORMAT, Growth, Material, Qualification, Service, StudyFile
@@ -91,6 +93,10 @@ class Study:
         return _own_length(self.spec) or (anchor.length if anchor else None)
 
     @property
+    def routine_test(self) -> RoutineTest | None:
+        return RoutineTest(keys.voltage, keys.limit) if (keys := self.spec.routine_test) else None
+
+    @property
     def weibull_shape(self) -> float:
         """Of sound insulation."""
         keys, law = self.spec.shells, self.case.layers[0].shell_law
@@ -112,6 +118,7 @@ class Study:
         """Everything that the result depends on: keys with their defaults, presets, laws, and tables' checksums."""
         inputs = self.spec.model_dump(mode="json", exclude_none=True, exclude={"sweep", "uncertainty"})
         inputs["numerics"]["tolerance"] = self.case.tolerance
+        inputs["numerics"] |= {"dimension": 3} if self.spec.routine_test or self.spec.needle else {}
         for name in () if self.spec.is_cable else ("cable", "length"):
             del inputs[name]
         if isinstance(self.case.specimen, Drawing):
@@ -181,7 +188,9 @@ def _inception(growth: Growth) -> DischargeCriterion:
     if growth.inception.lower() == "streamer":
         return Streamer(growth.pressure, growth.streamer_field, growth.streamer_constant)
     try:
-        return ConstantField(Quantity("kV/mm", 1e-9, 1e9).read(growth.inception))
+        return ConstantField(
+            Quantity("kV/mm", 1e-9, 1e9).read(growth.inception), 1e-6 * growth.streamer_field * growth.pressure
+        )
     except InputError as error:
         raise InputError(f'growth.inception: {error}. It is a field such as "3 kV/mm", or "streamer"') from None
 
@@ -238,7 +247,7 @@ def _resolve(spec: StudyFile, source: tuple[Mapping[str, Any], str, Path], u0: f
     substances = [Substance.of([spec.material, each], where, folder) for where, each in (named or tables).items()]
     substances = substances or [Substance.of([spec.material], "material", folder)]
     may_grow = any(part.grows for part in start.parts)
-    grows = may_grow or spec.population is not None
+    grows = may_grow or bool(spec.population or spec.routine_test)
     ages = bool(spec.shells or spec.qualification or spec.population or not may_grow)
     layers = tuple(each.dielectric(spec, grows=lives and grows, layered=len(substances) > 1) for each in substances)
     drawn, sound_law = start.specimen if isinstance(start.specimen, Drawing) else None, None
@@ -247,9 +256,12 @@ def _resolve(spec: StudyFile, source: tuple[Mapping[str, Any], str, Path], u0: f
         layers, sound_law = _with_shell_laws(spec, substances, layers, needed=needed)
     cycle, notes, load_reading = service.read_service(spec, folder, start.specimen, layers, substances, u0)
     duty = service.duty_of(spec, cycle, layers)
-    has_voids = (
-        drawn or spec.population or any(part.void for part in start.parts) or (spec.design and spec.design.largest_void)
-    )
+    surges = tuple(Surge(each.at, each.duration, each.voltage, each.every) for each in spec.events)
+    if surges and duty.order:
+        raise InputError("events: the load table has voltages of its own; put these into it as rows")
+    check_surges(surges)
+    unseen_voids = drawn or spec.population or spec.routine_test or (spec.design and spec.design.largest_void)
+    has_voids = unseen_voids or any(part.void for part in start.parts)
     case = Case(
         layers=layers,
         duty=duty,
@@ -259,6 +271,7 @@ def _resolve(spec: StudyFile, source: tuple[Mapping[str, Any], str, Path], u0: f
         inception=_inception(spec.growth) if has_voids else Streamer(),
         tolerance=spec.numerics.tolerance or start.symmetry.tolerance,
         dc_field=spec.shells.dc_field if spec.shells and duty.is_dc else "exact",
+        surges=surges,
     )
     with unrecorded():
         _inception(spec.growth)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from fem_ageing.discharge.void_grid import LARGEST_VOID
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import TableReading
 from fem_ageing.life.sizes import Sizes
@@ -11,15 +12,12 @@ from fem_ageing.reading.study.service import table_options
 from fem_ageing.reading.tables.sizes import read_sizes
 from geometry.insulation import Insulation
 
-_LARGEST_VOID = 0.45
-"""The largest radius in a population, over the insulation's thickness."""
-
 
 def read_population(
     keys: PopulationKeys, folder: Path, insulation: Insulation, notes: list[str]
 ) -> tuple[Sizes, TableReading | None]:
     """What is worth a warning is added to `notes`."""
-    room = _LARGEST_VOID * insulation.thickness
+    room = LARGEST_VOID * insulation.thickness
     if keys.position is not None:
         room = min(
             room, round(keys.position - insulation.faces[0], 11), round(insulation.faces[-1] - keys.position, 11)
