@@ -1,10 +1,13 @@
-"""Runs the named benchmarks, or all, and prints their rows as Markdown. Exits with 1 if a goal is missed."""
+"""Runs the named benchmarks, or all, and prints their rows as Markdown.
+
+A row that lies outside its bounds is named on standard error, and the exit status is then 1.
+"""
 
 import importlib
 import os
 import sys
 
-GROUPS = ("growth", "space", "cases", "specimens", "discharge", "fitting", "service", "sweeps")
+GROUPS = ("growth", "space", "specimens", "discharge", "fitting", "service", "sweeps", "cases", "references")
 
 
 def main(names: list[str]) -> int:
@@ -13,15 +16,13 @@ def main(names: list[str]) -> int:
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
     missed = False
     for name in names or GROUPS:
-        print(f"\n{name}\n\n| Figure | Value | Goal | From |\n| --- | --- | --- | --- |")
+        print(f"\n{name}\n\n| Figure | Value | From |\n| --- | --- | --- |")
         for row in importlib.import_module(f"benchmarks.{name}").rows():
-            goal = " and ".join(f"{sign} {end:g}" for sign, end in (("≥", row.low), ("≤", row.high)) if end is not None)
-            verdict = "" if row.met else ", **missed**"
-            print(
-                f"| {row.name} | {row.value:,.{3 if row.value < 1000 else 4}g} | {goal}{verdict} | {row.detail} |",
-                flush=True,
-            )
-            missed |= not row.met
+            print(f"| {row.name} | {row.value:,.{3 if row.value < 1000 else 4}g} | {row.detail} |", flush=True)
+            if not row.met:
+                bounds = (f"{sign} {end:g}" for sign, end in (("≥", row.low), ("≤", row.high)) if end is not None)
+                print(f"{row.name}: should be {' and '.join(bounds)}", file=sys.stderr)
+                missed = True
     return int(missed)
 
 

@@ -29,14 +29,18 @@ SPHERE = Setting(order=4, tip=0.12, grading=0.5)
 """About the fastest of orders 2 to 4, three tip sizes and three gradings that is as accurate as the product."""
 
 
-def pace(field: float) -> float:
-    """Seconds for a millimetre of EPR at 70 °C and 60 Hz, by Crine's law and the electromechanical one."""
-    if field >= STRENGTH:
-        return 0.0
+def film_life(field: float) -> float:
+    """Of 90 µm of EPR at 70 °C and 60 Hz, by Crine's law."""
     kt = 1.380649e-23 * 343.15
     tilt = 8.8541878128 * 2.7 * 1.7567e-24 * field**2 / (2 * kt)
-    film = 6.62607015e-34 / (120 * kt) * math.exp((1.4714e-19 + 343.15 * 5.1965e-22) / kt) / math.sinh(tilt)
-    return 1 / (0.09 / film + 1e-3 * (field / 400) ** 4 * (PERMITTIVITY / 2.3) ** 2 * 100 / 5)
+    return 6.62607015e-34 / (120 * kt) * math.exp((1.4714e-19 + 343.15 * 5.1965e-22) / kt) / math.sinh(tilt)
+
+
+def pace(field: float) -> float:
+    """Seconds for a millimetre, by that law and the electromechanical one."""
+    if field >= STRENGTH:
+        return 0.0
+    return 1 / (0.09 / film_life(field) + 1e-3 * (field / 400) ** 4 * (PERMITTIVITY / 2.3) ** 2 * 100 / 5)
 
 
 def _tip_size(tip: float, setting: Setting) -> float:

@@ -6,6 +6,7 @@ from functools import partial
 import fem_ageing
 from benchmarks import peer
 from benchmarks.measure import Row, command, ratio, seconds
+from fem_ageing.analyses.validate.growth import SPHERE_LIFE
 from fem_ageing.fields.solving import FieldReader
 
 
@@ -19,11 +20,8 @@ def _solve_with(count: int) -> partial[object]:
 
 
 def rows() -> Iterator[Row]:
-    def theirs(setting: peer.Setting = peer.SPHERE) -> float:
-        return peer.gauss_life(partial(peer.sphere_tip_field, setting=setting))
-
-    exact = theirs(peer.Setting(5, 0.1, 0.4))
-    against = f"against {exact:.5g} s, by NGSolve at order 5"
+    theirs, exact = partial(peer.gauss_life, peer.sphere_tip_field), float(SPHERE_LIFE)
+    against = f"against {SPHERE_LIFE} s, whose rounding is 0.009%"
     ours = partial(fem_ageing.run, "sphere")
     yield Row("Our error (%)", 100 * abs(ours().life_s / exact - 1), None, 0.05, against)
     yield Row("NGSolve's error (%)", 100 * abs(theirs() / exact - 1), None, 0.05, "8 solves")

@@ -5,6 +5,7 @@ import importlib.util
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fem_ageing.foundation.display import Shown as _Shown
 from fem_ageing.foundation.errors import ComputationError, InputError
 from fem_ageing.foundation.version import __version__
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from fem_ageing.analyses.run.run import run
     from fem_ageing.analyses.sweep.sweep import sweep
     from fem_ageing.analyses.validate.validate import validate
+    from fem_ageing.foundation.results import Result
     from fem_ageing.laws.closed_forms import capacitor_void_field, crystallinity, remaining_strength
     from fem_ageing.laws.law import LifeLaw, Parameter, Stress
     from fem_ageing.laws.parameter_set import ParameterSet
@@ -36,6 +38,7 @@ __all__ = [
     "LifeLaw",
     "Parameter",
     "ParameterSet",
+    "Result",
     "Stress",
     "TableOptions",
     "__version__",
@@ -67,6 +70,7 @@ _HOMES = {
     "analyses.diagnose": "diagnose",
     "analyses.field": "solve_field",
     "analyses.run.run": "run",
+    "foundation.results": "Result",
     "laws.closed_forms": "capacitor_void_field crystallinity remaining_strength",
     "laws.law": "LifeLaw Parameter Stress",
     "laws.parameter_set": "ParameterSet",
@@ -107,5 +111,6 @@ def _refuse_shadowing(name: str) -> None:
         )
 
 
+_Shown.presenter = "fem_ageing.output.notebook"
 _refuse_shadowing("geometry")
 _refuse_shadowing("solvers")

@@ -162,7 +162,36 @@ def converge(
     levels: int = 4,
     progress: Progress = quiet,
 ) -> ConvergenceResult:
-    """Repeat the growth on `levels` meshes and at fixed `steps`, given as quantities such as "0.1 mm"."""
+    """Repeat a study's growth on finer meshes and at fixed steps.
+
+    Parameters
+    ----------
+    study : str, Path, mapping or Study
+        A study file, a bundled name, a mapping of the file's keys, or what `load_study` gave.
+    overrides : mapping, optional
+        Single keys to set, as for `load_study`.
+    steps : sequence of quantities, optional
+        At least three lengths, such as "0.1 mm". By default 0.2, 0.1, 0.05 and 0.01 mm.
+    levels : int, default 4
+        The number of meshes.
+    progress : callable, optional
+        Called with the task in hand and the fraction of it that is done.
+
+    Returns
+    -------
+    Result
+        `mesh` and `steps` each hold the lives in s, the observed order and the extrapolated life.
+
+    References
+    ----------
+    The fixed-step sum: Cao, dissertation on the ageing of 15 kV EPR cable, Mississippi State University, section 6.3.
+
+    Examples
+    --------
+    >>> found = fa.converge("epr-void", steps=["0.4 mm", "0.2 mm", "0.1 mm"], levels=3)
+    >>> round(found.steps.observed_order)
+    1
+    """
     study = load_study(study, overrides)
     case, symmetry = study.case, study.case.start.symmetry
     if not any(part.grows for part in case.start.parts):

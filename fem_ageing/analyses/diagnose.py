@@ -260,10 +260,10 @@ def _words(study: Study, candidates: list[Candidate], shifts: tuple[Shift, ...])
     ]
     if math.isinf(worst.life_s):
         sentences[0] = f"At the {number(service, 3)} kV of service such a void does not start."
-        if math.isfinite(life := worst.life_once_started_s):
+        if math.isfinite(started := worst.life_once_started_s):
             sentences[0] += (
                 f" But it stops only below {number(worst.extinction_voltage_kV, 3)} kV, so one surge would set it "
-                f"going for good. The life is then {shown_life(life, None)}, as a rough guide."
+                f"going for good. The life is then {shown_life(started, None)}, as a rough guide."
             )
     if first.ill_conditioned:
         start, end = (number(each, 3) for each in first.position_range_mm)
@@ -313,7 +313,39 @@ def diagnose(
     charge: Any,
     progress: Progress = quiet,
 ) -> Diagnosis:
-    """Find the voids that explain a reading of partial discharge, and their remaining lives."""
+    """Find the voids that explain a reading of partial discharge, and their remaining lives.
+
+    Parameters
+    ----------
+    study : str, Path, mapping or Study
+        A study file, a bundled name, a mapping of the file's keys, or what `load_study` gave.
+        It needs AC, and a concentric cable or a plaque of one dielectric. Its own defects are left out.
+    overrides : mapping, optional
+        Single keys to set, as for `load_study`.
+    inception : quantity
+        The rms voltage at which discharges start, such as "13.8 kV" or "1.15 U0".
+    charge : quantity
+        Their apparent charge, such as "12 pC".
+    progress : callable, optional
+        Called with the task in hand and the fraction of it that is done.
+
+    Returns
+    -------
+    Result
+        Each of its `candidates` has `radius_mm`, `position_mm`, their ranges, `life_s` and a `verdict`. Where no void
+        explains the reading there is none, and `nearest` holds the nearest possible reading.
+
+    Notes
+    -----
+    The model is one spherical void of air. Its charge is the capacitance that it adds when it conducts, times the
+    voltage at inception; the manual's page on the method gives the equations.
+
+    Examples
+    --------
+    >>> void = fa.diagnose("discharging-void", inception="13.8 kV", charge="12.5 pC").candidates[0]
+    >>> round(void.radius_mm, 1), round(void.position_mm)
+    (0.5, 12)
+    """
     study, notes = _as_blank(study, overrides)
     with within("`inception=`"):
         multiple = in_u0(str(inception))

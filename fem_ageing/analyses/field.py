@@ -51,6 +51,10 @@ class FieldResult(Result):
     study: Study = field(repr=False, metadata=INTERNAL)
     solution: Solution = field(repr=False, metadata=INTERNAL)
 
+    def arrays(self) -> dict[str, Any]:
+        """The field as NumPy arrays, by name; see `solve_field`."""
+        return self.nodal.arrays()
+
 
 class _Solved(NamedTuple):
     solution: Solution
@@ -110,7 +114,34 @@ def _solved(study: Study, state: State) -> _Solved:
 def solve_field(
     study: StudyLike, overrides: Mapping[str, Any] | None = None, *, discharged: bool = False
 ) -> FieldResult:
-    """Solve a study's field once, with its voids gas-filled or, if `discharged`, conducting."""
+    """Solve a study's field once.
+
+    Parameters
+    ----------
+    study : str, Path, mapping or Study
+        A study file, a bundled name, a mapping of the file's keys, or what `load_study` gave.
+    overrides : mapping, optional
+        Single keys to set, as for `load_study`.
+    discharged : bool, default False
+        Take every void as conducting, not as filled with gas.
+
+    Returns
+    -------
+    Result
+        With `peak_field_kV_per_mm`, the capacitance, `probes` and `defects`. Its `arrays()` gives NumPy arrays:
+        `points_mm` and `field_vector_kV_per_mm` as (node, 3); `potential_kV`, `field_kV_per_mm` and `temperature_K`
+        by node; `triangles`, which cover the plane z = 0; and `cells`, with the `layer` and the `defect` of each.
+
+    Notes
+    -----
+    Finite elements of scikit-fem on a mesh by Gmsh. AC fields and voltages are rms.
+
+    Examples
+    --------
+    >>> arrays = fa.solve_field("epr-void", {"defects": []}).arrays()
+    >>> round(float(arrays["field_kV_per_mm"].max()), 1)
+    3.9
+    """
     study = build_study(*read_source(study), overrides or {}, lives=False)
     spec = study.spec
     if study.cycle:

@@ -1,26 +1,12 @@
 """The commands that take a study."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import fem_ageing
-from fem_ageing.cli.common import (
-    Json,
-    NoReport,
-    Out,
-    Set,
-    assignments,
-    deliver,
-    exit_status,
-    folder_for,
-    overrides,
-    print_json,
-)
-from fem_ageing.foundation.errors import InputError, suggest
+from fem_ageing.cli.common import Json, NoReport, Out, Set, assignments, deliver, exit_status, folder_for, overrides
 from fem_ageing.foundation.units import split_list
-from fem_ageing.reading import bundled
 
 Study = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or a bundled name such as epr-void.")]
 
@@ -150,7 +136,7 @@ def validate(
     no_report: NoReport = False,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the manual's validation page.")] = False,
 ) -> None:
-    """Recompute every published figure and closed form, side by side."""
+    """Compare the product with measurements, papers, closed forms and other solvers."""
     if markdown:
         from fem_ageing.output.pages.validate import to_markdown
 
@@ -160,47 +146,3 @@ def validate(
         result = deliver("validate", lambda progress: fem_ageing.validate(progress=progress), out, as_json, no_report)
     if not result.passed:
         raise typer.Exit(1)
-
-
-def _copy(source: Path, path: Path | None) -> list[Path]:
-    target = path or Path()
-    if target.is_dir() or not target.suffix:
-        target /= source.name
-    copies = {target: source} | {target.parent / each.name: each for each in bundled.companions(source)}
-    for copy, original in list(copies.items()):
-        if copy != target and copy.is_file() and copy.read_bytes() == original.read_bytes():
-            del copies[copy]
-        elif copy.exists() or copy.is_symlink():
-            raise InputError(f"{copy}: exists already, and is not overwritten; give another path")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        for copy, original in copies.items():
-            with copy.open("xb") as stream:
-                stream.write(original.read_bytes())
-    except OSError as error:
-        raise InputError(f"{target}: cannot be written ({error.strerror}); give another path") from None
-    return list(copies)
-
-
-def new(
-    name: Annotated[str | None, typer.Argument(help="A bundled study or table.")] = None,
-    path: Annotated[Path | None, typer.Argument(help="The file or folder to copy it to.")] = None,
-    as_json: Json = False,
-) -> None:
-    """Copy a bundled study or table to edit; without a name, list them."""
-    with exit_status():
-        studies, tables = bundled.bundled(".toml"), bundled.bundled(".csv")
-        if name is None:
-            listed = {
-                kind: {key: bundled.description(each) for key, each in group.items()}
-                for kind, group in (("studies", studies), ("tables", tables))
-            }
-            if as_json:
-                print_json(listed)
-            for kind, group in () if as_json else listed.items():
-                typer.echo("\n".join([f"{kind.capitalize()}:", *(f"  {key:<22}{text}" for key, text in group.items())]))
-        elif source := (studies | tables).get(name):
-            written = [str(each) for each in _copy(source, path)]
-            print_json({"files": written}) if as_json else typer.echo(f"Wrote {', '.join(written)}")
-        else:
-            raise InputError(f"there is no bundled study or table '{name}'. {suggest(name, studies | tables)}")

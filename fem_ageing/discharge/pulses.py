@@ -38,7 +38,8 @@ def pulses(peak: float, left: float, wait: float, cycles: int, seed: int) -> Pul
     The void has just discharged, as on the way down from a higher voltage. Two cycles pass before any counts.
     """
     cycles = max(min(cycles, int(MOST_PULSES / max(2 * count_bounds(peak, left)[1], 1))), 1)
-    random, phase, walls, found = np.random.default_rng(seed), math.pi / 2, left - peak, []
+    walls = -(1 - left) * (max(math.ceil((peak - 1) / (1 - left) - 0.5), 0) + 0.5)  # alike in both half cycles
+    random, phase, found = np.random.default_rng(seed), math.pi / 2, []
     due, end = wait * random.exponential(), math.tau * (cycles + 2)
     while True:
         rising, (start, stop) = (

@@ -55,6 +55,20 @@ class Nodal:
         sound = solve(State(case.specimen), Physics.of(case, with_heat=True), PLANAR.resolution(2))
         return replace(self, backdrop=Nodal.of(case, sound))
 
+    def arrays(self) -> dict[str, Array]:
+        found = {
+            "points_mm": self.points,
+            "potential_kV": self.potential,
+            "field_kV_per_mm": self.strength,
+            "field_vector_kV_per_mm": self.field,
+            "temperature_K": self.temperature,
+            "triangles": self.triangles,
+            "cells": self.cells,
+            "layer": self.layer,
+            "defect": self.defect,
+        }
+        return {name: np.array(each) for name, each in found.items()}
+
     @property
     def strength(self) -> Array:
         return np.asarray(np.linalg.norm(self.field, axis=1))

@@ -9,7 +9,15 @@ from contextlib import contextmanager
 class InputError(ValueError):
     """The input cannot be used. The message names the file, the key or row, and the fix.
 
+    Notes
+    -----
     An argument is written as in a call, between backticks: `shape=` or `method="rank"`.
+
+    Examples
+    --------
+    >>> fa.run("epr-void", {"service.voltage": "15"})
+    Traceback (most recent call last):
+    fem_ageing.foundation.errors.InputError: epr-void: service.voltage: the unit is missing; write for example "15 kV"
     """
 
 
@@ -18,7 +26,16 @@ class FolderError(InputError):
 
 
 class ComputationError(RuntimeError):
-    """The input is valid, but no result could be computed."""
+    """The input is valid, but no result could be computed.
+
+    Examples
+    --------
+    >>> import dataclasses
+    >>> law = fa.parameter_set("cao-epr")
+    >>> dataclasses.replace(law, values=dict.fromkeys(law.values, float("nan"))).life(fa.Stress(75))
+    Traceback (most recent call last):
+    fem_ageing.foundation.errors.ComputationError: the law 'crine' gives no number here; check its parameters
+    """
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fem_ageing.foundation.display import Shown
 from fem_ageing.foundation.version import __version__
 
 FORMAT = 1
@@ -48,9 +49,24 @@ def versions() -> dict[str, str | None]:
     return found
 
 
-class Result:
+class Result(Shown):
+    """What every analysis returns.
+
+    A result is frozen. Its members have the names of its JSON keys, each of which ends in its unit. A notebook shows
+    its verdict, its tables and its warnings.
+
+    Attributes
+    ----------
+    kind : str
+        The command that gives this result.
+
+    Examples
+    --------
+    >>> fa.run("datasheet-132kv")
+    <RunResult: Verdict: at least 60 years (demonstrated); covers 40 years.>
+    """
+
     kind: ClassVar[str]
-    """The command that gives this result."""
 
     def for_report(self) -> "Result":
         """With whatever is computed only for a report."""
@@ -61,6 +77,7 @@ class Result:
         return {"format": FORMAT, "kind": self.kind, **plain(self), "versions": dict(versions())}
 
     def to_json(self) -> str:
+        """`to_dict` as strict JSON."""
         text = io.BytesIO()  # `dumps` would hold every token as an object: gigabytes for the largest sweep
         tokens = json.JSONEncoder(indent=2, allow_nan=False).iterencode(self.to_dict())
         text.writelines(map(str.encode, tokens))

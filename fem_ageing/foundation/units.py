@@ -3,7 +3,7 @@
 import math
 import re
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from fem_ageing.foundation.constants import ELEMENTARY_CHARGE, HOUR, YEAR, ZERO_CELSIUS
 from fem_ageing.foundation.errors import InputError, within
@@ -43,6 +43,7 @@ USUAL = {"temperature": ("K", 200.0, 560.0), "voltage": ("kV", 0.05, 2000.0), "f
 """The unit and the range of practice of each stress."""
 _KIND = {name: kind for kind, names in COMMON.items() for name in names}
 _QUANTITY = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.ASCII | re.DOTALL)
+_Number = TypeVar("_Number")
 _AVOGADRO = 6.02214076e23
 _WORDS = {
     **{word.lower(): word for word in ("ohm", "km", "kV", "kJ", "kPa", "Hz", "eV", "cm", "ft", "kft", "mol", "W")},
@@ -189,8 +190,47 @@ def split_quantity(text: str) -> tuple[float, str]:
     return parse_number(match[1]), match[2].strip()
 
 
+def is_quantity(value: object) -> bool:
+    """Whether it is pint's, from any registry."""
+    return hasattr(type(value), "m_as")
+
+
+def unit_of(quantity: Any) -> str:
+    short = f"{quantity.units:~C}"
+    return {"a": "years", "th": "mil", "mil": "angular_mil"}.get(short, short)
+
+
+def as_text(value: Any) -> Any:
+    """A quantity of pint as a file would write it, and a number of NumPy as Python's. All else stays as it is."""
+    if is_quantity(value):
+        if getattr(value.magnitude, "ndim", 0):
+            return [as_text(each) for each in value]
+        return f"{float(value.magnitude)!r} {unit}" if (unit := unit_of(value)) else float(value.magnitude)
+    return value.item() if getattr(value, "ndim", None) == 0 and hasattr(value, "item") else value
+
+
+def as_texts(values: Any) -> list[str]:
+    """One entry or several. An entry that is a tuple of quantities is joined by commas."""
+    values = as_text(values)
+    entries = values if isinstance(values, list | tuple) else [values]
+    return [
+        ", ".join(map(str, map(as_text, each))) if isinstance(each, list | tuple) else str(as_text(each))
+        for each in entries
+    ]
+
+
+def magnitude(value: _Number, target: str, name: str) -> _Number:
+    """A number or an array that is in the `target` unit already, or else a quantity of pint converted to it."""
+    if not is_quantity(value):
+        return value
+    with within(name):
+        factor, offset = conversion(unit_of(value), target, absolute=target == "K")
+    return cast("_Number", cast("Any", value).magnitude * factor + offset)
+
+
 def parse_quantity(value: object, target: str, *, absolute: bool = False) -> float:
     """A quantity in the `target` unit. An empty target asks for a plain number."""
+    value = as_text(value)
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise InputError(f'expected a quantity such as "1 {target}"' if target else "expected a number")
     if target == "Hz" and str(value).strip().lower() == "dc":

@@ -17,24 +17,53 @@ Span = tuple[float, float]
 
 @dataclass(frozen=True)
 class ParameterSet:
-    """A law with values for its parameters, and the experiment behind them."""
+    """A law with values for its parameters, and the experiment behind them.
+
+    Parameters
+    ----------
+    law : LifeLaw
+        An instance.
+    values : mapping
+        For each parameter, in its own unit.
+    source : str, optional
+        The work that results cite.
+    caution : str, optional
+        A warning that goes with every use.
+    specimen_thickness : float, optional
+        In mm: how far a cavity grows in one life.
+    specimen_volume : float, optional
+        In m³: the volume that a life belongs to.
+    weibull_shape : float, optional
+        Of the tested lives.
+    tested_field : (float, float), optional
+        In kV/mm.
+    tested_temperature : (float, float), optional
+        In K.
+    tested_frequency : float, optional
+        In Hz.
+    stress : {"field", "voltage"}
+        "voltage" where the law was fitted to voltages, which then stand in for the field, in kV.
+    covariance : mapping, optional
+        Of the fitted parameters; of the logarithm, for a logarithmic one.
+
+    Examples
+    --------
+    >>> fa.parameter_set("cooper-xlpe-cable").life(fa.Stress(1, 333)) == float("inf")
+    np.True_
+    """
 
     law: LifeLaw
     values: Mapping[str, float]
     source: str = ""
     caution: str = ""
     specimen_thickness: float | None = None
-    """mm."""
     specimen_volume: float | None = None
-    """m³."""
     weibull_shape: float | None = None
     tested_field: Span | None = None
     tested_temperature: Span | None = None
     tested_frequency: float | None = None
     stress: str = "field"
-    """"voltage" where the law was fitted to voltages, which then stand in for the field, in kV."""
     covariance: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
-    """Of the fitted parameters; of the logarithm, for a logarithmic one."""
 
     def log_life(self, stress: Stress) -> Array:
         result = self.law.evaluate(self.values, stress)

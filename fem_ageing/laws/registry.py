@@ -10,7 +10,30 @@ _LAWS: dict[str, LifeLaw] = {}
 
 
 def register_law(law: _Law) -> _Law:
-    """Make a `LifeLaw` subclass available by its name in fits, shell models and growth. Use as a decorator."""
+    """Make a law available by its name in fits, shell models and growth. Use it as a decorator.
+
+    Parameters
+    ----------
+    law : type
+        A subclass of `LifeLaw`.
+
+    Returns
+    -------
+    type
+        The same class.
+
+    Examples
+    --------
+    >>> @fa.register_law
+    ... class Straight(fa.LifeLaw):
+    ...     name = "straight"
+    ...     parameters = (fa.Parameter("start", linear=True), fa.Parameter("slope", linear=True))
+    ...
+    ...     def log_life(self, p, s):
+    ...         return p["start"] - p["slope"] * s.field
+    >>> fa.fit("cao-epr-films", "straight").law
+    'straight'
+    """
     instance = law()
     for name in (law.name, *law.aliases):
         old = type(_LAWS.get(name, instance))

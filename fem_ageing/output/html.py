@@ -1,60 +1,61 @@
-"""A page as one self-contained HTML file."""
+"""A page as one self-contained HTML file, or as a piece of a notebook."""
 
-import base64
 import datetime
-import io
 import json
 from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fem_ageing.foundation.results import versions
-from fem_ageing.output.page import Notes, Page, Plot
+from fem_ageing.output.page import Facts, Grid, Notes, Page, Plot, Section
 
-_STYLE = {
-    "font.size": 9.5,
-    "axes.grid": True,
-    "grid.color": "#e3e3e3",
-    "axes.axisbelow": True,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "legend.frameon": False,
-    "legend.fontsize": 8.5,
-    "axes.titlesize": 9.5,
-}
-_MOST_ROWS = 500
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
 
 
-def render_plot(plot: Plot) -> bytes:
-    import matplotlib.style
-    from matplotlib.figure import Figure
+def _fill(template: str, page: Page, sections: list[Section], **values: Any) -> str:
+    sections.insert(page.warnings_after, ("Warnings", [Notes(page.warnings)] if page.warnings else []))
+    return _TEMPLATES.get_template(template).render(
+        page=page, sections=sections, kind=lambda block: type(block).__name__, **values
+    )
 
-    with matplotlib.style.context(["default", _STYLE]):
-        figure, picture = Figure(figsize=(8.6, plot.height), layout="compressed"), io.BytesIO()
-        plot.draw(figure)
-        figure.savefig(picture, format="png", dpi=130, metadata={"Software": None})
-    return picture.getvalue()
+
+def render_fragment(page: Page) -> str:
+    """What the terminal shows."""
+    brief: list[Section] = [
+        (heading, [each for each in blocks if each.brief and isinstance(each, Facts | Grid | Notes)])
+        for heading, blocks in page.sections
+    ]
+    return _fill("notebook.html.jinja", page, brief, most_rows=30)
 
 
 def render(page: Page, name: str) -> dict[str, bytes]:
     """The report under `name`, and the pictures that are also wanted as files."""
-    from jinja2 import Environment, StrictUndefined
+    from fem_ageing.output import figures
 
     files: dict[str, bytes] = {}
 
     def embed(plot: Plot) -> str:
-        picture = render_plot(plot)
+        picture = figures.png(figures.draw(plot))
         files.update({plot.file: picture} if plot.file else {})
-        return "data:image/png;base64," + base64.b64encode(picture).decode()
+        return figures.data_url(picture)
 
-    warnings = "Warnings", [Notes(page.warnings)] if page.warnings else []
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    text = environment.from_string(Path(__file__).with_name("report.html.jinja").read_text(encoding="utf-8")).render(
-        page=page,
-        sections=[*page.sections[: page.warnings_after], warnings, *page.sections[page.warnings_after :]],
-        date=datetime.date.today().isoformat(),
-        embed=embed,
-        kind=lambda block: type(block).__name__,
-        most_rows=_MOST_ROWS,
-        inputs=json.dumps(page.inputs, indent=2, ensure_ascii=False),
-        versions=", ".join(f"{package} {version}" for package, version in versions().items() if version),
-    )
+    with figures.noting_glyphs() as undrawn:
+        text = _fill(
+            "report.html.jinja",
+            page,
+            list(page.sections),
+            date=datetime.date.today().isoformat(),
+            embed=embed,
+            most_rows=500,
+            glyph_note=lambda: figures.GLYPH_NOTE * bool(undrawn),
+            inputs=json.dumps(page.inputs, indent=2, ensure_ascii=False),
+            versions=", ".join(f"{package} {version}" for package, version in versions().items() if version),
+        )
     return {name: text.encode(errors="replace"), **files}

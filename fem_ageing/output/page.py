@@ -1,7 +1,7 @@
 """A result laid out once, for both the terminal and the HTML report."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -43,6 +43,8 @@ class Plot:
     brief = False
 
 
+Rows = tuple[Sequence[str], Iterable[Sequence[Any]]]
+"""A header, and rows of plain values."""
 Block = Facts | Grid | Notes | Plot
 Section = tuple[str, Sequence[Block]]
 

@@ -3,15 +3,18 @@
 import importlib
 import io
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from fem_ageing.foundation.results import Result
-from fem_ageing.output.folder import write_files
-from fem_ageing.output.page import Page
+from fem_ageing.output.folder import csv_bytes, write_files
+from fem_ageing.output.page import Page, Rows
 
 
 def _layout(result: Result) -> Any:
-    """The module that lays a kind of result out. It has `page`, and `files` if there is more than the JSON."""
+    """The module that lays a kind of result out. It has `page`.
+
+    It may have `tables` that are saved as CSV, `frames` that are not, and other `files`.
+    """
     folder = "fits." if hasattr(result, "reading") else ""
     return importlib.import_module(f"fem_ageing.output.pages.{folder}{result.kind.replace('-', '_')}")
 
@@ -26,8 +29,29 @@ def page_of(result: Result) -> Page:
     return page
 
 
+def tables_of(result: Result, kind: Literal["tables", "frames"] = "tables") -> dict[str, Rows]:
+    layout = _layout(result)
+    return getattr(layout, kind)(result) if hasattr(layout, kind) else {}
+
+
 def summary(result: Result) -> str:
-    """The text that the command prints for a result."""
+    """Give the text that the command prints for a result.
+
+    Parameters
+    ----------
+    result : Result
+        Of any analysis.
+
+    Returns
+    -------
+    str
+        Lines of up to 110 characters.
+
+    Examples
+    --------
+    >>> fa.summary(fa.run("datasheet-132kv")).splitlines()[1]
+    'Verdict: at least 60 years (demonstrated); covers 40 years.'
+    """
     from rich.console import Console
 
     from fem_ageing.output.terminal import show
@@ -38,9 +62,30 @@ def summary(result: Result) -> str:
 
 
 def save(result: Result, folder: str | Path, *, report: bool = True) -> list[Path]:
-    """Write a result's JSON, its data files and, with `report`, its HTML report. Returns their paths."""
+    """Write a result's JSON, its data files and its report: all of them or none.
+
+    Parameters
+    ----------
+    result : Result
+        Of any analysis.
+    folder : str or Path
+        It is made if need be. A file that fem-ageing did not write is never replaced.
+    report : bool, default True
+        Whether to write the HTML report and its pictures.
+
+    Returns
+    -------
+    list of Path
+        The files.
+
+    Examples
+    --------
+    >>> [path.name for path in fa.save(fa.run("cooper-xlpe"), "results", report=False)]
+    ['shells.csv', 'result.json']
+    """
     layout, (json_name, report_name) = _layout(result), file_names(result.kind)
     files: dict[str, bytes] = layout.files(result) if hasattr(layout, "files") else {}
+    files |= {f"{name}.csv": csv_bytes(*table) for name, table in tables_of(result).items()}
     if report:
         from fem_ageing.output.html import render
 

@@ -28,6 +28,11 @@ def locate(name_or_path: str | Path, suffix: str) -> Path:
     raise InputError(f"{name_or_path}: there is no such file, and no bundled one. {suggest(path.stem, known)}")
 
 
+def beside(folder: Path, name: str) -> Path:
+    """A file that a study names. A bundled study that is given a user's file finds it in the current folder."""
+    return Path(name) if folder == FOLDER and not (folder / name).is_file() else folder / name
+
+
 def description(path: Path) -> str:
     """A study's title, or a table's first line."""
     text = path.read_text(encoding="utf-8")

@@ -154,7 +154,23 @@ def named_set(name: str) -> ParameterSet:
 
 
 def parameter_set(name_or_path: str | Path) -> ParameterSet:
-    """A paper's parameter set by its name, or a parameter file."""
+    """Get a law with its values.
+
+    Parameters
+    ----------
+    name_or_path : str or Path
+        The name of a paper's set, or a parameter file that `fit` wrote.
+
+    Returns
+    -------
+    ParameterSet
+        Its `source` cites the work.
+
+    Examples
+    --------
+    >>> fa.parameter_set("cao-epr").tested_field
+    (70.0, 80.0)
+    """
     if isinstance(name_or_path, Path) or name_or_path.endswith(".toml"):
         return read_parameter_file(Path(name_or_path))
     return named_set(name_or_path)

@@ -84,7 +84,24 @@ def check_format(data: Mapping[str, Any], newest: int, path: Path | str) -> None
 
 
 def load_result(path: str | Path) -> dict[str, Any]:
-    """A stored result, in the form that this release's `to_dict` gives."""
+    """Read a stored result.
+
+    Parameters
+    ----------
+    path : str or Path
+        A JSON file that this or an earlier release wrote.
+
+    Returns
+    -------
+    dict
+        In the form that this release's `Result.to_dict` gives.
+
+    Examples
+    --------
+    >>> _ = fa.save(fa.run("cooper-xlpe"), "results", report=False)
+    >>> fa.load_result("results/result.json")["governed_by"]
+    'shells'
+    """
     path = Path(path)
     try:
         data = json.loads(decode(read_bytes(path, 2_000_000_000), path))

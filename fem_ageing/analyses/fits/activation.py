@@ -1,17 +1,20 @@
 """Cooper's chapter 6: each failure time as the smallest activation enthalpy or entropy in its specimen."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import INTERNAL, Result, TableReading
+from fem_ageing.foundation.units import as_texts
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.life.shells import DEFAULT_SHAPE
+from fem_ageing.reading.cells.frames import TableLike, open_table
 from fem_ageing.reading.cells.table import TableOptions
 from fem_ageing.reading.parameters import parameter_set
 from fem_ageing.reading.tables.experiment import read_experiment
@@ -83,19 +86,49 @@ def _lives(label: str, group: Group, offset: float, slope: float) -> LifePercent
 
 
 def activation(
-    table: str | Path,
+    table: TableLike,
     parameters: str | Path | ParameterSet,
     *,
     vary: str = "enthalpy",
-    at: str | Sequence[str] = (),
-    given: Mapping[str, str] | None = None,
+    at: Any = (),
+    given: Mapping[str, Any] | None = None,
     confidence: float = 0.9,
     options: TableOptions | None = None,
 ) -> ActivationResult:
-    """Find the distribution of the activation "enthalpy" or "entropy" that explains the scatter of lives.
+    """Find the distribution of the activation enthalpy or entropy that explains the scatter of lives.
 
-    `parameters` is a named set or a parameter file; all its other values are held. The table is one of films or,
-    with a conductor radius, of cables. The other arguments are those of `fit`.
+    Parameters
+    ----------
+    table : str, Path, mapping or DataFrame
+        A file, a bundled name, a mapping of columns, or a pandas or polars frame. Each header names its unit.
+        It holds single failures of films or, with a conductor radius, of cables.
+    parameters : str, Path or ParameterSet
+        A named set or a parameter file. All its other values are held.
+    vary : {"enthalpy", "entropy"}
+        The parameter that scatters.
+    at : str or sequence, optional
+        Stresses at which to predict, as for `fit`.
+    given : mapping, optional
+        Conditions that all rows share, as for `fit`.
+    confidence : float, default 0.9
+        Of the two-sided limits.
+    options : TableOptions, optional
+        Settles what the table leaves open.
+
+    Returns
+    -------
+    Result
+        `pooled` and `groups` hold the Weibull distributions, in `unit`; `lives` and `predictions` are in s.
+
+    References
+    ----------
+    E. S. Cooper, PhD thesis, University of Leicester, 2002, chapter 6.
+
+    Examples
+    --------
+    >>> lives, test = {"time [h]": [1100, 1650, 2300]}, {"field": "10 kV/mm", "temperature": "75 degC"}
+    >>> fa.activation(lives, "cooper-xlpe-cable", given=test).parameter
+    'activation_enthalpy'
     """
     check_limits("wald", confidence)
     found = parameters if isinstance(parameters, ParameterSet) else parameter_set(parameters)
@@ -104,7 +137,8 @@ def activation(
         raise InputError(
             f"`vary=`: use enthalpy or entropy, with a law that has it, such as dmm; '{found.law.name}' has no {name}"
         )
-    experiment, notes = read_experiment(table, options or TableOptions(), given or {}).for_law(found.law)
+    source, table = open_table(table)
+    experiment, notes = read_experiment(source, table, options or TableOptions(), given or {}).for_law(found.law)
     data = experiment.table
     if data.kind != "time" or data.rising or not data.failed.any():
         raise InputError(f"{table}: this needs single failure times at constant stress")
@@ -137,7 +171,7 @@ def activation(
         for sample, _, _ in samples
     ]
     predictions = []
-    for text in [at] if isinstance(at, str) else at:
+    for text in as_texts(at):
         line = _line(experiment, found, name, sign, experiment.target(text, found.law))
         predictions.append(_lives(text, pooled, float(line[0][0]), float(line[1][0])))
     notes += [*data.notes, *(f"No estimate at {group.label}: {group.refusal}." for group in groups if group.refusal)]

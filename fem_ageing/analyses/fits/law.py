@@ -3,15 +3,16 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fem_ageing.foundation.errors import ComputationError, InputError, suggest, within
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import Result, TableReading
+from fem_ageing.foundation.units import as_texts
 from fem_ageing.laws.law import LifeLaw
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.laws.registry import get_law
+from fem_ageing.reading.cells.frames import TableLike, open_table
 from fem_ageing.reading.cells.table import TableOptions
 from fem_ageing.reading.parameters import read_value
 from fem_ageing.reading.tables.experiment import read_experiment
@@ -103,13 +104,13 @@ def _held(law: LifeLaw, experiment: Experiment, hold: Mapping[str, str | float])
 
 
 def fit(
-    table: str | Path,
+    table: TableLike,
     law: str | Sequence[str] = (),
     *,
     through: "StudyLike | None" = None,
-    at: str | Sequence[str] = (),
-    hold: Mapping[str, str | float] | None = None,
-    given: Mapping[str, str] | None = None,
+    at: Any = (),
+    hold: Mapping[str, Any] | None = None,
+    given: Mapping[str, Any] | None = None,
     shape: float | None = None,
     method: str | None = None,
     limits: Limits = "likelihood-ratio",
@@ -121,10 +122,59 @@ def fit(
     options: TableOptions | None = None,
     progress: Progress = quiet,
 ) -> FitResult:
-    """Fit one life law or several to a table of failures.
+    """Fit one life law or several to a table of failures, over all its conditions at once.
 
-    `at` gives stresses to predict at, such as "150 V, 150 degC". `hold` fixes parameters. `given` adds conditions
-    that all rows share, such as {"frequency": "60 Hz", "thickness": "90 um"}. `shape` fixes the Weibull shape.
+    Parameters
+    ----------
+    table : str, Path, mapping or DataFrame
+        A file, a bundled name, a mapping of columns, or a pandas or polars frame. Each header names its unit.
+    law : str or sequence of str
+        Names such as "crine". Several are ranked by AIC. With `through`, by default the study's own.
+    through : str, Path, mapping or Study, optional
+        A study with a defect that grows. Each row is then a life of that specimen, and the law is one of growth.
+    at : str or sequence, optional
+        Stresses at which to predict, each as "150 V, 150 degC" or as a tuple of quantities.
+    hold : mapping, optional
+        Parameters to fix, each with its unit.
+    given : mapping, optional
+        Conditions that all rows share, such as {"frequency": "60 Hz", "thickness": "90 um"}.
+    shape : float, optional
+        Fixes the Weibull shape.
+    method : {"likelihood", "least-squares"}, optional
+        By default, as the table requires.
+    limits : {"likelihood-ratio", "wald"}
+        How the confidence limits are found.
+    confidence : float, default 0.9
+        Of the two-sided limits.
+    seed : int, default 0
+        Of the global search.
+    kalman : bool, default False
+        Also give the life line of a Kalman filter.
+    drift : float, default 0.1
+        How far that line may wander between stress levels, in ln t.
+    quantiles : bool, default False
+        Also extend each level's own quantiles.
+    options : TableOptions, optional
+        Settles what the table leaves open.
+    progress : callable, optional
+        Called with the task in hand and the fraction of it that is done.
+
+    Returns
+    -------
+    Result
+        With `parameters`, `parameter_limits`, `parameter_units` and `predictions` in s, for the best law; `ranking`
+        has every law. `parameter_set` evaluates it, and `save` writes it as a file that a study takes.
+
+    References
+    ----------
+    The laws and the filter: Montanari and Mazzanti, Insulation Aging Models.
+    Whole cables: E. S. Cooper, PhD thesis, University of Leicester, 2002, section 5.4.
+
+    Examples
+    --------
+    >>> lives = {"field [kV/mm]": [10, 10, 20, 20], "time [h]": [900, 1100, 9, 11]}
+    >>> round(fa.fit(lives, "inverse-power").parameters["exponent"], 2)
+    6.64
     """
     check_limits(limits, confidence)
     check_shape(shape)
@@ -135,7 +185,7 @@ def fit(
         specimens = Specimens(through, progress)
         law = law or specimens.named_law
     names = [name.strip() for each in ([law] if isinstance(law, str) else law) for name in each.split(",")]
-    laws, hold, places = list(dict.fromkeys(map(get_law, names))), hold or {}, [at] if isinstance(at, str) else list(at)
+    laws, hold, places = list(dict.fromkeys(map(get_law, names))), hold or {}, as_texts(at)
     known = {each.name for chosen in laws for each in chosen.parameters}
     if not laws or seed < 0:
         raise InputError("name a law with `law=`, and give no negative `seed=`")
@@ -143,7 +193,8 @@ def fit(
         raise InputError(f"`hold=` {name}: not a parameter of {', '.join(names)}. {suggest(name, sorted(known))}")
     for text in places:
         read_stresses(text)
-    experiment = read_experiment(table, options or TableOptions(), given or {}, sizes=bool(specimens))
+    source, table = open_table(table)
+    experiment = read_experiment(source, table, options or TableOptions(), given or {}, sizes=bool(specimens))
     if specimens:
         experiment = specimens.experiment(experiment, laws[0].name)
         hold = specimens.constants(laws) | dict(hold)

@@ -1,15 +1,14 @@
 """Remaining life from a diagnostic that drifts with age towards a limit."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.foundation.results import Result, TableReading
-from fem_ageing.foundation.units import any_case, converts, parse_option
-from fem_ageing.reading.bundled import locate
+from fem_ageing.foundation.units import any_case, as_text, as_texts, converts, parse_option
+from fem_ageing.reading.cells.frames import TableLike, open_table
 from fem_ageing.reading.cells.table import TableOptions
 from fem_ageing.reading.tables.diagnostics import read_diagnostics
 from fem_ageing.statistics.optimise import check_limits
@@ -34,29 +33,61 @@ class TrendResult(Trend, Result):
 
 
 def trend(
-    table: str | Path,
-    limit: str | float | None = None,
+    table: TableLike,
+    limit: Any = None,
     *,
     value: str | None = None,
     model: str = "exponential",
-    exclude: Sequence[str] = (),
-    age: str | None = None,
+    exclude: Any = (),
+    age: Any = None,
     confidence: float = 0.95,
     options: TableOptions | None = None,
 ) -> TrendResult:
-    """Fit a diagnostic against age, and find when it reaches `limit`.
+    """Fit a diagnostic against age, and find when it reaches a limit.
 
-    `value` names its column, `exclude` lists times to leave out, and `age` is today's; by default the last time.
+    Parameters
+    ----------
+    table : str, Path, mapping or DataFrame
+        A file, a bundled name, a mapping of columns, or a pandas or polars frame. Each header names its unit.
+    limit : quantity or float, optional
+        The value at which life ends; by default the table's own setting.
+    value : str, optional
+        The diagnostic's column.
+    model : {"exponential", "linear"}
+        How it drifts.
+    exclude : sequence of quantities, optional
+        Ages whose rows are left out.
+    age : quantity, optional
+        Today's age; by default the last row's.
+    confidence : float, default 0.95
+        Of the two-sided limits.
+    options : TableOptions, optional
+        Settles what the table leaves open.
+
+    Returns
+    -------
+    Result
+        With `life_s`, `remaining_life_s`, and the limits for the mean and for one value, in s.
+
+    References
+    ----------
+    Cao, dissertation on the ageing of 15 kV EPR cable, Mississippi State University, chapter 6.
+
+    Examples
+    --------
+    >>> round(fa.trend("cao-inception", "8.7 kV").life_s / 3600)
+    3176
     """
     check_limits("wald", confidence)
     if model not in ("exponential", "linear"):
         raise InputError(f"`model=`: '{model}' is not known; use exponential or linear")
-    data, column, times, values, series = read_diagnostics(locate(table, ".csv"), options or TableOptions(), value)
+    source, table = open_table(table)
+    data, column, times, values, series = read_diagnostics(source, options or TableOptions(), value)
     logarithmic = model == "exponential"
     data.require(
         column, (values > 0) | (not logarithmic), 'must be positive for an exponential trend; or use `model="linear"`'
     )
-    limit = data.settings.get("limit") if limit is None else limit
+    limit = data.settings.get("limit") if limit is None else as_text(limit)
     if limit is None:
         raise InputError(f'`limit=`: missing; give the value at which life ends, as in `limit="1 {column.unit}"`')
     unit = next(
@@ -68,7 +99,7 @@ def trend(
     if logarithmic and end <= 0:
         raise InputError('`limit=`: must be positive for an exponential trend; or use `model="linear"`')
     used = np.ones(len(times), dtype=bool)
-    for text in exclude:
+    for text in as_texts(exclude):
         if not (match := np.isclose(times, parse_option("`exclude=`", text, "s"), rtol=1e-6)).any():
             raise InputError(f"`exclude=`: {table} has no row at {text}")
         used &= ~match

@@ -2,15 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fem_ageing.foundation.errors import within
 from fem_ageing.foundation.results import Result, TableReading
 from fem_ageing.life.water_tree import tree_length
-from fem_ageing.reading.bundled import locate
 from fem_ageing.reading.cells.doubts import refuse_unknown
+from fem_ageing.reading.cells.frames import TableLike, open_table
 from fem_ageing.reading.cells.table import TableOptions, read_table
 from fem_ageing.reading.keys.types import Quantity
 from fem_ageing.statistics.figures import Pair, exp_pair
@@ -40,13 +40,42 @@ class WaterTreeFit(Result):
 
 
 def fit_water_tree(
-    table: str | Path, modulus: str, *, confidence: float = 0.9, options: TableOptions | None = None
+    table: TableLike, modulus: Any, *, confidence: float = 0.9, options: TableOptions | None = None
 ) -> WaterTreeFit:
-    """Least squares on ln length. The table gives time, frequency, field and length; `modulus` is the polymer's."""
+    """Fit the constant of Crine's water-tree law to measured lengths, by least squares on their logarithms.
+
+    Parameters
+    ----------
+    table : str, Path, mapping or DataFrame
+        A file, a bundled name, a mapping of columns, or a pandas or polars frame. Each header names its unit.
+        It has the columns time, frequency, field and length.
+    modulus : quantity
+        Young's modulus of the polymer, such as "100 MPa".
+    confidence : float, default 0.9
+        Of the two-sided limits.
+    options : TableOptions, optional
+        Settles what the table leaves open.
+
+    Returns
+    -------
+    Result
+        With `constant` and `constant_limits` in m³/√s, for a study's [water_tree].
+
+    References
+    ----------
+    J.-P. Crine, Wet and Dry Electrical Aging of XLPE.
+
+    Examples
+    --------
+    >>> trees = {"time [h]": [100, 400], "frequency [Hz]": [50, 50], "field [kV/mm]": [3, 3], "length [um]": [40, 80]}
+    >>> [round(1e3 * each) for each in fa.fit_water_tree(trees, "100 MPa").fitted_mm]
+    [40, 80]
+    """
     check_limits("wald", confidence)
     with within("`modulus=`"):
         stiffness = Quantity("MPa", 1e-3, 1e6).read(modulus)
-    data, values = read_table(locate(table, ".csv"), _ROLES, options or TableOptions()), {}
+    source, table = open_table(table)
+    data, values = read_table(source, _ROLES, options or TableOptions()), {}
     for role, unit in _COLUMNS.items():
         if (column := data.find(role)) is None:
             raise data.error(f"a column '{role} [{unit}]' is missing; add it, or give {data.how_to_map('NAME', role)}")

@@ -1,14 +1,13 @@
 """One Weibull fit for each test condition of a table."""
 
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import INTERNAL, Result, TableReading
-from fem_ageing.reading.bundled import locate
+from fem_ageing.reading.cells.frames import TableLike, open_table
 from fem_ageing.reading.cells.table import TableOptions
 from fem_ageing.reading.tables.failures import read_failures
 from fem_ageing.statistics import groups
@@ -61,7 +60,7 @@ def _in_fields(table: FailureTable) -> FailureTable:
 
 
 def weibull(
-    table: str | Path,
+    table: TableLike,
     *,
     method: str = "likelihood",
     shape: float | None = None,
@@ -72,14 +71,44 @@ def weibull(
 ) -> WeibullResult:
     """Fit a Weibull distribution to the times or the breakdown strengths of each test condition.
 
-    `method` is "likelihood", "rank" (regression of ln t on Benard's ranks) or "rank-y" (of the ranks on ln t).
-    The limits come from the likelihood with any method.
+    Parameters
+    ----------
+    table : str, Path, mapping or DataFrame
+        A file, a bundled name, a mapping of columns, or a pandas or polars frame. Each header names its unit.
+    method : {"likelihood", "rank", "rank-y"}
+        Maximum likelihood; regression of ln t on Benard's ranks; or the other way round.
+    shape : float, optional
+        Fixes the shape.
+    three_parameter : bool, default False
+        Also fit a location.
+    limits : {"likelihood-ratio", "wald"}
+        How the confidence limits are found. They come from the likelihood with any method.
+    confidence : float, default 0.9
+        Of the two-sided limits.
+    options : TableOptions, optional
+        Settles what the table leaves open.
+
+    Returns
+    -------
+    Result
+        Each of its `groups` has `scale`, `shape`, `percentiles` and their limits, in s, kV or kV/mm as `unit` says.
+
+    Notes
+    -----
+    Survivors, intervals and late entries count in the likelihood; see the manual's page on statistics.
+
+    Examples
+    --------
+    >>> (group,) = fa.weibull({"time [h]": [41, 77, 96]}).groups
+    >>> round(group.scale / 3600), round(group.shape, 1)
+    (79, 3.7)
     """
     check_limits(limits, confidence)
     check_shape(shape)
     if method not in METHODS:
         raise InputError(f"`method=`: '{method}' is not known; use {', '.join(METHODS)}")
-    data = _in_fields(read_failures(locate(table, ".csv"), options or TableOptions()))
+    source, table = open_table(table)
+    data = _in_fields(read_failures(source, options or TableOptions()))
     if data.kind in ("b63", "mean"):
         raise InputError(f"{table}: holds one {data.kind} life for each condition, not single failures; use `fit`")
     samples = split_table(data)

@@ -94,7 +94,7 @@ def _inception_voltage(reader: FieldReader, index: int, field: float, needed: fl
 
 
 def _with_charges(reader: FieldReader, index: int, base: DefectResult, doubt: float) -> DefectResult:
-    """`doubt` is the relative error of the void's field, which counts twice in its capacitance too."""
+    """`doubt` is the relative error of the void's field, which counts in its capacitance too."""
     case, (own, other, weight) = reader.case, reader.case.start.symmetry.checks(reader.level)[0]
     if case.duty.is_dc:
         return base
@@ -107,7 +107,7 @@ def _with_charges(reader: FieldReader, index: int, base: DefectResult, doubt: fl
     )
     if not reader.charges:
         return base
-    doubt = 3 * doubt + 2 * weight * abs(
+    doubt = 2 * doubt + 2 * weight * abs(
         reader.read(case.start, other).capacitances[index] / reading.capacitances[index] - 1
     )
     return replace(
@@ -124,6 +124,8 @@ def _void(reader: FieldReader, index: int, base: DefectResult) -> DefectResult:
     state, shape = case.start, case.start.parts[index].shape
     field = float(reader.read(state).inside[index])
     error = (2 * float(reader.error(state, lambda reading: reading.inside)[index]) + 3 * reader.least_error) * field
+    if state.symmetry.axial:  # both ends lie on the axis, where cubics are hardly worse than our own elements
+        error *= 3
     opened = clearance(reader.resolution)
     if min(case.specimen.insulation.to_electrode(shape, side).gap for side in (INNER, OUTER)) < opened * shape.smallest:
         error += 2 * opened * field  # the mesh holds a touching void that far off the electrode

@@ -75,6 +75,10 @@ class RunResult(Result):
         path = self.growth.trajectory if self.growth else None
         return snapshots(self.study.case, path) if self.defects or self.weakest_link else []
 
+    def arrays(self) -> dict[str, dict[str, Any]]:
+        """For each moment that the report shows, the arrays that `solve_field` describes."""
+        return {each.label or "field": each.nodal.arrays() for each in self.snapshots}
+
     def for_report(self) -> "RunResult":
         if self.has_alternatives:
             return self
@@ -89,9 +93,36 @@ def run(
     alternatives: bool = False,
     progress: Progress = quiet,
 ) -> RunResult:
-    """Compute everything that a study holds. The first two arguments are those of `load_study`.
+    """Compute everything that a study holds, and judge it.
 
-    With `alternatives`, the verdict also tries each modelling choice that the study left at its default.
+    Parameters
+    ----------
+    study : str, Path, mapping or Study
+        A study file, a bundled name, a mapping of the file's keys, or what `load_study` gave.
+    overrides : mapping, optional
+        Single keys to set, as for `load_study`.
+    alternatives : bool, default False
+        Also try each modelling choice that the study left at its default.
+    progress : callable, optional
+        Called with the task in hand and the fraction of it that is done.
+
+    Returns
+    -------
+    Result
+        Its `verdict` says what may be believed. `life_s` and `life_error_s` are the laws' arithmetic and its numerical
+        error, in s; a life that never ends is infinite. `arrays()` gives the fields at up to four moments.
+
+    References
+    ----------
+    Growth: Cao, dissertation on the ageing of 15 kV EPR cable, Mississippi State University, section 6.3.
+    Sound insulation: E. S. Cooper, PhD thesis, University of Leicester, 2002, chapters 4 and 5.
+
+    Examples
+    --------
+    >>> fa.run("datasheet-132kv").verdict.headline
+    'at least 60 years (demonstrated); covers 40 years'
+    >>> round(fa.run("epr-void", {"service.voltage": "20 kV"}).life_s / 1e6)
+    99
     """
     study = load_study(study, overrides)
     with recording() as reads, gmsh_session():

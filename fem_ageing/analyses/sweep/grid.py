@@ -12,7 +12,7 @@ import numpy as np
 from fem_ageing.foundation.errors import InputError, suggest, within
 from fem_ageing.foundation.units import conversion, converts, split_quantity
 from fem_ageing.laws.registry import get_law
-from fem_ageing.reading.keys.overrides import key_path, parse_value
+from fem_ageing.reading.keys.overrides import as_keys, key_path, parse_value
 from fem_ageing.reading.keys.schema import Material, StudyFile
 from fem_ageing.reading.keys.types import Keys
 from fem_ageing.reading.parameters import table_keys
@@ -139,6 +139,7 @@ def flattened(table: Mapping[str, Any], marker: str, prefix: str = "") -> Iterat
 def _axis(key: str, given: Any, data: Mapping[str, Any]) -> Axis:
     keys = tuple(check_key(each, data) for each in key.split(","))
     with within(key):
+        given = [as_keys(each, key) for each in given] if isinstance(given, list | tuple) else as_keys(given)
         if isinstance(given, Mapping):
             if not {"from", "to", "count"} <= set(given) <= {"from", "to", "count", "scale"}:
                 raise InputError('a range has the keys from, to and count, and may have scale = "log"')

@@ -141,10 +141,37 @@ def sweep(
     store: str | Path | None = None,
     progress: Progress = quiet,
 ) -> SweepResult:
-    """Run a study over the grid of its [sweep] and of `vary`, and over the samples of its [uncertainty].
+    """Run a study over a grid of values, and over the samples of its uncertain inputs.
 
-    `vary` maps each key to a list, a range or a text such as "10 kV:30 kV:5". `samples` = 0 turns the sampling off.
-    `workers` = 0 runs in this process. With a `store` folder, finished cases are kept there and reused.
+    Parameters
+    ----------
+    study : str, Path, mapping or Study
+        A study file, a bundled name, a mapping of the file's keys, or what `load_study` gave.
+    vary : mapping, optional
+        For each key a list, an array, or a range such as "10 kV:30 kV:5". It adds to the study's own [sweep].
+    overrides : mapping, optional
+        Single keys to set, as for `load_study`.
+    samples : int, optional
+        Sobol samples for [uncertainty]; 0 turns the sampling off.
+    workers : int, optional
+        Processes; by default one for each core. 0 runs in this process, as a notebook's own laws need.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on.
+    store : str or Path, optional
+        A folder in which finished cases are kept, so that the same call resumes.
+    progress : callable, optional
+        Called with the task in hand and the fraction of it that is done.
+
+    Returns
+    -------
+    Result
+        Each of its `rows` has the `values`, a `status`, `life_s` and a `verdict`. `to_frame()` gives them as a table.
+
+    Examples
+    --------
+    >>> found = fa.sweep("epr-void", {"service.voltage": ["10 kV", "20 kV"]}, workers=0)
+    >>> round(found.rows[0].life_s / found.rows[1].life_s)
+    16
     """
     data, name, folder = read_source(study)
     if workers is not None and (not 0 <= workers <= 1024 or scheduler):

@@ -7,7 +7,7 @@ from typing import Any
 from fem_ageing.analyses.field import solve_field
 from fem_ageing.analyses.lives.defects import describe_defects
 from fem_ageing.analyses.run.run import run
-from fem_ageing.analyses.validate.check import CLOSED_FORM, Check, compare
+from fem_ageing.analyses.validate.check import CLOSED_FORM, OWN_FORMULA, Check, compare
 from fem_ageing.fields.solving import FieldReader
 from fem_ageing.foundation.constants import VACUUM_PERMITTIVITY
 from fem_ageing.life.weakest_link import weakest_link
@@ -86,7 +86,7 @@ def meshed_sound_cable() -> Iterator[Check]:
     assert shells
     yield compare(
         "Temperature rise on the mesh",
-        CLOSED_FORM,
+        OWN_FORMULA,
         shells.inner_temperature_K - 288.15,
         found.hottest_K - 288.15,
         1e-3,
@@ -94,7 +94,7 @@ def meshed_sound_cable() -> Iterator[Check]:
     )
     yield compare(
         "Peak DC field on the mesh",
-        CLOSED_FORM,
+        OWN_FORMULA,
         shells.outer_field_kV_per_mm,
         found.peak_field_kV_per_mm,
         1e-3,
@@ -105,7 +105,7 @@ def meshed_sound_cable() -> Iterator[Check]:
         link = weakest_link(result.study.case, result.study.case.start, 3.5, 9.14, scaled=study == "cooper-xlpe")
         yield compare(
             f"Weakest link on the mesh, {name}",
-            CLOSED_FORM,
+            OWN_FORMULA,
             result.life_s,
             link.life,
             1e-3,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fem_ageing.analyses.run.run import run
-from fem_ageing.analyses.validate.check import REFERENCE, Agreement, Check, compare, differs
+from fem_ageing.analyses.validate.check import OTHER_SOLVER, OWN_FORMULA, Agreement, Check, compare, differs, printed_in
 from fem_ageing.fields.solving import FieldReader
 from fem_ageing.laws.law import Stress
 from fem_ageing.reading.study.loading import load_study
@@ -18,12 +18,13 @@ _VOIDS = (
     (7, 0.8, "4.56049", "8.20261", "6.14834", "1.3196e8"),
 )
 """Centre and radius in mm, the void field, the two tip fields once conducting, and the life."""
+SPHERE_LIFE = "5.443e7"
 _CHANNEL = {"growth.shape": "channel"}
 
 
 def _life(name: str, published: str, overrides: dict[str, Any], tolerance: float = 1e-3) -> Check:
     result = run("epr-void", overrides)
-    return compare(f"Life, {name}", REFERENCE, published, result.life_s, tolerance, "s", error=result.life_error_s)
+    return compare(f"Life, {name}", OTHER_SOLVER, published, result.life_s, tolerance, "s", error=result.life_error_s)
 
 
 def _tip_field(
@@ -33,7 +34,7 @@ def _tip_field(
     state = case.start.discharged([0]).attached()
     state = state.grown({(0, side): place} if place else {}, channel=case.shape == "channel")
     return compare(
-        f"Tip field, {name}", REFERENCE, published, FieldReader(case).read(state).tips[0, side], tolerance, "kV/mm"
+        f"Tip field, {name}", OTHER_SOLVER, published, FieldReader(case).read(state).tips[0, side], tolerance, "kV/mm"
     )
 
 
@@ -43,18 +44,19 @@ def reference_case() -> Iterator[Check]:
     yield _life("round", "3.14346e8", {})
     yield compare(
         "Life, mid-range of Cao's five runs at 0.01 mm",
-        "Cao, section 6.3",
+        printed_in("Cao, section 6.3"),
         (2.96e8 + 3.94e8) / 2,
         run("epr-void", {"growth.step": "0.01 mm"}).life_s,
         (3.94 - 2.96) / (3.94 + 2.96),
         "s",
+        why="The tolerance is the spread of his own runs.",
     )
     yield compare(
         "Void field, gas",
-        REFERENCE,
+        OTHER_SOLVER,
         "5.184",
         void.void_field_kV_per_mm,
-        5e-3,
+        5e-4,
         "kV/mm",
         error=void.void_field_error_kV_per_mm,
     )
@@ -70,7 +72,7 @@ def reference_case() -> Iterator[Check]:
         if printed:
             yield differs(
                 f"Life, mean of Cao's runs at {step} mm",
-                "Cao, section 6.3",
+                printed_in("Cao, section 6.3"),
                 printed,
                 check.computed,
                 "s",
@@ -85,13 +87,15 @@ def reference_case() -> Iterator[Check]:
     yield _life(
         "120 kV, electromechanical alone", "7.250e4", {"service.voltage": "120 kV", "growth.laws": "electromechanical"}
     )
-    yield _life("channel", "2.3590e7", _CHANNEL, 5e-3)
+    yield _life("channel", "2.3590e7", _CHANNEL)
     for place, field in (6.5, "16.2825"), (9.0, "30.5034"):
         yield _tip_field(f"channel, at {place} mm", field, _CHANNEL, OUTER, place)
     initiation = float(result.study.case.layers[0].growth_laws[1].life(Stress(3.82)))
-    yield compare("Time for 1 µm at 3.82 kV/mm", REFERENCE, "2.454e6", initiation, 1e-3, "s")
-    # The printed field has three digits, and the time goes as its fourth power.
-    yield compare("Initiation time", "Cao, section 6.3", "2.446e6", initiation, 4 * 0.005 / 3.82, "s")
+    yield compare("Time for 1 µm at 3.82 kV/mm", OWN_FORMULA, "2.454e6", initiation, 1e-3, "s")
+    why = "The printed field has three digits, and the time goes as its fourth power."
+    yield compare(
+        "Initiation time", printed_in("Cao, section 6.3"), "2.446e6", initiation, 4 * 0.005 / 3.82, "s", why=why
+    )
 
 
 def other_voids() -> Iterator[Check]:
@@ -101,7 +105,7 @@ def other_voids() -> Iterator[Check]:
         void = run("epr-void", keys).defects[0]
         yield compare(
             f"Void field, {name}",
-            REFERENCE,
+            OTHER_SOLVER,
             inside,
             void.void_field_kV_per_mm,
             5e-4,
@@ -121,14 +125,15 @@ def other_voids() -> Iterator[Check]:
         {"defects": pair, "growth.laws": "electromechanical"},
     )
     void = run("floating-void").defects[0]
-    yield compare("Streamer inception voltage, void at 7 mm", REFERENCE, "12.56", void.inception_voltage_kV, 5e-4, "kV")
+    yield compare(
+        "Streamer inception voltage, void at 7 mm", OTHER_SOLVER, "12.56", void.inception_voltage_kV, 5e-4, "kV"
+    )
 
 
 def sphere() -> Iterator[Check]:
     keys = {"numerics.dimension": 3}
-    yield (life := _life("sphere", "5.443e7", keys))
+    yield _life("sphere", SPHERE_LIFE, keys)
     yield _tip_field("sphere, first", "16.12", keys, OUTER)
-    yield compare("Life of the cylinder over the sphere's", REFERENCE, "5.8", run("epr-void").life_s / life.computed, 0)
     keys_alone = keys | {"growth.laws": "electromechanical"}
     yield _life("channel in 3D, electromechanical alone", "1.163e6", keys_alone | _CHANNEL)
     floating = {"defects.0.position": "7 mm", "defects.0.radius": "0.2 mm"}

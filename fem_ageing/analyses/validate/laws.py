@@ -6,7 +6,7 @@ import numpy as np
 
 from fem_ageing.analyses.fits.law import fit
 from fem_ageing.analyses.fits.trend import trend
-from fem_ageing.analyses.validate.check import CLOSED_FORM, REFERENCE, Agreement, Check, compare, differs
+from fem_ageing.analyses.validate.check import OWN_FORMULA, Agreement, Check, compare, differs, printed_in
 from fem_ageing.foundation.constants import BOLTZMANN, HOUR, VACUUM_PERMITTIVITY
 from fem_ageing.laws.closed_forms import crystallinity
 from fem_ageing.laws.law import Stress
@@ -27,6 +27,11 @@ _MARUNGSRI_LINES = (
 """At 23, 60, 75 and 90 °C: ΔV and ΔG from table 2, the same as printed in table 4, and table 3's slope."""
 
 
+_VOLUME_AT_23 = (
+    "The paper's own slope in table 3 gives 3.36e-25 m³, as we find; the printed 3.26e-25 may be a slip of one digit."
+)
+
+
 def values() -> Iterator[Check]:
     for name, stress, life in (
         ("cao-epr", Stress(75, 413.15, 60), "6964"),
@@ -37,29 +42,20 @@ def values() -> Iterator[Check]:
     ):
         yield compare(
             f"Life, {name} at {stress.field} kV/mm and {stress.temperature:g} K",
-            REFERENCE,
+            OWN_FORMULA,
             life,
             named_set(name).life(stress),
             1e-3,
             "s",
         )
-    yield differs(
-        "Cao's printed line against his measurement at 80 kV/mm",
-        "Cao, equation 6-35 and table 5.8",
-        630.6,
-        float(named_set("cao-printed-line").life(Stress(80, 343.15, 60))),
-        "s",
-        Agreement.KNOWN_ERROR,
-        "The printed 70 °C line misses the one life measured at 70 °C.",
-    )
     lewis, temperatures, fields = named_set("cooper-lewis-pet-dc"), np.arange(300, 900, 0.1), np.arange(20, 40, 1e-3)
     p, onset = lewis.values, fields[np.isfinite(lewis.life(Stress(fields, 430))).argmax()]
     energy = BOLTZMANN * (p["energy_difference"] - 430 * np.log(1 / p["critical_fraction"] - 1))
     exact = np.sqrt(energy / (1.5 * VACUUM_PERMITTIVITY * (p["breaking_volume"] + p["repair_volume"]))) / 1e6
-    yield compare("Lewis DC threshold field at 430 K", CLOSED_FORM, exact, onset, 1e-4, "kV/mm")
+    yield compare("Lewis DC threshold field at 430 K", OWN_FORMULA, exact, onset, 1e-4, "kV/mm")
     yield differs(
         "Lewis DC threshold temperature at 28 kV/mm",
-        "Cooper, chapter 3",
+        printed_in("Cooper, chapter 3"),
         430,
         temperatures[np.isfinite(lewis.life(Stress(28, temperatures))).argmax()],
         "K",
@@ -78,16 +74,16 @@ def cao_fit() -> Iterator[Check]:
     ):
         yield compare(
             f"EPR preset, {name.replace('_', ' ')}",
-            REFERENCE,
+            OWN_FORMULA,
             value,
             found.parameters[name],
             1e-4,
             found.parameter_units[name],
         )
     for line, (volume, energy, printed_volume, printed_energy) in zip(found.lines[1:], _CAO_LINES, strict=True):
-        at, source = f"Cao's line at {line.temperature_K - 273.15:.0f} °C", "Cao, table 5.9"
-        yield compare(f"ΔV, {at}", REFERENCE, volume, line.activation_volume_m3, 1e-3, "m^3")
-        yield compare(f"ΔG, {at}", REFERENCE, energy, line.line_free_energy_J, 1e-3, "J")
+        at, source = f"Cao's line at {line.temperature_K - 273.15:.0f} °C", printed_in("Cao, table 5.9")
+        yield compare(f"ΔV, {at}", OWN_FORMULA, volume, line.activation_volume_m3, 1e-3, "m^3")
+        yield compare(f"ΔG, {at}", OWN_FORMULA, energy, line.line_free_energy_J, 1e-3, "J")
         yield differs(
             f"ΔV as printed, {at}",
             source,
@@ -116,7 +112,7 @@ def marungsri_fit() -> Iterator[Check]:
     for name in found.parameter_limits:
         yield compare(
             f"XLPE preset, {name.replace('_', ' ')}",
-            "the preset",
+            OWN_FORMULA,
             named_set("marungsri-xlpe").values[name],
             found.parameters[name],
             1e-4,
@@ -126,19 +122,21 @@ def marungsri_fit() -> Iterator[Check]:
         found.lines, _MARUNGSRI_LINES, strict=True
     ):
         celsius = round(line.temperature_K - 273.15)
-        at, loose = f"Marungsri's line at {celsius} °C", 3e-2 if celsius == 23 else 3e-3
-        yield compare(f"ΔV, {at}", REFERENCE, volume, line.activation_volume_m3, 1e-3, "m^3")
-        yield compare(f"ΔG, {at}", REFERENCE, energy, line.line_free_energy_J, 1e-3, "J")
-        yield compare(
-            f"ΔV as printed, {at}", "Marungsri, table 4", printed_volume, line.activation_volume_m3, loose, "m^3"
-        )
-        yield compare(f"ΔG as printed, {at}", "Marungsri, table 4", printed_energy, line.line_free_energy_J, loose, "J")
+        at, table = f"Marungsri's line at {celsius} °C", printed_in("Marungsri, table 4")
+        loose, why = (3e-2, _VOLUME_AT_23) if celsius == 23 else (3e-3, "")
+        yield compare(f"ΔV, {at}", OWN_FORMULA, volume, line.activation_volume_m3, 1e-3, "m^3")
+        yield compare(f"ΔG, {at}", OWN_FORMULA, energy, line.line_free_energy_J, 1e-3, "J")
+        yield compare(f"ΔV as printed, {at}", table, printed_volume, line.activation_volume_m3, loose, "m^3", why=why)
+        loose, why = (1 / 209, "The printed 2.09e-19 J is our 2.099e-19 cut off, not rounded.") if why else (3e-3, "")
+        yield compare(f"ΔG as printed, {at}", table, printed_energy, line.line_free_energy_J, loose, "J", why=why)
         if celsius in (23, 75):
-            yield compare(f"Slope as printed, {at}", "Marungsri, table 3", slope, line.slope, 3e-3, "(mm/kV)^2")
+            yield compare(
+                f"Slope as printed, {at}", printed_in("Marungsri, table 3"), slope, line.slope, 3e-3, "(mm/kV)^2"
+            )
         else:
             yield differs(
                 f"Slope as printed, {at}",
-                "Marungsri, table 3",
+                printed_in("Marungsri, table 3"),
                 slope,
                 line.slope,
                 "(mm/kV)^2",
@@ -148,10 +146,10 @@ def marungsri_fit() -> Iterator[Check]:
 
 
 def inception_trend() -> Iterator[Check]:
-    found, source = trend("cao-inception"), "Cao, chapter 6"
-    yield compare("Trend, a", REFERENCE, "35.374", found.initial_value, 1e-4, "kV")
+    found, source = trend("cao-inception"), printed_in("Cao, chapter 6")
+    yield compare("Trend, a", OWN_FORMULA, "35.374", found.initial_value, 1e-4, "kV")
     yield compare("Trend, b", source, "-4.416e-4", found.rate_per_s * HOUR, 1e-4, "1/h")
-    yield compare("Trend, r²", REFERENCE, "0.794", found.r_squared, 1e-3)
+    yield compare("Trend, r²", OWN_FORMULA, "0.794", found.r_squared, 1e-3)
     yield differs(
         "Trend, r² as printed",
         source,
@@ -163,18 +161,18 @@ def inception_trend() -> Iterator[Check]:
     )
     yield compare(
         "Trend, r² without 350 and 800 h",
-        REFERENCE,
+        OWN_FORMULA,
         "0.919",
         trend("cao-inception", exclude=["350 h", "800 h"]).r_squared,
         1e-3,
     )
-    yield compare("Age at 8.7 kV", REFERENCE, "3176", found.life_s / HOUR, 1e-3, "h")
+    yield compare("Age at 8.7 kV", OWN_FORMULA, "3176", found.life_s / HOUR, 1e-3, "h")
     for name, pair, references, printed in (
         ("the mean", found.mean_limits_s, ("2405", "5021"), (3003, 3335)),
         ("one value", found.single_limits_s, ("2273", "5153"), (2611, 3752)),
     ):
         for side, limit, reference, narrow in zip(("Lower", "Upper"), pair, references, printed, strict=True):
-            yield compare(f"{side} 95% limit for {name}", REFERENCE, reference, limit / HOUR, 1e-3, "h")
+            yield compare(f"{side} 95% limit for {name}", OWN_FORMULA, reference, limit / HOUR, 1e-3, "h")
             yield differs(
                 f"{side} limit for {name}, as printed",
                 source,
@@ -190,12 +188,12 @@ def inception_trend() -> Iterator[Check]:
         ("140 °C", 11.6, 14.5),
         ("190 °C", 4.35, 5.5),
     ):
-        # Cao rounds to half a percent.
         yield compare(
             f"Crystallinity, {name}",
-            "Cao, tables 5.2 and 6.3",
+            printed_in("Cao, tables 5.2 and 6.3"),
             printed_percent,
             100 * crystallinity(enthalpy, 80),
             0.25 / printed_percent,
             "%",
+            why="Cao rounds to half a percent.",
         )

@@ -5,7 +5,7 @@ from typing import Any
 
 from fem_ageing.analyses.field import solve_field
 from fem_ageing.analyses.run.run import run
-from fem_ageing.analyses.validate.check import CLOSED_FORM, REFERENCE, Check, compare
+from fem_ageing.analyses.validate.check import CLOSED_FORM, OTHER_SOLVER, Check, compare
 from fem_ageing.foundation.constants import YEAR
 
 
@@ -33,25 +33,22 @@ def partial_discharge() -> Iterator[Check]:
         ),
     ):
         (void,) = solve_field(study, keys | {"service.voltage": "1 kV"}).defects
-        for label, key, unit, tolerance, value in zip(
+        for label, key, unit, value in zip(
             ("Field at 1 kV", "Inception", "Least charge", "Full charge"),
             ("void_field", "inception_voltage", "charge_least", "charge_full"),
             ("kV_per_mm", "kV", "pC", "pC"),
-            (2e-3, 2e-3, 1e-2, 1e-2),
             values,
             strict=True,
         ):
             own, error = getattr(void, f"{key}_{unit}"), getattr(void, f"{key}_error_{unit}")
-            yield compare(
-                f"{label} of {name}", REFERENCE, value, own, tolerance, unit.replace("_per_", "/"), error=error
-            )
+            yield compare(f"{label} of {name}", OTHER_SOLVER, value, own, 2e-3, unit.replace("_per_", "/"), error=error)
     (void,) = run("epr-void").defects
-    yield compare("Inception of the reference void", REFERENCE, "6.1365", void.inception_voltage_kV, 2e-3, "kV")
-    yield compare("Extinction of the reference void", REFERENCE, "5.543", void.extinction_voltage_kV, 2e-3, "kV")
-    yield compare("Life after one surge", REFERENCE, "1.4378e10", run("surge").life_s, 2e-3, "s")
+    yield compare("Inception of the reference void", OTHER_SOLVER, "6.1365", void.inception_voltage_kV, 2e-3, "kV")
+    yield compare("Extinction of the reference void", OTHER_SOLVER, "5.543", void.extinction_voltage_kV, 2e-3, "kV")
+    yield compare("Life after one surge", OTHER_SOLVER, "1.4378e10", run("surge").life_s, 2e-3, "s")
     tests = {"service.voltage": "5 kV", "events": [{"duration": "1 year", "voltage": "15 kV", "every": "2 years"}]}
     yield compare(
-        "Life at 15 kV in every other year", REFERENCE, "18.961", run("surge", tests).life_s / YEAR, 2e-3, "years"
+        "Life at 15 kV in every other year", OTHER_SOLVER, "18.961", run("surge", tests).life_s / YEAR, 2e-3, "years"
     )
 
 
@@ -62,7 +59,7 @@ def specimens() -> Iterator[Check]:
         )
         yield compare(
             f"Life of a plaque at {voltage} kV, {shape}",
-            REFERENCE,
+            OTHER_SOLVER,
             life,
             found.life_s,
             1e-3,
@@ -85,7 +82,7 @@ def specimens() -> Iterator[Check]:
     ):
         yield compare(
             f"Field in a joint, on its {place}",
-            REFERENCE,
+            OTHER_SOLVER,
             value,
             probe.field_kV_per_mm,
             2e-3,
@@ -94,7 +91,7 @@ def specimens() -> Iterator[Check]:
         )
     yield compare(
         "Capacitance of that joint",
-        REFERENCE,
+        OTHER_SOLVER,
         "10.29872",
         joint.capacitance_pF,
         1e-3,

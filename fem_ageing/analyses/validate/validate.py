@@ -1,16 +1,19 @@
 """Runs every check."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from fem_ageing.analyses.validate import closed_forms, growth, laws, shells, specimens
-from fem_ageing.analyses.validate.check import Agreement, Check
+from fem_ageing.analyses.validate import closed_forms, growth, laws, measurements, shells, specimens
+from fem_ageing.analyses.validate.check import OWN_FORMULA, Agreement, Check, Kind, differs
 from fem_ageing.foundation.errors import ComputationError, InputError
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import Result
 
 GROUPS: dict[str, Callable[[], Iterator[Check]]] = {
+    "Cooper's cable": measurements.coopers_cable,
+    "Cao's films, each by Crine's law fitted without its field": measurements.cao_films,
+    "Marungsri's films, likewise": measurements.marungsri_films,
     "Void growth: the reference case": growth.reference_case,
     "Void growth: other voids": growth.other_voids,
     "Void growth: the sphere": growth.sphere,
@@ -35,7 +38,15 @@ class Validation(Result):
 
     passed: bool
     """Whether no check has the verdict "mismatch"."""
+    counts: dict[str, int]
+    """Of each kind of evidence."""
     checks: tuple[Check, ...]
+
+    @classmethod
+    def of(cls, checks: Iterable[Check]) -> "Validation":
+        ordered = tuple(sorted(checks, key=lambda check: list(Kind).index(check.kind)))
+        counts = {kind.value: sum(check.kind == kind for check in ordered) for kind in Kind}
+        return cls(all(check.verdict != Agreement.MISMATCH for check in ordered), counts, ordered)
 
 
 def run_group(group: str) -> Iterator[Check]:
@@ -44,25 +55,31 @@ def run_group(group: str) -> Iterator[Check]:
         for check in GROUPS[group]():
             yield replace(check, group=group)
     except (InputError, ComputationError, ArithmeticError, ValueError) as error:
-        yield Check(
-            name="The remaining checks",
-            source="",
-            unit="",
-            published=math.nan,
-            computed=math.nan,
-            difference=math.nan,
-            tolerance=math.nan,
-            reported_error=None,
-            verdict=Agreement.MISMATCH,
-            reason=str(error),
-            group=group,
-        )
+        failed = differs("The remaining checks", OWN_FORMULA, math.nan, math.nan, "", Agreement.MISMATCH, str(error))
+        yield replace(failed, group=group)
 
 
 def validate(*, progress: Progress = quiet) -> Validation:
-    """Recompute every published figure and closed form that the product covers."""
+    """Compare the product with measurements, papers, closed forms and other solvers.
+
+    Parameters
+    ----------
+    progress : callable, optional
+        Called with the task in hand and the fraction of it that is done.
+
+    Returns
+    -------
+    Result
+        Each of its `checks` has its `kind` of evidence, its `source` and how it was `obtained`. `passed` is about the
+        arithmetic alone: a measured life that a law misses does not change it.
+
+    Examples
+    --------
+    >>> fa.validate().checks[0].kind == "measurement"
+    True
+    """
     checks: list[Check] = []
     for done, group in enumerate(GROUPS):
         progress(group, done / len(GROUPS))
         checks += run_group(group)
-    return Validation(all(check.verdict != Agreement.MISMATCH for check in checks), tuple(checks))
+    return Validation.of(checks)

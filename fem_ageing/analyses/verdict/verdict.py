@@ -104,6 +104,11 @@ class Evidence:
         return [each for each in stops if each and each <= self.study.case.duty.peak_voltage]
 
     @property
+    def fails_routine_test(self) -> bool:
+        test = self.study.routine_test
+        return bool(test and any(each.charge_full_pC and test.finds(each.signature) for each in self.defects))
+
+    @property
     def probability(self) -> float:
         return -math.expm1(-sum(each.hazard for each in self.findings.mechanisms))
 
@@ -235,8 +240,8 @@ class Evidence:
                 "Once a surge has started one, it goes on in service, since it stops only below "
                 f"{number(min(stops), 3)} kV."
             )
-        if test := self.study.routine_test:
-            if any(each.charge_full_pC and test.finds(each.signature) for each in self.defects):
+        if self.study.routine_test:
+            if self.fails_routine_test:
                 yield f"This {self.noun} would fail its routine test."
             if self.lives.escapes and not self.lives.escapes.worst:
                 yield "No void that passes the routine test discharges in service."
@@ -311,6 +316,7 @@ class Evidence:
             answer += ", with the worst void that passes the routine test"
         elif first and self.lives.population and self.probability >= 0.01:
             answer += f", with a chance of failure of {chance(self.probability)}"
+        answer += "; it fails its routine test" * self.fails_routine_test
         lives = [life for life, _ in others] + ([first.life] if first else [])
         return Verdict(
             standing=standing,

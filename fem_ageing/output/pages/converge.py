@@ -4,8 +4,7 @@ from functools import partial
 
 from fem_ageing.analyses.converge import ConvergenceResult, Series
 from fem_ageing.foundation.rounding import number, percent
-from fem_ageing.output.folder import csv_bytes
-from fem_ageing.output.page import Block, Facts, Grid, Page, Plot, Section, life
+from fem_ageing.output.page import Block, Facts, Grid, Page, Plot, Rows, Section, life
 from fem_ageing.output.plots import lives
 
 _VERDICTS = {
@@ -61,10 +60,10 @@ def page(result: ConvergenceResult) -> Page:
     return Page(result.title, headline, sections, result.warnings, result.inputs)
 
 
-def files(result: ConvergenceResult) -> dict[str, bytes]:
+def tables(result: ConvergenceResult) -> dict[str, Rows]:
     rows = [
         (name, *((row.size, None) if name == "mesh" else (None, row.size)), row.nodes, row.life_s, row.deviation)
         for name, series in (("mesh", result.mesh), ("step", result.steps))
         for row in (series.rows if series else ())
     ]
-    return {"converge.csv": csv_bytes(("series", "grade", "step [mm]", "nodes", "life [s]", "deviation"), rows)}
+    return {"converge": (("series", "grade", "step [mm]", "nodes", "life [s]", "deviation"), rows)}

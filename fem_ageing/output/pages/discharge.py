@@ -8,8 +8,7 @@ import numpy as np
 from fem_ageing.analyses.run.discharge import RoutineResult
 from fem_ageing.analyses.run.run import RunResult
 from fem_ageing.foundation.rounding import chance, number, rough_life, rough_time
-from fem_ageing.output.folder import csv_bytes
-from fem_ageing.output.page import Block, Facts, Plot, Section
+from fem_ageing.output.page import Block, Facts, Plot, Rows, Section
 from fem_ageing.output.plots import discharge
 
 
@@ -67,7 +66,7 @@ def discharge_sections(result: RunResult) -> Iterator[Section]:
         yield "Routine test", list(_routine(result, result.routine_test))
 
 
-def discharge_files(result: RunResult) -> dict[str, bytes]:
+def discharge_tables(result: RunResult) -> dict[str, Rows]:
     rows = [
         (each.defect, int(phase // 360), phase % 360, each.void.full * drop)
         for each in result.pulses
@@ -75,8 +74,8 @@ def discharge_files(result: RunResult) -> dict[str, bytes]:
         for phase, drop in zip(np.degrees(each.pulses.phases).tolist(), each.pulses.drops.tolist(), strict=True)
     ]
     curves = [(each.defect, *row) for each in result.pulses if each.pulses for row in each.against_voltage.tolist()]
-    files = {
-        "pulses.csv": csv_bytes(("defect", "cycle", "phase [deg]", "charge [pC]"), rows),
-        "charge.csv": csv_bytes(("defect", "voltage [kV]", "largest pulse [pC]", "sum over a half cycle [pC]"), curves),
+    found: dict[str, Rows] = {
+        "pulses": (("defect", "cycle", "phase [deg]", "charge [pC]"), rows),
+        "charge": (("defect", "voltage [kV]", "largest pulse [pC]", "sum over a half cycle [pC]"), curves),
     }
-    return files if curves else {}
+    return found if curves else {}

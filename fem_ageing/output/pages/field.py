@@ -4,7 +4,7 @@ from typing import Any
 
 from fem_ageing.analyses.field import FieldResult
 from fem_ageing.foundation.rounding import celsius, number
-from fem_ageing.output.page import Block, Facts, Page, Plot, measured
+from fem_ageing.output.page import Block, Facts, Page, Plot, Rows, measured
 from fem_ageing.output.pages.defects import defect_tables
 from fem_ageing.output.pages.drawing import drawing_sections, place, probe_table
 from fem_ageing.output.plots import fields
@@ -48,6 +48,13 @@ def page(result: FieldResult) -> Page:
         result.warnings,
         result.inputs,
     )
+
+
+def frames(result: FieldResult) -> dict[str, Rows]:
+    nodal = result.nodal
+    columns = (each.tolist() for each in (*nodal.points.T, nodal.potential, nodal.strength, nodal.temperature))
+    header = "x [mm]", "y [mm]", "z [mm]", "potential [kV]", "field [kV/mm]", "temperature [K]"
+    return {"nodes": (header, zip(*columns, strict=True))}
 
 
 def files(result: FieldResult) -> dict[str, bytes]:

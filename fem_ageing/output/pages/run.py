@@ -27,11 +27,10 @@ from fem_ageing.foundation.rounding import (
 )
 from fem_ageing.life.population import SoundLife
 from fem_ageing.output import history
-from fem_ageing.output.folder import csv_bytes
-from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Section, duration, life
+from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Rows, Section, duration, life
 from fem_ageing.output.pages import entered
 from fem_ageing.output.pages.defects import defect_tables
-from fem_ageing.output.pages.discharge import discharge_files, discharge_sections
+from fem_ageing.output.pages.discharge import discharge_sections, discharge_tables
 from fem_ageing.output.pages.drawing import drawing_sections
 from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.plots import fields, lives
@@ -273,18 +272,17 @@ def page(result: RunResult) -> Page:
 
 
 def files(result: RunResult) -> dict[str, bytes]:
-    found = {f"field-{index}.vtu": vtu_bytes(moment.nodal) for index, moment in enumerate(result.snapshots)}
-    found |= discharge_files(result)
+    return {f"field-{index}.vtu": vtu_bytes(moment.nodal) for index, moment in enumerate(result.snapshots)}
+
+
+def tables(result: RunResult) -> dict[str, Rows]:
+    found: dict[str, Rows] = {}
     if result.growth:
-        found["history.csv"] = csv_bytes(history.HEADER, history.rows(result.growth.trajectory))
+        found["history"] = (history.HEADER, history.rows(result.growth.trajectory))
     if result.shells:
         columns = vars(result.shells.profile).values()
-        found["shells.csv"] = csv_bytes(
-            ("radius [mm]", "field [kV/mm]", "temperature [K]", "life [s]"), zip(*columns, strict=True)
-        )
+        found["shells"] = (("radius [mm]", "field [kV/mm]", "temperature [K]", "life [s]"), zip(*columns, strict=True))
     if population := result.population:
         header = ("time [s]", *(f"failure probability, {name}" for name in population.probabilities))
-        found["population.csv"] = csv_bytes(
-            header, zip(population.times_s, *population.probabilities.values(), strict=True)
-        )
-    return found
+        found["population"] = (header, zip(population.times_s, *population.probabilities.values(), strict=True))
+    return found | discharge_tables(result)

@@ -12,8 +12,7 @@ from fem_ageing.analyses.sweep.sweep import Row, SweepResult
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import plain
 from fem_ageing.foundation.rounding import number, percent
-from fem_ageing.output.folder import csv_bytes
-from fem_ageing.output.page import Block, Grid, Page, Plot, Section, duration, limits
+from fem_ageing.output.page import Block, Grid, Page, Plot, Rows, Section, duration, limits
 from fem_ageing.output.plots import rounded, sweeps
 
 _COLUMNS = {
@@ -170,7 +169,7 @@ def page(result: SweepResult) -> Page:
     return Page(result.title, headline, list(_sections(result)), result.warnings, plain(result.inputs))
 
 
-def files(result: SweepResult) -> dict[str, bytes]:
+def tables(result: SweepResult) -> dict[str, Rows]:
     variables = _variables([row.values for row in result.rows])
     header = [
         "case",
@@ -188,4 +187,4 @@ def files(result: SweepResult) -> dict[str, bytes]:
         ]
         for index, row in enumerate(result.rows)
     )
-    return {"sweep.csv": csv_bytes(header, rows)}
+    return {"sweep": (header, rows)}

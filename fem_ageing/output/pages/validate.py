@@ -2,68 +2,94 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from fem_ageing.analyses.validate.check import Check
+from fem_ageing.analyses.validate.check import Agreement, Check, Kind
 from fem_ageing.analyses.validate.validate import Validation
 from fem_ageing.foundation.rounding import number
 from fem_ageing.output.page import Block, Grid, Notes, Page, Section
 
-_INTRODUCTION = """\
-This page is written by `fem-ageing validate`. It verifies the numerics. No life here has been
-checked against cables that failed from a known void.
+_KINDS = {
+    Kind.MEASUREMENT: ("Measurements", "Measured", "whether a law predicts; all are of sound insulation"),
+    Kind.PUBLISHED: ("Figures that a paper computed", "Printed", "that we read the paper as its author meant it"),
+    Kind.CLOSED_FORM: ("Closed forms", "Exact", "that the fields are solved correctly"),
+    Kind.OTHER_SOLVER: ("Other solvers", "Other solver", "that the model is solved correctly"),
+    Kind.OWN_FORMULA: ("Our own formulas", "Formula", "only that a formula is programmed correctly"),
+}
+_LEAD = (
+    "No life here has been checked against cables that failed from a known void. A measured life agrees if it is "
+    "within a factor of two, and a miss is shown but does not fail the command. Any other value agrees within its "
+    "tolerance, which is never less than its own rounding; an error that the product states must cover the "
+    "difference too."
+)
 
-An "independent solution" was computed for this project by methods that share nothing with the product: boundary
-integrals, high-order NGSolve, or the equations evaluated directly. A value agrees within the tolerance shown,
-which is never less than its own rounding. Where the product reports an error, that must cover the difference too.
-"""
+
+def _grid(group: str, checks: Sequence[Check], notes: list[str]) -> Grid:
+    """A reason is added to `notes`, and its row gets the number."""
+    kind, rows = checks[0].kind, list[tuple[str, ...]]()
+    for check in checks:
+        name = f"{check.name} ({check.unit})" if check.unit else check.name
+        if kind == Kind.MEASUREMENT:
+            rows.append((name, number(check.published, 5), number(check.computed, 3), check.verdict, check.reason))
+            continue
+        notes += [check.reason] * bool(check.reason and check.reason not in notes)
+        rows.append(
+            (
+                name,
+                number(check.published, 7),
+                number(check.computed, 6),
+                "0" if abs(check.difference) < 1e-7 else f"{check.difference:+.1e}",
+                "–" if math.isnan(check.tolerance) else f"{check.tolerance:.1e}",
+                check.verdict + (f" ({notes.index(check.reason) + 1})" if check.reason else ""),
+            )
+        )
+    rest = ("Verdict", "By how much") if kind == Kind.MEASUREMENT else ("Difference", "Tolerance", "Verdict")
+    return Grid((group, _KINDS[kind][1], "Computed", *rest), rows, whole=True)
 
 
-def _row(check: Check) -> tuple[str, ...]:
-    name = f"{check.name} ({check.unit})" if check.unit else check.name
-    tolerance = "–" if math.isnan(check.tolerance) else f"{check.tolerance:.1e}"
-    difference = "0" if abs(check.difference) < 1e-7 else f"{check.difference:+.1e}"
-    return (
-        name,
-        check.source,
-        number(check.published, 7),
-        number(check.computed, 6),
-        difference,
-        tolerance,
-        check.verdict,
-    )
+def _blocks(checks: Sequence[Check]) -> Iterator[Block]:
+    yield Notes(list(dict.fromkeys(check.obtained for check in checks)), brief=True)
+    for group, found in groupby(checks, lambda check: check.group):
+        own, notes = list(found), list[str]()
+        sources = "; ".join(dict.fromkeys(each.source for each in own if each.kind in list(Kind)[:2]))
+        yield _grid(group, own, notes)
+        if items := [f"From {sources}."] * bool(sources) + [f"({k}) {text}" for k, text in enumerate(notes, 1)]:
+            yield Notes(items, brief=True)
 
 
 def page(result: Validation) -> Page:
-    sections: list[Section] = []
-    for group, found in groupby(result.checks, lambda check: check.group):
-        checks = list(found)
-        header = ("Figure", "Source", "Published", "Computed", "Difference", "Tolerance", "Verdict")
-        blocks: list[Block] = [Grid(header, [*map(_row, checks)], whole=True)]
-        if reasons := list(
-            dict.fromkeys(f"{check.verdict.capitalize()}: {check.reason}" for check in checks if check.reason)
-        ):
-            blocks.append(Notes(reasons, brief=True))
-        sections.append((group, blocks))
-    counts = ", ".join(
-        f"{verdict}: {count}" for verdict, count in Counter(check.verdict for check in result.checks).items()
+    kinds = {kind: list(found) for kind, found in groupby(result.checks, lambda check: check.kind)}
+    rows = []
+    for kind, checks in kinds.items():
+        counts = Counter(check.verdict for check in checks)
+        tally = ", ".join(f"{counts[each]} {each}" for each in Agreement if counts[each])
+        rows.append((_KINDS[kind][0], str(len(checks)), tally.replace("agrees", "agree"), _KINDS[kind][2]))
+    sections: list[Section] = [("The evidence", [Grid(("Compared with", "Checks", "Outcome", "They show"), rows)])]
+    sections += [(_KINDS[kind][0], list(_blocks(checks))) for kind, checks in kinds.items()]
+    measured = [check.verdict == Agreement.AGREES for check in kinds.get(Kind.MEASUREMENT, ())]
+    headline = (
+        f"Of {len(measured)} measured lives, {sum(measured)} are met within a factor of two. The "
+        f"{len(result.checks) - len(measured)} checks of the arithmetic {'passed' if result.passed else 'FAILED'}."
     )
-    return Page(
-        "Validation", f"{'Passed' if result.passed else 'FAILED'}. Of {len(result.checks)} checks, {counts}.", sections
-    )
+    return Page("Validation", headline, sections, lead=_LEAD)
 
 
 def to_markdown(result: Validation) -> str:
     laid_out = page(result)
-    lines = [f"# {laid_out.title}", "", _INTRODUCTION, laid_out.headline]
+    lines = [
+        f"# {laid_out.title}",
+        "",
+        f"**{laid_out.headline}**",
+        "",
+        f"{_LEAD} `fem-ageing validate` writes this page.",
+    ]
     for heading, blocks in laid_out.sections:
         lines += ["", f"## {heading}"]
         for block in blocks:
             if isinstance(block, Grid):
-                lines += [
-                    "",
-                    *(f"| {' | '.join(row)} |" for row in (block.header, ["---"] * len(block.header), *block.rows)),
-                ]
+                rows = block.header, ["---"] * len(block.header), *block.rows
+                lines += ["", *(f"| {' | '.join(row)} |" for row in rows)]
             elif isinstance(block, Notes):
                 lines += ["", *(f"- {item}" for item in block.items)]
     return "\n".join(lines) + "\n"

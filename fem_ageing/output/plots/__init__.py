@@ -1,7 +1,11 @@
 """Each function draws on an empty Matplotlib figure. Matplotlib is imported only when a report is made."""
 
 import re
+from contextvars import ContextVar
+from functools import cache
 from typing import Any
+
+UNDRAWN = ContextVar[set[str]]("undrawn")
 
 
 def rounded(text: str) -> str:
@@ -9,9 +13,18 @@ def rounded(text: str) -> str:
     return re.sub(r"\d+\.\d{7,}", lambda match: f"{float(match[0]):.6g}", text)
 
 
+@cache
+def _font_characters() -> frozenset[str]:
+    from matplotlib import font_manager
+
+    return frozenset(map(chr, font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap()))
+
+
 def literal(text: str) -> str:
     """Users' text, safe from Matplotlib's mathematics and short enough for a legend."""
-    return " ".join(rounded(text).split())[:60].replace("$", r"\$").lstrip("_")
+    text = " ".join(rounded(text).split())[:60].replace("$", r"\$").lstrip("_")
+    UNDRAWN.get(set()).update(missing := set() if text.isascii() else set(text) - _font_characters())
+    return "".join("□" if each in missing else each for each in text)
 
 
 def plain_log_ticks(axis: Any) -> None:

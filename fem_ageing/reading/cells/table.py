@@ -14,12 +14,14 @@ from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.foundation.results import ColumnReading, TableReading
 from fem_ageing.foundation.units import USUAL, conversion, likely_slip, same_unit
 from fem_ageing.reading.cells import header
+from fem_ageing.reading.cells.frames import Columns, Source
 from fem_ageing.reading.cells.header import Column, Roles
 from fem_ageing.reading.cells.numbers import MISSING, Decimal, decimal_mark, read_clock, read_number
-from fem_ageing.reading.cells.source import Row, body, layouts
+from fem_ageing.reading.cells.source import Layout, Row, body, layouts
 from fem_ageing.reading.cells.workbooks import MOST_ROWS, TOO_MANY_ROWS
 
 _CLOSING = re.compile(r"(?i)\W*(end\b|eof\b|source\b|notes?\b|(export|generat|print|creat)ed\b|\d+ (rows|records)\b|$)")
+Bonus = Callable[[Sequence[Column]], int]
 _LONGEST_LABEL = 200
 
 _SUMMARIES = ("total", "sum", "mean", "average", "median")
@@ -27,26 +29,46 @@ _SUMMARIES = ("total", "sum", "mean", "average", "median")
 
 @dataclass(frozen=True)
 class TableOptions:
-    """Settles what a table leaves open."""
+    """Settles what a table leaves open.
+
+    Parameters
+    ----------
+    columns : sequence of str, optional
+        Every column in order, such as ("time [h]", "failed", "ignore"). The table's own header is then skipped.
+    column : mapping, optional
+        Single columns by header or by number from 1, such as {"Temp": "temperature [degC]"}.
+    failed : sequence of str, optional
+        The status codes of a failure.
+    survived : sequence of str, optional
+        Those of a survivor.
+    decimal : {"point", "comma"}, optional
+        The decimal mark.
+    sheet : str, optional
+        Of a workbook.
+    values : str, optional
+        What the cells of a wide table are, such as "b63 [s]".
+    across : str, optional
+        What the numbers in a wide table's header are, such as "field [kV/mm]".
+
+    Examples
+    --------
+    >>> fa.weibull({"t": [41, 77, 96]}, options=fa.TableOptions(column={"t": "time [h]"})).reading.failed
+    3
+    """
 
     columns: Sequence[str] = ()
-    """Every column in order, such as ("time [h]", "failed", "ignore"). The file's own header is then skipped."""
     column: Mapping[str, str] = field(default_factory=dict)
-    """Single columns by header or number, such as {"Temp": "temperature [degC]"}."""
     failed: Sequence[str] = ()
     survived: Sequence[str] = ()
-    """The codes of the status column."""
     decimal: Decimal | None = None
     sheet: str | None = None
     values: str | None = None
-    """What the cells of a wide table are, such as "b63 [s]"."""
     across: str | None = None
-    """What the numbers in a wide table's header are, such as "field [kV/mm]"."""
 
 
 @dataclass(frozen=True)
 class Table:
-    path: Path
+    path: Source
     columns: list[Column]
     rows: list[Row]
     preamble: list[str]
@@ -196,7 +218,7 @@ class Table:
         return column._replace(unit=match[1]) if match and not column.unit else column
 
 
-def _check_rows(path: Path, rows: list[Row], width: int, *, exact: bool) -> None:
+def _check_rows(path: Source, rows: list[Row], width: int, *, exact: bool) -> None:
     for number, cells in rows[-5:]:
         if (word := next(filter(None, cells)).lower().rstrip(":.")) in _SUMMARIES:
             raise InputError(
@@ -211,16 +233,21 @@ def _check_rows(path: Path, rows: list[Row], width: int, *, exact: bool) -> None
             )
 
 
-def read_table(
-    path: Path,
-    roles: Roles,
-    options: TableOptions,
-    *,
-    text_roles: Collection[str] = (),
-    bonus: Callable[[Sequence[Column]], int] = lambda _: 0,
-    study_key: str = "",
-) -> Table:
-    """Read a table. `bonus` counts the cells of a possible header that are known other than by name."""
+def _from_columns(source: Columns, roles: Roles, options: TableOptions) -> tuple[header.Found, list[Row]]:
+    """The rows are numbered from 0, as Python does. Those that hold nothing are left out, as blank lines are."""
+    columns = header.remapped(header.columns_of(source.headers, roles), options.column, roles, strict=True)
+    if options.columns:
+        if len(options.columns) != len(columns):
+            raise InputError(f"it has {len(columns)} columns, but `columns=` lists {len(options.columns)}")
+        columns = [header.declared(text, place, roles) for place, text in enumerate(options.columns)]
+    if not (rows := [(k, list(cells)) for k, cells in enumerate(zip(*source.cells, strict=True)) if any(cells)]):
+        raise InputError("every value is missing")
+    return header.Found(Layout("", rows.__iter__), columns, [(-1, [each]) for each in source.settings], 0), rows
+
+
+def _from_file(
+    path: Path, roles: Roles, options: TableOptions, text_roles: Collection[str], bonus: Bonus
+) -> tuple[header.Found, list[Row]]:
     ways = layouts(path, options.sheet, header.header_pattern(roles))
     if options.columns:
         columns = [header.declared(text, place, roles) for place, text in enumerate(options.columns)]
@@ -228,11 +255,29 @@ def read_table(
         found = header.find_data(path, ways, columns, numeric)
     else:
         found = header.find_header(path, ways, roles, options.column, bonus)
+    return found, body(found.layout, found.skip)
+
+
+def read_table(
+    path: Source,
+    roles: Roles,
+    options: TableOptions,
+    *,
+    text_roles: Collection[str] = (),
+    bonus: Bonus = lambda _: 0,
+    study_key: str = "",
+) -> Table:
+    """Read a table. `bonus` counts the cells of a possible header that are known other than by name."""
+    if isinstance(path, Columns):
+        with within(path):
+            found, rows = _from_columns(path, roles, options)
+        empty = len(path.cells[0]) - len(rows)
+    else:
+        (found, rows), empty = _from_file(path, roles, options, text_roles, bonus), 0
     layout, columns = found.layout, found.columns
-    rows = body(layout, found.skip)
     if len(rows) > MOST_ROWS:
         raise InputError(f"{path}: {TOO_MANY_ROWS}")
-    notes, closing = [], 0
+    notes, closing = [f"{path.name}: {empty} row(s) in which every value is missing are left out."] * bool(empty), 0
     while (
         rows
         and len(last := rows[-1][1]) in (1, 3 * (layout.delimiter == " "))
@@ -269,6 +314,6 @@ def read_table(
         decimal=decimal,
         study_key=study_key,
         sheet=layout.sheet,
-        skipped=closing + len(hidden),
+        skipped=closing + empty + len(hidden),
         notes=notes,
     )

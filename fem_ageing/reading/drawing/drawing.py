@@ -10,6 +10,7 @@ import numpy as np
 from fem_ageing.foundation.errors import InputError, suggest, within
 from fem_ageing.foundation.units import parse_quantity
 from fem_ageing.model.drawing import Drawing
+from fem_ageing.reading.bundled import beside
 from fem_ageing.reading.drawing.dxf import Drawn, read_dxf
 from fem_ageing.reading.drawing.mesh_file import read_mesh
 from fem_ageing.reading.keys.schema import DrawingKeys
@@ -97,7 +98,7 @@ def read_drawing(keys: DrawingKeys, folder: Path, notes: list[str]) -> Drawing:
     """What is worth a warning is added to `notes`."""
     if not keys.materials:
         raise InputError("drawing.materials: none is named; add a table for each, as in [drawing.materials.rubber]")
-    checksum = hashlib.sha256(read_bytes(path := folder / keys.file, MOST_BYTES)).hexdigest()
+    checksum = hashlib.sha256(read_bytes(path := beside(folder, keys.file), MOST_BYTES)).hexdigest()
     with within(keys.file):
         roles = tuple(keys.materials), keys.live, keys.earth
         drawing, remarks = _read(path, checksum, roles, keys.unit, keys.symmetry == "axial")

@@ -3,9 +3,13 @@
 import copy
 import re
 from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
 from typing import Any
 
-from fem_ageing.foundation.errors import InputError
+from fem_ageing.foundation.errors import InputError, within
+from fem_ageing.foundation.units import as_text
+from fem_ageing.reading.cells.frames import Columns, columns_from
 from fem_ageing.reading.textfile import parse_toml
 
 
@@ -30,6 +34,20 @@ def split_assignment(text: str, option: str) -> tuple[str, str]:
     return key.strip(), value.strip()
 
 
+def as_keys(value: Any, key: str = "") -> Any:
+    """Python's values as a study file would hold them. A table in memory is read now, so that it cannot change."""
+    if isinstance(value, str | int | Columns) or type(value) is float or value is None:
+        return value
+    if isinstance(value, PathLike):
+        return str(value)
+    if key.endswith(("load.table", "population.table")):
+        with within(key):
+            return replace(columns_from(value), name=key)
+    if isinstance(value, Mapping):
+        return {name: as_keys(each, f"{key}.{name}".lstrip(".")) for name, each in value.items()}
+    return [as_keys(each) for each in value] if isinstance(value, list | tuple) else as_text(value)
+
+
 def with_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of a study's data with keys such as "defects.0.radius" set, or removed where the value is None."""
     result = dict(data)
@@ -51,7 +69,7 @@ def with_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dic
                 node[index] = copy.copy(node[index] if isinstance(node, list) else node.get(index, empty))
                 node = node[index]
             elif value is not None:
-                node[index] = value
+                node[index] = as_keys(value, key)
             elif isinstance(node, list) or index in node:
                 del node[index]
     return result

@@ -23,6 +23,7 @@ from fem_ageing.reading.keys.types import (
     Probability,
     Quantity,
     Size,
+    TableKey,
     Temperature,
     Voltage,
     listed,
@@ -204,7 +205,7 @@ class TableFile(Keys):
 
 
 class Load(TableFile):
-    table: str
+    table: TableKey
     peak_current: Current | None = None
     period: Duration | None = None
     time_constant: Annotated[float, Quantity("s", 0, 1e8)] | None = None
@@ -218,7 +219,7 @@ class PopulationKeys(TableFile):
     spread: Annotated[float, Quantity("", 0.01, 50)] | None = None
     smallest: Size | None = None
     largest: Size | None = None
-    table: str | None = None
+    table: TableKey | None = None
     position: Distance | None = None
     samples: Annotated[StrictInt, Field(ge=1000, le=5_000_000)] = 200_000
     seed: Annotated[StrictInt, Field(ge=0)] = 0

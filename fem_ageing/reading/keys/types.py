@@ -5,12 +5,21 @@ import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, GetCoreSchemaHandler, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    GetCoreSchemaHandler,
+    PlainSerializer,
+    PlainValidator,
+    model_validator,
+)
 from pydantic_core import PydanticCustomError, core_schema
 
 from fem_ageing.foundation.constants import YEAR
 from fem_ageing.foundation.errors import InputError, suggest
 from fem_ageing.foundation.units import converts, in_u0, parse_number, parse_quantity, split_quantity, write_quantity
+from fem_ageing.reading.cells.frames import Columns
 from fem_ageing.reading.keys.usage import READS
 
 
@@ -101,6 +110,13 @@ def _names(value: object) -> object:
     return [name.strip() for name in value.replace("+", ",").split(",")] if isinstance(value, str) else value
 
 
+def _table(value: object) -> str | Columns:
+    if not isinstance(value, str | Columns):
+        raise InputError("expected the name of a file")
+    return value
+
+
+TableKey = Annotated[str | Columns, PlainValidator(_table), PlainSerializer(str, return_type=str)]
 SMALLEST_RADIUS = 5e-4
 Size = Annotated[float, Quantity("mm", SMALLEST_RADIUS, 2e3)]
 Dimension = Annotated[float, Quantity("mm", 0.01, 2e3)]

@@ -91,11 +91,6 @@ def check_combinations(spec: StudyFile) -> None:
             "service.current: contradicts [load], which gives the current; remove one",
         ),
         (
-            loaded and spec.cable.resistance is None and not spec.cable.cross_section,
-            "cable.resistance: missing, and needed for the heat of the load; add it, as in "
-            'resistance = "3.5e-5 ohm/m", or give cross_section and conductor',
-        ),
-        (
             loaded and spec.cable.cross_section and not spec.cable.conductor,
             'cable.conductor: missing, and needed for the resistance; add conductor = "copper" or "aluminium"',
         ),

@@ -24,7 +24,7 @@ from fem_ageing.model.case import Case, Dielectric, DischargeCriterion
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.model.history import Surge, check_surges
 from fem_ageing.reading.bundled import locate
-from fem_ageing.reading.keys.overrides import with_overrides
+from fem_ageing.reading.keys.overrides import as_keys, with_overrides
 from fem_ageing.reading.keys.schema import FORMAT, Growth, Material, Qualification, Service, StudyFile
 from fem_ageing.reading.keys.slips import slips
 from fem_ageing.reading.keys.types import Keys, Quantity, rated_u0
@@ -308,7 +308,9 @@ def read_source(source: StudyLike) -> tuple[Mapping[str, Any], str, Path]:
     if isinstance(source, Study):
         return source.data, source.name, source.folder
     if isinstance(source, Mapping):
-        return source, "study", Path.cwd()
+        return as_keys(source), "study", Path.cwd()
+    if not isinstance(source, str | Path):
+        raise InputError(f"study: a {type(source).__name__} is not a study; give a path, a bundled name or a mapping")
     path = locate(source, ".toml")
     return read_toml(path), str(source), path.resolve().parent
 
@@ -332,9 +334,25 @@ def build_study(
 
 
 def load_study(source: StudyLike, overrides: Mapping[str, Any] | None = None) -> Study:
-    """Read and check a study, given as a path, a bundled name, or a dictionary of the file's keys.
+    """Read and check a study.
 
-    `overrides` sets single keys, as in {"service.voltage": "26 kV", "defects.0.radius": "0.2 mm"}.
+    Parameters
+    ----------
+    source : str, Path, mapping or Study
+        A study file, a bundled name, or a mapping of the file's keys. A quantity is text with its unit, or pint's.
+        `load.table` and `population.table` may be a mapping of columns or a frame.
+    overrides : mapping, optional
+        Single keys to set, as in {"defects.0.radius": "0.2 mm"}. None removes a key.
+
+    Returns
+    -------
+    Study
+        For any function that takes a study. Only its `title` is public.
+
+    Examples
+    --------
+    >>> fa.load_study("epr-void", {"service.voltage": "26 kV"}).title
+    '15 kV EPR cable, void at the conductor'
     """
     if isinstance(source, Study) and not overrides:
         return source

@@ -10,6 +10,7 @@ from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.laws.registry import get_law
 from fem_ageing.model.case import Dielectric
+from fem_ageing.reading.bundled import beside
 from fem_ageing.reading.keys.schema import Material, StudyFile
 from fem_ageing.reading.keys.usage import note_read, unrecorded
 from fem_ageing.reading.parameters import named_set, read_parameter_file, with_keys
@@ -103,7 +104,7 @@ class Substance:
             if "set" in table:
                 base = named_set(str(table.pop("set")))
             elif "file" in table:
-                base = read_parameter_file(self.folder / str(table.pop("file")))
+                base = read_parameter_file(beside(self.folder, str(table.pop("file"))))
             elif law.name == "electromechanical":
                 base = named_set("cao-electromechanical")
             if law.name not in (base.law.name, base.law.family):

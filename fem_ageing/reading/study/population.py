@@ -8,7 +8,7 @@ from fem_ageing.foundation.results import TableReading
 from fem_ageing.life.sizes import Sizes
 from fem_ageing.reading.keys.schema import PopulationKeys
 from fem_ageing.reading.keys.types import SMALLEST_RADIUS
-from fem_ageing.reading.study.service import table_options
+from fem_ageing.reading.study.service import source_in, table_options
 from fem_ageing.reading.tables.sizes import read_sizes
 from geometry.insulation import Insulation
 
@@ -43,7 +43,7 @@ def read_population(
         raise InputError(f"population.{min(extra)}: does not apply to {kind} sizes; remove it")
     if keys.table:
         radii, counts, harmless, remarks, reading = read_sizes(
-            folder / keys.table, table_options(keys), SMALLEST_RADIUS, room
+            source_in(folder, keys.table), table_options(keys), SMALLEST_RADIUS, room
         )
         notes += remarks
         return Sizes(

@@ -16,6 +16,8 @@ from fem_ageing.foundation.results import TableReading
 from fem_ageing.life.cycle import Cycle
 from fem_ageing.model.case import Dielectric, Duty
 from fem_ageing.model.specimen import Specimen
+from fem_ageing.reading.bundled import beside
+from fem_ageing.reading.cells.frames import Columns, Source
 from fem_ageing.reading.cells.table import TableOptions
 from fem_ageing.reading.keys.schema import StudyFile, TableFile
 from fem_ageing.reading.keys.usage import unrecorded
@@ -31,10 +33,19 @@ def table_options(keys: TableFile) -> TableOptions:
     return TableOptions(column=keys.columns, decimal=keys.decimal, sheet=keys.sheet)
 
 
-def _heat_path(spec: StudyFile, specimen: Specimen, layers: Sequence[Dielectric], *, ambient: bool) -> HeatPath:
-    cable, loaded = spec.cable, bool(spec.load or spec.service.current)
+def source_in(folder: Path, table: str | Columns) -> Source:
+    return beside(folder, table) if isinstance(table, str) else table
+
+
+def _heat_path(spec: StudyFile, specimen: Specimen, layers: Sequence[Dielectric], table: LoadTable) -> HeatPath:
+    cable, loaded, ambient = spec.cable, table.current.any(), table.temperature_key == "ambient_temperature"
     if not spec.is_cable:
         return HeatPath()
+    if loaded and cable.resistance is None and not cable.cross_section:
+        raise InputError(
+            "cable.resistance: missing, and needed for the heat of the load; add it, as in "
+            'resistance = "3.5e-5 ohm/m", or give cross_section and conductor'
+        )
     path = HeatPath(
         insulation=float(temperature_rise(specimen, layers, specimen.faces[0])),
         loss_per_kv2=loss_per_kv2(specimen, layers, spec.service.frequency),
@@ -68,7 +79,7 @@ def _rows(spec: StudyFile, folder: Path, u0: float | None) -> LoadTable:
         key = next((key for key in _TEMPERATURES if getattr(spec.service, key) is not None), None)
     if load := spec.load:
         table = read_load(
-            folder / load.table,
+            source_in(folder, load.table),
             table_options(load),
             temperature_key=key,
             peak_current=load.peak_current,
@@ -128,7 +139,7 @@ def read_service(
             )
         voltage = given * ones
 
-    path, lag = _heat_path(spec, specimen, layers, ambient=key == "ambient_temperature"), 0.0
+    path, lag = _heat_path(spec, specimen, layers, table), 0.0
     held = temperature if key == "conductor_temperature" else None
     if load and (held is None or table.temperature is None):  # a measured conductor temperature has its lag in it
         lag = load.time_constant or 0.0

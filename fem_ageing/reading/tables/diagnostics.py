@@ -1,7 +1,6 @@
 """Tables of a diagnostic against age, with one series for each condition of ageing."""
 
 import math
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.errors import suggest
 from fem_ageing.reading.cells import doubts
+from fem_ageing.reading.cells.frames import Source
 from fem_ageing.reading.cells.header import Column, split_header
 from fem_ageing.reading.cells.table import Table, TableOptions, read_table
 
@@ -51,7 +51,7 @@ def _value_column(table: Table, name: str | None) -> Column:
     )
 
 
-def read_diagnostics(path: Path, options: TableOptions, value: str | None) -> Diagnostics:
+def read_diagnostics(path: Source, options: TableOptions, value: str | None) -> Diagnostics:
     table = read_table(path, _ROLES, options, text_roles=("group",), bonus=lambda columns: any(c.role for c in columns))
     if (clock := table.find("time")) is None:
         raise table.error(

@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fem_ageing.foundation.errors import InputError, suggest, within
 from fem_ageing.foundation.units import USUAL, likely_slip, parse_quantity
-from fem_ageing.reading.bundled import locate
+from fem_ageing.reading.cells.frames import Source
 from fem_ageing.reading.cells.table import TableOptions
+from fem_ageing.reading.keys.overrides import as_keys
 from fem_ageing.reading.tables.failures import read_failures
 from fem_ageing.statistics.failures import SIZES, UNITS, FailureTable
 from fem_ageing.statistics.laws.experiment import Experiment, cables_of
@@ -38,15 +39,17 @@ def _as_times(table: FailureTable) -> FailureTable:
 
 
 def read_experiment(
-    source: str | Path, options: TableOptions, given: Mapping[str, str], *, sizes: bool = False
+    source: Source, name: str, options: TableOptions, given: Mapping[str, Any], *, sizes: bool = False
 ) -> Experiment:
     """`given` holds conditions that all rows share. It overrides the table's own "# key = value" lines."""
-    table = read_failures(locate(source, ".csv"), options, sizes=sizes)
+    table = read_failures(source, options, sizes=sizes)
     constants = {role: unit for role, unit in _CONSTANTS.items() if sizes or role not in SIZES}
-    table = replace(table, name=str(source))
+    table = replace(table, name=name)
     conditions, volume = dict(table.conditions), None
-    for role, text in ({key: each for key, each in table.settings.items() if key in constants} | dict(given)).items():
-        with within(f"{source}: {role}"):
+    for role, text in (
+        {key: each for key, each in table.settings.items() if key in constants} | as_keys(given)
+    ).items():
+        with within(f"{name}: {role}"):
             if role not in constants:
                 raise InputError(f"not a test condition. {suggest(role, constants)}")
             if role in conditions:
@@ -68,7 +71,7 @@ def read_experiment(
             or not np.all(conditions.get("frequency", 1))
         ):
             raise InputError(
-                f"{source}: whole-cable lives need a constant AC voltage, the conductor radius and the "
+                f"{name}: whole-cable lives need a constant AC voltage, the conductor radius and the "
                 "insulation's thickness, as columns or with `given=`"
             )
         if "length" in conditions:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from fem_ageing.foundation.constants import HOUR
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.units import conversion, converts
 from fem_ageing.reading.cells import doubts
+from fem_ageing.reading.cells.frames import Source
 from fem_ageing.reading.cells.header import Column
 from fem_ageing.reading.cells.numbers import BOUNDS
 from fem_ageing.reading.cells.source import uncollected
@@ -246,7 +246,7 @@ def _entries(table: Table, unit: str, lower: Array, upper: Array) -> Array | Non
 
 
 @uncollected()
-def read_failures(path: Path, options: TableOptions, *, sizes: bool = False) -> FailureTable:
+def read_failures(path: Source, options: TableOptions, *, sizes: bool = False) -> FailureTable:
     """With `sizes`, columns may give the size of a needle or a defect."""
     table = read_table(
         path,

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.results import TableReading
 from fem_ageing.foundation.units import converts, in_u0, is_unit
 from fem_ageing.reading.cells import doubts
+from fem_ageing.reading.cells.frames import Source
 from fem_ageing.reading.cells.header import Column
 from fem_ageing.reading.cells.source import uncollected
 from fem_ageing.reading.cells.table import Table, TableOptions, read_table
@@ -54,8 +54,19 @@ def _readings(table: Table, column: Column, unit: str) -> Array:
 
 
 @uncollected()
+def _current(table: Table, column: Column, peak: float | None) -> Array:
+    if peak is None and column.unit and not converts(column.unit, "A"):
+        raise table.error(f"column '{column.header}' is not a current; set load.peak_current to use it as a load shape")
+    current = np.abs(_readings(table, column, "A" if peak is None else ""))
+    if peak is not None:
+        if not (current > 0).any():
+            raise table.error(f"column '{column.header}' is zero throughout, so it cannot be scaled to a peak")
+        current *= peak / np.nanmax(current)
+    return np.asarray(current)
+
+
 def read_load(
-    path: Path,
+    path: Source,
     options: TableOptions,
     *,
     temperature_key: str | None,
@@ -72,7 +83,8 @@ def read_load(
     others = {role for role in _LOAD_ROLES if temperature_key and role.endswith("_temperature")}
     others -= {temperature_key, f"outside_{temperature_key}"}
     table = replace(table, columns=[each._replace(role="") if each.role in others else each for each in table.columns])
-    if (column := table.find("current")) is None:
+    unloaded = table.find("voltage") and peak_current is None and all(each.role for each in table.columns)
+    if (column := table.find("current")) is None and not unloaded:
         raise table.error(
             f"no column holds the load; head it 'current [A]', or set {table.how_to_map('NAME', 'current [A]')}"
         )
@@ -88,14 +100,8 @@ def read_load(
             and not any(other.name in _LOAD_ROLES[each] for each in others)
         ):
             doubts.refuse(table, other, [kinds[0], "another kind"])
-    table, column = oldest_first(table, date_order), table.with_cell_unit(column)
-    if peak_current is None and column.unit and not converts(column.unit, "A"):
-        raise table.error(f"column '{column.header}' is not a current; set load.peak_current to use it as a load shape")
-    current = np.abs(_readings(table, column, "A" if peak_current is None else ""))
-    if peak_current is not None:
-        if not (current > 0).any():
-            raise table.error(f"column '{column.header}' is zero throughout, so it cannot be scaled to a peak")
-        current *= peak_current / np.nanmax(current)
+    table = oldest_first(table, date_order)
+    current = _current(table, table.with_cell_unit(column), peak_current) if column else np.zeros(len(table.rows))
     voltage, temperature, key = None, None, temperature_key or "temperature"
     if column := table.find("voltage"):
         relative = in_u0(column.unit) == 1

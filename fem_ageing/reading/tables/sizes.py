@@ -2,7 +2,6 @@
 
 import math
 import re
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.results import TableReading
 from fem_ageing.reading.cells import doubts
+from fem_ageing.reading.cells.frames import Source
 from fem_ageing.reading.cells.header import Column
 from fem_ageing.reading.cells.table import Table, TableOptions, read_table
 
@@ -61,7 +61,7 @@ def _sizes(table: Table, column: Column, unit: str) -> Array:
     return np.asarray((low + high) / 2)
 
 
-def read_sizes(path: Path, options: TableOptions, smallest: float, largest: float) -> SizeTable:
+def read_sizes(path: Source, options: TableOptions, smallest: float, largest: float) -> SizeTable:
     """Radii are in mm. An area is that of a void's section, and gives the radius of the equal circle."""
     table = doubts.settle_count(read_table(path, _ROLES, options, study_key="population"))
     found = [column for role in ("radius", "diameter", "area") if (column := table.find(role))]

@@ -16,7 +16,8 @@ STUDY, ROUGH = "discharging-void", {"numerics.tolerance": 0.02, "growth.shape": 
 )
 def test_a_void_fails_a_routine_test_that_starts_it_and_sees_its_least_pulse(voltage, limit, passes):
     keys = {"routine_test": {"voltage": voltage, "limit": limit}, "service.voltage": "3 kV"}
-    assert fa.run(STUDY, keys).routine_test.passes == passes
+    result = fa.run(STUDY, keys)
+    assert result.routine_test.passes == passes != result.verdict.headline.endswith("fails its routine test")
 
 
 def test_the_worst_void_that_passes_does_pass_and_sets_the_verdict():

@@ -18,7 +18,7 @@ def test_a_small_sphere_tends_to_the_closed_form():
     for radius in 1.2, 0.3, 0.05:
         (found,) = fa.solve_field(STUDY, {"defects": [void(12.5, radius)]}).defects
         volume, per_volt = 4 / 3 * math.pi * (radius / 1e3) ** 3, 1e3 / (12.5 * math.log(15.3 / 9.8))
-        drop = 1e6 * found.inception_field_kV_per_mm - 24.2 * 101325
+        drop = 1e6 * found.inception_field_kV_per_mm - 24.2e5
         misses.append(abs(found.charge_least_pC / (3 * 8.8541878128 * 2.3 * volume * drop * per_volt) - 1))
     assert misses == sorted(misses, reverse=True)
     assert misses[-1] < 1e-3

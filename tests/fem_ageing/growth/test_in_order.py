@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -28,7 +29,7 @@ def test_a_surge_below_the_inception_voltage_starts_nothing():
 
 @pytest.mark.parametrize(("first", "second", "years"), [(6, 15, 19.96), (15, 6, 9.96)])
 def test_a_load_tables_voltages_act_in_order(first, second, years):
-    table = write("load.csv", f"duration [years],current [A],voltage [kV]\n10,0,{first}\n10,0,{second}\n")
+    table = write("load.csv", f"duration [years],voltage [kV]\n10,{first}\n10,{second}\n")
     assert fa.run("epr-void", {"load.table": table}).life_s / YEAR == pytest.approx(years, rel=2e-3)
 
 
@@ -56,7 +57,7 @@ def test_an_added_overvoltage_never_lengthens_a_life(seed):
         every = random.choice([0, 3, 6])
         events.append(event(slot, 10 ** random.uniform(-6, -0.1), service * random.uniform(1.01, 2.5), every))
         lives.append(life(service, *events))
-    assert all(later <= earlier * (1 + 1e-3) for earlier, later in zip(lives, lives[1:], strict=False))
+    assert all(later <= earlier * (1 + 1e-3) for earlier, later in pairwise(lives))
 
 
 def test_a_withstand_test_uses_up_sound_insulation_by_miners_rule():

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fem_ageing.analyses.fits.law import FitResult
 from fem_ageing.foundation.rounding import celsius, number
-from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Section, duration, limits
+from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Rows, Section, duration, limits
 from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.plots import statistics
 from fem_ageing.reading.parameters import to_table
@@ -160,6 +160,15 @@ def _assumptions(result: FitResult) -> Iterator[str]:
 def page(result: FitResult) -> Page:
     headline = f"The {result.law} law by {result.method}, with {result.confidence:.0%} {result.limits} limits."
     return Page(Path(result.table).name, headline, list(_sections(result)), result.warnings)
+
+
+def frames(result: FitResult) -> dict[str, Rows]:
+    rows = (
+        (each.law, name, value, *each.parameter_limits.get(name, (None, None)), each.parameter_units[name])
+        for each in result.ranking
+        for name, value in each.parameters.items()
+    )
+    return {"parameters": (("law", "parameter", "value", "lower limit", "upper limit", "unit"), rows)}
 
 
 def files(result: FitResult) -> dict[str, bytes]:

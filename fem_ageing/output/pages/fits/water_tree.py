@@ -6,7 +6,7 @@ from typing import Any
 from fem_ageing.analyses.fits.water_tree import WaterTreeFit
 from fem_ageing.foundation.citations import CRINE
 from fem_ageing.foundation.rounding import number
-from fem_ageing.output.page import Facts, Notes, Page, Plot, Section, limits
+from fem_ageing.output.page import Facts, Notes, Page, Plot, Rows, Section, limits
 from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.plots import plain_log_ticks
 
@@ -39,3 +39,7 @@ def page(result: WaterTreeFit) -> Page:
         sections,
         result.warnings,
     )
+
+
+def frames(result: WaterTreeFit) -> dict[str, Rows]:
+    return {"lengths": (("measured [mm]", "fitted [mm]"), zip(result.measured_mm, result.fitted_mm, strict=True))}

@@ -1,9 +1,11 @@
 """Every reference value and closed form, at the tolerance that `validate` states for it."""
 
+import statistics
+
 import pytest
 
 from fem_ageing.analyses.validate import validate as module
-from fem_ageing.analyses.validate.check import compare
+from fem_ageing.analyses.validate.check import CLOSED_FORM, compare
 from fem_ageing.fields.solving import forget_solves
 from fem_ageing.laws.catalogue.cavity import Electromechanical
 from fem_ageing.output.pages.validate import to_markdown
@@ -13,9 +15,11 @@ from support import ROOT, cli, cli_json
 REFERENCE = "Void growth: the reference case"
 
 
-def names_and_verdicts(markdown):
-    cells = (line.split(" | ") for line in markdown.splitlines() if line.startswith("| "))
-    return [(row[0], row[2], row[-1]) for row in cells if row[0] not in ("| Figure", "| ---")]
+def rows_of(markdown):
+    """Without the computed digits, which may differ between machines."""
+    lines = markdown.split("## The evidence")[1].split("\n## ", 1)[1].splitlines()
+    cells = (line.split(" | ") for line in lines if line.startswith("| "))
+    return {(*row[:2], *(each for each in row[3:] if each.startswith(("agrees", "known", "not")))) for row in cells}
 
 
 @pytest.mark.parametrize("group", module.GROUPS)
@@ -23,9 +27,21 @@ def test_the_figures_agree_and_the_manual_lists_them(group):
     checks = tuple(module.run_group(group))
     assert [check for check in checks if check.verdict == "mismatch"] == []
     assert any(check.verdict == "agrees" for check in checks)
-    assert all(check.reason for check in checks if check.verdict != "agrees")
-    section = (ROOT / "docs/validation.md").read_text(encoding="utf-8").split(f"## {group}\n")[1].split("\n## ")[0]
-    assert names_and_verdicts(section) == names_and_verdicts(to_markdown(module.Validation(True, checks)))
+    assert all(check.obtained and (check.reason or check.verdict == "agrees") for check in checks)
+    for check in checks:
+        neighbours = [each.tolerance for each in checks if each.kind == check.kind and each.tolerance > 0]
+        assert check.reason or check.tolerance <= 2 * statistics.median(neighbours), check.name
+    manual = (ROOT / "docs/validation.md").read_text(encoding="utf-8")
+    assert rows_of(to_markdown(module.Validation.of(checks))) <= rows_of(manual)
+
+
+def test_measurements_come_first_with_their_misses_and_each_kind_is_counted(monkeypatch):
+    monkeypatch.setattr(module, "GROUPS", {name: module.GROUPS[name] for name in ("Life laws", "Cooper's cable")})
+    found = cli_json("validate")
+    fitted, predicted = found["checks"][:2]
+    assert (fitted["kind"], fitted["verdict"], predicted["verdict"]) == ("measurement", "agrees", "not reproduced")
+    assert predicted["reason"].startswith("11 times too short")
+    assert (found["counts"]["measurement"], sum(found["counts"].values())) == (2, len(found["checks"]))
 
 
 @pytest.fixture
@@ -48,11 +64,12 @@ def test_known_differences_do_not_fail_the_command():
 def test_a_slightly_wrong_model_fails_the_command(owner, name, factor, monkeypatch):
     right = getattr(owner, name)
     monkeypatch.setattr(owner, name, lambda *arguments: factor * right(*arguments))
-    assert cli_json("validate", status=1)["checks"][0]["verdict"] == "mismatch"
+    verdicts = {check["name"]: check["verdict"] for check in cli_json("validate", status=1)["checks"]}
+    assert verdicts["Life, round"] == "mismatch"
     assert "FAILED" in cli("validate").stdout
 
 
 def test_a_reported_error_must_cover_the_difference():
-    assert compare("", "", 1.0, 1.0005, 1e-3, error=6e-4).verdict == "agrees"
-    assert compare("", "", 1.0, 1.0005, 1e-3, error=4e-4).verdict == "mismatch"
-    assert compare("", "", 1.0, None, 1e-3).verdict == "mismatch"
+    assert compare("", CLOSED_FORM, 1.0, 1.0005, 1e-3, error=6e-4).verdict == "agrees"
+    assert compare("", CLOSED_FORM, 1.0, 1.0005, 1e-3, error=4e-4).verdict == "mismatch"
+    assert compare("", CLOSED_FORM, 1.0, None, 1e-3).verdict == "mismatch"

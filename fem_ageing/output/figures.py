@@ -1,0 +1,73 @@
+"""Plots as Matplotlib figures and as pictures, in our own style and without pyplot."""
+
+import base64
+import html
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib.style
+from matplotlib import figure
+
+from fem_ageing.output.page import Plot
+from fem_ageing.output.plots import UNDRAWN
+
+_STYLE = {
+    "font.size": 9.5,
+    "axes.grid": True,
+    "grid.color": "#e3e3e3",
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "axes.titlesize": 9.5,
+}
+GLYPH_NOTE = "The font of the pictures lacks the script of some labels, and shows □ there. The tables have them whole."
+
+
+class Figure(figure.Figure):
+    """One that a notebook shows even if pyplot has never been imported."""
+
+    def _repr_png_(self) -> bytes:
+        return png(self, 100)
+
+
+class Figures(list[Figure]):
+    def _repr_html_(self) -> str:
+        captions = (html.escape(str(each.get_label())) for each in self)
+        return "".join(
+            f'<figure><img src="{data_url(png(each, 100))}" alt="{text}"><figcaption>{text}</figcaption></figure>'
+            for each, text in zip(self, captions, strict=True)
+        )
+
+
+def draw(plot: Plot) -> Figure:
+    with matplotlib.style.context(["default", _STYLE]):
+        drawn = Figure(figsize=(8.6, plot.height), layout="compressed")
+        plot.draw(drawn)
+    drawn.set_label(plot.caption)
+    return drawn
+
+
+def png(drawn: Figure, dpi: int = 130) -> bytes:
+    with matplotlib.style.context(["default", _STYLE]):
+        drawn.savefig(picture := io.BytesIO(), format="png", dpi=dpi, metadata={"Software": None})
+    return picture.getvalue()
+
+
+def data_url(picture: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(picture).decode()
+
+
+@contextmanager
+def noting_glyphs() -> Iterator[set[str]]:
+    """Gathers the characters that could not be drawn, and warns once if there were any."""
+    token = UNDRAWN.set(undrawn := set[str]())
+    try:
+        yield undrawn
+    finally:
+        UNDRAWN.reset(token)
+    if undrawn:
+        warnings.warn(GLYPH_NOTE, stacklevel=6)
