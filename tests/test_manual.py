@@ -59,8 +59,16 @@ def test_every_link_leads_somewhere():
     for page, path in PAGES.items():
         for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", text(page)):
             assert (path.parent / target).is_file()
-            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text(Path(target).stem).lower()
-    assert all(f"docs/{page}.md" in text("README") for page in PAGES if page != "README")
+            headings = re.findall(r"^#+ (.*)", text(Path(target).stem), re.MULTILINE) if anchor else []
+            assert not anchor or anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+    assert all(f"({page}.md" in text("index") for page in PAGES.keys() - {"README", "index"})
+
+
+def test_the_constraints_pin_every_dependency_and_name_no_host():
+    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()[1:]
+    assert all(re.fullmatch(r"[\w.-]+==[\w.+]+( ; [^:/]+)?", line) for line in lines)
+    needed = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+    assert {re.match(r"[\w-]+", each)[0] for each in needed} <= {line.partition("==")[0] for line in lines}
 
 
 def test_every_study_key_is_described():

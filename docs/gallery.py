@@ -1,0 +1,54 @@
+"""Writes gallery.md and its pictures from the bundled studies."""
+
+import io
+from pathlib import Path
+
+from PIL import Image
+
+import fem_ageing as fa
+
+HERE = Path(__file__).parent
+LARGE_VOID = {"defects.0.radius": "0.5 mm", "defects.0.position": "6 mm"}
+PICTURES = {
+    "cable": ("A void on the conductor", "The field over", "solve_field", "epr-void", LARGE_VOID),
+    "growth-field": ("A sphere grows through the wall", "The field close", "run", "sphere"),
+    "growth": ("Nearly all of the life passes while it is small", "Cavity length", "run", "sphere"),
+    "pulses": ("What a meter sees of a void", "Void 0", "run", "discharging-void"),
+    "routine-test": ("Which voids escape a routine test", "What the test", "run", "routine-test"),
+    "risk": ("The risk from a population of voids", "The probability", "run", "void-population"),
+    "joint": ("The field in a joint, from a DXF file", "The field", "solve_field", "joint"),
+    "three-core": ("A three-core cable", "The field", "solve_field", "three-core"),
+    "needle": ("A channel grows from a needle", "The field close", "run", "needle"),
+    "dc": ("A loaded DC cable turns its field inside out", "The insulation", "run", "dc-cable"),
+    "life-lines": ("A life law through Cao's films", "", "fit", "cao-epr-films", "crine"),
+    "trend": ("The inception voltage of ageing cables", "The diagnostic", "trend", "cao-inception"),
+    "convergence": ("The life converges with the mesh and the step", "Convergence", "converge", "epr-void"),
+}
+"""For each file: its heading, how its caption starts, and the call that makes it."""
+
+
+def main() -> None:
+    lines = [
+        "# Gallery",
+        "",
+        "Each picture is one of those that the report shows, or that `plot()` gives, for a bundled example.",
+    ]
+    (HERE / "gallery").mkdir(exist_ok=True)
+    for name, (heading, caption, function, *arguments) in PICTURES.items():
+        figure = next(each for each in getattr(fa, function)(*arguments).plot() if each.get_label().startswith(caption))
+        figure.savefig(picture := io.BytesIO(), dpi=110, bbox_inches="tight")
+        Image.open(picture).convert("RGB").quantize(dither=Image.Dither.NONE).save(HERE / f"gallery/{name}.png")
+        call = f"fa.{function}({', '.join(map(repr, arguments))})".replace("'", '"')
+        lines += [
+            "",
+            f"## {heading}",
+            "",
+            f"![{heading}](gallery/{name}.png)",
+            "",
+            f"{figure.get_label()} From `{call}`.",
+        ]
+    (HERE / "gallery.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
