@@ -12,7 +12,7 @@ LARGE_VOID = {"defects.0.radius": "0.5 mm", "defects.0.position": "6 mm"}
 PICTURES = {
     "cable": ("A void on the conductor", "The field over", "solve_field", "epr-void", LARGE_VOID),
     "growth-field": ("A sphere grows through the wall", "The field close", "run", "sphere"),
-    "growth": ("Nearly all of the life passes while it is small", "Cavity length", "run", "sphere"),
+    "growth": ("Its growth, and the field at its tip", "Cavity length", "run", "sphere"),
     "pulses": ("What a meter sees of a void", "Void 0", "run", "discharging-void"),
     "routine-test": ("Which voids escape a routine test", "What the test", "run", "routine-test"),
     "risk": ("The risk from a population of voids", "The probability", "run", "void-population"),

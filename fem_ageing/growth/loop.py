@@ -81,7 +81,7 @@ class Trajectory:
         """The life along the same path under another AC duty. It is exact where the path cannot change."""
         scale, total = case.duty.peak_voltage / self.case.duty.peak_voltage, 0.0
         for stage in self.stages if self.outcome == Outcome.FAILS else ():
-            _, fields, rises = stage.midway()
+            distances, fields, rises = stage.midway()
             old, new = np.full((2, len(fields)), -np.inf)
             for column, tip in enumerate(stage.tips):
                 layer, field, rise = stage.start.layer(tip), fields[:, column], rises[:, column]
@@ -90,7 +90,10 @@ class Trajectory:
                 new = np.logaddexp(new, ageing_speed(case, layer, field * scale, rise, duty))
             if new.min() <= STALLED:
                 return math.inf
-            total += float(np.diff(stage.times) @ np.exp(np.minimum(old - new, 600)))
+            # Towards a contact a steep law's ratio of speeds has no bound, but the time is that of the distance.
+            times = np.diff(stage.times)
+            longest = np.maximum(times, 2 * distances.sum(axis=1) * np.exp(-new))
+            total += float(np.minimum(times * np.exp(np.minimum(old - new, 600)), longest).sum())
         return total if self.outcome == Outcome.FAILS else math.inf
 
 

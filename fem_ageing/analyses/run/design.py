@@ -59,7 +59,7 @@ def _highest_voltage(study: Study, lives: ComputedLives, target: float, probabil
     voltage = design.highest_voltage(excess, study.case.duty.peak_voltage)
     if model and 0 < voltage < math.inf and (model.under(study.at_voltage(voltage)).risk.lives > 0.8 * target).any():
         # Some voids' lives lie near the target, and the search only timed their solved paths anew: solve them afresh.
-        for step in 0.002 * 2 ** np.arange(6):
+        for step in 0.002 * 2 ** np.arange(9):
             risk = population_result(study, study.at_voltage(voltage), None, quiet).model.estimate.risk
             if _hazard_of_voids(study, risk, target) + _hazard_without_population(study, voltage, target) <= allowed:
                 break

@@ -42,7 +42,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "dmm": {"set": "cooper-xlpe-cable"},
     },
 }
-"""docs/materials.md gives the source of each value."""
+"""docs/laws.md gives the source of each value."""
 
 
 @dataclass(frozen=True)

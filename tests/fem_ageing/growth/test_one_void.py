@@ -148,3 +148,11 @@ def test_the_sphere_converges_in_3d():
     assert result.mesh.rows[-1].life_s == pytest.approx(5.443e7, rel=3e-4)
     assert (result.mesh.verdict, result.fresh.verdict, result.tetrahedra.verdict) == ("converged", "agrees", "agrees")
     assert 0 < abs(result.tetrahedra.difference) < 3e-3
+
+
+@pytest.mark.parametrize("position", ["6.2 mm", "8 mm", "10.4 mm"])
+def test_a_path_with_a_contact_is_timed_anew_as_a_fresh_run_would(position):
+    keys = {"defects.0.position": position, "defects.0.radius": "0.3 mm", "growth.inception": "1 kV/mm"}
+    keys |= {"numerics.tolerance": 0.003}
+    high, low = (fa.run("floating-void", keys | {"service.voltage": each}) for each in ("15 kV", "11 kV"))
+    assert high.growth.trajectory.retimed(low.study.case) == pytest.approx(low.life_s, rel=0.01)

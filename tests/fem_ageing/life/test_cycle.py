@@ -30,7 +30,7 @@ def test_a_constant_load_is_the_steady_one(study, keys):
 
 @pytest.mark.parametrize(("study", "keys"), STUDIES)
 def test_two_levels_without_lag_give_miners_sum(study, keys):
-    table = write("load.csv", "duration [h],current [A],voltage [kV],temperature [degC]\n18,0,15,50\n6,0,20,80\n")
+    table = write("load.csv", "duration [s],current [A],voltage [kV],temperature [degC]\n18,0,15,50\n6,0,20,80\n")
     first, second = (
         fa.run(study, keys | {"service.voltage": f"{voltage} kV", "service.temperature": f"{temperature} degC"}).life_s
         for voltage, temperature in ((15, 50), (20, 80))

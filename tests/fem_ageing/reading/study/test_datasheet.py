@@ -113,7 +113,7 @@ POPULATION = {"density": "1 1/km", "radius": "1 um", "position": "7 mm", "sample
         ("dc-cable", {"service.reversals": "2 1/day"}),
         ("dc-cable", {"material.loss_tangent": 0.001}),
         ("epr-void", {"service.mechanical_stress": "1 MPa"}),
-        ("epr-void", {"growth.pressure": "2 bar"}),
+        ("epr-void", {"growth.streamer_constant": 9}),
         ("epr-void", {"material.heat_capacity": "2e6 J/(m^3*K)", "material.thermal_resistivity": "4 K*m/W"}),
         ("epr-void", {"cable.resistance": "1 ohm/km", "cable.sheath_loss_factor": 0.1}),
         ("cooper-xlpe", {"length.cable": "1 km", "length.weibull_shape": 2}),
