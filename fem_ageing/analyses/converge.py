@@ -15,7 +15,8 @@ from fem_ageing.foundation.errors import ComputationError, InputError, within
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import Result
 from fem_ageing.growth.front import MOST_SOLVES
-from fem_ageing.growth.loop import Outcome, Trajectory, grow, trace
+from fem_ageing.growth.in_order import grow_in_order
+from fem_ageing.growth.loop import Outcome, Trajectory, trace
 from fem_ageing.model.symmetry import QUARTER, Unrolled
 from fem_ageing.reading.keys.types import Quantity
 from fem_ageing.reading.study.checks import check_step
@@ -154,6 +155,10 @@ def _read_steps(study: Study, steps: Sequence[str]) -> list[float]:
     return sizes
 
 
+def _traced(reader: FieldReader, tolerance: float, step: float | None = None, *, afresh: bool = False) -> Trajectory:
+    return grow_in_order(reader, lambda own: trace(own, tolerance, step, afresh=afresh))
+
+
 def converge(
     study: StudyLike,
     overrides: Mapping[str, Any] | None = None,
@@ -206,7 +211,7 @@ def converge(
     if steps is None and case.specimen.thickness < 1:  # the usual steps would cross thin insulation in one or two
         steps = [f"{case.specimen.thickness * part:.3g} mm" for part in (0.04, 0.02, 0.01, 0.002)]
     sizes = _read_steps(study, steps or DEFAULT_STEPS)
-    path = grow(case, progress)
+    path = grow_in_order(FieldReader(case, case.level, progress))
     mesh = stepped = fresh = solid = None
     warnings = [CYLINDER] if symmetry.endless else []
     if 0 < path.life < math.inf:
@@ -214,13 +219,13 @@ def converge(
         readers = [
             FieldReader(case, level, progress, 24 if symmetry.cheap else 12) for level in symmetry.levels[:levels]
         ]
-        lives = [trace(reader, case.tolerance / (30 if symmetry.cheap else 3)).life for reader in readers]
+        lives = [_traced(reader, case.tolerance / (30 if symmetry.cheap else 3)).life for reader in readers]
         nodes = [reader.read(path.stages[0].start).nodes for reader in readers]
         mesh = _series([reader.resolution.grade for reader in readers], lives, nodes, case.tolerance)
         reader = FieldReader(case, path.level, progress)
-        lives = [trace(reader, case.tolerance, size).life for size in sizes]
+        lives = [_traced(reader, case.tolerance, size).life for size in sizes]
         stepped = _series(sizes, lives, [None] * len(sizes), case.tolerance)
-        direct = trace(FieldReader(case, path.level, progress), case.tolerance, sizes[0], afresh=True)
+        direct = _traced(FieldReader(case, path.level, progress), case.tolerance, sizes[0], afresh=True)
         difference = direct.life / lives[0] - 1
         verdict: Any = "agrees" if abs(difference) <= case.tolerance else "disagrees"
         fresh = FreshCheck(sizes[0], direct.life, lives[0], difference, direct.solves, verdict)

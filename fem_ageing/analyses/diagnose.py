@@ -25,9 +25,8 @@ from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import INTERNAL, Result
 from fem_ageing.foundation.rounding import number
-from fem_ageing.foundation.units import in_u0
 from fem_ageing.model.case import Case
-from fem_ageing.reading.keys.types import Quantity
+from fem_ageing.reading.keys.types import Quantity, read_voltage
 from fem_ageing.reading.study.loading import Study, StudyLike, load_study
 from geometry.meshing.session import gmsh_session
 
@@ -348,8 +347,7 @@ def diagnose(
     """
     study, notes = _as_blank(study, overrides)
     with within("`inception=`"):
-        multiple = in_u0(str(inception))
-        voltage = multiple * study.u0 if multiple and study.u0 else Quantity("kV", 1e-3, 1e4).read(inception)
+        voltage = read_voltage(inception, study.u0)
     with within("`charge=`"):
         size = Quantity("pC", 1e-6, 1e9).read(charge)
     with gmsh_session():

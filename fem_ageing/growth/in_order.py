@@ -14,7 +14,7 @@ from fem_ageing.discharge.charge import signature_of
 from fem_ageing.fields.solving import FieldReader
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.growth.kinetics import STALLED, ageing_speed
-from fem_ageing.growth.loop import EventKind, GrowthEvent, Outcome, Trajectory
+from fem_ageing.growth.loop import EventKind, GrowthEvent, Outcome, Trajectory, grow
 from fem_ageing.growth.stage import Stage
 from fem_ageing.growth.walk import Walk
 from fem_ageing.laws.law import Stress
@@ -168,16 +168,18 @@ def _steady_path(reader: FieldReader, state: State, seen: float, grower: Grower)
     for voltage in dict.fromkeys([case.duty.peak_voltage, case.highest_voltage]):
         duty = case.duty if voltage == case.duty.peak_voltage else case.duty.at_voltage(voltage)
         own = replace(case, duty=duty, inception=_Later(case.inception, voltage / max(seen, 1e-9)))
-        path = grower(inner := FieldReader(own, reader.level, reader.progress))
+        path = grower(inner := FieldReader(own, reader.level, reader.progress, reader.first_degree))
         reader.adopt(inner)
         if path.outcome == Outcome.FAILS:
             break
     return path
 
 
-def grow_in_order(reader: FieldReader, grower: Grower) -> Trajectory:
+def grow_in_order(reader: FieldReader, grower: Grower = lambda own: grow(own.case, reader=own)) -> Trajectory:
+    """`grower` gives the path under a steady duty, which is all that a case without a history needs."""
     case, history = reader.case, reader.case.history
-    assert history
+    if not history:
+        return grower(reader)
     state, time, error, stages, events = case.start, 0.0, 0.0, list[Stage](), list[GrowthEvent]()
     started, always = dict[int, tuple[float, float]](), any(part.conducting and part.grows for part in state.parts)
     lowest = min(float(span.voltages.min()) for span in history)

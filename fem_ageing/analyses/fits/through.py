@@ -76,8 +76,8 @@ class Specimens:
             raise InputError(
                 f"{self.name}: `through=` needs one material and exactly one defect that grows, or a [needle]"
             )
-        if self.study.cycle:
-            raise InputError(f"{self.name}: load: `through=` needs a steady test; remove [load]")
+        if key := "load" if self.study.cycle else "events" if self.study.case.surges else None:
+            raise InputError(f"{self.name}: {key}: `through=` needs a steady test; remove it")
 
     def _load(self, keys: Mapping[str, Any]) -> Study:
         return build_study(self._data, self.name, self._folder, keys, lives=False)

@@ -1,6 +1,7 @@
 """The voids that pass a routine test and still discharge in service, and the worst of them."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -54,6 +55,18 @@ def _largest(case: Case, test: RoutineTest, depth: float, radius: float) -> tupl
     return None
 
 
+def _candidates(
+    case: Case, test: RoutineTest, escaping: Array, radii: Array
+) -> Iterator[tuple[float, float, Signature]]:
+    """The largest void at each of a few depths."""
+    depths = np.flatnonzero(escaping.any(axis=1))
+    for row in depths[np.linspace(0, len(depths) - 1, min(_TRIED, len(depths))).round().astype(int)].tolist():
+        nearest = depths[np.argsort(np.abs(depths - row), kind="stable")[:4]].tolist()  # the map's edge may be off
+        trials = (_largest(case, test, _DEPTHS[k], float(radii[escaping[k]][-1])) for k in nearest)
+        if void := next(filter(None, trials), None):
+            yield void
+
+
 def find_escapes(case: Case, test: RoutineTest, progress: Progress) -> Escapes | None:
     """None where the insulation has layers or is eccentric. At each depth the largest void lives the shortest."""
     if len(case.layers) > 1 or not case.specimen.uniform:
@@ -63,7 +76,7 @@ def find_escapes(case: Case, test: RoutineTest, progress: Progress) -> Escapes |
     depth, radius = (each.ravel() for each in np.meshgrid(_DEPTHS, radii, indexing="ij"))
     voids = chart.at(centres(case, depth, radius), radius)
     fates = np.where(test.finds(voids), FOUND, voids.inception <= case.highest_voltage).reshape(len(_DEPTHS), -1)
-    open_depths, options, solves = np.flatnonzero((fates == ESCAPES).any(axis=1)), [], chart.solves
+    solves = chart.solves
 
     def grown(position: float, size: float, tolerance: float) -> GrowthResult:
         nonlocal solves
@@ -72,14 +85,12 @@ def find_escapes(case: Case, test: RoutineTest, progress: Progress) -> Escapes |
         solves += reader.solves
         return found
 
-    picks = np.linspace(0, len(open_depths) - 1, min(_TRIED, len(open_depths))).round().astype(int)
-    for done, row in enumerate(rows := np.unique(open_depths[picks]).tolist()):
-        progress("Growing the voids that escape", done / len(rows))
-        inward = open_depths[
-            np.argsort(np.abs(open_depths - row), kind="stable")[:4]
-        ].tolist()  # the map's edge may be off
-        trials = (_largest(case, test, _DEPTHS[k], float(radii[fates[k] == ESCAPES][-1])) for k in inward)
-        if void := next(filter(None, trials), None):
-            options.append((grown(*void[:2], max(case.tolerance, 0.02)).life_s, void))
+    # Voids that only a surge starts are tried beside those that service starts, and not in their place.
+    in_service = (fates == ESCAPES) & (voids.inception <= case.duty.peak_voltage).reshape(fates.shape)
+    kinds = [in_service, (fates == ESCAPES) & ~in_service]
+    candidates, options = [each for kind in kinds for each in _candidates(case, test, kind, radii)], []
+    for done, void in enumerate(candidates):
+        progress("Growing the voids that escape", done / len(candidates))
+        options.append((grown(*void[:2], max(case.tolerance, 0.02)).life_s, void))
     worst = min(options, key=lambda each: each[0])[1] if options else None
     return Escapes(_DEPTHS, radii, fates, worst and (*worst, grown(*worst[:2], case.tolerance)), solves)

@@ -9,9 +9,9 @@ import numpy as np
 
 from fem_ageing.fields.solving import FieldReader
 from fem_ageing.foundation.results import INTERNAL
-from fem_ageing.growth.in_order import Grower, grow_in_order
+from fem_ageing.growth.in_order import grow_in_order
 from fem_ageing.growth.kinetics import STALLED, law_speeds
-from fem_ageing.growth.loop import EventKind, Outcome, Trajectory, grow, trace
+from fem_ageing.growth.loop import EventKind, Outcome, Trajectory, trace
 from fem_ageing.life.shells import hazard
 
 
@@ -105,12 +105,9 @@ def _culprit(path: Trajectory) -> int:
 def growth_result(reader: FieldReader, step: float | None) -> GrowthResult:
     case = reader.case
 
-    def grown(grower: Grower) -> Trajectory:
-        return grow_in_order(reader, grower) if case.surges or case.duty.order else grower(reader)
-
-    path = converged = grown(lambda own: grow(own.case, reader=own))
+    path = converged = grow_in_order(reader)
     if step:
-        path = grown(lambda own: trace(own, case.tolerance, step))
+        path = grow_in_order(reader, lambda own: trace(own, case.tolerance, step))
     errors = [math.inf] * 4
     if math.isfinite(path.life):
         load = abs(path.retimed(case, coarser=True) - path.life) if case.duty.coarser else 0.0

@@ -141,10 +141,12 @@ class Evidence:
                 return f"{what}, but by this law too slowly to limit the life{where}."
             return f"{what} through the insulation in {life}{where}."
         if first.cause == Cause.ESCAPED_VOID and self.lives.escapes and (worst := self.lives.escapes.worst):
+            rest = self.findings.mechanisms[1:2]
             return (
                 f"A void of radius {number(1e3 * worst[1], 2)} µm at {number(worst[0], 3)} mm would pass the "
                 "routine test "
                 f"and still discharge in service. If one is there, the life is {life}; nothing says that one is."
+                + "".join(f" Without it, the life is {shown_life(each.life, each.standing)}." for each in rest)
             )
         if first.cause == "water_tree":
             return f"The time for a water tree to cross the insulation is {life}, by the constant that the study gives."

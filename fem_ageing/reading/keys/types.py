@@ -51,22 +51,25 @@ class Quantity:
 _KILOVOLTS = Quantity("kV", 1e-6, 1e4)
 
 
-class _KilovoltsOrU0:
-    """Marks a voltage that may be a multiple of U0, which the context of the validation holds."""
+def read_voltage(given: object, u0: float | None) -> float:
+    """In kV. It may be a multiple of U0."""
+    if (multiple := in_u0(str(given))) is None:
+        return _KILOVOLTS.read(given)
+    if u0 is None:
+        raise InputError(
+            f"'{given}' needs the cable's U0; add cable.rated_voltage, as in \"76/132 kV\", or give it in kV"
+        )
+    return _KILOVOLTS.read(f"{multiple * u0:.12g} kV")
 
-    @staticmethod
-    def read(given: object, info: core_schema.ValidationInfo) -> float:
-        if (multiple := in_u0(str(given))) is None:
-            return _KILOVOLTS.read(given)
-        if info.context is None:
-            raise InputError(
-                f"'{given}' needs the cable's U0; add cable.rated_voltage, as in \"76/132 kV\", or give it in kV"
-            )
-        return _KILOVOLTS.read(f"{multiple * info.context:.12g} kV")
+
+class _KilovoltsOrU0:
+    """Marks a voltage. The context of the validation holds U0."""
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         write = core_schema.plain_serializer_function_ser_schema(lambda value: write_quantity(value, "kV"))
-        return core_schema.with_info_plain_validator_function(self.read, serialization=write)
+        return core_schema.with_info_plain_validator_function(
+            lambda given, info: read_voltage(given, info.context), serialization=write
+        )
 
 
 def rated_u0(given: object, *, dc: bool) -> float:

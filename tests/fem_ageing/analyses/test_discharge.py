@@ -31,6 +31,8 @@ def test_the_worst_void_that_passes_does_pass_and_sets_the_verdict():
     assert 9.5 < alone.defects[0].charge_least_pC < 10.02
     assert result.verdict.life_s == worst.life_s == pytest.approx(alone.growth.life_s, rel=0.02)
     assert fa.run("routine-test", ROUGH | {"routine_test.limit": "3 pC"}).verdict.life_s > worst.life_s
+    surge = {"at": "1 year", "duration": "1 min", "voltage": "25 kV"}
+    assert fa.run("routine-test", ROUGH | {"events": [surge]}).verdict.life_s <= 1.001 * worst.life_s
 
 
 def test_a_stricter_routine_test_never_raises_the_risk():

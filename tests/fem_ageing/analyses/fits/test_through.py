@@ -70,3 +70,8 @@ def test_censored_plaques_give_a_law_that_a_cable_uses_as_tested():
 def test_rows_that_the_study_cannot_stand_for_are_refused(study, columns, message):
     with pytest.raises(fa.InputError, match=message):
         fa.fit(write_columns("t.csv", columns | {"time [h]": (90, 40, 10)}), through=study)
+
+
+def test_a_study_with_events_is_refused():
+    with pytest.raises(fa.InputError, match="events: `through=` needs a steady test"):
+        fa.fit("simulated-plaques", through="surge")
