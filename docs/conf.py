@@ -10,7 +10,7 @@ myst_heading_anchors = 3
 autodoc_typehints = "none"
 napoleon_use_rtype = False
 napoleon_use_ivar = True
-default_role = "code"
+default_role, smartquotes = "code", False
 html_theme, html_title = "furo", project
 html_show_copyright = html_copy_source = False
 html_static_path, html_css_files = ["site.css"], ["site.css"]

@@ -68,9 +68,12 @@ def page(result: Validation) -> Page:
     sections: list[Section] = [("The evidence", [Grid(("Compared with", "Checks", "Outcome", "They show"), rows)])]
     sections += [(_KINDS[kind][0], list(_blocks(checks))) for kind, checks in kinds.items()]
     measured = [check.verdict == Agreement.AGREES for check in kinds.get(Kind.MEASUREMENT, ())]
+    rest = Counter(check.verdict for check in result.checks if check.kind != Kind.MEASUREMENT)
+    agreed, failed = rest[Agreement.AGREES], rest[Agreement.MISMATCH]
     headline = (
-        f"Of {len(measured)} measured lives, {sum(measured)} are met within a factor of two. The "
-        f"{len(result.checks) - len(measured)} checks of the arithmetic {'passed' if result.passed else 'FAILED'}."
+        f"Of {len(measured)} measured lives, {sum(measured)} are met within a factor of two. Of {rest.total()} checks "
+        f"of the arithmetic, {agreed} agree, {rest.total() - agreed - failed} differ from a paper for a stated "
+        f"reason, and {f'{failed} FAILED' if failed else 'none failed'}."
     )
     return Page("Validation", headline, sections, lead=_LEAD)
 

@@ -1,5 +1,6 @@
 """The strokes on a DXF file's layers."""
 
+import io
 import itertools
 import logging
 import math
@@ -86,11 +87,14 @@ def _read(path: Path, wanted: Collection[str]) -> Drawn:
     from ezdxf import filemanagement, recover
     from ezdxf.lldxf.const import DXFError
 
+    data = path.read_bytes()
     try:
         document = filemanagement.readfile(path)
     except (DXFError, OSError, UnicodeError):
-        document = recover.readfile(path)[0]
-    stated = b"$INSUNITS" in path.read_bytes()  # without a header, ezdxf makes one up, in metres
+        document = None
+    if document is None or not len(document.modelspace()):  # blanks at the ends of its lines hide every entity
+        document = recover.read(io.BytesIO(b"\n".join(line.rstrip() for line in data.splitlines())))[0]
+    stated = b"$INSUNITS" in data  # without a header, ezdxf makes one up, in metres
     unit = _UNITS.get(document.header.get("$INSUNITS", 0)) if stated else None
     found, count = Drawn(defaultdict(list), Counter(), set(), unit), 0
     for seen, (layer, entity) in enumerate(_entities(document.modelspace(), "0", 0)):

@@ -84,3 +84,9 @@ def test_converge_follows_the_events():
     found = fa.converge("surge", steps=["0.4 mm", "0.2 mm", "0.1 mm"], levels=3)
     assert [found.life_s, found.mesh.extrapolated_life_s] == pytest.approx([1.4378e10] * 2, rel=1e-3)
     assert found.fresh.verdict == "agrees"
+
+
+def test_a_void_goes_on_between_its_two_voltages_until_an_outage_stops_it():
+    surge = event(10, 1e-6, 8)
+    assert life(5.8, event(5, 0.01, 0.001), surge) == pytest.approx(1.4378e10, rel=1e-3)
+    assert math.isinf(life(5.8, surge, event(10.1, 0.01, 0.001)))

@@ -1,3 +1,4 @@
+import io
 import math
 import subprocess
 import sys
@@ -229,3 +230,8 @@ def test_the_bundled_joint_is_copied_with_its_drawing_and_can_be_swept():
     assert cli("new", "joint", "own").exit_code == 0
     rows = fa.sweep("own/joint.toml", {"drawing.materials.rubber.permittivity": [2.8, 3.5]}, workers=0).rows
     assert rows[0].life_s == fa.run("joint").life_s == pytest.approx(rows[1].life_s)  # its test has the same fields
+
+
+def test_blanks_at_the_ends_of_its_lines_do_not_empty_a_drawing():
+    joint()[0].write(text := io.StringIO())
+    assert_is_the_joint(fa.solve_field(joint_study(write("padded.dxf", text.getvalue().replace("\n", "  \n")))))
