@@ -131,7 +131,9 @@ def weibull(
     warnings = [*data.notes, *(f"No estimate at {reason}." for reason in refused)]
     if few := [group.label for group in fitted if not (group.refusal or shape) and group.failures < 5]:
         warnings.append(
-            f"Fewer than five failures at {'; '.join(few[:8])}: the shape tends to come out too high there."
+            f"Fewer than five failures at {'; '.join(few[:8])}: the shape tends to come out too high.".replace(
+                " at all:", ":"
+            )
         )
     if unfailed := [group.label for group in fitted if not (group.refusal or group.failures)]:
         warnings.append(

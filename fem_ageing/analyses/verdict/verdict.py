@@ -142,10 +142,12 @@ class Evidence:
             return f"{what} through the insulation in {life}{where}."
         if first.cause == Cause.ESCAPED_VOID and self.lives.escapes and (worst := self.lives.escapes.worst):
             rest = self.findings.mechanisms[1:2]
+            odds = f"by the population, the chance of a failure within {period} is {chance(self.probability)}"
             return (
                 f"A void of radius {number(1e3 * worst[1], 2)} µm at {number(worst[0], 3)} mm would pass the "
                 "routine test "
-                f"and still discharge in service. If one is there, the life is {life}; nothing says that one is."
+                f"and still discharge in service. If one is there, the life is {life}; "
+                + (f"{odds}." if self.lives.population else "nothing says that one is.")
                 + "".join(f" Without it, the life is {shown_life(each.life, each.standing)}." for each in rest)
             )
         if first.cause == "water_tree":
@@ -316,6 +318,7 @@ class Evidence:
             answer += ", unless a surge starts a void"
         elif first and first.cause == Cause.ESCAPED_VOID:
             answer += ", with the worst void that passes the routine test"
+            answer += f"; the chance of failure is {chance(self.probability)}" * bool(self.lives.population)
         elif first and self.lives.population and self.probability >= 0.01:
             answer += f", with a chance of failure of {chance(self.probability)}"
         answer += "; it fails its routine test" * self.fails_routine_test

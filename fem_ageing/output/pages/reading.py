@@ -23,4 +23,5 @@ def how_read(reading: TableReading | None) -> Section:
         ("Rows", ", ".join(f"{counts[key]:,} {key}" for key in ("used", "skipped"))),
     ]
     sheet = f", sheet {reading.sheet}," if reading.sheet else ""
-    return f"How {Path(reading.file).name}{sheet} was read", [Facts([each for each in facts if each[1]])]
+    name = "the table" if reading.file == "table" else Path(reading.file).name
+    return f"How {name}{sheet} was read", [Facts([each for each in facts if each[1]])]

@@ -72,11 +72,18 @@ def _paint(axes: Any, case: Case, state: State, nodal: Nodal, window: Window, *,
         shown = ((corners.min(axis=1) < [x + half, y + half]) & (corners.max(axis=1) > [x - half, y - half])).all(
             axis=1
         )
+        if (
+            nodal.backdrop
+            and order == 1
+            and all(part.shape.half_width < 0.1 * part.shape.outer for part in state.parts)
+        ):
+            # Far round the conductor the cells are slivers, and small defects leave the backdrop's field as it is.
+            shown &= (corners @ case.frame.to_study(1.0, 0.0) > 0.5 * np.hypot(*corners.T).T).all(axis=1)
         style = {"shading": "gouraud", "cmap": "inferno" if thermal else "viridis", "norm": norm, "zorder": order}
         painted = axes.tripcolor(*points.T, triangles[shown], values, **style)
     # The mesh leaves out the cusps at a contact, which hold no field.
     axes.fill(*faces[-1], color=painted.cmap(0.0), linewidth=0, zorder=0.1)
-    axes.fill(*faces[0], color=_METAL, linewidth=0, zorder=0.2)
+    axes.fill(*faces[0], color=_METAL, linewidth=0, zorder=1.5 if nodal.backdrop else 0.2)
     for face in faces[1:-1]:
         axes.plot(*face, color="white", linewidth=0.5, zorder=2)
     for index, part in enumerate(state.parts):

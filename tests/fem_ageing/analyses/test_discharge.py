@@ -39,7 +39,9 @@ def test_a_stricter_routine_test_never_raises_the_risk():
     voids = {"density": "0.002 1/m", "radius": "0.35 mm", "samples": 4000, "seed": 1}
     keys = ROUGH | {"population": voids, "cable.length": "1 km"}
     tests = ({"voltage": f"{times} U0", "limit": f"{limit} pC"} for times, limit in ((1, 50), (1.73, 5), (2, 0.5)))
-    found = [fa.run("routine-test", keys | {"routine_test": each}).routine_test.population for each in tests]
+    results = [fa.run("routine-test", keys | {"routine_test": each}) for each in tests]
+    found = [each.routine_test.population for each in results]
+    assert "nothing says" not in results[0].verdict.text
     risks = [each.risk_after.value for each in found]
     assert risks == sorted(risks, reverse=True)
     assert (risks[0], risks[-1]) == (pytest.approx(found[0].risk_before.value), 0)

@@ -83,6 +83,9 @@ def page(result: WeibullResult) -> Page:
     )
     assumptions = ["Units fail independently, and the reason for stopping a survivor is unrelated to its life."]
     headline = f"Weibull fits by {_METHODS[result.method]}, with {result.confidence:.0%} {result.limits} limits."
+    if len(result.groups) == 1 and (only := result.groups[0]).scale:
+        unit, size = result.samples[0].table_unit
+        headline = f"Scale {number(only.scale / size)} {unit}, shape {number(only.shape, 3)}. {headline}"
     return Page(
         Path(result.table).name,
         headline,
