@@ -1,8 +1,8 @@
 """A repeating load, the thermal lag behind it, and the few states that stand for it under Miner's rule."""
 
 import math
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +17,8 @@ _BIN = (0.04, 4.0, 4.0)
 _MOST_BINS = 150
 
 
-class Cycle(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Cycle:
     """Rows of load that repeat. Steady service is a cycle of one row."""
 
     durations: Array
@@ -51,17 +52,18 @@ class Cycle(NamedTuple):
         loss = self.current**2 * self.path.resistance_at(self.held)
         around = self.held - self.path.conductor(0.0, loss, self.voltage)
         if len(self.held) == len(around):
-            return self._replace(temperature=around)
-        cycle, gain = self._replace(temperature=0 * around + around.min()), 1 - self.path.feedback(self.current).max()
+            return replace(self, temperature=around)
+        cycle, gain = replace(self, temperature=0 * around + around.min()), 1 - self.path.feedback(self.current).max()
         for _ in range(100):
             if abs(miss := float(self.held[0]) - cycle.hottest(lag=True)) < 1e-10:
                 break
-            cycle = cycle._replace(temperature=cycle.temperature + gain * miss)
+            cycle = replace(cycle, temperature=cycle.temperature + gain * miss)
         return cycle
 
     def at_voltage(self, peak: float) -> "Cycle":
-        return self._replace(voltage=self.voltage / self.voltage.max() * peak).settled()
+        return replace(self, voltage=self.voltage / self.voltage.max() * peak).settled()
 
+    @cached_property
     def lagged_loss(self) -> Array:
         """At the start of each row, once the cycle repeats: τ dθ/dt = I²R − θ, in W/m."""
         spans = self.durations / self.lags
@@ -74,7 +76,7 @@ class Cycle(NamedTuple):
 
     def highest_loss(self, *, lag: bool) -> Array:
         if lag and self.time_constant:
-            return np.asarray(np.maximum(starts := self.lagged_loss(), np.roll(starts, -1)))
+            return np.asarray(np.maximum(starts := self.lagged_loss, np.roll(starts, -1)))
         return self.loss
 
     def hottest(self, *, lag: bool, below: float = 0.0) -> float:
@@ -99,7 +101,7 @@ class Cycle(NamedTuple):
         row, piece = np.nonzero(np.diff(edges, axis=1))
         start, width = edges[row, piece], edges[row, piece + 1] - edges[row, piece]
         times = start + width * (0.5 + np.array([[-1], [1]]) / math.sqrt(12))
-        loss = steady[row] + (self.lagged_loss() - steady)[row] * np.exp(-times / lags[row])
+        loss = steady[row] + (self.lagged_loss - steady)[row] * np.exp(-times / lags[row])
         return np.tile(width / 2, 2), self._states(np.tile(row, 2), loss.ravel())
 
     def duty(self, steady: Duty, *, lag: bool = True) -> Duty:
@@ -129,7 +131,7 @@ class Cycle(NamedTuple):
         order = None
         if np.ptp(self.voltage) > 0:
             loss, spans = self.loss, self.durations / self.lags if lag and self.time_constant else None
-            mean = loss if spans is None else loss - (self.lagged_loss() - loss) * np.expm1(-spans) / spans
+            mean = loss if spans is None else loss - (self.lagged_loss - loss) * np.expm1(-spans) / spans
             voltage, temperature, heat = self._states(slice(None), mean)
             order = replace(
                 steady, weight=self.durations, voltage=voltage, temperature=temperature, heat=heat, peak_voltage=peak

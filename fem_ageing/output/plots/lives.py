@@ -129,7 +129,7 @@ def load(figure: Any, cycle: Cycle) -> None:
     )
     if cycle.time_constant:
         within = cycle.durations[:, None] * np.linspace(0, 1, max(2, min(80, 4000 // len(edges))))
-        loss = cycle.loss + (cycle.lagged_loss() - cycle.loss) * np.exp(-within.T / cycle.lags)
+        loss = cycle.loss + (cycle.lagged_loss - cycle.loss) * np.exp(-within.T / cycle.lags)
         temperature = cycle.path.conductor(cycle.temperature, loss, cycle.voltage).T - ZERO_CELSIUS
         bottom.plot(
             (edges[:-1, None] + within).ravel() / size,

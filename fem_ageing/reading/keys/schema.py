@@ -266,7 +266,8 @@ class StudyFile(Keys):
     @property
     def specimens(self) -> list[str]:
         """The tables that give one. A study has just one."""
-        return [name for name in SPECIMENS if name in self.model_fields_set and dict(self)[name] is not None]
+        given, values = self.model_fields_set, vars(self)
+        return [name for name in SPECIMENS if name in given and values[name] is not None]
 
     @property
     def is_cable(self) -> bool:

@@ -38,8 +38,9 @@ def note_read(table: BaseModel, key: str) -> None:
 
 def unread(table: Any, reads: Reads, prefix: str = "") -> Iterator[str]:
     """The full name of each key that was set but not read. A law's table that is wholly idle is named once."""
+    given = table.model_fields_set
     for key, value in table:
-        if key not in table.model_fields_set or value is None:
+        if key not in given or value is None:
             continue
         if isinstance(value, BaseModel):
             yield from unread(value, reads, f"{prefix}{key}.")

@@ -117,7 +117,7 @@ def _in_3d(spec: StudyFile, state: State) -> State:
         return replace(state, symmetry=AXIAL)
     annulus, (low, high) = state.section.annulus, state.specimen.electrodes()
     shapes = [part.shape for part in state.parts]
-    if dict(spec.growth)["shape"] == "round":
+    if vars(spec.growth)["shape"] == "round":
         shapes += [
             part.shape.moved(INNER, min(low, part.shape.inner)).moved(OUTER, max(high, part.shape.outer))
             for part in state.parts

@@ -132,9 +132,10 @@ class Study:
             | ({"shell_law": to_table(layer.shell_law)} if layer.shell_law else {})
             for substance, layer in zip(self.substances, self.case.layers, strict=True)
         ]
-        if self.cycle:
-            rows = np.array(self.cycle[:4]).tobytes() + b"ambient" * bool(self.cycle.path.external)
-            inputs["load"]["sha256"] = hashlib.sha256(rows + b"held" * (self.cycle.held is not None)).hexdigest()
+        if cycle := self.cycle:
+            rows = np.array([cycle.durations, cycle.current, cycle.voltage, cycle.temperature]).tobytes()
+            rows += b"ambient" * bool(cycle.path.external)
+            inputs["load"]["sha256"] = hashlib.sha256(rows + b"held" * (cycle.held is not None)).hexdigest()
         if self.sizes and self.sizes.measured:
             inputs["population"]["sha256"] = hashlib.sha256(np.array(self.sizes.measured).tobytes()).hexdigest()
             inputs["population"] |= {"harmless_fraction": self.sizes.harmless} if self.sizes.harmless else {}

@@ -172,5 +172,5 @@ def duty_of(spec: StudyFile, cycle: Cycle, layers: Sequence[Dielectric]) -> Duty
     stresses = {stress for law in laws for stress in law.stresses}
     others: dict[str, Any] = {}
     for stress, key in ("mechanical", "mechanical_stress"), ("reversals", "reversals"):
-        others[stress] = (getattr(spec.service, key) if stress in stresses else dict(spec.service)[key]) or 0.0
+        others[stress] = (getattr(spec.service, key) if stress in stresses else vars(spec.service)[key]) or 0.0
     return cycle.duty(replace(Duty.steady(1.0, 1.0, spec.service.frequency), **others))

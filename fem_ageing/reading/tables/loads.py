@@ -53,7 +53,6 @@ def _readings(table: Table, column: Column, unit: str) -> Array:
     return table.numbers(column, unit, ["" if cell in marks else cell for cell in cells])
 
 
-@uncollected()
 def _current(table: Table, column: Column, peak: float | None) -> Array:
     if peak is None and column.unit and not converts(column.unit, "A"):
         raise table.error(f"column '{column.header}' is not a current; set load.peak_current to use it as a load shape")
@@ -65,6 +64,7 @@ def _current(table: Table, column: Column, peak: float | None) -> Array:
     return np.asarray(current)
 
 
+@uncollected()
 def read_load(
     path: Source,
     options: TableOptions,

@@ -49,7 +49,7 @@ def test_the_lag_is_a_first_order_step_response():
         HeatPath(2.0, resistance=1e-3),
         600.0,
     )
-    assert cycle.lagged_loss() == pytest.approx(10 * (1 - np.exp(-np.arange(31) / 10)), abs=1e-12)
+    assert cycle.lagged_loss == pytest.approx(10 * (1 - np.exp(-np.arange(31) / 10)), abs=1e-12)
     assert cycle.hottest(lag=True) == pytest.approx(300 + 20 * (1 - math.exp(-3)))
 
 
