@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
 import fem_ageing
 from benchmarks.measure import Row, ratio, seconds
+from fem_ageing.fields.solving import forget_solves
+from solvers import electrostatic
 
 VOIDS = 50
 
@@ -34,7 +37,16 @@ def misdiagnosis(seed: int) -> tuple[bool, bool, bool]:
     return near, first.ill_conditioned, small <= radius <= large and low <= position <= high
 
 
+def solves_for_charges() -> int:
+    """The linear solves that a sphere's charges and their errors add to its run."""
+    forget_solves()
+    with mock.patch.object(electrostatic, "shorted_capacitance", wraps=electrostatic.shorted_capacitance) as solve:
+        fem_ageing.run("sphere")
+    return solve.call_count
+
+
 def rows() -> Iterator[Row]:
+    yield Row("Solves that the charges add to a void", solves_for_charges(), None, 2, "on meshes that it has anyway")
     near, doubtful, covered = np.transpose([misdiagnosis(seed) for seed in range(VOIDS)])
     detail = f"{near.sum()} within 3%; {doubtful.sum()} called ill-conditioned; {covered.sum()} inside the range"
     lost = int((~near & ~(doubtful & covered)).sum())

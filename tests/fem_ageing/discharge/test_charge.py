@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fem_ageing as fa
+from benchmarks.discharge import solves_for_charges
 from fem_ageing.discharge.pulses import pulses
-from fem_ageing.fields.solving import FieldReader, forget_solves
 from support import summary, void
 
 STUDY = "discharging-void"
@@ -24,13 +24,8 @@ def test_a_small_sphere_tends_to_the_closed_form():
     assert misses[-1] < 1e-3
 
 
-def test_the_charges_cost_no_further_mesh():
-    case, counts = fa.load_study(STUDY).case, []
-    for charges in False, True:
-        forget_solves()
-        (reader := FieldReader(case, charges=charges)).read(case.start)
-        counts.append(reader.solves)
-    assert counts[1] <= counts[0] + 2
+def test_the_charges_add_at_most_two_solves():
+    assert 1 <= solves_for_charges() <= 2
 
 
 def test_a_cylinder_has_no_charge_and_says_how_to_get_one():
