@@ -28,7 +28,10 @@ def random_void(seed: int) -> dict[str, Any]:
 
 
 def _beside_ngsolve(result: Any) -> tuple[float, float]:
-    """The relative change of the life with NGSolve's fields at three moments, and that from its order 5 to 6."""
+    """The relative change of the life with NGSolve's fields at three moments, and NGSolve's own doubt.
+
+    Now and then one of its meshes gives a field that is percents off, at any order. So the median of three counts.
+    """
     from benchmarks import peer
 
     path, changes = result.growth.trajectory, []
@@ -37,10 +40,11 @@ def _beside_ngsolve(result: Any) -> tuple[float, float]:
         state = path.moment(part * path.life)[1]
         shape, ours = state.parts[0].shape, reader.read(state).tips[0] / path.case.duty.peak_voltage
         cavity = state.specimen.electrodes(), (shape.inner, shape.outer), shape.half_width
-        theirs = np.array([peer.cavity_tip_fields(*cavity, order) for order in (5, 6)])
-        changes.append((ours**4).sum() / (theirs**4).sum(axis=1) - 1)
-    rough, fine = np.mean(changes, axis=0).tolist()
-    return fine, abs(fine - rough)
+        theirs = np.array([peer.cavity_tip_fields(*cavity, *each) for each in ((5, 2.3), (6, 2.5), (5, 2.7))])
+        low, middle, high = np.sort((ours**4).sum() / (theirs**4).sum(axis=1) - 1)
+        changes.append((middle, min(middle - low, high - middle)))
+    change, doubt = np.mean(changes, axis=0).tolist()
+    return change, doubt
 
 
 def rows() -> Iterator[Row]:

@@ -141,10 +141,12 @@ def sphere_tip_field(tip: float, setting: Setting = SPHERE) -> float:
     return math.hypot(*ngsolve.grad(_solve(mesh, setting.order))(mesh(tip + 1e-7, 1e-7, 1e-7)))
 
 
-def cavity_tip_fields(radii: tuple[float, float], tips: tuple[float, float], width: float, order: int) -> list[float]:
+def cavity_tip_fields(
+    radii: tuple[float, float], tips: tuple[float, float], width: float, order: int, margin: float = 2.5
+) -> list[float]:
     """Per kV, at both tips of a conducting sphere or channel in any cable; zero at one that touches an electrode."""
     wall, width = radii[1] - radii[0], min(width, (tips[1] - tips[0]) / 2)
-    length, scale = 2.5 * wall + width, 1 / math.sqrt(width * wall)  # OpenCASCADE likes sizes near 1
+    length, scale = margin * wall + width, margin / 2.5 / math.sqrt(width * wall)  # OpenCASCADE likes sizes near 1
     (a, b), (low, high), r = np.multiply(radii, scale).tolist(), np.multiply(tips, scale).tolist(), width * scale
     gaps = low - a, b - high
     screen, conductor = (occ.Cylinder((0, 0, -1), occ.Z, each, length * scale + 2) for each in (b, a))
