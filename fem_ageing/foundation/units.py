@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import Any, TypeVar, cast
 
@@ -212,7 +213,7 @@ def as_text(value: Any) -> Any:
 def as_texts(values: Any) -> list[str]:
     """One entry or several. An entry that is a tuple of quantities is joined by commas."""
     values = as_text(values)
-    entries = values if isinstance(values, list | tuple) else [values]
+    entries = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     return [
         ", ".join(map(str, map(as_text, each))) if isinstance(each, list | tuple) else str(as_text(each))
         for each in entries

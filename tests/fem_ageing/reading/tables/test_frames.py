@@ -162,3 +162,9 @@ def test_neither_library_is_needed():
         "print(fa.weibull({'time [h]': [41, 77, 96]}).to_frame()['units'])"
     )
     assert done.stdout == "[3]\n", done.stderr
+
+
+@pytest.mark.parametrize("hold", [set, iter, np.array, pd.Series])
+def test_several_quantities_may_come_in_any_collection(hold):
+    ages = ["350 h", "800 h"]
+    assert fa.trend("cao-inception", exclude=hold(ages)).life_s == fa.trend("cao-inception", exclude=ages).life_s
