@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from fem_ageing.discharge.inception import discharge_margins
-from fem_ageing.discharge.void_grid import LARGEST_VOID, SMALLEST_VOID, with_void
+from fem_ageing.discharge.void_grid import LARGEST_VOID, SMALLEST_VOID, centres, with_void
 from fem_ageing.fields.solving import FieldReader
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.model.case import Case
@@ -39,11 +39,8 @@ def largest_quiet_voids(case: Case, progress: Progress = quiet) -> list[VoidLimi
     for depth in _DEPTHS:
         progress("Sizing voids", depth)
 
-        def centre(radius: float, depth: float = depth) -> float:
-            return inner + radius + depth * (outer - inner - 2 * radius)
-
-        def margin(radius: float, centre: Callable[[float], float] = centre) -> float:
-            trial = with_void(case, centre(radius), radius)
+        def margin(radius: float, depth: float = depth) -> float:
+            trial = with_void(case, float(centres(case, depth, radius)), radius)
             return float(
                 discharge_margins(trial, trial.start, FieldReader(trial, trial.level).read(trial.start).inside)[0]
             )
@@ -55,7 +52,7 @@ def largest_quiet_voids(case: Case, progress: Progress = quiet) -> list[VoidLimi
                 limit = _root(margin, low, high) if low else 0.0
                 break
             low = max(low, high)
-        limits.append(VoidLimit(centre(limit if math.isfinite(limit) else 0.0), limit))
+        limits.append(VoidLimit(float(centres(case, depth, limit if math.isfinite(limit) else 0.0)), limit))
     return limits
 
 

@@ -27,6 +27,8 @@ class Symmetry:
     """Of a field from mesh to mesh at level 0, which a check that agrees by chance must not hide."""
     tolerance: float
     bytes_per_node: float
+    void_doubt: float = 1.0
+    """How many times more the checks count for a void's field. On an axis, cubics are hardly worse than quartics."""
 
     @property
     def endless(self) -> bool:
@@ -108,7 +110,7 @@ PLANAR = Symmetry(
     tolerance=1e-3,
     bytes_per_node=4e3,
 )
-AXIAL = replace(PLANAR, axial=True)
+AXIAL = replace(PLANAR, axial=True, void_doubt=3.0)
 QUARTER = Symmetry(
     dimension=3,
     coarsest=Resolution(0.38, 2),

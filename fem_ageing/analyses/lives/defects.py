@@ -1,11 +1,12 @@
 """The field at each defect before anything grows."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem_ageing.discharge.charge import Signature, signature_of
+from fem_ageing.discharge.charge import RoutineTest, Signature, signature_of
 from fem_ageing.fields.solving import FieldReader, Physics, solve
 from fem_ageing.fields.undisturbed import undisturbed_field
 from fem_ageing.laws.closed_forms import capacitor_void_field
@@ -52,6 +53,10 @@ class DefectResult:
         return Signature(
             self.inception_voltage_kV, self.extinction_voltage_kV, self.charge_least_pC, self.charge_full_pC
         )
+
+
+def found_by(test: RoutineTest, defects: Sequence[DefectResult]) -> tuple[int, ...]:
+    return tuple(index for index, each in enumerate(defects) if each.charge_full_pC and test.finds(each.signature))
 
 
 def undisturbed_at(case: Case, shape: Shape) -> float:
@@ -124,8 +129,7 @@ def _void(reader: FieldReader, index: int, base: DefectResult) -> DefectResult:
     state, shape = case.start, case.start.parts[index].shape
     field = float(reader.read(state).inside[index])
     error = (2 * float(reader.error(state, lambda reading: reading.inside)[index]) + 3 * reader.least_error) * field
-    if state.symmetry.axial:  # both ends lie on the axis, where cubics are hardly worse than our own elements
-        error *= 3
+    error *= state.symmetry.void_doubt
     opened = clearance(reader.resolution)
     if min(case.specimen.insulation.to_electrode(shape, side).gap for side in (INNER, OUTER)) < opened * shape.smallest:
         error += 2 * opened * field  # the mesh holds a touching void that far off the electrode

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,14 +28,20 @@ _DEPTHS = (1 - np.cos(np.linspace(0, math.pi, 121))) / 2
 _TRIED = 5
 
 
+class GrownVoid(NamedTuple):
+    position: float
+    radius: float
+    signature: Signature
+    growth: GrowthResult
+
+
 @dataclass(frozen=True, eq=False)
 class Escapes:
     depths: Array
     radii: Array
     fates: Array
     """(depth, radius)."""
-    worst: tuple[float, float, Signature, GrowthResult] | None
-    """Its position and radius too."""
+    worst: GrownVoid | None
     solves: int
 
 
@@ -93,4 +100,4 @@ def find_escapes(case: Case, test: RoutineTest, progress: Progress) -> Escapes |
         progress("Growing the voids that escape", done / len(candidates))
         options.append((grown(*void[:2], max(case.tolerance, 0.02)).life_s, void))
     worst = min(options, key=lambda each: each[0])[1] if options else None
-    return Escapes(_DEPTHS, radii, fates, worst and (*worst, grown(*worst[:2], case.tolerance)), solves)
+    return Escapes(_DEPTHS, radii, fates, worst and GrownVoid(*worst, grown(*worst[:2], case.tolerance)), solves)

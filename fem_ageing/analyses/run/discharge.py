@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from fem_ageing.analyses.lives.computing import ComputedLives
-from fem_ageing.analyses.lives.defects import DefectResult
+from fem_ageing.analyses.lives.defects import DefectResult, found_by
 from fem_ageing.analyses.lives.escapes import Escapes
 from fem_ageing.discharge.charge import Signature
 from fem_ageing.discharge.pulses import Pulses, count_bounds, pulses
@@ -116,7 +116,7 @@ def patterns(study: Study, defects: Sequence[DefectResult]) -> tuple[Pattern, ..
 def routine_result(study: Study, lives: ComputedLives, defects: Sequence[DefectResult]) -> RoutineResult | None:
     if (test := study.routine_test) is None:
         return None
-    found = tuple(index for index, each in enumerate(defects) if each.charge_full_pC and test.finds(each.signature))
+    found = found_by(test, defects)
     worst = screening = None
     if lives.escapes and lives.escapes.worst:
         position, radius, void, growth = lives.escapes.worst

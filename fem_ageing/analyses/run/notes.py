@@ -54,7 +54,7 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
     if study.spec.routine_test and not lives.escapes:
         yield "The voids that escape the routine test are mapped in one concentric dielectric only, and so not here."
     if lives.escapes and lives.escapes.worst and not lives.population:  # whose voids give the same cautions
-        yield from lives.escapes.worst[3].cautions
+        yield from lives.escapes.worst.growth.cautions
     for index, defect in enumerate(defects):
         onset, error = defect.inception_voltage_kV, defect.inception_voltage_error_kV
         if onset and error and abs(onset - case.duty.peak_voltage) < error:

@@ -185,7 +185,7 @@ def _growing(study: Study, lives: ComputedLives, sound: Findings, period: float)
         if sound.first and own.cause != Cause.POPULATION:  # the two risks add, and the larger names the life
             voids = replace(sound.mechanisms[-1], life=voids.life, hazard=exposure)
         yield voids
-    if lives.escapes and lives.escapes.worst and math.isfinite(life := (worst := lives.escapes.worst[3]).life_s):
+    if lives.escapes and lives.escapes.worst and math.isfinite(life := (worst := lives.escapes.worst.growth).life_s):
         # It is a bound on what may be there. A population says how likely that is.
         exposure = 0.0 if lives.population else worst.hazard(period, study.spec.length.weibull_shape)
         yield _by_standing(Cause.ESCAPED_VOID, life, exposure, _growth_uses(worst.trajectory) if life else [])

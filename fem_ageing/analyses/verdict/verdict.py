@@ -9,7 +9,7 @@ import numpy as np
 
 from fem_ageing.analyses.lives.ageing import Cause
 from fem_ageing.analyses.lives.computing import ComputedLives
-from fem_ageing.analyses.lives.defects import DefectResult
+from fem_ageing.analyses.lives.defects import DefectResult, found_by
 from fem_ageing.analyses.lives.qualification import QualificationResult
 from fem_ageing.analyses.verdict.alternatives import Alternative
 from fem_ageing.analyses.verdict.standing import Findings, Mechanism, Standing, Use, defects_repeat
@@ -106,7 +106,7 @@ class Evidence:
     @property
     def fails_routine_test(self) -> bool:
         test = self.study.routine_test
-        return bool(test and any(each.charge_full_pC and test.finds(each.signature) for each in self.defects))
+        return bool(test and found_by(test, self.defects))
 
     @property
     def probability(self) -> float:
@@ -144,7 +144,7 @@ class Evidence:
             rest = self.findings.mechanisms[1:2]
             odds = f"by the population, the chance of a failure within {period} is {chance(self.probability)}"
             return (
-                f"A void of radius {number(1e3 * worst[1], 2)} µm at {number(worst[0], 3)} mm would pass the "
+                f"A void of radius {number(1e3 * worst.radius, 2)} µm at {number(worst.position, 3)} mm would pass the "
                 "routine test "
                 f"and still discharge in service. If one is there, the life is {life}; "
                 + (f"{odds}." if self.lives.population else "nothing says that one is.")
