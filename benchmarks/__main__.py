@@ -7,7 +7,18 @@ import importlib
 import os
 import sys
 
-GROUPS = ("growth", "space", "specimens", "discharge", "fitting", "service", "sweeps", "cases", "references")
+GROUPS = (
+    "growth",
+    "space",
+    "specimens",
+    "discharge",
+    "fitting",
+    "service",
+    "sweeps",
+    "cases",
+    "decisions",
+    "references",
+)
 
 
 def main(names: list[str]) -> int:

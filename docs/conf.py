@@ -17,7 +17,7 @@ html_static_path, html_css_files = ["site.css"], ["site.css"]
 
 PARTS = {
     "Start": "gallery tutorial tutorial-plaques tutorial-discharge",
-    "Use": "verdict study-file drawings tables commands sweeps results python api",
+    "Use": "verdict study-file drawings tables commands sweeps results upgrading python api",
     "Judge": "limits validation method statistics laws terms benchmarks",
     "Change": "architecture development",
 }

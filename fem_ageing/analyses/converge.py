@@ -20,7 +20,8 @@ from fem_ageing.growth.loop import Outcome, Trajectory, trace
 from fem_ageing.model.symmetry import QUARTER, Unrolled
 from fem_ageing.reading.keys.types import Quantity
 from fem_ageing.reading.study.checks import check_step
-from fem_ageing.reading.study.loading import Study, StudyLike, load_study
+from fem_ageing.reading.study.loading import load_study
+from fem_ageing.reading.study.study import Study, StudyLike
 from geometry.sizing import estimated_nodes
 
 DEFAULT_STEPS = ("0.2 mm", "0.1 mm", "0.05 mm", "0.01 mm")

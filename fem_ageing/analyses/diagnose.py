@@ -9,15 +9,17 @@ from typing import Any
 import numpy as np
 
 from fem_ageing.analyses.run.run import RunResult, run
-from fem_ageing.analyses.verdict.verdict import Verdict, shown_life
+from fem_ageing.analyses.verdict.life_text import shown_life
+from fem_ageing.analyses.verdict.verdict import Verdict
 from fem_ageing.discharge.search import RESOLUTION, Curve, Search
 from fem_ageing.discharge.void_grid import solved_signature
 from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import INTERNAL, Result
 from fem_ageing.foundation.rounding import number
-from fem_ageing.reading.keys.types import Quantity, read_voltage
-from fem_ageing.reading.study.loading import Study, StudyLike, load_study
+from fem_ageing.reading.keys.types import Quantity, Supply, read_voltage
+from fem_ageing.reading.study.loading import load_study
+from fem_ageing.reading.study.study import Study, StudyLike
 from geometry.meshing.session import gmsh_session
 
 _ROUGH = {"numerics.tolerance": 0.02}
@@ -250,7 +252,7 @@ def diagnose(
     """
     study, notes = _as_blank(study, overrides)
     with within("`inception=`"):
-        voltage = read_voltage(inception, study.u0)
+        voltage = read_voltage(inception, Supply(study.u0))
     with within("`charge=`"):
         size = Quantity("pC", 1e-6, 1e9).read(charge)
     with gmsh_session():

@@ -19,7 +19,8 @@ from fem_ageing.model.case import Frame
 from fem_ageing.model.defects import State
 from fem_ageing.model.symmetry import Unrolled
 from fem_ageing.reading.study.cable import check_meshable
-from fem_ageing.reading.study.loading import Study, StudyLike, build_study, read_source
+from fem_ageing.reading.study.loading import build_study, read_source
+from fem_ageing.reading.study.study import Study, StudyLike
 from geometry.meshing.session import gmsh_session
 from geometry.sizing import estimated_nodes
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_ageing.fields.solving import Physics, Solution, solve, solved_capacitance
-from fem_ageing.fields.undisturbed import face_fields
+from fem_ageing.fields.undisturbed import face_fields, reversal_fields
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
@@ -151,3 +151,8 @@ def extreme_fields(case: Case) -> Array:
         return face_fields(case)
     peaks = survey(case).figures.peaks * case.duty.peak_voltage / Physics.of(case).voltage
     return np.outer(np.where(np.isnan(peaks), np.inf, peaks), [1.0, 0.5])
+
+
+def reversal_peaks(case: Case) -> Array:
+    """In each layer, just after a fast reversal of polarity. For a drawing it is not known, and so infinite."""
+    return np.full(len(case.layers), np.inf) if isinstance(case.specimen, Drawing) else reversal_fields(case)

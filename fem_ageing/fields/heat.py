@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,15 +16,33 @@ _CONDUCTOR_HEAT_CAPACITY = 3.45e6
 """Of copper, in J/(m³·K)."""
 
 
+_AREAS = (16, 25, 35, 50, 70, 95, 120, 150, 185, 240, 300, 400, 500, 630, 800, 1000, 1200, 1400, 1600, 1800, 2000, 2500)
+
+
 class Metal(NamedTuple):
-    resistivity: float
-    """Ω·m at 20 °C."""
+    ohms_per_km: tuple[float, ...]
+    """At 20 °C, for each of the standard areas in mm²."""
     coefficient: float
-    """Its relative rise for each kelvin."""
+    """Their relative rise for each kelvin."""
+
+    def resistance(self, area: float) -> float:
+        """Ω/m at 20 °C. Its product with the area is interpolated, and held beyond the standard sizes."""
+        return float(np.interp(area, _AREAS, np.multiply(self.ohms_per_km, _AREAS))) / area / 1e3
 
 
-METALS = {"copper": Metal(1.7241e-8, 3.93e-3), "aluminium": Metal(2.8264e-8, 4.03e-3)}
-"""The values of IEC 60287."""
+# fmt: off
+METALS = {
+    "copper": Metal((
+        1.15, 0.727, 0.524, 0.387, 0.268, 0.193, 0.153, 0.124, 0.0991, 0.0754, 0.0601,
+        0.0470, 0.0366, 0.0283, 0.0221, 0.0176, 0.0151, 0.0129, 0.0113, 0.0101, 0.0090, 0.0072,
+    ), 3.93e-3),
+    "aluminium": Metal((
+        1.91, 1.20, 0.868, 0.641, 0.443, 0.320, 0.253, 0.206, 0.164, 0.125, 0.100,
+        0.0778, 0.0605, 0.0469, 0.0367, 0.0291, 0.0247, 0.0212, 0.0186, 0.0165, 0.0149, 0.0127,
+    ), 4.03e-3),
+}
+"""The greatest resistances of IEC 60228 for class 2, and the coefficients of IEC 60287."""
+# fmt: on
 
 
 @dataclass(frozen=True)
@@ -42,6 +60,17 @@ class HeatPath:
     resistance_coefficient: float = 0.0
     loss_per_kv2: float = 0.0
     """ωC tan δ."""
+    skin_effect: float = 0.0
+    """The share that it has added to the resistance."""
+
+    def with_skin_effect(self, temperature: float, frequency: float) -> "HeatPath":
+        """From the DC resistance to the AC one: exact at that temperature, and its tangent about it."""
+        direct = self.resistance_at(temperature)
+        fourth = (8e-7 * math.pi * frequency / direct) ** 2
+        skin = fourth / (192 + 0.8 * fourth)  # y_s of IEC 60287, for a round stranded conductor
+        slope = self.resistance * self.resistance_coefficient * (1 + skin - 2 * skin * 192 / (192 + 0.8 * fourth))
+        at_20 = direct * (1 + skin) - slope * (temperature - ZERO_CELSIUS - 20)
+        return replace(self, resistance=at_20, resistance_coefficient=slope / at_20, skin_effect=skin)
 
     @property
     def internal(self) -> float:
@@ -88,9 +117,3 @@ def time_constant(
         rise = temperature_rise(specimen, layers, place) + beyond
         stored += capacity * (high - low) / 2 * weights @ (specimen.spread(place) * rise)
     return float(stored) * 1e-6
-
-
-def skin_effect(resistance: float, frequency: float) -> float:
-    """y_s of IEC 60287: the relative rise in the resistance, given in Ω/m, of a round stranded conductor."""
-    fourth = (8e-7 * math.pi * frequency / resistance) ** 2
-    return fourth / (192 + 0.8 * fourth)

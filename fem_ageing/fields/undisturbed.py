@@ -130,3 +130,17 @@ def undisturbed_field(case: Case, distance: float, angle: float) -> float:
     return float(
         field_profile(case, peak)(radius, case.specimen.insulation.layer_at(distance, angle))[0, 0] * stretch[0]
     )
+
+
+def reversed_field(case: Case, distances: Array, angle: float, layer: int) -> Array:
+    """The highest in any state just after a fast reversal of polarity, with the space charge still there."""
+    places, stretch = case.specimen.locate(distances, angle)
+    steady, capacitive = (profile(case, case.duty)(places, layer) for profile in (field_profile, capacitive_profile))
+    return np.asarray(np.abs(steady - 2 * capacitive).max(axis=1) * stretch)
+
+
+def reversal_fields(case: Case) -> Array:
+    """The highest `reversed_field` in each layer, where the insulation is thinnest."""
+    crossings = [case.specimen.insulation.crossing(face, 0.0) for face in range(len(case.layers) + 1)]
+    layers = enumerate(pairwise(crossings))
+    return np.array([reversed_field(case, np.linspace(*ends, 41), 0.0, layer).max() for layer, ends in layers])

@@ -62,8 +62,8 @@ class Result(Shown):
 
     Examples
     --------
-    >>> fa.run("datasheet-132kv")
-    <RunResult: Verdict: at least 60 years (demonstrated); covers 40 years.>
+    >>> fa.run("epr-void")
+    <RunResult: Fail, by discharge: void 0 discharges from 6.14 kV, and the service voltage is 15 kV.>
     """
 
     kind: ClassVar[str]

@@ -24,12 +24,14 @@ def time_unit(seconds: float) -> tuple[float, str]:
     return (YEAR, "years") if seconds >= YEAR else (HOUR, "h") if seconds >= HOUR else (1.0, "s")
 
 
+def _floored(value: float, digits: int) -> float:
+    step = 10.0 ** (math.floor(math.log10(abs(value))) + 1 - digits)
+    return math.floor(value / step + 1e-9) * step
+
+
 def rounded_down(value: float, digits: int) -> float:
     """For a limit that must still hold as it is shown."""
-    if not 1e-300 < value < math.inf:
-        return value
-    step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
-    return math.floor(value / step + 1e-9) * step
+    return _floored(value, digits) if 1e-300 < value < math.inf else value
 
 
 def rough_time(seconds: float, digits: int = 2, *, down: bool = False) -> str:
@@ -50,6 +52,17 @@ def percent(fraction: float, digits: int = 3) -> str:
 def chance(probability: float) -> str:
     """A modelled probability, whose far tails mean nothing."""
     return "under 0.01%" if probability < 1e-4 else "over 99%" if probability > 0.99 else percent(probability, 2)
+
+
+def at_most(probability: float) -> str:
+    """An upper bound on a probability."""
+    if probability < 1e-4:
+        return chance(probability)
+    return f"at most {percent(min(-_floored(-probability, 2), 1.0))}"
+
+
+def at_least(probability: float) -> str:
+    return chance(probability) if probability > 0.99 else f"at least {percent(rounded_down(probability, 2))}"
 
 
 def celsius(kelvin: float) -> str:

@@ -94,10 +94,16 @@ class ParameterSet:
         elif self.tested_temperature and _outside(temperatures, self.tested_temperature, 0.5):
             below, above = self.tested_temperature[0] - temperatures[0], temperatures[1] - self.tested_temperature[1]
             yield f"{number(max(below, above), 2)} K {'colder' if below > above else 'hotter'} than it was tested"
+        if other := self.other_frequency(frequency):
+            yield other
+
+    def other_frequency(self, frequency: float) -> str:
+        """How a frequency leaves the law's tests, as words that follow "is used"; empty if it does not."""
         if (tested := self.tested_frequency) is not None and (tested > 0) != (frequency > 0):
-            yield "under DC, though fitted under AC" if tested else "under AC, though fitted under DC"
-        elif tested and not self.law.uses_frequency and not 0.8 <= frequency / tested <= 1.25:
-            yield f"at {frequency:g} Hz, though fitted at {tested:g} Hz"
+            return "under DC, though fitted under AC" if tested else "under AC, though fitted under DC"
+        if tested and not self.law.uses_frequency and not 0.8 <= frequency / tested <= 1.25:
+            return f"at {frequency:g} Hz, though fitted at {tested:g} Hz"
+        return ""
 
     def cautions(self, fields: Span, temperatures: Span, frequency: float) -> Iterator[str]:
         """Warnings for a use over these ranges of field and temperature."""

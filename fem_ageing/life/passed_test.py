@@ -7,12 +7,15 @@ time t shows at confidence c that B63 ≥ t (D_test / (D_service × −ln(1 − 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.laws.registry import get_law
 from fem_ageing.life.shells import hazard
 from fem_ageing.life.weakest_link import sound_life
 from fem_ageing.model.case import Case, Duty
+from fem_ageing.model.defects import State
+from fem_ageing.model.specimen import Specimen
 
 STEEPEST = 50.0
 _EXPONENTS = (0.0, 4.0, 9.0, 15.0, 22.0, 32.0, STEEPEST)
@@ -20,7 +23,7 @@ _EXPONENTS = (0.0, 4.0, 9.0, 15.0, 22.0, 32.0, STEEPEST)
 
 @dataclass(frozen=True)
 class PassedTest:
-    """A length of the study's own cable, without its defects, survived this. The wall is at one temperature."""
+    """A length of `specimen`, without defects, survived this. Its wall was at one temperature."""
 
     voltage: float
     duration: float
@@ -30,11 +33,12 @@ class PassedTest:
     activation_energy: float
     weibull_shape: float
     confidence: float
+    specimen: Specimen
 
     def _life_in_test(self, case: Case, shape: float) -> float:
         steady = Duty.steady(self.voltage, self.temperature, case.duty.frequency)
         duty = replace(steady, mechanical=case.duty.mechanical, reversals=case.duty.reversals)
-        return sound_life(replace(case, duty=duty), shape, self.length)
+        return sound_life(replace(case, duty=duty, start=State.sound(self.specimen)), shape, self.length)
 
     def chance_of_passing(self, case: Case, shape: float) -> float:
         """By the case's own law of sound insulation."""
@@ -47,7 +51,7 @@ class PassedTest:
             get_law("power-arrhenius"),
             values,
             source="anchored on the test in [qualification]",
-            specimen_volume=case.specimen.volume(self.length),
+            specimen_volume=self.specimen.volume(self.length),
             weibull_shape=self.weibull_shape,
         )
         shown = self.duration * math.pow(-math.log1p(-self.confidence), -1 / self.weibull_shape)
@@ -55,14 +59,27 @@ class PassedTest:
         return case.with_shell_law(replace(law, values=values | {"log_prefactor": prefactor}))
 
 
-def least_exponent(life: Callable[[float], float], period: float) -> float:
-    """The least exponent at which the demonstrated life reaches the period; infinite if none up to `STEEPEST` does."""
-    from scipy.optimize import brentq
+def covering_exponents(damage: Callable[[float], float]) -> tuple[float, float]:
+    """The least and the greatest exponent at which the damage over the period is at most 1.
 
-    def surplus(exponent: float) -> float:
-        return math.log(min(max(life(exponent) / period, 1e-300), 1e300))
+    Both are infinite where none up to `STEEPEST` will do, and the greatest is where that one still does. A higher
+    exponent is worse wherever the field in service exceeds the test's.
+    """
+    from scipy.optimize import brentq, minimize_scalar
 
-    for index, exponent in enumerate(_EXPONENTS):
-        if surplus(exponent) >= 0:
-            return float(brentq(surplus, _EXPONENTS[index - 1], exponent, xtol=1e-4)) if index else 0.0
-    return math.inf
+    @cache
+    def excess(exponent: float) -> float:
+        return math.log(min(max(damage(exponent), 1e-300), 1e300))
+
+    def edge(inside: float, outside: float) -> float:
+        return float(brentq(excess, inside, outside, xtol=1e-4))
+
+    inside = next((each for each in _EXPONENTS if excess(each) <= 0), None)
+    if inside is None:  # a narrow range may lie between two of them
+        best = min(range(len(_EXPONENTS)), key=lambda k: excess(_EXPONENTS[k]))
+        around = _EXPONENTS[max(best - 1, 0) : best + 2]
+        inside = float(minimize_scalar(excess, bounds=(around[0], around[-1]), options={"xatol": 0.05}).x)
+        if excess(inside) > 0:
+            return math.inf, math.inf
+    least = edge(inside, max(each for each in _EXPONENTS if each < inside)) if inside else 0.0
+    return least, edge(inside, STEEPEST) if excess(STEEPEST) > 0 else math.inf

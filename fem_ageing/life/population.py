@@ -158,6 +158,13 @@ class VoidPopulation:
         return self._modelled * float(self.weights[self.map.discharging()].sum() / self.weights.sum())
 
     @property
+    def discharging_per_metre(self) -> float:
+        """Of those that the routine test, if there is one, does not find."""
+        return self.density * float(
+            self.weights[self.map.discharging() & ~self.map.found[0]].sum() / self.weights.sum()
+        )
+
+    @property
     def found_per_metre(self) -> float:
         """By the routine test."""
         return self.density * float(self.weights[self.map.found[0]].sum() / self.weights.sum())

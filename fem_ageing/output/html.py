@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fem_ageing.foundation.results import versions
-from fem_ageing.output.page import Facts, Grid, Notes, Page, Plot, Section
+from fem_ageing.output.page import Notes, Page, Plot, Section
 
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -29,7 +29,7 @@ def _fill(template: str, page: Page, sections: list[Section], **values: Any) -> 
 def render_fragment(page: Page) -> str:
     """What the terminal shows."""
     brief: list[Section] = [
-        (heading, [each for each in blocks if each.brief and isinstance(each, Facts | Grid | Notes)])
+        (heading, [each for each in blocks if each.brief and not isinstance(each, Plot)])
         for heading, blocks in page.sections
     ]
     return _fill("notebook.html.jinja", page, brief, most_rows=30)

@@ -81,7 +81,8 @@ def _tables(result: Result) -> dict[str, Callable[[], Rows]]:
     for name, each in _leaves(result):
         if isinstance(each, tuple) and each and dataclasses.is_dataclass(each[0]):
             found.setdefault(name, partial(_rows, each))
-    return found | {"summary": partial(_rows, [result])}
+    checks = {name: found.pop(name) for name in found.keys() & {"verdict.checks"}}  # the first is the default table
+    return found | {"summary": partial(_rows, [result])} | checks
 
 
 def _as_frame(table: Rows, library: str | None) -> Any:

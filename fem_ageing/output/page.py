@@ -24,6 +24,14 @@ class Grid:
     caption: str = ""
     whole: bool = False
     """Whether the terminal shows every row, however many."""
+    decision_column: int | None = None
+    """The column that holds "pass", "open" or "fail", which each get a look of their own."""
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    brief: bool = True
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,7 @@ class Plot:
 
 Rows = tuple[Sequence[str], Iterable[Sequence[Any]]]
 """A header, and rows of plain values."""
-Block = Facts | Grid | Notes | Plot
+Block = Facts | Grid | Notes | Paragraph | Plot
 Section = tuple[str, Sequence[Block]]
 
 
@@ -60,6 +68,8 @@ class Page:
     """A paragraph under the headline."""
     warnings_after: int = 0
     """The number of sections that come before the warnings in a report."""
+    decision: str = ""
+    """That of the headline, where it has one."""
 
 
 def measured(value: float | None, error: float | None, unit: str = "") -> str:

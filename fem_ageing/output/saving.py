@@ -49,8 +49,8 @@ def summary(result: Result) -> str:
 
     Examples
     --------
-    >>> fa.summary(fa.run("datasheet-132kv")).splitlines()[1]
-    'Verdict: at least 60 years (demonstrated); covers 40 years.'
+    >>> fa.summary(fa.run("epr-void")).splitlines()[1]
+    'Fail, by discharge: void 0 discharges from 6.14 kV, and the service voltage is 15 kV.'
     """
     from rich.console import Console
 

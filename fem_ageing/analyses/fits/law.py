@@ -25,7 +25,7 @@ from fem_ageing.statistics.laws.summary import LawFit, summarise
 from fem_ageing.statistics.optimise import Limits, check_limits
 
 if TYPE_CHECKING:
-    from fem_ageing.reading.study.loading import StudyLike
+    from fem_ageing.reading.study.study import StudyLike
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,8 @@ from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.laws.registry import get_law
 from fem_ageing.model.case import Case
 from fem_ageing.reading.keys.overrides import with_overrides
-from fem_ageing.reading.study.loading import Study, StudyLike, build_study, read_source
+from fem_ageing.reading.study.loading import build_study, read_source
+from fem_ageing.reading.study.study import Study, StudyLike
 from fem_ageing.statistics.failures import SIZES
 from fem_ageing.statistics.groups import describe, group_rows
 from fem_ageing.statistics.laws.experiment import Conditions, Experiment, Growing

@@ -1,43 +1,26 @@
 """The results of ageing without growth: by shells, and by the weakest link over a mesh."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
 
 import numpy as np
 
+from fem_ageing.analyses.lives.mechanism import Cause, Mechanism
 from fem_ageing.fields.drawing import extreme_fields
-from fem_ageing.fields.undisturbed import capacitive_profile, temperature_rise
-from fem_ageing.foundation.progress import Progress
+from fem_ageing.fields.undisturbed import reversal_fields, temperature_rise
+from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import INTERNAL
-from fem_ageing.life.shells import ShellModel, hazard, percentile
-from fem_ageing.life.surges import life_with_surges
-from fem_ageing.life.weakest_link import weakest_link
+from fem_ageing.life.damage import Damage
+from fem_ageing.life.shells import ShellModel
+from fem_ageing.life.weakest_link import LinkLife, sound_life, weakest_link
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
 from fem_ageing.reading.keys import schema
-from fem_ageing.reading.study.loading import Study
+from fem_ageing.reading.study.study import Study
 
 _PROFILE_POINTS = 41
 _USUAL_PLATES = 2e-3
 """The area in m² that holds a plaque's defects once, where the study gives none."""
-
-
-class Cause(StrEnum):
-    """What ends a life."""
-
-    GROWTH = "growth"
-    SHELLS = "shells"
-    WEAKEST_LINK = "weakest_link"
-    POPULATION = "population"
-    WATER_TREE = "water_tree"
-    ESCAPED_VOID = "escaped_void"
-
-    @property
-    def is_ageing(self) -> bool:
-        """Whether it is the polymer's own ageing, with nothing that grows."""
-        return self in (Cause.SHELLS, Cause.WEAKEST_LINK)
 
 
 @dataclass(frozen=True)
@@ -53,6 +36,10 @@ class WeibullLife:
     """Within `service.period`."""
     scaled_to_length: bool
     cautions: tuple[str, ...] = field(repr=False, metadata=INTERNAL)
+    damage: Damage = field(repr=False, metadata=INTERNAL)
+
+    def mechanism(self, cause: Cause) -> Mechanism:
+        return Mechanism(cause, self.life_s, self.life_error_s, self.damage.hazard)
 
 
 @dataclass(frozen=True)
@@ -96,9 +83,12 @@ def _keys(study: Study) -> tuple[schema.ShellKeys, float]:
 
 
 def _weibull_life(
-    study: Study, case: Case, life: float, error: float, spans: list[tuple[float, float, float, float]]
+    study: Study, case: Case, damage: Damage, error: float, spans: list[tuple[float, float, float, float]]
 ) -> WeibullLife:
-    """`spans` holds each layer's lowest and highest field and temperature."""
+    """`error` is that without events. `spans` holds each layer's lowest and highest field and temperature."""
+    life, steady = damage.life, damage.steady_life
+    if life != steady:
+        error = life * (error / steady if 0 < steady < math.inf else case.tolerance)
     (keys, shape), laws = _keys(study), [layer.shell_law for layer in case.layers if layer.shell_law]
     cautions = [
         caution
@@ -122,16 +112,12 @@ def _weibull_life(
         life_s=life,
         life_error_s=error,
         weibull_shape=shape,
-        percentiles_s={f"{percent:g}": percentile(life, shape, percent / 100) for percent in keys.percentiles},
-        failure_probability=-math.expm1(-hazard(study.spec.service.period, life, shape)),
+        percentiles_s={f"{percent:g}": damage.percentile(percent / 100) for percent in keys.percentiles},
+        failure_probability=-math.expm1(-damage.hazard(study.period)),
         scaled_to_length=bool(study.length and scalable),
         cautions=tuple(cautions),
+        damage=damage,
     )
-
-
-def _surged(case: Case, life: float, error: float, life_under: Callable[[Case], float]) -> tuple[float, float]:
-    shorter = life_with_surges(case, life, life_under)
-    return shorter, error if shorter == life else shorter * (error / life if 0 < life < math.inf else case.tolerance)
 
 
 def shell_result(study: Study, case: Case) -> ShellResult:
@@ -144,8 +130,8 @@ def shell_result(study: Study, case: Case) -> ShellResult:
         error += abs(life - found.life) if math.isfinite(life) else math.inf
     if duty.coarser and math.isfinite(life):
         error += abs(ShellModel(case, duty.coarser).converged(shape, length).life - found.life)
-    life, error = _surged(case, life, error, lambda own: ShellModel(own).converged(shape, length).life)
-    columns, spans, reversals = [], [], []
+    damage = Damage.of(case, shape, lambda own: ShellModel(own).converged(shape, length).life, life)
+    columns, spans = [], []
     for layer in range(len(case.layers)):
         radius = np.linspace(radii[layer], radii[layer + 1], _PROFILE_POINTS)
         fields, temperatures = shells.fields(radius, layer), duty.temperatures(shells.rise(radius))
@@ -153,41 +139,52 @@ def shell_result(study: Study, case: Case) -> ShellResult:
             lives = np.exp(-shells.log_rate(radius, layer))
         columns.append([radius, fields @ duty.weight, temperatures @ duty.weight, lives])
         spans.append((fields.min(), fields.max(), temperatures.min(), temperatures.max()))
-        reversals.append(float(np.abs(fields - 2 * capacitive_profile(case, duty)(radius, layer)).max()))
     profile = RadialProfile(*(tuple(column) for column in np.concatenate(columns, axis=1).tolist()))
     inner, outer = profile.field_kV_per_mm[0], profile.field_kV_per_mm[-1]
     return ShellResult(
-        **vars(_weibull_life(study, case, life, error, spans)),
+        **vars(_weibull_life(study, case, damage, error, spans)),
         count=keys.count,
         threshold_radius_mm=next((edge for pair in found.ageing for edge in pair if edge not in radii.tolist()), None),
         ageing_radii_mm=found.ageing,
         inner_field_kV_per_mm=inner,
         outer_field_kV_per_mm=outer,
         field_inverted=duty.is_dc and outer > inner,
-        reversal_field_kV_per_mm=max(reversals) if duty.is_dc else None,
+        reversal_field_kV_per_mm=float(reversal_fields(case).max()) if duty.is_dc else None,
         inner_temperature_K=profile.temperature_K[0],
         profile=profile,
     )
 
 
-def link_result(study: Study, case: Case, state: State, progress: Progress) -> LinkResult:
-    (keys, shape), length = _keys(study), study.length
+def _link(
+    study: Study, case: Case, state: State, shape: float, length: float | None, progress: Progress = quiet
+) -> tuple[LinkLife, float]:
+    """And the length that holds the defects once."""
     # A life that cannot be scaled to the length must not have its defects diluted by it either.
     scalable = all(layer.shell_law and layer.shell_law.specimen_volume for layer in case.layers)
     piece = length if length and (scalable or not study.spec.is_cable) else study.spec.length.unit
     piece = _USUAL_PLATES if study.spec.plaque and not length else piece
-    given = keys.defect_length if state.parts and state.symmetry.endless else None
+    given = _keys(study)[0].defect_length if state.parts and state.symmetry.endless else None
+    return weakest_link(case, state, shape, piece, scaled=bool(length), defect_length=given, progress=progress), piece
 
-    def average(case: Case) -> tuple[float, float, float, tuple[float, float], int]:
-        link = weakest_link(case, state, shape, piece, scaled=bool(length), defect_length=given, progress=progress)
-        return link.life, link.error, link.defect_length, link.fields, link.solves
 
-    life, error, defect_length, fields, solves = average(case)
-    if case.duty.coarser and math.isfinite(life):
-        error += abs(average(replace(case, duty=case.duty.coarser))[0] - life)
-    life, error = _surged(case, life, error, lambda own: average(own)[0])
+def ageing_life(study: Study, case: Case, state: State, shape: float, length: float | None) -> float:
+    """B63 at one voltage, with the state's defects. A defect never lengthens it."""
+    sound = sound_life(case, shape, length)
+    return min(sound, _link(study, case, state, shape, length)[0].life) if state.parts else sound
+
+
+def link_result(study: Study, case: Case, state: State, progress: Progress) -> LinkResult:
+    def life_under(own: Case) -> float:
+        return _link(study, own, state, study.weibull_shape, study.length, progress)[0].life
+
+    link, piece = _link(study, case, state, study.weibull_shape, study.length, progress)
+    error = link.error
+    if case.duty.coarser and math.isfinite(link.life):
+        error += abs(life_under(replace(case, duty=case.duty.coarser)) - link.life)
     temperatures = case.duty.temperatures(temperature_rise(case.specimen, case.layers, case.specimen.faces))
-    ranges = np.sort(extreme_fields(case)).tolist() if study.spec.drawing else [fields] * len(case.layers)
+    ranges = np.sort(extreme_fields(case)).tolist() if study.spec.drawing else [link.fields] * len(case.layers)
     spans = [(low, high, temperatures.min(), temperatures.max()) for low, high in ranges]
-    common = vars(_weibull_life(study, case, life, error, spans))
-    return LinkResult(**common, length_m=piece, defect_length_mm=defect_length, peak_field=fields[1], solves=solves)
+    common = vars(_weibull_life(study, case, Damage.of(case, study.weibull_shape, life_under, link.life), error, spans))
+    return LinkResult(
+        **common, length_m=piece, defect_length_mm=link.defect_length, peak_field=link.fields[1], solves=link.solves
+    )

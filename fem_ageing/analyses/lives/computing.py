@@ -2,17 +2,23 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property, partial
 
-from fem_ageing.analyses.lives.ageing import Cause, LinkResult, ShellResult, link_result, shell_result
+import numpy as np
+
+from fem_ageing.analyses.lives.ageing import LinkResult, ShellResult, link_result, shell_result
+from fem_ageing.analyses.lives.defects import DefectResult, describe_defects
 from fem_ageing.analyses.lives.escapes import Escapes, find_escapes
 from fem_ageing.analyses.lives.growth import GrowthResult, growth_result
+from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, earliest
 from fem_ageing.analyses.lives.population import PopulationResult, population_result
 from fem_ageing.fields.solving import FieldReader
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.growth.loop import Outcome
+from fem_ageing.life.population import SoundLife
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
-from fem_ageing.reading.study.loading import Study
+from fem_ageing.reading.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,25 +29,49 @@ class ComputedLives:
     link: LinkResult | None
     population: PopulationResult | None
     escapes: Escapes | None
+    study: Study
 
     @property
-    def first(self) -> tuple[float, float, Cause | None]:
-        """The shortest life, its error, and what causes it."""
-        found: list[tuple[float, float, Cause | None]] = [(math.inf, math.inf, None)]
-        if self.population:
-            b63 = self.population.lengths[0].b63_s
-            by_sound = self.population.lengths[0].cause == Cause.SHELLS
-            error = (
-                b63.sampling_error
-                + b63.interpolation_error
-                + (self.shells.life_error_s if by_sound and self.shells else 0)
+    def growth_shape(self) -> float:
+        """The Weibull shape of a growing defect's life."""
+        return self.study.spec.length.weibull_shape
+
+    @cached_property
+    def defects(self) -> tuple[DefectResult, ...]:
+        return describe_defects(self.study, self.reader)
+
+    @cached_property
+    def mechanisms(self) -> dict[Cause, Mechanism]:
+        """Those that `life_s` covers, as the laws' arithmetic gives them. A population's life counts sound
+        insulation."""
+        found = {}
+        if population := self.population:
+            own, risk = population.lengths[0], population.model.estimate.risk
+            cause = Cause.SHELLS if own.cause == Cause.SHELLS else Cause.POPULATION
+            error = own.b63_s.sampling_error + own.b63_s.interpolation_error
+            error += self.shells.life_error_s if self.shells and cause == Cause.SHELLS else 0.0
+            found[Cause.POPULATION] = Mechanism(
+                cause,
+                own.b63_s.value,
+                error,
+                lambda time: float(risk.hazard(np.array(time), own.length_m, SoundLife())),
             )
-            found.append((b63.value, error, Cause.SHELLS if by_sound else Cause.POPULATION))
-        if self.growth:
-            found.append((self.growth.life_s, self.growth.life_error_s, Cause.GROWTH))
+        if growth := self.growth:
+            hazard = partial(growth.hazard, shape=self.growth_shape)
+            found[Cause.GROWTH] = Mechanism(Cause.GROWTH, growth.life_s, growth.life_error_s, hazard)
         if ageing := self.link or self.shells:
-            found.append((ageing.life_s, ageing.life_error_s, Cause.WEAKEST_LINK if self.link else Cause.SHELLS))
-        return min(found, key=lambda entry: entry[0])
+            cause = Cause.WEAKEST_LINK if self.link else Cause.SHELLS
+            found[cause] = ageing.mechanism(cause)
+        return found
+
+    @property
+    def first(self) -> Mechanism | None:
+        """None where no life ends."""
+        return earliest(each for each in self.mechanisms.values() if each.life < math.inf)
+
+    @property
+    def life(self) -> float:
+        return self.first.life if self.first else math.inf
 
     @property
     def start(self) -> State:
@@ -51,7 +81,7 @@ class ComputedLives:
 
     @property
     def outcome(self) -> Outcome:
-        if math.isfinite(self.first[0]):
+        if self.first:
             return Outcome.FAILS
         if self.growth:
             return self.growth.outcome
@@ -83,4 +113,4 @@ def compute_lives(study: Study, case: Case, progress: Progress, *, with_populati
     if study.sizes and with_population:
         population = population_result(study, case, shells, progress)
     test = study.routine_test
-    return ComputedLives(reader, growth, shells, link, population, test and find_escapes(case, test, progress))
+    return ComputedLives(reader, growth, shells, link, population, test and find_escapes(case, test, progress), study)

@@ -13,7 +13,7 @@ from fem_ageing.laws.closed_forms import capacitor_void_field
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
 from fem_ageing.model.symmetry import PLANAR
-from fem_ageing.reading.study.loading import Study
+from fem_ageing.reading.study.study import Study
 from geometry.meshing.clearance import clearance
 from geometry.shapes import INNER, OUTER, Shape
 

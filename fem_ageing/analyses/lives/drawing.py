@@ -13,7 +13,7 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.errors import InputError, suggest
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.model.drawing import Drawing
-from fem_ageing.reading.study.loading import Study
+from fem_ageing.reading.study.study import Study
 
 
 @dataclass(frozen=True)

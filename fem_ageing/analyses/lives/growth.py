@@ -3,14 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fem_ageing.fields.solving import FieldReader
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.growth.in_order import grow_in_order
-from fem_ageing.growth.kinetics import STALLED, law_speeds
+from fem_ageing.growth.kinetics import STALLED, law_speeds, log_speed
 from fem_ageing.growth.loop import EventKind, Outcome, Trajectory, trace
 from fem_ageing.life.shells import hazard
 
@@ -56,7 +56,29 @@ class GrowthResult:
         return self._wait + (self.life_s - self._wait) * factor
 
     def hazard(self, period: float, shape: float, factor: float = 1.0) -> float:
-        return hazard(period - self._wait, (self.life_s - self._wait) * factor, shape) if period > self._wait else 0.0
+        if period <= self._wait:
+            return 0.0
+        if self.trajectory.case.surges and period < self.life_s == self.trajectory.life < math.inf:
+            return hazard(share, factor, shape) if (share := _share_used(self.trajectory, period)) else 0.0
+        return hazard(period - self._wait, (self.life_s - self._wait) * factor, shape)
+
+    def bounded(self, life: float) -> "GrowthResult":
+        """With the same events, but growth that takes another time."""
+        return replace(self, life_s=max(life, self._wait))
+
+
+def _share_used(path: Trajectory, time: float) -> float:
+    """Miner's damage of a cavity: the share of its life in plain service that it has used up by then."""
+    times, steady = [], []
+    for stage in path.stages:
+        distances, fields, rises = stage.midway()
+        speeds = [
+            log_speed(path.case, stage.start.layer(tip), fields[:, k], rises[:, k]) for k, tip in enumerate(stage.tips)
+        ]
+        steady.append(distances.sum(axis=1) * np.exp(-np.maximum(np.logaddexp.reduce(speeds, axis=0), STALLED)))
+        times.append(np.diff(stage.times))
+    used = np.append(0, np.cumsum(np.concatenate(steady)))
+    return float(np.interp(time, np.append(0, np.cumsum(np.concatenate(times))), used) / (used[-1] or 1.0))
 
 
 def _ageing_steps(path: Trajectory) -> Iterator[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:

@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fem_ageing.analyses.lives.ageing import Cause, WeibullLife
+from fem_ageing.analyses.lives.ageing import WeibullLife
 from fem_ageing.analyses.lives.growth import law_usage
+from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.foundation.constants import B63, YEAR
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.life.population import Figure, RiskEstimate, SoundLife, VoidPopulation
 from fem_ageing.model.case import Case
-from fem_ageing.reading.study.loading import Study
+from fem_ageing.reading.study.study import Study
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from fem_ageing.analyses.lives.defects import undisturbed_at
 from fem_ageing.fields.undisturbed import face_fields, undisturbed_field
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.life import water_tree
-from fem_ageing.reading.study.loading import Study
+from fem_ageing.reading.study.study import Study
 
 
 @dataclass(frozen=True)
@@ -104,10 +104,10 @@ def thermal_result(study: Study) -> ThermalResult:
 def load_result(study: Study, lives: ComputedLives, progress: Progress) -> LoadResult | None:
     if (cycle := study.cycle) is None:
         return None
-    prompt = life = lives.first[0]
+    prompt = life = lives.life
     if cycle.time_constant:
         duty = replace(cycle.duty(study.case.duty, lag=False), coarser=None)
-        prompt = compute_lives(study, replace(study.case, duty=duty), progress).first[0]
+        prompt = compute_lives(study, replace(study.case, duty=duty), progress).life
     return LoadResult(
         rows=len(cycle.durations),
         period_s=cycle.period,

@@ -12,8 +12,7 @@ from fem_ageing.analyses.verdict.standing import find
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.life import design
 from fem_ageing.life.population import Risk, SoundLife
-from fem_ageing.life.shells import hazard
-from fem_ageing.reading.study.loading import Study
+from fem_ageing.reading.study.study import Study
 
 
 @dataclass(frozen=True)
@@ -45,8 +44,8 @@ def _hazard_without_population(study: Study, voltage: float, target: float) -> f
         share = life_of_length(study, study.spec.cable.length) if study.spec.cable.length else 1.0
         total += found.growth.hazard(target, study.spec.length.weibull_shape, min(share, 1.0))
     if ageing := found.link or found.shells:
-        total += hazard(target, ageing.life_s, ageing.weibull_shape)
-    return max(total, sum(each.hazard for each in find(study, found, target).mechanisms))
+        total += ageing.damage.hazard(target)
+    return max(total, find(study, found).hazard(target))
 
 
 def _highest_voltage(study: Study, lives: ComputedLives, target: float, probability: float) -> float:

@@ -15,7 +15,7 @@ from fem_ageing.discharge.pulses import Pulses, count_bounds, pulses
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.life.population import Figure, SoundLife
-from fem_ageing.reading.study.loading import Study
+from fem_ageing.reading.study.study import Study
 
 _MOST_VOIDS, _MOST_IN_HALF_CYCLE = 4, 2000
 

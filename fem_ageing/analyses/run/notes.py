@@ -3,14 +3,13 @@
 import math
 from collections.abc import Collection, Iterator
 
-from fem_ageing.analyses.lives.ageing import Cause
 from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.defects import DefectResult
+from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.discharge.inception import ConstantField
-from fem_ageing.fields.undisturbed import temperature_rise
 from fem_ageing.foundation import citations
 from fem_ageing.foundation.constants import HOUR, ZERO_CELSIUS
-from fem_ageing.reading.study.loading import SoundLaw, Study
+from fem_ageing.reading.study.study import SoundLaw, Study
 
 CYLINDER = (
     "In 2D each defect is an endless cylinder. A sphere of the same size concentrates the field more and fails "
@@ -19,15 +18,8 @@ CYLINDER = (
 
 
 def heat_warnings(study: Study) -> Iterator[str]:
-    case = study.case
-    for substance, radius in zip(study.substances, case.specimen.faces, strict=False):
-        rated = substance.keys.get("rated_temperature", math.inf)
-        rise = float(temperature_rise(case.specimen, case.layers, radius))
-        hottest = float((case.duty.temperature + case.duty.heat * rise).max())
-        if study.cycle:  # its states are condensed, and miss the very peak
-            path = study.cycle.path
-            hottest = study.cycle.hottest(lag=True, below=path.inner_screen + path.insulation - rise)
-        if hottest > rated + 0.005:
+    for layer, hottest in zip(study.case.layers, study.hottest, strict=True):
+        if hottest > (rated := layer.rated_temperature) + 0.005:
             yield (
                 f"The insulation reaches {hottest - ZERO_CELSIUS:.1f} °C, above its rating of "
                 f"{rated - ZERO_CELSIUS:g} °C."
@@ -76,8 +68,8 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
     for error, life in errors:
         if 0 < life < math.inf and error > case.tolerance * life:
             yield f"A numerical error of {error / life:.2%} remains, above the tolerance of {case.tolerance:.2%}."
-    in_order = case.duty.order and lives.first[2] == Cause.GROWTH
-    if study.cycle and lives.first[0] < 10 * study.cycle.period and not in_order:
+    in_order = case.duty.order and lives.first and lives.first.cause == Cause.GROWTH
+    if study.cycle and lives.life < 10 * study.cycle.period and not in_order:
         yield (
             "The life is under ten periods of the load table. Miner's rule here takes the mean damage of a whole "
             "period, so that the life may be off by up to one period."
@@ -125,10 +117,12 @@ def _test_assumptions(study: Study) -> Iterator[str]:
     }
     listed = ", ".join(text + " (default)" * (key not in keys.model_fields_set) for key, text in figures.items())
     yield f"The passed test carries over by a rate of ageing Eⁿ exp(−Ea/kT), with {listed}."
+    which, faces = "is this one without its defects", test.specimen.insulation.faces
+    if test.specimen != study.case.specimen:
+        which = f"has no defects and a wall of {faces[-1] - faces[0]:g} mm"
     yield (
-        f"The tested {study.case.specimen.words.noun} is this one without its defects, at the service "
-        "frequency, and at the test's temperature "
-        "throughout its wall and for the whole time."
+        f"The tested {study.case.specimen.words.noun} {which}. It was tested at the service frequency, and its whole "
+        "wall had the test's temperature for the whole time."
     )
 
 
@@ -140,7 +134,10 @@ def _heat_assumptions(study: Study) -> Iterator[str]:
     if not study.case.duty.heat.any():
         yield "The study gives no current and no loss tangent, so the wall is at one temperature."
         return
-    resistance = "the DC resistance at its temperature" if path.resistance_coefficient else "a constant resistance"
+    resistance = "a constant resistance"
+    if path.resistance_coefficient:
+        skin = f", {path.skin_effect:.1%} more for the skin effect and no proximity effect" if path.skin_effect else ""
+        resistance = f"the greatest resistance of IEC 60228 for class 2, at its temperature{skin}"
     sources = [f"the conductor's I²R, with {resistance}"] if path.resistance else []
     sources += ["the dielectric loss, of which half counts as crossing the wall"] if path.loss_per_kv2 else []
     sources += [f"sheath losses of {path.sheath_loss_factor:g} times I²R"] if path.sheath_loss_factor else []
@@ -211,6 +208,8 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
             "A law that gives sound insulation under 10 years at its service field and rated temperature is set "
             "aside. The presets' service fields are round figures of common practice, not from the papers."
         )
+    if case.duty.is_dc and study.first_reversal == 0:
+        yield 'The polarity may be reversed at any time. Set service.reversals = "0 1/year" if it never is.'
     yield (
         "The stated error is numerical. The laws' own uncertainty is larger, and no life here has been "
         "checked against cables that failed from a known void."

@@ -1,31 +1,35 @@
 """Everything that a study holds."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from fem_ageing.analyses.lives import service
-from fem_ageing.analyses.lives.ageing import Cause, LinkResult, ShellResult
+from fem_ageing.analyses.lives.ageing import LinkResult, ShellResult
 from fem_ageing.analyses.lives.computing import compute_lives
-from fem_ageing.analyses.lives.defects import DefectResult, describe_defects
+from fem_ageing.analyses.lives.defects import DefectResult
 from fem_ageing.analyses.lives.drawing import DrawingResult, drawing_result
 from fem_ageing.analyses.lives.growth import GrowthResult
+from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.analyses.lives.population import PopulationResult
-from fem_ageing.analyses.lives.qualification import QualificationResult, qualification_result
+from fem_ageing.analyses.lives.qualification import QualificationResult
 from fem_ageing.analyses.run import notes
 from fem_ageing.analyses.run.design import DesignResult, design_result
 from fem_ageing.analyses.run.discharge import Pattern, RoutineResult, patterns, routine_result
 from fem_ageing.analyses.run.snapshots import Snapshot, snapshots
 from fem_ageing.analyses.verdict.alternatives import alternatives as try_alternatives
-from fem_ageing.analyses.verdict.standing import find
-from fem_ageing.analyses.verdict.verdict import Evidence, Verdict
+from fem_ageing.analyses.verdict.evidence import Evidence
+from fem_ageing.analyses.verdict.life_text import objection
+from fem_ageing.analyses.verdict.verdict import Verdict
 from fem_ageing.fields.nodal import Nodal
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import INTERNAL, Result, TableReading
 from fem_ageing.growth.loop import Outcome
-from fem_ageing.reading.keys.usage import recording, unread
-from fem_ageing.reading.study.loading import Study, StudyLike, load_study
+from fem_ageing.reading.keys.usage import recording, unread, unrecorded
+from fem_ageing.reading.study.loading import load_study
+from fem_ageing.reading.study.study import Study, StudyLike
 from geometry.meshing.session import gmsh_session
 
 
@@ -39,7 +43,7 @@ class RunResult(Result):
     verdict: Verdict
     outcome: Outcome
     life_s: float
-    """The shortest of the lives below, as the laws' arithmetic gives it. The verdict says what may be believed."""
+    """The shortest by growth, ageing and a population, as the laws' arithmetic gives it. The verdict decides."""
     life_error_s: float
     governed_by: Cause | None
     solves: int
@@ -83,7 +87,7 @@ class RunResult(Result):
         if self.has_alternatives:
             return self
         others = try_alternatives(self.study, self.evidence.findings, quiet, every=True)
-        return replace(self, verdict=self.evidence.verdict(others, every=True), has_alternatives=True)
+        return replace(self, verdict=Verdict.of(self.evidence, others, every=True), has_alternatives=True)
 
 
 def run(
@@ -109,7 +113,8 @@ def run(
     Returns
     -------
     Result
-        Its `verdict` says what may be believed. `life_s` and `life_error_s` are the laws' arithmetic and its numerical
+        Its `verdict` has the `decision` and the `checks`. `life_s` and `life_error_s` are the laws' arithmetic and its
+        numerical
         error, in s; a life that never ends is infinite. `arrays()` gives the fields at up to four moments.
 
     References
@@ -119,32 +124,33 @@ def run(
 
     Examples
     --------
-    >>> fa.run("datasheet-132kv").verdict.headline
-    'at least 60 years (demonstrated); covers 40 years'
+    >>> fa.run("datasheet-132kv").verdict.decision == "pass"
+    True
     >>> round(fa.run("epr-void", {"service.voltage": "20 kV"}).life_s / 1e6)
     99
     """
     study = load_study(study, overrides)
     with recording() as reads, gmsh_session():
         drawing, lives = drawing_result(study), compute_lives(study, study.case, progress)
-        defects = describe_defects(study, lives.reader)
-        evidence = Evidence(study, lives, find(study, lives), defects, qualification_result(study, lives))
+        evidence = Evidence.of(study, lives)
+        defects = lives.defects
         pulses, routine = patterns(study, defects), routine_result(study, lives, defects)
         lengths, load = service.life_per_length(study, lives), service.load_result(study, lives, progress)
         design, water_tree = design_result(study, lives, progress), service.water_tree_result(study)
+        with unrecorded():
+            others = try_alternatives(study, evidence.findings, progress, every=alternatives)
+        verdict = Verdict.of(evidence, others, every=alternatives)
     left = set(unread(study.spec, reads))
     idle = [key for key in study.unread if {key, key.rpartition(".")[0]} & left]
-    doubt = [evidence.objection()] * study.ages + [*(drawing.cautions() if drawing else ())]
+    doubt = [objection(study, evidence.findings) if study.ages else "", *(drawing.cautions() if drawing else ())]
     warnings = (*filter(None, doubt), *notes.idle_keys(idle), *notes.warnings(study, lives, defects))
-    others = try_alternatives(study, evidence.findings, progress, every=alternatives)
-    life, error, governed_by = lives.first
     return RunResult(
         title=study.title,
-        verdict=evidence.verdict(others, every=alternatives),
+        verdict=verdict,
         outcome=lives.outcome,
-        life_s=life,
-        life_error_s=error,
-        governed_by=governed_by,
+        life_s=lives.life,
+        life_error_s=lives.first.error if lives.first else math.inf,
+        governed_by=lives.first.cause if lives.first else None,
         solves=lives.solves,
         stress=service.stress_result(study),
         thermal=service.thermal_result(study),

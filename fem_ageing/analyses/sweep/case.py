@@ -14,7 +14,7 @@ from fem_ageing.analyses.run.run import run
 from fem_ageing.foundation.errors import ComputationError, InputError
 from fem_ageing.foundation.results import versions
 from fem_ageing.laws.law import LifeLaw
-from fem_ageing.reading.study.loading import Study
+from fem_ageing.reading.study.study import Study
 
 Answer = dict[str, Any]
 """Members of a sweep's row, and "warnings"."""

@@ -20,6 +20,10 @@ from fem_ageing.reading.parameters import table_keys
 MOST_CASES = 1_000_000
 _SHARING = re.compile(r"service\.|length\.|shells\.|growth\.(laws|step)|material\.(?!permittivity|preset)|title")
 """Keys that leave the meshes of an AC study alone."""
+_SIZES = re.compile(
+    r"cable\.(conductor_(radius|diameter)|insulation_\w+|eccentricity)|layers(\.\d+(\.thickness)?)?"
+    r"|plaque(\.\w+)?|drawing\.(file|unit)"
+)
 
 
 @dataclass(frozen=True)
@@ -193,3 +197,14 @@ def work_order(axes: Sequence[Axis]) -> np.typing.NDArray[np.intp]:
     sharing = math.prod(len(axis.values) for axis in axes if axis.shares_solves)
     indices = np.arange(check_count(axes)).reshape([len(axis.values) for axis in axes])
     return indices.transpose(order).reshape(-1, sharing)
+
+
+def sizes_in_file(data: Mapping[str, Any], axes: Sequence[Axis]) -> dict[str, Any]:
+    """The study file's own value of each size that the sweep varies, or None where the file has none."""
+    found: dict[str, Any] = {}
+    for key in (key for axis in axes for key in axis.keys if _SIZES.fullmatch(key)):
+        node: Any = data
+        for step in key_path(key):
+            node = node[int(step)] if isinstance(node, list) else (node or {}).get(step)
+        found[key] = node
+    return found

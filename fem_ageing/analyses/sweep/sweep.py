@@ -19,8 +19,11 @@ from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import Result
 from fem_ageing.reading.keys.overrides import with_overrides
+from fem_ageing.reading.keys.parsing import parse_study, refuse_unknown_keys
 from fem_ageing.reading.keys.schema import FORMAT
-from fem_ageing.reading.study.loading import StudyLike, build_study, read_source, refuse_unknown_keys
+from fem_ageing.reading.study.loading import build_study, read_source
+from fem_ageing.reading.study.specimen import read_specimen
+from fem_ageing.reading.study.study import StudyLike
 from fem_ageing.reading.textfile import check_format
 
 _LARGEST_BATCH = 64
@@ -69,10 +72,16 @@ class _Ledger:
     """Hands out the cases that are not stored yet, and records every answer."""
 
     def __init__(
-        self, source: tuple[Mapping[str, Any], str, Path], axes: Sequence[grid.Axis], store: Store, progress: Progress
+        self,
+        source: tuple[Mapping[str, Any], str, Path],
+        axes: Sequence[grid.Axis],
+        store: Store,
+        progress: Progress,
+        tested_sizes: Mapping[str, Any],
     ) -> None:
         self._source, self._axes, self._store, self._progress = source, axes, store, progress
         self.total, self.computed, self.reused = grid.check_count(axes), 0, 0
+        self._tested_sizes = tested_sizes
         self.rows: dict[int, Row] = {}
         self._keys: dict[int, str] = {}
         self._warnings: dict[str, tuple[int, int, str]] = {}
@@ -96,7 +105,9 @@ class _Ledger:
             batch: list[Job] = []
             for index in sharing.tolist():
                 try:
-                    study = build_study(*self._source, grid.case_values(self._axes, index))
+                    study = build_study(
+                        *self._source, grid.case_values(self._axes, index), tested_sizes=self._tested_sizes
+                    )
                 except InputError as error:
                     self._record(index, failure(Status.INVALID, str(error).removeprefix(f"{self._source[1]}: ")))
                     continue
@@ -122,6 +133,22 @@ class _Ledger:
     @property
     def warnings(self) -> list[str]:
         return [f"First in case {index}: {text}" for index, _, text in sorted(self._warnings.values())[:_MOST_WARNINGS]]
+
+
+def _tested_sizes(data: Mapping[str, Any], axes: Sequence[grid.Axis], folder: Path) -> tuple[dict[str, Any], list[str]]:
+    """The keys that lead from any case back to the cable that passed the test, and a warning where none do."""
+    if "qualification" not in data or not (sizes := grid.sizes_in_file(data, axes)):
+        return {}, []
+    try:
+        first_case = with_overrides(data, grid.case_values(axes, 0))
+        read_specimen(parse_study(with_overrides(first_case, sizes | {"defects": None}))[0], folder, [], lives=True)
+    except InputError:
+        warning = (
+            "The study file does not give the sizes of the tested cable, so each case is taken to have passed the test "
+            "itself. Give the sizes in the file, or in [qualification]."
+        )
+        return {}, [] if {"conductor_diameter", "insulation_diameter"} <= set(data["qualification"]) else [warning]
+    return sizes, []
 
 
 def _here(batches: Iterator[list[Job]]) -> Generator[tuple[int, Answer], None, None]:
@@ -193,6 +220,7 @@ def sweep(
     if not axes:
         raise InputError(f'{name}: nothing varies; give `vary={{"KEY": "A,B,C"}}`, or add [sweep] or [uncertainty]')
 
+    tested_sizes, notes = _tested_sizes(data, axes, folder)
     with ExitStack() as stack:
         client = stack.enter_context(cluster.connect(scheduler)) if scheduler else None
         ledger = _Ledger(
@@ -200,6 +228,7 @@ def sweep(
             axes,
             stack.enter_context(open_store(None if store is None else Path(store))),
             progress,
+            tested_sizes,
         )
         if client:
             answers = cluster.run_on_cluster(ledger.batches(max(len(client.nthreads()), 1)), client)
@@ -212,7 +241,7 @@ def sweep(
 
     rows = tuple(ledger.rows[index] for index in range(ledger.total))
     invalid, bad = sum(row.status == Status.INVALID for row in rows), sum(row.status != Status.OK for row in rows)
-    spreads, warnings = [], ledger.warnings
+    spreads, warnings = [], [*notes, *ledger.warnings]
     if sample:
         lives = np.array([math.nan if row.life_s is None else row.life_s for row in rows]).reshape(points, -1)
         spreads = [spread_of(sample, grid.case_values(axes[:-1], point), each) for point, each in enumerate(lives)]

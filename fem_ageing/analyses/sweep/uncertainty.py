@@ -14,8 +14,9 @@ from fem_ageing.foundation.errors import InputError, suggest, within
 from fem_ageing.foundation.units import parse_quantity, write_quantity
 from fem_ageing.laws.law import LifeLaw
 from fem_ageing.laws.parameter_set import ParameterSet
+from fem_ageing.reading.keys.parsing import parse_keys
 from fem_ageing.reading.keys.types import Keys, Quantity
-from fem_ageing.reading.study.loading import Study, parse_keys
+from fem_ageing.reading.study.study import Study
 
 _DISTRIBUTIONS = {
     "normal": ("mean", "sd"),

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from fem_ageing.analyses.lives.computing import compute_lives
-from fem_ageing.analyses.verdict.standing import Findings, Standing, defects_repeat, find
+from fem_ageing.analyses.lives.mechanism import Standing
+from fem_ageing.analyses.verdict.standing import Findings, defects_repeat, find
 from fem_ageing.foundation.errors import ComputationError, InputError
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.foundation.rounding import LONGEST_SHOWN
-from fem_ageing.reading.study.loading import SoundLaw, Study, load_study
+from fem_ageing.reading.study.loading import load_study
+from fem_ageing.reading.study.study import SoundLaw, Study
 
 _TOLERANCE = 0.01
 """An alternative is shown to two digits."""

@@ -1,17 +1,17 @@
-"""How far each way of failing can be believed, and which of them comes first."""
+"""How far each way of failing can be believed."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from enum import StrEnum
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from fem_ageing.analyses.lives.ageing import Cause, link_result
+from fem_ageing.analyses.lives.ageing import link_result
 from fem_ageing.analyses.lives.computing import ComputedLives
+from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, Omission, Standing, Use, earliest
 from fem_ageing.analyses.lives.service import life_of_length, water_tree_result
+from fem_ageing.analyses.verdict.breakdown import breakdown_moment
 from fem_ageing.fields.drawing import extreme_fields
 from fem_ageing.fields.undisturbed import temperature_rise
 from fem_ageing.foundation.constants import YEAR
@@ -19,12 +19,10 @@ from fem_ageing.foundation.progress import quiet
 from fem_ageing.growth.kinetics import STALLED, law_speeds
 from fem_ageing.growth.loop import Trajectory
 from fem_ageing.laws.parameter_set import ParameterSet, Span
-from fem_ageing.life.population import SoundLife
-from fem_ageing.life.shells import hazard
-from fem_ageing.life.surges import life_with_surges
+from fem_ageing.life.damage import Damage
 from fem_ageing.life.weakest_link import sound_life
 from fem_ageing.model.case import Case
-from fem_ageing.reading.study.loading import SoundLaw, Study
+from fem_ageing.reading.study.study import SoundLaw, Study
 
 SHORTEST_CREDIBLE = 10 * YEAR
 """Sound insulation at its service stress is known to outlast this."""
@@ -33,51 +31,42 @@ _TAIL = 0.02
 """The part of a cavity's life, at either end of its range of fields, that does not count as governing it."""
 
 
-class Standing(StrEnum):
-    DEMONSTRATED = "demonstrated"
-    TESTED = "tested"
-    EXTRAPOLATED = "extrapolated"
-    CONTRADICTED = "contradicted"
-
-
-class Use(NamedTuple):
-    """A law, and the stresses at which it sets a life."""
-
-    law: ParameterSet
-    fields: Span
-    temperatures: Span
-    departures: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Mechanism:
-    cause: Cause
-    life: float
-    standing: Standing
-    hazard: float
-    """The part of the hazard over `service.period` that no other mechanism counts."""
-    use: Use | None = None
-
-
 @dataclass(frozen=True)
 class Findings:
     mechanisms: tuple[Mechanism, ...]
-    """Those whose law is not contradicted, the shortest life first."""
-    against_practice: bool
+    """Sound insulation comes first. Each hazard is the part that no other mechanism counts."""
+    against_practice: bool = False
     """Whether the law of sound insulation gives this cable under ten years at service stress."""
-    chance_of_passing: float | None
+    chance_of_passing: float | None = None
     """By that law, where it is too low for the test that the cable did pass."""
-    sound_is_judged: bool
-    within_practice: bool
+    within_practice: bool = False
     """Whether the field and the temperature lie within those at which the material is known to serve."""
 
     @property
+    def omission(self) -> Omission | None:
+        """Why sound insulation has no life."""
+        return self.mechanisms[0].omission
+
+    @property
+    def sound_is_judged(self) -> bool:
+        return self.omission is None
+
+    @property
     def first(self) -> Mechanism | None:
-        return self.mechanisms[0] if self.mechanisms else None
+        return earliest(self.mechanisms)
 
     @property
     def life(self) -> float | None:
         return self.first.life if self.first else None
+
+    def lacks(self, cause: Cause) -> bool:
+        return any(each.omission for each in self.mechanisms if each.cause == cause)
+
+    def without(self, cause: Cause) -> "Findings":
+        return replace(self, mechanisms=tuple(each for each in self.mechanisms if each.cause != cause))
+
+    def hazard(self, time: float) -> float:
+        return sum(each.hazard(time) for each in self.mechanisms if not each.omission)
 
 
 def _use(case: Case, law: ParameterSet, fields: Span, rises: Span) -> Use:
@@ -86,10 +75,10 @@ def _use(case: Case, law: ParameterSet, fields: Span, rises: Span) -> Use:
     return Use(law, fields, span, tuple(law.departures(fields, span, case.duty.frequency)))
 
 
-def _by_standing(cause: Cause, life: float, exposure: float, uses: list[Use]) -> Mechanism:
+def _judged(mechanism: Mechanism, uses: list[Use]) -> Mechanism:
     use = next((each for each in uses if each.departures), uses[0] if uses else None)
-    return Mechanism(
-        cause, life, Standing.TESTED if use and not use.departures else Standing.EXTRAPOLATED, exposure, use
+    return replace(
+        mechanism, standing=Standing.TESTED if use and not use.departures else Standing.EXTRAPOLATED, use=use
     )
 
 
@@ -126,44 +115,54 @@ def _at_service_stress(case: Case, fields: np.ndarray, rises: np.ndarray) -> Cas
     return replace(case, duty=duty.at_voltage(duty.peak_voltage / max(excess, 1.0)))
 
 
-def _sound(study: Study, lives: ComputedLives, period: float) -> Findings:
+def _without_life(omission: Omission) -> tuple[Mechanism]:
+    return (Mechanism.omitted(Cause.SHELLS, omission),)
+
+
+def _sound(study: Study, lives: ComputedLives) -> Findings:
     """Sound insulation, and that about any defect which does not grow."""
     case, shape = study.case, study.weibull_shape
-    if study.spec.drawing and not study.sound_law:
-        return Findings((), False, None, False, False)
     fields, rises = extreme_fields(case), temperature_rise(case.specimen, case.layers, case.specimen.faces)
+    if np.isinf(fields).any():
+        return Findings(_without_life(Omission.SHARP_CORNER))
     lowered = _at_service_stress(case, fields, rises)
     known = all(math.isfinite(layer.service_field) for layer in case.layers)
-    found = Findings((), False, None, False, known and lowered is case)
-    laws = [layer.shell_law for layer in case.layers if layer.shell_law]
-    if not laws:
+    found = Findings(_without_life(Omission.NO_LAW), within_practice=known and lowered is case)
+    if not (laws := [layer.shell_law for layer in case.layers if layer.shell_law]):
         return found
-    steady = partial(sound_life, shape=shape, length=study.length)
-    life = lives.shells.life_s if lives.shells else life_with_surges(case, steady(case), steady)
-    duty = case.duty
-    least = float(duty.voltage[duty.voltage > 0].min() / duty.peak_voltage)
+
+    life_under = partial(sound_life, shape=shape, length=study.length)
+    damage = lives.shells.damage if lives.shells else Damage.of(case, shape, life_under)
+    least = float(case.duty.voltage[case.duty.voltage > 0].min() / case.duty.peak_voltage)
 
     def uses(peak: float = 0.0) -> list[Use]:
         spans = [(least * each.min(), max(each.max(), peak)) for each in fields]
         return [_use(case, law, spans[k], (rises[k + 1], rises[k])) for k, law in enumerate(laws)]
 
-    sound = _by_standing(Cause.SHELLS, life, hazard(period, life, shape), uses())
+    error = lives.shells.life_error_s if lives.shells else case.tolerance * damage.life
+    sound = _judged(Mechanism(Cause.SHELLS, damage.life, error, damage.hazard), uses())
     if study.sound_law != SoundLaw.TEST:
-        served = life if lowered is case and not case.surges else steady(lowered) if known else math.inf
+        served = damage.steady_life if lowered is case else life_under(lowered) if known else math.inf
         found = replace(found, against_practice=known and served < SHORTEST_CREDIBLE)
         if (test := study.passed_test) and (chance := test.chance_of_passing(case, shape)) < 1 - test.confidence:
-            return replace(found, chance_of_passing=chance)
+            return replace(found, mechanisms=_without_life(Omission.AGAINST_TEST), chance_of_passing=chance)
         if found.against_practice and not (study.sound_law == SoundLaw.STUDY and sound.standing == Standing.TESTED):
-            return found
+            return replace(found, mechanisms=_without_life(Omission.AGAINST_PRACTICE))
+
     mechanisms, link = [sound], lives.link
     if link is None and any(not part.grows for part in case.start.parts):
         link = link_result(study, case, lives.start, quiet)
-    if link and (link.life_s < life or (not case.specimen.uniform and not case.start.parts)):
-        exposure = max(hazard(period, link.life_s, shape) - sound.hazard, 0.0)
-        mechanisms.insert(0, _by_standing(Cause.WEAKEST_LINK, min(link.life_s, life), exposure, uses(link.peak_field)))
+    if link and (link.life_s < sound.life or (not case.specimen.uniform and not case.start.parts)):
+        whole = _judged(link.mechanism(Cause.WEAKEST_LINK), uses(link.peak_field))
+        beyond_sound = replace(
+            whole,
+            life=min(whole.life, sound.life),
+            hazard=lambda time: max(whole.hazard(time) - sound.hazard(time), 0.0),
+        )
+        mechanisms.insert(0, beyond_sound)
     if study.sound_law == SoundLaw.TEST:
         mechanisms = [replace(each, standing=Standing.DEMONSTRATED) for each in mechanisms]
-    return replace(found, mechanisms=tuple(mechanisms), sound_is_judged=True)
+    return replace(found, mechanisms=tuple(mechanisms))
 
 
 def defects_repeat(study: Study) -> bool:
@@ -172,30 +171,42 @@ def defects_repeat(study: Study) -> bool:
     return "unit" in keys.model_fields_set and (study.spec.cable.length or 0.0) > keys.unit
 
 
-def _growing(study: Study, lives: ComputedLives, sound: Findings, period: float) -> Iterator[Mechanism]:
+def growth_factor(study: Study) -> float:
+    """On the life of the listed defects, for the number of times that the cable holds them."""
+    return life_of_length(study, study.spec.cable.length or 0.0) if defects_repeat(study) else 1.0
+
+
+def _growing(study: Study, lives: ComputedLives, sound: Findings) -> Iterator[Mechanism]:
     if (growth := lives.growth) and math.isfinite(growth.life_s):
-        factor = life_of_length(study, study.spec.cable.length or 0.0) if defects_repeat(study) else 1.0
-        life, exposure = growth.scaled_life(factor), growth.hazard(period, study.spec.length.weibull_shape, factor)
-        yield _by_standing(Cause.GROWTH, life, exposure, _growth_uses(growth.trajectory) if life else [])
-    if (population := lives.population) and len((risk := population.model.estimate.risk).lives):
-        own, shortest = population.lengths[0], min(population.model.map.paths.values(), key=lambda path: path.life)
-        exposure = float(risk.hazard(np.array(period), own.length_m, SoundLife()))
-        uses = _growth_uses(shortest) if 0 < shortest.life < math.inf else []
-        voids = _by_standing(Cause.POPULATION, own.b63_s.value if sound.first else own.voids_b63_s, exposure, uses)
-        if sound.first and own.cause != Cause.POPULATION:  # the two risks add, and the larger names the life
-            voids = replace(sound.mechanisms[-1], life=voids.life, hazard=exposure)
-        yield voids
-    if lives.escapes and lives.escapes.worst and math.isfinite(life := (worst := lives.escapes.worst.growth).life_s):
+        factor, once = growth_factor(study), lives.mechanisms[Cause.GROWTH]
+        hazard = partial(growth.hazard, shape=lives.growth_shape, factor=factor)
+        along_cable = replace(once, life=growth.scaled_life(factor), error=once.error * factor, hazard=hazard)
+        yield _judged(along_cable, _growth_uses(growth.trajectory) if growth.life_s else [])
+    if (population := lives.population) and len(population.model.estimate.risk.lives):
+        voids, shortest = (
+            lives.mechanisms[Cause.POPULATION],
+            min(population.model.map.paths.values(), key=lambda path: path.life),
+        )
+        if not sound.sound_is_judged:
+            voids = replace(voids, cause=Cause.POPULATION, life=population.lengths[0].voids_b63_s)
+        if voids.cause == Cause.POPULATION:
+            yield _judged(voids, _growth_uses(shortest) if 0 < shortest.life < math.inf else [])
+        else:  # the two risks add, and the larger names the life
+            yield replace(voids, standing=sound.mechanisms[-1].standing, use=sound.mechanisms[-1].use)
+    if study.routine_test and not lives.escapes:
+        yield Mechanism.omitted(Cause.ESCAPED_VOID, Omission.NOT_CONCENTRIC)
+    elif lives.escapes and lives.escapes.worst and math.isfinite((worst := lives.escapes.worst.growth).life_s):
         # It is a bound on what may be there. A population says how likely that is.
-        exposure = 0.0 if lives.population else worst.hazard(period, study.spec.length.weibull_shape)
-        yield _by_standing(Cause.ESCAPED_VOID, life, exposure, _growth_uses(worst.trajectory) if life else [])
+        own_hazard = (lambda _: 0.0) if lives.population else partial(worst.hazard, shape=lives.growth_shape)
+        escaped = Mechanism(Cause.ESCAPED_VOID, worst.life_s, worst.life_error_s, own_hazard)
+        yield _judged(escaped, _growth_uses(worst.trajectory) if worst.life_s else [])
     if tree := water_tree_result(study):
-        yield _by_standing(Cause.WATER_TREE, tree.time_to_cross_s, 1e3 * (tree.time_to_cross_s < period), [])
+        yield Mechanism.at_moment(Cause.WATER_TREE, tree.time_to_cross_s, Standing.EXTRAPOLATED)
 
 
-def find(study: Study, lives: ComputedLives, period: float | None = None) -> Findings:
-    """The hazards are those over `period`, by default the study's."""
-    period = period or study.spec.service.period
-    sound = _sound(study, lives, period)
-    mechanisms = sorted([*sound.mechanisms, *_growing(study, lives, sound, period)], key=lambda each: each.life)
+def find(study: Study, lives: ComputedLives) -> Findings:
+    sound = _sound(study, lives)
+    mechanisms = [*sound.mechanisms, *_growing(study, lives, sound)]
+    if math.isfinite(moment := breakdown_moment(study, lives)):
+        mechanisms.append(Mechanism.at_moment(Cause.BREAKDOWN, moment, Standing.TESTED))
     return replace(sound, mechanisms=tuple(mechanisms))

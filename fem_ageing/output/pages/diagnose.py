@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from fem_ageing.analyses.diagnose import Candidate, Diagnosis
-from fem_ageing.analyses.verdict.verdict import shown_life
+from fem_ageing.analyses.verdict.life_text import shown_life
 from fem_ageing.foundation.rounding import number
 from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Section
 from fem_ageing.output.plots import discharge

@@ -6,16 +6,18 @@ from functools import partial
 
 import numpy as np
 
-from fem_ageing.analyses.lives.ageing import Cause, WeibullLife
+from fem_ageing.analyses.lives.ageing import WeibullLife
 from fem_ageing.analyses.lives.growth import Event, GrowthResult
+from fem_ageing.analyses.lives.mechanism import Cause, Standing
 from fem_ageing.analyses.lives.population import PopulationResult
 from fem_ageing.analyses.run.design import DesignResult
 from fem_ageing.analyses.run.run import RunResult
-from fem_ageing.analyses.verdict.standing import Standing
-from fem_ageing.analyses.verdict.verdict import shown_life
+from fem_ageing.analyses.verdict.life_text import exponent_range, shown_life
+from fem_ageing.analyses.verdict.wording import shown_value
 from fem_ageing.foundation.constants import B63, YEAR
 from fem_ageing.foundation.rounding import (
     LONGEST_SHOWN,
+    at_most,
     cable_length,
     celsius,
     chance,
@@ -27,15 +29,16 @@ from fem_ageing.foundation.rounding import (
 )
 from fem_ageing.life.population import SoundLife
 from fem_ageing.output import history
-from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Plot, Rows, Section, duration, life
+from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Paragraph, Plot, Rows, Section, duration, life
 from fem_ageing.output.pages import entered
 from fem_ageing.output.pages.defects import defect_tables
 from fem_ageing.output.pages.discharge import discharge_sections, discharge_tables
 from fem_ageing.output.pages.drawing import drawing_sections
 from fem_ageing.output.pages.reading import how_read
+from fem_ageing.output.pages.verdict import checks_section
 from fem_ageing.output.plots import fields, lives
 from fem_ageing.output.vtu import vtu_bytes
-from fem_ageing.reading.study.loading import SoundLaw, Study
+from fem_ageing.reading.study.study import SoundLaw, Study
 
 _EVENTS = {
     "discharge": "{} discharges",
@@ -52,7 +55,10 @@ def _alternatives(result: RunResult) -> Iterator[Block]:
     verdict = result.verdict
     if not verdict.alternatives:
         return
-    rows = [("as entered", shown_life(verdict.life_s, verdict.standing), "")]
+    entered_as = "as entered" + (
+        ", and the worst void that passes" if verdict.governed_by == Cause.ESCAPED_VOID else ""
+    )
+    rows = [(entered_as, shown_life(verdict.life_s, verdict.standing), "")]
     for each in verdict.alternatives:
         keys = ", ".join(f"{key}={str(value).lower()}" for key, value in each.keys.items())
         rows.append((each.change, "not computed" if each.reason else shown_life(each.life_s, each.standing), keys))
@@ -130,16 +136,21 @@ def _close_ups(result: RunResult) -> Plot:
 def _weibull_facts(result: RunResult, found: WeibullLife) -> list[tuple[str, str]]:
     if not result.evidence.findings.sound_is_judged:
         return [(f"B63 ({found.law})", "none, as the law is contradicted")]
-    down, length = result.study.sound_law == SoundLaw.TEST, result.study.length
+    bound, length = result.study.sound_law == SoundLaw.TEST, result.study.length
+
+    def shown(time: float) -> str:
+        return shown_life(time, Standing.DEMONSTRATED) if bound else rough_life(time)
+
     size = f" of {result.study.case.specimen.extent(length)}" if found.scaled_to_length and length else ""
-    facts = [(f"B63{size} ({'passed test' if down else found.law})", rough_life(found.life_s, down=down))]
+    facts = [(f"B63{size} ({'passed test' if bound else found.law})", shown(found.life_s))]
     if math.isfinite(found.life_s):
-        times = (rough_life(each, down=down) for each in found.percentiles_s.values())
-        facts.append((", ".join(f"B{each}" for each in found.percentiles_s), ", ".join(times)))
-    return [
-        *facts,
-        (f"Failed within {rough_time(result.study.spec.service.period, 4)}", chance(found.failure_probability)),
-    ]
+        facts.append(
+            (", ".join(f"B{each}" for each in found.percentiles_s), ", ".join(map(shown, found.percentiles_s.values())))
+        )
+    failed = (at_most if bound else chance)(found.failure_probability)
+    if bound and found.failure_probability > 0.99:
+        failed += ": the test is too short to bound it"
+    return [*facts, (f"Failed within {rough_time(result.study.period, 4)}", failed)]
 
 
 def _population(result: RunResult, found: PopulationResult) -> Iterator[Block]:
@@ -149,12 +160,13 @@ def _population(result: RunResult, found: PopulationResult) -> Iterator[Block]:
     within = risk.estimate(lambda each: float(each.probability(np.array(period), own.length_m, sound)))
     rate = float(risk.risk.hazard(np.array(period), 1e5, sound)) * YEAR / period
     errors = f"sampling ± {percent(within.sampling_error, 1)}, interpolation ± {percent(within.interpolation_error, 1)}"
+    shown = at_most if judged and result.study.sound_law == SoundLaw.TEST else chance
     voids = f"{number(found.expected_voids, 3)} in {cable_length(own.length_m)}"
     yield Facts(
         [
             ("Voids", f"{voids}; {percent(found.discharging_fraction, 2)} discharge"),
             ("Counts", "the voids and sound insulation together" if judged else "the voids alone"),
-            (f"Failed within {rough_time(period, 4)}", f"{chance(within.value)} ({errors})"),
+            (f"Failed within {rough_time(period, 4)}", f"{shown(within.value)} ({errors})"),
             ("Failures per 100 km·year", number(rate, 2)),
         ]
     )
@@ -193,7 +205,8 @@ def _design(found: DesignResult, study: Study) -> Iterator[Block]:
 
 
 def _sections(result: RunResult) -> Iterator[Section]:
-    yield "Alternatives", list(_alternatives(result))
+    yield checks_section(result.verdict)
+    yield "Life, for information", [Paragraph(result.verdict.text), *_alternatives(result)]
     specimen = result.study.case.specimen
     yield f"{specimen.words.noun.capitalize()} and duty", entered.cable_and_duty(result)
     yield "Defects", entered.defects(result)
@@ -207,10 +220,10 @@ def _sections(result: RunResult) -> Iterator[Section]:
         yield "Field", [_cross_section(result)]
     yield from discharge_sections(result)
     if test := result.qualification:
-        least = number(test.least_exponent, 3) if math.isfinite(test.least_exponent) else "none"
         facts = [
             (f"Shows for {specimen.extent(test.length_m)}", "B63 " + shown_life(test.life_s, Standing.DEMONSTRATED)),
-            (f"Least exponent for {rough_time(result.study.spec.service.period, 4)}", least),
+            (f"That B63 reaches {rough_time(result.study.period, 4)} for", exponent_range(test)),
+            ("Equivalent time in service", shown_value(test.equivalent_service_s / YEAR, "years")),
         ]
         yield "Passed test", [Facts(facts)]
     if result.growth and result.growth.trajectory.stages:
@@ -267,8 +280,16 @@ def _sections(result: RunResult) -> Iterator[Section]:
 
 
 def page(result: RunResult) -> Page:
-    headline, sections = f"Verdict: {result.verdict.headline}.", list(_sections(result))
-    return Page(result.title, headline, sections, result.warnings, result.inputs, result.verdict.text, warnings_after=3)
+    verdict, sections = result.verdict, list(_sections(result))
+    return Page(
+        result.title,
+        f"{verdict.headline}.",
+        sections,
+        result.warnings,
+        result.inputs,
+        warnings_after=4,
+        decision=verdict.decision,
+    )
 
 
 def files(result: RunResult) -> dict[str, bytes]:

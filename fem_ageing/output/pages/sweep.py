@@ -1,14 +1,18 @@
 """The page and the table of `sweep`."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.analyses.sweep.case import Status
 from fem_ageing.analyses.sweep.grid import in_common_unit
 from fem_ageing.analyses.sweep.sweep import Row, SweepResult
+from fem_ageing.analyses.verdict.decision import Decision
+from fem_ageing.analyses.verdict.life_text import shown_life
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import plain
 from fem_ageing.foundation.rounding import number, percent
@@ -34,6 +38,7 @@ _VERDICT_COLUMNS = {
     "settled": "settled",
     "failure_probability": "failure probability",
     "headline": "verdict",
+    "decision": "decision",
 }
 _MOST_LISTED = 600
 
@@ -79,6 +84,15 @@ def _plots(cases: Sequence[Mapping[str, Any]], lives: np.ndarray) -> Iterator[Bl
 
 def _verdict_life(row: Row) -> float:
     return row.verdict.life_s if row.verdict and row.verdict.life_s is not None else np.nan
+
+
+def _judged(row: Row) -> tuple[str, str, str]:
+    """The decision, its reason and the life."""
+    if not (verdict := row.verdict):
+        return row.status, "–", "–"
+    life = "none" if verdict.life_s is None else f"{shown_life(verdict.life_s, verdict.standing)} ({verdict.standing})"
+    life += ", with the worst void that passes" if verdict.governed_by == Cause.ESCAPED_VOID else ""
+    return str(verdict.decision), verdict.headline.partition(" ")[2], life
 
 
 def _sections(result: SweepResult) -> Iterator[Section]:
@@ -142,12 +156,13 @@ def _sections(result: SweepResult) -> Iterator[Section]:
         rows = [
             (
                 *map(_shown, row.values.values()),
-                row.verdict.headline if row.verdict else row.status,
+                *_judged(row),
                 number(row.inception_voltage_kV),
             )
             for row in result.rows[:_MOST_LISTED]
         ]
-        yield "Cases", [Grid((*result.keys, "Verdict", "Inception (kV)"), rows)]
+        header = *result.keys, "Decision", "Reason", "Life", "Inception (kV)"
+        yield "Cases", [Grid(header, rows, decision_column=len(result.keys))]
     if bad := [
         (str(index), row.status, row.reason or "") for index, row in enumerate(result.rows) if row.status != Status.OK
     ]:
@@ -166,6 +181,9 @@ def page(result: SweepResult) -> Page:
         + ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
         + "."
     )
+    decisions = Counter(row.verdict.decision for row in result.rows if row.verdict)
+    if decisions:
+        headline += f" Decisions: {', '.join(f'{decisions[each]:,} {each}' for each in Decision if decisions[each])}."
     return Page(result.title, headline, list(_sections(result)), result.warnings, plain(result.inputs))
 
 

@@ -123,6 +123,7 @@ class Service(Keys):
     mechanical_stress: Annotated[float, Quantity("MPa", 0, 1e4)] | None = None
     reversals: Annotated[float, Quantity("1/s", 0, 1e3)] | None = None
     period: Duration = 40 * YEAR
+    probability: Probability | None = None
 
 
 class Qualification(Keys):
@@ -130,6 +131,8 @@ class Qualification(Keys):
     duration: Duration
     temperature: Temperature
     length: CableLength | None = None
+    conductor_diameter: Dimension | None = None
+    insulation_diameter: Dimension | None = None
     exponent: Annotated[float, Quantity("", 1, 50)] = 9.0
     activation_energy: Annotated[float, Quantity("eV", 0, 4)] = 1.1
     weibull_shape: Annotated[float, Quantity("", 0.1, 50)] = 3.5

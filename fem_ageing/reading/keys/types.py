@@ -49,26 +49,43 @@ class Quantity:
 
 
 _KILOVOLTS = Quantity("kV", 1e-6, 1e4)
+_PEAK = r"(?i)(.*(?:v|u_?[0o₀]))[ _,]*\(?(?:peak|pk|p|crest)\)?\s*"
 
 
-def read_voltage(given: object, u0: float | None) -> float:
-    """In kV. It may be a multiple of U0."""
-    if (multiple := in_u0(str(given))) is None:
-        return _KILOVOLTS.read(given)
-    if u0 is None:
+class Supply(NamedTuple):
+    """What a voltage is read against."""
+
+    u0: float | None = None
+    dc: bool = False
+
+    def rms_factor(self, given: str) -> tuple[str, float]:
+        """A voltage or its unit without the word "peak" or "rms", and the factor that then makes it rms."""
+        if peak := re.fullmatch(_PEAK, given[:100]):
+            if self.dc:
+                raise InputError(f"'{given}' is a peak value, but a DC voltage has no peak; write '{peak[1].strip()}'")
+            return peak[1].strip(), math.sqrt(0.5)
+        return re.sub(r"(?i)(?<=[0o₀])[ _,]*\(?rms\)?\s*$", "", given), 1.0
+
+
+def read_voltage(given: object, supply: Supply) -> float:
+    """In kV, and rms under AC. It may be a multiple of U0, or a peak."""
+    text, factor = supply.rms_factor(given) if isinstance(given, str) else (given, 1.0)
+    if (multiple := in_u0(str(text))) is None:
+        return factor * _KILOVOLTS.read(text)
+    if supply.u0 is None:
         raise InputError(
             f"'{given}' needs the cable's U0; add cable.rated_voltage, as in \"76/132 kV\", or give it in kV"
         )
-    return _KILOVOLTS.read(f"{multiple * u0:.12g} kV")
+    return factor * _KILOVOLTS.read(f"{multiple * supply.u0:.12g} kV")
 
 
 class _KilovoltsOrU0:
-    """Marks a voltage. The context of the validation holds U0."""
+    """Marks a voltage. The context of the validation holds the supply."""
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         write = core_schema.plain_serializer_function_ser_schema(lambda value: write_quantity(value, "kV"))
         return core_schema.with_info_plain_validator_function(
-            lambda given, info: read_voltage(given, info.context), serialization=write
+            lambda given, info: read_voltage(given, info.context or Supply()), serialization=write
         )
 
 

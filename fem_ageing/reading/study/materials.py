@@ -7,6 +7,7 @@ from typing import Any
 
 from fem_ageing.foundation.constants import ZERO_CELSIUS
 from fem_ageing.foundation.errors import InputError, within
+from fem_ageing.laws.law import LifeLaw
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.laws.registry import get_law
 from fem_ageing.model.case import Dielectric
@@ -128,6 +129,10 @@ class Substance:
 
     def law_names(self) -> list[str]:
         return [key for key in self.keys if key not in Material.model_fields]
+
+    def sets_up(self, law: LifeLaw) -> bool:
+        """Whether the study gives parameters of that law for this material."""
+        return any(self.origins.get(name, (None, "preset"))[1] != "preset" for name in (law.name, law.family))
 
     def own_shell_law(self) -> str | None:
         """The one law that the study sets up for this material, if that is plainly meant for sound insulation."""

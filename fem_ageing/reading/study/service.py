@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from fem_ageing.fields.heat import METALS, HeatPath, skin_effect, time_constant
+from fem_ageing.fields.heat import METALS, HeatPath, time_constant
 from fem_ageing.fields.undisturbed import loss_per_kv2, temperature_rise
 from fem_ageing.foundation.constants import ZERO_CELSIUS
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import TableReading
+from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.life.cycle import Cycle
 from fem_ageing.model.case import Dielectric, Duty
 from fem_ageing.model.specimen import Specimen
@@ -20,12 +21,15 @@ from fem_ageing.reading.bundled import beside
 from fem_ageing.reading.cells.frames import Columns, Source
 from fem_ageing.reading.cells.table import TableOptions
 from fem_ageing.reading.keys.schema import StudyFile, TableFile
+from fem_ageing.reading.keys.types import Supply
 from fem_ageing.reading.keys.usage import unrecorded
 from fem_ageing.reading.study.cable import screen_thicknesses
 from fem_ageing.reading.study.materials import Substance
 from fem_ageing.reading.tables.loads import LoadTable, read_load
 
 _HOTTEST, _COLDEST = 2000.0, 150.0
+_SKIN_ROUNDS = 4
+"""Of Newton's method for the temperature, on which the skin effect depends."""
 _TEMPERATURES = ("temperature", "conductor_temperature", "ambient_temperature")
 
 
@@ -54,9 +58,7 @@ def _heat_path(spec: StudyFile, specimen: Specimen, layers: Sequence[Dielectric]
         return path
     if loaded and cable.cross_section:
         metal = METALS[cable.conductor or ""]
-        path = replace(
-            path, resistance=metal.resistivity / (1e-6 * cable.cross_section), resistance_coefficient=metal.coefficient
-        )
+        path = replace(path, resistance=metal.resistance(cable.cross_section), resistance_coefficient=metal.coefficient)
     elif loaded:
         path = replace(path, resistance=cable.resistance or 0.0)
     (first, last), (inner, *_, outer) = screen_thicknesses(spec), specimen.insulation.faces
@@ -74,7 +76,7 @@ def _heat_path(spec: StudyFile, specimen: Specimen, layers: Sequence[Dielectric]
     return replace(path, external=cable.external_thermal_resistance, sheath_loss_factor=sheath)
 
 
-def _rows(spec: StudyFile, folder: Path, u0: float | None) -> LoadTable:
+def _rows(spec: StudyFile, folder: Path, supply: Supply) -> LoadTable:
     with unrecorded():
         key = next((key for key in _TEMPERATURES if getattr(spec.service, key) is not None), None)
     if load := spec.load:
@@ -85,7 +87,7 @@ def _rows(spec: StudyFile, folder: Path, u0: float | None) -> LoadTable:
             peak_current=load.peak_current,
             date_order=load.date_order,
             period=load.period,
-            u0=u0,
+            supply=supply,
         )
     else:
         table = LoadTable(np.ones(1), np.array([spec.service.current or 0.0]), None, None, key or "", [])
@@ -126,14 +128,14 @@ def read_service(
     specimen: Specimen,
     layers: Sequence[Dielectric],
     substances: Sequence[Substance],
-    u0: float | None,
+    supply: Supply,
 ) -> tuple[Cycle, list[str], TableReading | None]:
     """The service as a cycle, what is worth a warning, and how its table was read."""
-    service, load, table = spec.service, spec.load, _rows(spec, folder, u0)
+    service, load, table = spec.service, spec.load, _rows(spec, folder, supply)
     ones, key = np.ones(len(table.durations)), table.temperature_key
     temperature = np.array([getattr(service, key)]) if table.temperature is None else table.temperature
     if (voltage := table.voltage) is None:
-        if not (given := service.voltage or u0):
+        if not (given := service.voltage or supply.u0):
             raise InputError(
                 'service.voltage: missing; add that from conductor to screen, as in "76 kV", or cable.rated_voltage'
             )
@@ -148,7 +150,10 @@ def read_service(
             lag = time_constant(specimen, layers, capacities, path)
     cycle = Cycle(table.durations, table.current, voltage, temperature * ones, path, lag, held)
     cycle = _refuse_unsteady(spec, cycle, key)
-    return cycle, [*table.notes, *_doubts(cycle, service.frequency, u0)], table.reading
+    for _ in range(_SKIN_ROUNDS if path.resistance_coefficient and service.frequency else 0):
+        skinned = path.with_skin_effect(cycle.hottest(lag=True), service.frequency)
+        cycle = _refuse_unsteady(spec, replace(cycle, path=skinned), key)
+    return cycle, [*table.notes, *_doubts(cycle, service.frequency, supply.u0)], table.reading
 
 
 def _doubts(cycle: Cycle, frequency: float, u0: float | None) -> Iterator[str]:
@@ -157,18 +162,18 @@ def _doubts(cycle: Cycle, frequency: float, u0: float | None) -> Iterator[str]:
             f"service.voltage: {peak:g} kV is the rated voltage between phases. The insulation of a three-phase "
             f"cable bears U0, {u0:.4g} kV; leave the key out unless this overvoltage is meant."
         )
-    if cycle.path.resistance_coefficient:
-        skin = skin_effect(cycle.path.resistance_at(cycle.hottest(lag=False)), frequency)
-        if skin > 0.02:
-            yield (
-                f"cable.cross_section gives the DC resistance. In a round stranded conductor the skin effect adds "
-                f"about {skin:.0%} to the heat; give the datasheet's AC value as cable.resistance in its place."
-            )
+    if (skin := cycle.path.skin_effect) > 0.1:
+        yield (
+            f"cable.cross_section: the skin effect of a round stranded conductor adds {skin:.0%} to the resistance. A "
+            "segmental conductor has less; give the datasheet's AC value as cable.resistance in its place."
+        )
 
 
-def duty_of(spec: StudyFile, cycle: Cycle, layers: Sequence[Dielectric]) -> Duty:
+def duty_of(
+    spec: StudyFile, cycle: Cycle, layers: Sequence[Dielectric], own_laws: Sequence[ParameterSet | None]
+) -> Duty:
     """The mechanical stress and the reversals act only through a law that has them."""
-    laws = [law.law for layer in layers for law in (*layer.growth_laws, layer.shell_law) if law]
+    laws = [law.law for layer in layers for law in (*layer.growth_laws, layer.shell_law, *own_laws) if law]
     stresses = {stress for law in laws for stress in law.stresses}
     others: dict[str, Any] = {}
     for stress, key in ("mechanical", "mechanical_stress"), ("reversals", "reversals"):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.errors import within
 from fem_ageing.foundation.results import TableReading
 from fem_ageing.foundation.units import converts, in_u0, is_unit
 from fem_ageing.reading.cells import doubts
@@ -14,6 +15,7 @@ from fem_ageing.reading.cells.frames import Source
 from fem_ageing.reading.cells.header import Column
 from fem_ageing.reading.cells.source import uncollected
 from fem_ageing.reading.cells.table import Table, TableOptions, read_table
+from fem_ageing.reading.keys.types import Supply
 from fem_ageing.reading.tables.clock import CLOCK_ROLES, durations_of, oldest_first
 
 _LOAD_ROLES = {
@@ -73,7 +75,7 @@ def read_load(
     peak_current: float | None,
     date_order: str | None,
     period: float | None,
-    u0: float | None,
+    supply: Supply,
 ) -> LoadTable:
     """With `peak_current` the load column is only a shape, in any unit.
 
@@ -104,10 +106,13 @@ def read_load(
     current = _current(table, table.with_cell_unit(column), peak_current) if column else np.zeros(len(table.rows))
     voltage, temperature, key = None, None, temperature_key or "temperature"
     if column := table.find("voltage"):
-        relative = in_u0(column.unit) == 1
+        with within(f"load: column '{column.header}'"):
+            unit, to_rms = supply.rms_factor(column.unit)
+        column, u0, relative = column._replace(unit=unit), supply.u0, in_u0(unit) == 1
         if relative and not u0:
             raise table.error(f"column '{column.header}' needs the cable's U0; add cable.rated_voltage")
         voltage = _readings(table, column, "") * u0 if relative and u0 else _readings(table, column, "kV")
+        voltage = to_rms * voltage
         table.require(column, ~(voltage < 0), "must not be negative")
     temperatures = [column for role in _LOAD_ROLES if "temperature" in role and (column := table.find(role))]
     if len(temperatures) > 1:

@@ -17,10 +17,10 @@ STUDY, ROUGH = "discharging-void", {"numerics.tolerance": 0.02, "growth.shape": 
 def test_a_void_fails_a_routine_test_that_starts_it_and_sees_its_least_pulse(voltage, limit, passes):
     keys = {"routine_test": {"voltage": voltage, "limit": limit}, "service.voltage": "3 kV"}
     result = fa.run(STUDY, keys)
-    assert result.routine_test.passes == passes != result.verdict.headline.endswith("fails its routine test")
+    assert result.routine_test.passes == passes != result.verdict.headline.startswith("Fail, by routine test")
 
 
-def test_the_worst_void_that_passes_does_pass_and_sets_the_verdict():
+def test_the_worst_void_that_passes_does_pass_and_is_a_remark():
     result = fa.run("routine-test", ROUGH)
     worst = result.routine_test.worst_void
     alone = fa.run(
@@ -28,6 +28,7 @@ def test_the_worst_void_that_passes_does_pass_and_sets_the_verdict():
         ROUGH | {"routine_test": None, "numerics.dimension": 3, "defects": [void(worst.position_mm, worst.radius_mm)]},
     )
     assert alone.defects[0].discharges
+    assert (result.verdict.decision, "could pass the routine test" in result.verdict.text) == ("pass", True)
     assert 9.5 < alone.defects[0].charge_least_pC < 10.02
     assert result.verdict.life_s == worst.life_s == pytest.approx(alone.growth.life_s, rel=0.02)
     assert fa.run("routine-test", ROUGH | {"routine_test.limit": "3 pC"}).verdict.life_s > worst.life_s
@@ -41,7 +42,7 @@ def test_a_stricter_routine_test_never_raises_the_risk():
     tests = ({"voltage": f"{times} U0", "limit": f"{limit} pC"} for times, limit in ((1, 50), (1.73, 5), (2, 0.5)))
     results = [fa.run("routine-test", keys | {"routine_test": each}) for each in tests]
     found = [each.routine_test.population for each in results]
-    assert "nothing says" not in results[0].verdict.text
+    assert [each.verdict.decision for each in results[::2]] == ["fail", "pass"]
     risks = [each.risk_after.value for each in found]
     assert risks == sorted(risks, reverse=True)
     assert (risks[0], risks[-1]) == (pytest.approx(found[0].risk_before.value), 0)
@@ -59,7 +60,7 @@ def test_a_reading_gives_back_the_void_that_made_it():
     assert least["life_once_started_s"] > 0
     half, twice = found["shifts"]
     assert half["radius_mm"] < least["radius_mm"] < twice["radius_mm"]
-    assert "unless a surge starts a void" in found["headline"]
+    assert "once a surge has started it" in found["headline"]
 
 
 @pytest.mark.parametrize("seed", range(3))

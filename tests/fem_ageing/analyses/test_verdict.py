@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import fem_ageing as fa
+from benchmarks.decisions import violations
 from support import CABLE_132, TESTED_132, YEAR, cli_json, summary, void, write
 
 CABLE_400 = {"cable.conductor_radius": "30 mm", "cable.insulation_thickness": "27 mm", "service.voltage": "230 kV"}
@@ -22,7 +23,7 @@ def test_a_healthy_132_kv_cable_is_not_condemned():
         None,
         None,
     )
-    assert "[qualification]" in verdict.text
+    assert verdict.decision == "pass"
     assert result.life_s == pytest.approx(6676.2 * 3600, rel=1e-5)
     assert "set aside" in result.warnings[0]
     assert not re.search("6,?[67]\\d\\d", summary(result))
@@ -54,8 +55,8 @@ def test_a_protrusion_always_gets_its_growing_alternative():
     assert verdict.shortest_life_s == other.life_s == pytest.approx(fa.run("epr-void", SPIKE | other.keys).life_s, 0.01)
     assert other.life_s < 10 * 3600
     assert not verdict.settled
-    assert verdict.headline.startswith("not limiting (extrapolated); 40 years is not settled")
-    assert "does not settle the question" in verdict.text and "defects.0.grows" in verdict.text
+    assert (verdict.decision, verdict.text.startswith("Life: not limiting (extrapolated)")) == ("open", True)
+    assert "Settle defects.0.grows" in verdict.text
     assert not re.search(r"\d,\d{3},\d{3}|e6", summary(result))
     assert not fa.run("epr-void", SPIKE | {"defects.0.grows": False}).verdict.alternatives
 
@@ -68,10 +69,11 @@ def test_a_metal_particle_gets_its_growing_alternative():
 
 def test_the_reference_summary_leads_with_two_digits_and_says_what_it_assumes():
     result = fa.run("epr-void")
-    assert fa.summary(result).splitlines()[1] == "Verdict: about 10 years (extrapolated); short of 40 years."
+    assert fa.summary(result).splitlines()[1] == f"{result.verdict.headline}."
+    assert result.verdict.text.startswith("Life: about 10 years (extrapolated).")
     assert "Life of 1 km 87 h, if every 1 m of it holds this defect" in summary(result)
     assert "radius 0.1 mm" in summary(result)
-    assert f"10% more takes {1 - 1.1**-4:.0%} off" in result.verdict.text
+    assert f"10% more field, the life is {1 - 1.1**-4:.0%} shorter" in result.verdict.text
     assert "48 times below" in result.verdict.text  # the least tip field is 8.35 kV/mm
     assert result.verdict.failure_probability == pytest.approx(1 - math.exp(-40 * YEAR / 3.14346e8), rel=1e-4)
 
@@ -94,7 +96,7 @@ def test_alternatives_on_both_sides_of_the_period_leave_it_open():
     assert [each.life_s / YEAR for each in verdict.alternatives] == pytest.approx([9063, 39.95], rel=1e-3)
     assert (verdict.meets_period, verdict.settled) == (True, False)
     assert "Settle qualification.weibull_shape" in verdict.text
-    assert verdict.headline.startswith("at least 370 years")
+    assert verdict.text.startswith("Life: at least 370 years")
     assert fa.run(TESTED_132, {"service.period": "39 years"}, alternatives=True).verdict.settled
 
 
@@ -128,7 +130,7 @@ def test_a_growth_law_is_tested_over_the_fields_that_take_the_time():
 def test_a_quiet_void_says_nothing_for_a_contradicted_cable():
     verdict = fa.run(CABLE_132, {"defects": [void(30, 0.005)]}).verdict
     assert (verdict.standing, verdict.meets_period) == ("contradicted", None)
-    assert "No void discharges below" in verdict.text
+    assert "No discharge starts below" in verdict.checks[2].text
 
 
 def test_a_population_leaves_out_a_contradicted_law_and_adds_to_a_demonstrated_one():
@@ -219,13 +221,13 @@ def test_a_load_that_overheats_the_wall_does_not_discredit_the_law():
     hot = {"cable.resistance": "0.1 ohm/km", "service.current": "1500 A"}
     verdict = fa.run(CABLE_132, _own_law(100) | hot).verdict
     assert (verdict.standing, verdict.life_s < YEAR) == ("extrapolated", True)
-    assert "above the insulation's rated temperature" in verdict.text
+    assert verdict.headline.startswith("Fail, by temperature")
 
 
 def test_each_way_out_of_the_tested_range_is_named():
     table = write("load.csv", "duration [h],current [A],voltage [kV]\n1,0,76\n1,0,38\n")
-    assert re.match(r"about \d\d\d years \(tested\)", fa.run(CABLE_132, _own_law(123)).verdict.headline)
-    assert fa.run("cooper-xlpe").verdict.headline.startswith("about 1.05 years")
+    assert re.match(r"Life: about \d\d\d years \(tested\)", fa.run(CABLE_132, _own_law(123)).verdict.text)
+    assert fa.run("cooper-xlpe").verdict.text.startswith("Life: about 1.05 years")
     for keys, words in (
         ({"service.temperature": "40 degC"}, "20 K colder"),
         ({"service.frequency": "DC", "material.power-arrhenius.tested_frequency": "50 Hz"}, "under DC"),
@@ -241,3 +243,8 @@ def test_the_shortest_life_may_be_the_verdicts_own_and_the_least_exponent_is_rou
     verdict = fa.run(TESTED_132, keys, alternatives=True).verdict
     assert verdict.shortest_life_s == verdict.life_s < verdict.alternatives[0].life_s
     assert "any exponent from 8.7;" in verdict.text
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_worse_cable_never_gets_a_better_decision(seed):
+    assert not list(violations(seed))

@@ -40,11 +40,34 @@ def test_the_conductors_temperature_leads_back_to_the_same_outside():
     assert fa.run(CIGRE, HELD).thermal.outside_temperature_K - 273.15 == pytest.approx(78.71, abs=0.01)
 
 
-@pytest.mark.parametrize(("metal", "ohms", "rise"), [("copper", 1.7241e-8, 3.93e-3), ("Aluminum", 2.8264e-8, 4.03e-3)])
+def with_skin(resistance):
+    square = 8 * math.pi * 50 * 1e-7 / resistance
+    return resistance * (1 + square**2 / (192 + 0.8 * square**2))
+
+
+def test_the_resistances_of_iec_60228_with_the_skin_effect():
+    assert fa.run(CIGRE, METAL | HELD).thermal.resistance_ohm_per_m == pytest.approx(3.82549e-5, rel=1e-5)
+    assert fa.run(CIGRE, METAL | HELD | {"service.frequency": "DC"}).thermal.resistance_ohm_per_m == pytest.approx(
+        2.83e-5 * 1.2751
+    )
+    sizes = {"conductor_radius": "10 mm", "insulation_thickness": "5.5 mm", "external_thermal_resistance": "1.8 K*m/W"}
+    keys = {
+        "cable": sizes | {"conductor": "aluminium", "cross_section": "240 mm2"},
+        "service": {"voltage": "12 kV", "frequency": "50 Hz", "current": "465 A", "ambient_temperature": "20 degC"},
+    }
+    result = fa.run(CABLE_132, keys)
+    assert result.thermal.conductor_temperature_K - 273.15 == pytest.approx(91.36, abs=0.005)
+    assert result.verdict.headline.startswith("Fail, by temperature")
+
+
+@pytest.mark.parametrize(
+    ("metal", "ohms", "rise"), [("copper", (0.0283, 0.0221), 3.93e-3), ("Aluminum", (0.0469, 0.0367), 4.03e-3)]
+)
 @pytest.mark.parametrize("keys", [{}, HELD])
 def test_the_resistance_is_that_at_the_conductors_temperature(metal, ohms, rise, keys):
     heat = fa.run(CIGRE, METAL | keys | {"cable.conductor": metal, "cable.cross_section": "1250 kcmil"}).thermal
-    expected = ohms / 633.384e-6 * (1 + rise * (heat.conductor_temperature_K - 293.15))
+    at_20 = np.interp(633.384, (630, 800), np.multiply(ohms, (630, 800))) / 633.384e3
+    expected = with_skin(at_20 * (1 + rise * (heat.conductor_temperature_K - 293.15)))
     assert heat.conductor_loss_W_per_m == pytest.approx(821.776**2 * expected, rel=1e-5)
 
 
@@ -63,14 +86,23 @@ def test_a_cycle_from_the_ambient_follows_its_differential_equation():
     def conductor(loss):
         return 15 + (1.2939 * loss + 0.38514) * 1.681412 + (loss + 0.38514 / 2) * 0.419871
 
-    def change(_, loss, current):
-        return (current**2 * 1.7241e-8 / 630e-6 * (1 + 3.93e-3 * (conductor(loss) - 20)) - loss) / 1.5
+    def resistance(celsius):
+        return with_skin(2.83e-5 * (1 + 3.93e-3 * (celsius - 20)))
 
-    loss = [0.0]
-    for hours, current in [(4, 300), (2, 1100)] * 8:
-        loss = solve_ivp(change, (0, hours), loss, args=(current,), rtol=1e-9).y[:, -1]
+    def hottest(ohms):
+        def change(_, loss, current):
+            return (current**2 * ohms(conductor(loss)) - loss) / 1.5
+
+        loss = [0.0]
+        for hours, current in [(4, 300), (2, 1100)] * 8:
+            loss = solve_ivp(change, (0, hours), loss, args=(current,), rtol=1e-9).y[:, -1]
+        return conductor(loss[0])
+
     result = fa.run(CIGRE, keys)
-    assert result.thermal.conductor_temperature_K - 273.15 == pytest.approx(conductor(loss[0]), abs=0.005)
+    peak = result.thermal.conductor_temperature_K - 273.15
+    slope = resistance(peak + 0.5) - resistance(peak - 0.5)
+    assert peak == pytest.approx(hottest(lambda celsius: resistance(peak) + slope * (celsius - peak)), abs=0.005)
+    assert 0 < hottest(resistance) - peak < 0.1  # what the tangent of the skin effect costs
     assert any("service.ambient_temperature is set but cannot act" in each for each in result.warnings)
 
 

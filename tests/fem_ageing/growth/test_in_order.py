@@ -24,7 +24,7 @@ def test_a_void_stops_again_below_its_extinction_voltage():
 def test_a_surge_below_the_inception_voltage_starts_nothing():
     result = fa.run("surge", {"events.0.voltage": "6.1 kV"})
     assert math.isinf(result.life_s)
-    assert result.verdict.headline.endswith("unless a surge starts a void")
+    assert result.verdict.headline.endswith("once a surge has started it")
 
 
 @pytest.mark.parametrize(("first", "second", "years"), [(6, 15, 19.96), (15, 6, 9.96)])

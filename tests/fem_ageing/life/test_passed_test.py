@@ -3,6 +3,7 @@ import math
 import pytest
 
 import fem_ageing as fa
+from fem_ageing.life.passed_test import covering_exponents
 from support import TESTED_132, YEAR, write
 
 HOT = {"service.temperature": "90 degC"}
@@ -79,3 +80,54 @@ def test_the_activation_energy_carries_the_test_to_another_temperature():
 
 def test_beside_a_named_law_the_test_still_says_what_it_shows():
     assert fa.run(TESTED_132, {"shells.law": "dmm"}).qualification.life_s == pytest.approx(375.5 * YEAR, rel=1e-3)
+
+
+THINNER = {"cable.insulation_thickness": "11 mm"}
+TESTED_SIZES = {"qualification.conductor_diameter": "33 mm", "qualification.insulation_diameter": "65 mm"}
+
+
+def test_the_tested_cable_may_have_its_own_sizes():
+    assert fa.run(TESTED_132, THINNER | TESTED_SIZES).life_s == pytest.approx(29.42 * YEAR, rel=1e-3)
+
+
+@pytest.mark.parametrize("keys", [{}, {"cable.insulation_thickness": None, "layers": [{"thickness": "16 mm"}]}])
+def test_in_a_sweep_the_tested_cable_is_that_of_the_file(keys):
+    key = "layers.0.thickness" if keys else "cable.insulation_thickness"
+    rows = fa.sweep(TESTED_132, {key: ["11 mm", "16 mm"]}, keys, workers=0).rows
+    assert [row.life_s / YEAR for row in rows] == pytest.approx([29.42, 375.5], rel=1e-3)
+
+
+def test_a_sweep_warns_where_the_file_has_no_tested_cable():
+    vary, keys = {"cable.insulation_thickness": ["11 mm"]}, {"cable.insulation_thickness": None}
+    assert "sizes of the tested cable" in fa.sweep(TESTED_132, vary, keys, workers=0).warnings[0]
+    found = fa.sweep(TESTED_132, vary, keys | TESTED_SIZES, workers=0)
+    assert (found.rows[0].life_s, found.warnings) == (pytest.approx(29.42 * YEAR, rel=1e-3), ())
+
+
+@pytest.mark.parametrize(("years", "chance"), [(1, "0.398"), (41, "0.00039")])
+def test_the_chance_of_a_failure_follows_the_damage_of_events(years, chance):
+    result = fa.run(TESTED_132, {"events": [{"at": f"{years} years", "duration": "5 days", "voltage": "228 kV"}]})
+    for each in result.verdict, result.shells, result.qualification:
+        assert each.failure_probability == pytest.approx(float(chance), abs=0.5 * 10 ** (2 - len(chance)))
+    assert years < result.shells.percentiles_s["10"] / YEAR < years + 5 / 365
+
+
+def test_where_service_is_harder_than_the_test_a_steep_law_is_worse():
+    keys = {"qualification.voltage": "70 kV", "service.temperature": "20 degC"}
+    result = fa.run(TESTED_132, keys)
+    greatest = result.qualification.greatest_exponent
+    assert result.qualification.least_exponent == 0
+    assert fa.run(TESTED_132, keys | {"qualification.exponent": greatest}).life_s == pytest.approx(40 * YEAR, rel=1e-3)
+    assert f"an exponent up to {math.floor(10 * greatest) / 10:g};" in result.verdict.text
+
+
+@pytest.mark.parametrize(("middle", "expected"), [(12, (11, 13)), (30, (29, 31))])
+def test_a_narrow_range_of_exponents_is_found(middle, expected):
+    assert covering_exponents(lambda n: math.exp(((n - middle) ** 2 - 1) / 10)) == pytest.approx(expected, abs=1e-3)
+
+
+def test_a_surge_counts_in_the_least_exponent():
+    keys = HOT | {"events": [{"at": "1 year", "duration": "30 days", "voltage": "120 kV"}]}
+    least = fa.run(TESTED_132, keys).qualification.least_exponent
+    assert least > 8.7
+    assert fa.run(TESTED_132, keys | {"qualification.exponent": least}).life_s == pytest.approx(40 * YEAR, rel=1e-3)

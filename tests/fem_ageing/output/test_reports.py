@@ -108,6 +108,6 @@ def test_the_report_renders_in_a_browser(report):
     assert min(seen["widths"]) > 1000
     assert seen["headings"][0].startswith("<script>")
     assert seen["headings"][1:] == [
-        *("Alternatives", "Cable and duty", "Defects", "Warnings", "Field at the defects", "Growth"),
+        *("Checks", "Life, for information", "Cable and duty", "Defects", "Warnings", "Field at the defects", "Growth"),
         *("Numerics", "Assumptions", "Sources"),
     ]

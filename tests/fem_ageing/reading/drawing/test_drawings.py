@@ -176,7 +176,7 @@ def test_a_sharp_corner_is_named_and_has_no_peak_and_no_life():
     )
     assert rough.capacitance_pF == pytest.approx(fine.capacitance_pF, abs=rough.capacitance_error_pF)
     verdict = fa.run(study).verdict
-    assert (verdict.life_s, "sharp corner at (" in verdict.text) == (None, True)
+    assert (verdict.life_s, "sharp corner" in verdict.headline) == (None, True)
 
 
 def circles(*entries):

@@ -76,7 +76,7 @@ def test_a_density_per_volume():
         (COPPER | BURIED | {"service.current": "1 A"}, "cable.external_thermal_resistance: missing"),
         (
             COPPER | BURIED | {"service.current": "2200 A", "cable.external_thermal_resistance": "1.68 K*m/W"},
-            "service.current: .*no steady temperature exists, since above 2126 A",
+            "service.current: .*no steady temperature exists, since above 2091 A",
         ),
         (COPPER | {"service.current": "4500 A"}, "service.current: .*outside would have to be"),
     ],
@@ -110,7 +110,6 @@ POPULATION = {"density": "1 1/km", "radius": "1 um", "position": "7 mm", "sample
 @pytest.mark.parametrize(
     ("study", "keys"),
     [
-        ("dc-cable", {"service.reversals": "2 1/day"}),
         ("dc-cable", {"material.loss_tangent": 0.001}),
         ("epr-void", {"service.mechanical_stress": "1 MPa"}),
         ("epr-void", {"growth.streamer_constant": 9}),
@@ -122,7 +121,6 @@ POPULATION = {"density": "1 1/km", "radius": "1 um", "position": "7 mm", "sample
         ("cooper-xlpe", {"growth.shape": "channel", "growth.inception": "3 kV/mm", "material.modulus": "1 MPa"}),
         ("cooper-xlpe", {"numerics.dimension": 3, "shells.dc_field": "cooper", "shells.defect_length": "1 mm"}),
         ("cooper-xlpe", {"material.conductivity_field_coefficient": "0.1 mm/kV"}),
-        ("datasheet-132kv", {"material.dmm": {"set": "cooper-xlpe-minicable"}}),
     ],
 )
 def test_a_key_that_cannot_act_is_named(study, keys):
@@ -137,6 +135,8 @@ def test_a_key_that_cannot_act_is_named(study, keys):
     [
         *((name, {}) for name in ("epr-void", "cooper-xlpe", "dc-cable", "load-cycle", "datasheet-132kv")),
         *((name, {}) for name in ("quiet-void", "protrusion", "dc-void", "datasheet-epr-void")),
+        ("dc-cable", {"service.reversals": "2 1/day"}),
+        ("datasheet-132kv", {"material.dmm": {"set": "cooper-xlpe-minicable"}}),
         ("cooper-xlpe", {"population": POPULATION, "length.cable": "1 km", "growth.pressure": "2 bar"}),
         (
             "cooper-xlpe",

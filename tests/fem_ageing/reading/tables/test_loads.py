@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 import fem_ageing as fa
+from fem_ageing.reading.keys.types import Supply
 from fem_ageing.reading.tables.loads import read_load
 from support import write
 
@@ -16,7 +17,7 @@ def read(stamps, order=None, period=None, header="timestamp"):
         peak_current=None,
         date_order=order,
         period=period,
-        u0=None,
+        supply=Supply(),
     )
     return (table.durations / 3600).tolist(), table.current.tolist(), " ".join(table.notes)
 

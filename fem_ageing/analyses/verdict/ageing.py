@@ -1,0 +1,146 @@
+"""The checks on the slow ways to fail: the ageing of the polymer, and growth."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fem_ageing.analyses.lives.ageing import ageing_life
+from fem_ageing.analyses.lives.computing import ComputedLives
+from fem_ageing.analyses.lives.growth import GrowthResult
+from fem_ageing.analyses.lives.mechanism import Cause
+from fem_ageing.analyses.lives.qualification import QualificationResult
+from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
+from fem_ageing.analyses.verdict.standing import Findings, growth_factor
+from fem_ageing.fields.drawing import extreme_fields
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.constants import HOUR, YEAR
+from fem_ageing.foundation.rounding import LONGEST_SHOWN
+from fem_ageing.life.damage import Damage
+from fem_ageing.life.tested_range import Range, bounded_case, bounded_growth
+from fem_ageing.model.case import Case
+from fem_ageing.model.needle import Needle
+from fem_ageing.reading.study.study import Study
+
+OVERSTRESS = 3.0
+"""Times `service_field`: our own round figure for a field that no cable of the material bears in service."""
+_BRIEF_EVENT = HOUR
+_TOLERANCE = 0.02
+"""On a life that is only compared with the period."""
+
+
+def _chance(hazard: float) -> float:
+    return -math.expm1(-hazard)
+
+
+def _by_chance(name: str, decision: Decision, ground: str, chance: float, study: Study, **facts: Any) -> Finding:
+    return Finding(name, decision, ground, chance, study.accepted_chance, facts={"period": study.period} | facts)
+
+
+def _by_own_law(study: Study, lives: ComputedLives, peaks: Array) -> Finding | None:
+    """Where the study's own law condemns the insulation, or clears it."""
+    if not (laws := [law for law in study.own_laws if law]):
+        return None
+    case, shape = replace(study.case, tolerance=max(study.case.tolerance, _TOLERANCE)), study.shape_of(laws[0])
+
+    def chance(*, longest: bool) -> float:
+        def life_under(own: Case) -> float:
+            fields = peaks * own.duty.peak_voltage / case.duty.peak_voltage
+            bounded = bounded_case(own, study.own_laws, fields, longest=longest)
+            return ageing_life(study, bounded, lives.start, shape, study.own_length)
+
+        return _chance(Damage.of(case, shape, life_under).hazard(study.period))
+
+    if (least := chance(longest=True)) > study.accepted_chance:
+        return _by_chance("ageing", Decision.FAIL, "condemned", least, study, law=laws[0].law.name)
+    known = len(laws) == len(case.layers) and all(Range.of(law, case.duty.frequency).recorded for law in laws)
+    if known and (most := chance(longest=False)) <= study.accepted_chance:
+        return _by_chance("ageing", Decision.PASS, "cleared", most, study, law=laws[0].law.name)
+    return None
+
+
+def _by_test(study: Study, test: QualificationResult) -> Finding:
+    """It is open where the test does not clear the ageing."""
+    if test.failure_probability <= study.accepted_chance:
+        return _by_chance("ageing", Decision.PASS, "test bound", test.failure_probability, study)
+    if study.probability:
+        return _by_chance("ageing", Decision.OPEN, "weak bound", test.failure_probability, study)
+    covers = test.equivalent_service_s >= study.period
+    decision, ground = (Decision.PASS, "test time") if covers else (Decision.OPEN, "short test")
+    years = min(test.equivalent_service_s, LONGEST_SHOWN) / YEAR
+    return Finding("ageing", decision, ground, years, study.period / YEAR, "years")
+
+
+def _by_practice(study: Study, peaks: Array) -> Finding:
+    """It fails where the field is far beyond practice, and is open where practice does not clear the ageing."""
+    case, usual = study.case, np.array([layer.service_field for layer in study.case.layers])
+
+    def finding(decision: Decision, ground: str, layer: int, scale: float = 1.0, times: float = 1.0) -> Finding:
+        value, limit = (float(x) if x < math.inf else None for x in (scale * peaks[layer], times * usual[layer]))
+        facts = {"table": study.substances[layer].where, "usual": float(usual[layer]), "in_event": scale > 1}
+        return Finding("ageing", decision, ground, value, limit, "kV/mm", facts)
+
+    shares = np.where(np.isfinite(peaks), peaks, 0.0) / usual
+    layer = int(shares.argmax())
+    lasting = [each.voltage / case.duty.peak_voltage for each in case.surges if each.duration > _BRIEF_EVENT]
+    if shares[layer] > OVERSTRESS:
+        return finding(Decision.FAIL, "overstressed", layer, times=OVERSTRESS)
+    if np.isinf(peaks).any():
+        return finding(Decision.OPEN, "no peak", int(peaks.argmax()))
+    if np.isinf(usual).any():
+        return finding(Decision.OPEN, "no service field", int(usual.argmax()))
+    if shares[layer] * (scale := max([1.0, *lasting])) > 1:
+        return finding(Decision.OPEN, "above practice", layer, scale if shares[layer] <= 1 else 1.0)
+    if any(not part.void for part in case.start.parts):
+        return finding(Decision.OPEN, "solid defect", layer)
+    return (
+        finding(Decision.OPEN, "probability", layer)
+        if study.probability
+        else finding(Decision.PASS, "practice", layer, scale)
+    )
+
+
+def check_ageing(study: Study, lives: ComputedLives, test: QualificationResult | None) -> Finding | None:
+    if isinstance(study.case.specimen, Needle):  # it has no volume, and only its channel is aged
+        return None
+    peaks = extreme_fields(study.case).max(axis=1)
+    law, practice = _by_own_law(study, lives, peaks), _by_practice(study, peaks)
+    tested = _by_test(study, test) if test else None
+    if law and law.decision == Decision.FAIL:
+        return law
+    if practice.decision == Decision.FAIL and not (
+        test and (test.failure_probability <= study.accepted_chance or test.equivalent_service_s >= study.period)
+    ):
+        return practice
+    cleared = (each for each in (tested, law, practice) if each and each.decision == Decision.PASS)
+    return next(cleared, tested or practice)
+
+
+def _cavity(study: Study, lives: ComputedLives, growth: GrowthResult) -> Finding:
+    path, own = growth.trajectory, study.own_growth_laws
+
+    def chance(*, longest: bool) -> float:
+        bounded = growth.bounded(bounded_growth(path, own, longest=longest))
+        return _chance(bounded.hazard(study.period, lives.growth_shape, growth_factor(study)))
+
+    if not any(map(any, own)):
+        return Finding("growth", Decision.OPEN, "preset", limit=study.accepted_chance)
+    if (least := chance(longest=True)) > study.accepted_chance:
+        return _by_chance("growth", Decision.FAIL, "condemned", least, study)
+    laws = [law for layer in study.case.layers for law in layer.growth_laws]
+    known = all(map(all, own)) and all(Range.of(law, study.case.duty.frequency).recorded for law in laws)
+    if known and (most := chance(longest=False)) <= study.accepted_chance:
+        return _by_chance("growth", Decision.PASS, "cleared", most, study)
+    return Finding("growth", Decision.OPEN, "untested", limit=study.accepted_chance)
+
+
+def check_growth(study: Study, lives: ComputedLives, findings: Findings) -> Finding | None:
+    found = [_cavity(study, lives, lives.growth)] if lives.growth and lives.growth.trajectory.stages else []
+    for tree in (each for each in findings.mechanisms if each.cause == Cause.WATER_TREE):
+        # Its law has no recorded range, so it can condemn but not clear.
+        crosses = _chance(tree.hazard(study.period)) > study.accepted_chance
+        decision, ground = (Decision.FAIL, "tree crosses") if crosses else (Decision.OPEN, "tree")
+        years = min(tree.life, LONGEST_SHOWN) / YEAR
+        found.append(Finding("growth", decision, ground, years, study.period / YEAR, "years"))
+    return worst(found) if found else None

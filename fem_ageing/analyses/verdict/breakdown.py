@@ -1,0 +1,109 @@
+"""The fields that the insulation must bear, against its dielectric strength."""
+
+import cmath
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fem_ageing.analyses.lives.computing import ComputedLives
+from fem_ageing.analyses.verdict.decision import Decision, Finding
+from fem_ageing.fields.drawing import extreme_fields, reversal_peaks
+from fem_ageing.fields.undisturbed import reversed_field
+from fem_ageing.model.case import Case
+from fem_ageing.model.needle import Needle
+from fem_ageing.reading.study.study import Study
+from geometry.shapes import Shape
+
+
+class Exposure(NamedTuple):
+    """The highest field in one layer, or beside one defect, on one occasion."""
+
+    field: float
+    """Infinite at a sharp corner."""
+    layer: int
+    moment: float = 0.0
+    occasion: str = "service"
+    defect: int | None = None
+    event: int | None = None
+
+
+def _beside_defects(study: Study, lives: ComputedLives) -> Iterator[Exposure]:
+    """Of those that do not grow. Beside a void that is still filled with gas, the field is that inside it."""
+    case = study.case
+    for part, number in zip(case.start.parts, case.frame.numbers, strict=True):
+        if part.conducting and part.grows:
+            continue
+        defect, shape = lives.defects[number], part.shape
+        ends = np.clip([shape.inner, shape.outer], *case.specimen.electrodes(shape.angle))
+        first, last = (case.specimen.insulation.layer_at(float(each), shape.angle) for each in ends)
+        layer = min(range(first, last + 1), key=lambda each: case.layers[each].strength)
+        yield Exposure(defect.peak_field_kV_per_mm or defect.void_field_kV_per_mm or 0.0, layer, defect=number)
+        if math.isfinite(moment := study.first_reversal):
+            undisturbed = float(reversed_field(case, ends, shape.angle, layer).max())
+            yield Exposure(defect.enhancement * undisturbed, layer, moment, "reversal", number)
+
+
+def exposures(study: Study, lives: ComputedLives) -> list[Exposure]:
+    case = study.case
+    fields = extreme_fields(case)
+    # A needle's tip is a defect that grows, so the field at the plane counts.
+    peaks = fields[:, 1] if isinstance(case.specimen, Needle) else fields.max(axis=1)
+    found = [Exposure(float(peak), layer) for layer, peak in enumerate(peaks)]
+    if math.isfinite(moment := study.first_reversal):
+        found += [Exposure(float(peak), layer, moment, "reversal") for layer, peak in enumerate(reversal_peaks(case))]
+    found += _beside_defects(study, lives)
+    return found + [
+        each._replace(
+            field=each.field * surge.voltage / case.duty.peak_voltage, moment=surge.at, occasion="event", event=index
+        )
+        for index, surge in enumerate(case.surges)
+        for each in found
+    ]
+
+
+def _reached(case: Case, found: Iterable[Exposure]) -> list[Exposure]:
+    return [each for each in found if case.layers[each.layer].strength <= each.field < math.inf]
+
+
+def breakdown_moment(study: Study, lives: ComputedLives) -> float:
+    return min((each.moment for each in _reached(study.case, exposures(study, lives))), default=math.inf)
+
+
+def _solid_over_cylinder(shape: Shape) -> float:
+    """How many times higher the field is at the tip of a conducting spheroid than at that of its endless cylinder."""
+    slender = shape.length / 2 / shape.half_width
+    excess = cmath.sqrt(1 - slender**-2)
+    depolarisation = (cmath.atanh(excess) - excess) / (slender**2 * excess**3) if abs(excess) > 1e-3 else 1 / 3
+    return 1 / (complex(depolarisation).real * (1 + slender))
+
+
+def check_breakdown(study: Study, lives: ComputedLives) -> Finding:
+    case, found = study.case, exposures(study, lives)
+
+    def share(each: Exposure) -> tuple[float, float]:
+        return each.field / case.layers[each.layer].strength, each.field
+
+    def finding(decision: Decision, ground: str, each: Exposure) -> Finding:
+        value, limit = (x if x < math.inf else None for x in (each.field, case.layers[each.layer].strength))
+        facts = each._asdict() | {"table": study.substances[each.layer].where}
+        return Finding("breakdown", decision, ground, value, limit, "kV/mm", facts)
+
+    if reached := _reached(case, found):
+        return finding(Decision.FAIL, "reached", max(reached, key=share))
+    if lives.growth and lives.growth.life_s == 0:
+        tip = Exposure(lives.growth.first_tip_field_kV_per_mm or math.inf, 0, defect=lives.growth.failed_by)
+        return finding(Decision.FAIL, "at once", tip)
+    for each in found:
+        if math.isinf(each.field):
+            return finding(Decision.OPEN, "no peak", each)
+    for each in sorted(found, key=lambda each: -each.field):
+        if math.isinf(case.layers[each.layer].strength):
+            return finding(Decision.OPEN, "no strength", each)
+    parts = dict(zip(case.frame.numbers, case.start.parts, strict=True))
+    for each in found if case.start.symmetry.endless else ():
+        part = None if each.defect is None else parts[each.defect]
+        if part and part.conducting and share(each)[0] * _solid_over_cylinder(part.shape) >= 1:
+            return finding(Decision.OPEN, "needs 3D", each)
+    return finding(Decision.PASS, "below", max(found, key=share))

@@ -1,0 +1,83 @@
+"""The checks on partial discharge: of the listed voids, of a population, and of the routine test."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from fem_ageing.analyses.lives.computing import ComputedLives
+from fem_ageing.analyses.lives.defects import DefectResult, found_by
+from fem_ageing.analyses.lives.population import PopulationResult
+from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
+from fem_ageing.model.case import Case
+from fem_ageing.reading.study.study import Study
+
+SMALL_GAP, SMALL_GAP_MARGIN = 0.5, 0.8
+"""In a gap under that many mm, the streamer criterion is up to 20% below the measurements of Dakin and others
+(1974)."""
+
+
+class Source(NamedTuple):
+    """A void or a gas region. Voltages are in kV."""
+
+    label: str
+    gap: float
+    inception: float
+    extinction: float | None
+    """None under DC."""
+
+
+def _one_source(source: Source, case: Case) -> Finding:
+    service, stop = case.duty.peak_voltage, source.extinction
+    facts = source._asdict() | {"service": service}
+
+    def finding(decision: Decision, ground: str, value: float, **more: Any) -> Finding:
+        return Finding("discharge", decision, ground, value, service, "kV", facts | more)
+
+    if source.inception <= service * (SMALL_GAP_MARGIN if source.gap < SMALL_GAP else 1.0):
+        return finding(Decision.FAIL, "starts", source.inception)
+    if stop is not None and stop <= service:
+        starters = [index for index, each in enumerate(case.surges) if each.voltage >= source.inception]
+        if starters:
+            return finding(Decision.FAIL, "event", stop, event=min(starters, key=lambda index: case.surges[index].at))
+    if source.inception <= service:
+        return finding(Decision.OPEN, "small gap", source.inception)
+    if stop is not None and stop <= service:
+        return finding(Decision.OPEN, "sustained", stop)
+    return finding(Decision.PASS, "quiet" if stop is None else "stops", stop or source.inception)
+
+
+def _population(study: Study, found: PopulationResult) -> Finding:
+    """Of a length that has passed the routine test, where the study has one."""
+    length = found.lengths[0].length_m
+    chance, accepted = -math.expm1(-length * found.model.discharging_per_metre), study.accepted_chance
+    decision = Decision.FAIL if chance > accepted else Decision.PASS
+    return Finding("discharge", decision, f"population {decision}", chance, accepted, facts={"length": length})
+
+
+def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[DefectResult]) -> Finding | None:
+    case = study.case
+    gaps = {number: part.shape.length for number, part in zip(case.frame.numbers, case.start.parts, strict=True)}
+    sources = [
+        Source(f"void {number}", gaps[number], each.inception_voltage_kV, each.extinction_voltage_kV)
+        for number, each in enumerate(defects)
+        if each.inception_voltage_kV
+    ]
+    found = [_one_source(each, case) for each in sorted(sources, key=lambda each: each.inception)]
+    found += [_population(study, lives.population)] if lives.population else []
+    return worst(found) if found else None
+
+
+def check_routine_test(study: Study, defects: Sequence[DefectResult]) -> Finding | None:
+    if (test := study.routine_test) is None:
+        return None
+    charges = {
+        k: each.charge_least_pC or 0.0
+        for k, each in enumerate(defects)
+        if (each.inception_voltage_kV or math.inf) <= test.voltage
+    }
+    loudest = max(charges, key=charges.__getitem__, default=None)
+    decision, ground = (Decision.FAIL, "finds") if found_by(test, defects) else (Decision.PASS, "passes")
+    value = None if loudest is None else charges[loudest]
+    return Finding(
+        "routine test", decision, ground, value, test.limit, "pC", {"void": loudest, "voltage": test.voltage}
+    )

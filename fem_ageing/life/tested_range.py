@@ -1,0 +1,128 @@
+"""What a law says for certain outside the stresses at which it was tested.
+
+A life falls as the stress rises. So above the tested range the life is at most that at the range's top, and below
+it at least that at its bottom. In the other direction nothing is known.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fem_ageing.fields.undisturbed import temperature_rise
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.growth.kinetics import INSTANT, STALLED, ageing_speed
+from fem_ageing.growth.loop import Trajectory
+from fem_ageing.laws.law import Stress
+from fem_ageing.laws.parameter_set import ParameterSet, Span
+from fem_ageing.model.case import Case
+
+_ANY = (0.0, math.inf)
+_MARGIN = (1e-3, 0.5)
+"""By which a stress may leave the range and still count as inside: relative for the field, and in K."""
+_TAIL = 0.02
+"""The share of a cavity's life that may lie below the tested range."""
+
+
+class Range(NamedTuple):
+    """Without a record, a range holds every stress."""
+
+    fields: Span
+    temperatures: Span
+    recorded: bool
+    """Whether it is known for each stress that the law has, and for this kind of voltage."""
+
+    @classmethod
+    def of(cls, law: ParameterSet, frequency: float) -> "Range":
+        fields = law.tested_field if "field" in law.law.stresses else _ANY
+        temperatures = law.tested_temperature if "temperature" in law.law.stresses else _ANY
+        recorded = bool(fields and temperatures) and not law.other_frequency(frequency)
+        return cls(fields or _ANY, temperatures or _ANY, recorded)
+
+    def below(self, field: Any, temperature: Any) -> Any:
+        return (field < self.fields[0] * (1 - _MARGIN[0])) | (temperature < self.temperatures[0] - _MARGIN[1])
+
+    def above(self, field: Any, temperature: Any) -> Any:
+        return (field > self.fields[1] * (1 + _MARGIN[0])) | (temperature > self.temperatures[1] + _MARGIN[1])
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Bound(ParameterSet):
+    """A law that gives the longest life which its tests allow, or the shortest."""
+
+    longest: bool
+    tested: Range
+    peak: tuple[Any, Any] | None = None
+    """The highest undisturbed field and temperature in each state. With it, the whole wall is moved into the range
+    together, and keeps its gradients. Without it, each point is moved by itself."""
+
+    def log_life(self, stress: Stress) -> Array:
+        tested, (field, temperature) = self.tested, self.peak or (stress.field, stress.temperature)
+        moved_field = stress.field * np.clip(field, *tested.fields) / np.maximum(field, 1e-30)
+        moved_temperature = stress.temperature + np.clip(temperature, *tested.temperatures) - temperature
+        if self.longest:
+            field_used = np.minimum(np.minimum(moved_field, stress.field), tested.fields[1])
+            unknown = tested.below(np.maximum(field, stress.field), temperature)
+        else:
+            field_used = np.maximum(np.minimum(moved_field, tested.fields[0]), stress.field)
+            unknown = tested.above(stress.field, temperature)
+        life = super().log_life(replace(stress, field=field_used, temperature=moved_temperature))
+        return np.where(unknown, np.inf if self.longest else -INSTANT, life)
+
+
+def _bound(law: ParameterSet, frequency: float, *, own: bool, longest: bool, peak: tuple[Any, Any] | None) -> _Bound:
+    """A preset's law decides nothing: every stress is below its range."""
+    tested = Range.of(law, frequency)
+    if not own:
+        tested = tested._replace(temperatures=(1e4, 1e4))
+    return _Bound(**vars(law), longest=longest, tested=tested, peak=peak)
+
+
+def bounded_case(case: Case, laws: Sequence[ParameterSet | None], fields: Array, *, longest: bool) -> Case:
+    """With each layer's own law of sound insulation as a bound. `fields` are the layers' highest, without defects."""
+    duty, stand_in = case.duty, next(filter(None, laws))
+    hottest = duty.temperatures(temperature_rise(case.specimen, case.layers, case.specimen.faces[:-1]))
+    peaks = zip(duty.fields(fields), hottest, strict=True)
+    bounds = [
+        _bound(law or stand_in, duty.frequency, own=bool(law), longest=longest, peak=peak)
+        for law, peak in zip(laws, peaks, strict=True)
+    ]
+    layers = tuple(replace(layer, shell_law=law) for layer, law in zip(case.layers, bounds, strict=True))
+    return replace(case, layers=layers)
+
+
+def bounded_growth(path: Trajectory, own: Sequence[Sequence[bool]], *, longest: bool) -> float:
+    """The longest or the shortest life along a path. `own` marks the study's own among each layer's growth laws."""
+    case, frequency = path.case, path.case.duty.frequency
+    layers = tuple(
+        replace(
+            layer,
+            growth_laws=tuple(
+                _bound(law, frequency, own=mark, longest=longest, peak=None)
+                for law, mark in zip(layer.growth_laws, marks, strict=True)
+            ),
+        )
+        for layer, marks in zip(case.layers, own, strict=True)
+    )
+    bounded, surge = replace(case, layers=layers), 1.0 if longest else case.highest_voltage / case.duty.peak_voltage
+    life = untested = 0.0
+    for stage in path.stages:
+        distances, fields, rises = stage.midway()
+        by_law, by_bound, in_surge = np.full((3, len(fields)), -np.inf)
+        for column, tip in enumerate(stage.tips):
+            layer, field, rise = stage.start.layer(tip), fields[:, column], rises[:, column]
+            by_law = np.logaddexp(by_law, ageing_speed(case, layer, field, rise))
+            by_bound = np.logaddexp(by_bound, ageing_speed(bounded, layer, field, rise))
+            in_surge = np.maximum(in_surge, ageing_speed(bounded, layer, surge * field, rise))
+        times, waiting = np.diff(stage.times), ~distances.any(axis=1)
+        if math.isinf(stage.duration):
+            stalls = longest or in_surge[-1] <= STALLED
+            return math.inf if stalls else life
+        factors = np.exp(np.minimum(np.maximum(by_law, STALLED) - np.maximum(by_bound, STALLED), 300))
+        factors[in_surge >= INSTANT / 2] = 0.0
+        below = (by_bound <= STALLED) & ~waiting
+        life += float(times @ np.where(waiting | below, 1.0, factors))
+        untested += float(times[below].sum())
+    return math.inf if longest and (math.isinf(path.life) or untested > _TAIL * path.life) else life

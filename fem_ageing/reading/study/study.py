@@ -1,0 +1,183 @@
+"""A validated study."""
+
+import hashlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem_ageing.discharge.charge import RoutineTest
+from fem_ageing.fields.undisturbed import temperature_rise
+from fem_ageing.foundation.results import TableReading
+from fem_ageing.foundation.units import write_quantity
+from fem_ageing.laws.parameter_set import ParameterSet
+from fem_ageing.life.cycle import Cycle
+from fem_ageing.life.passed_test import PassedTest
+from fem_ageing.life.shells import DEFAULT_SHAPE
+from fem_ageing.life.sizes import Sizes
+from fem_ageing.model.case import Case
+from fem_ageing.model.drawing import Drawing
+from fem_ageing.reading.keys.schema import Material, StudyFile
+from fem_ageing.reading.parameters import to_table
+from fem_ageing.reading.study.materials import Substance
+
+DEFAULT_PROBABILITY = 0.1
+
+
+class SoundLaw(StrEnum):
+    """Where the law of sound insulation comes from."""
+
+    TEST = "test"
+    STUDY = "study"
+    PRESET = "preset"
+
+
+def own_length(spec: StudyFile) -> float | None:
+    """A plaque's is its area in m², and a body of revolution counts as 1 m."""
+    if spec.drawing:
+        return 1.0 if spec.drawing.symmetry == "axial" else spec.drawing.length
+    return spec.plaque.area if spec.plaque else spec.cable.length
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A validated study. Get one from `load_study`; its members other than `title` are internal."""
+
+    name: str
+    folder: Path
+    data: Mapping[str, Any]
+    spec: StudyFile
+    case: Case
+    substances: tuple[Substance, ...]
+    service: Cycle
+    u0: float | None
+    sizes: Sizes | None
+    passed_test: PassedTest | None
+    sound_law: SoundLaw | None
+    """None where a study of growth alone has none."""
+    ages: bool
+    """Whether `life_s` covers sound insulation. The verdict always does."""
+    notes: tuple[str, ...]
+    tables: tuple[TableReading, ...]
+    unread: frozenset[str] = frozenset()
+    """The keys that were set, but had no part in building the case."""
+    own_laws: tuple[ParameterSet | None, ...] = ()
+    """For each layer, the law of sound insulation that the study itself names or sets up."""
+    tested_sizes: Mapping[str, Any] = field(default_factory=dict)
+    """In a sweep, the keys that lead back to the sizes of the study file, which are those of the tested cable."""
+
+    @property
+    def title(self) -> str:
+        return self.spec.title or Path(self.name).stem
+
+    @property
+    def period(self) -> float:
+        return self.spec.service.period
+
+    @property
+    def probability(self) -> float | None:
+        """The accepted chance of a failure within the period, where the study sets one."""
+        return self.spec.service.probability
+
+    @property
+    def accepted_chance(self) -> float:
+        return self.probability or DEFAULT_PROBABILITY
+
+    @property
+    def first_reversal(self) -> float:
+        """When the polarity first turns. A DC study that does not say may turn it at any time."""
+        if not self.case.duty.is_dc or (rate := self.spec.service.reversals) == 0:
+            return math.inf
+        return 1 / rate if rate else 0.0
+
+    @property
+    def own_growth_laws(self) -> list[list[bool]]:
+        """For each layer and each of its growth laws, whether the study names it or gives its parameters."""
+        named = "laws" in self.spec.growth.model_fields_set
+        return [
+            [named or substance.sets_up(each.law) for each in layer.growth_laws]
+            for substance, layer in zip(self.substances, self.case.layers, strict=True)
+        ]
+
+    @property
+    def hottest(self) -> list[float]:
+        """The highest temperature of each layer. A load cycle's states are condensed, and would miss the very peak."""
+        case, path = self.case, self.service.path
+        rises = temperature_rise(case.specimen, case.layers, case.specimen.faces[:-1]).tolist()
+        return [self.service.hottest(lag=True, below=path.inner_screen + path.insulation - rise) for rise in rises]
+
+    @property
+    def own_length(self) -> float | None:
+        return own_length(self.spec)
+
+    @property
+    def cycle(self) -> Cycle | None:
+        return self.service if self.spec.load else None
+
+    @property
+    def length(self) -> float | None:
+        """Of the specimen in m; by default that of the passed test on which its life rests."""
+        anchor = self.passed_test if self.sound_law == SoundLaw.TEST else None
+        return self.own_length or (anchor.length if anchor else None)
+
+    @property
+    def routine_test(self) -> RoutineTest | None:
+        return RoutineTest(keys.voltage, keys.limit) if (keys := self.spec.routine_test) else None
+
+    @property
+    def weibull_shape(self) -> float:
+        """Of sound insulation."""
+        return self.shape_of(self.case.layers[0].shell_law)
+
+    def shape_of(self, law: ParameterSet | None) -> float:
+        """The Weibull shape that goes with a law of sound insulation."""
+        keys = self.spec.shells
+        return (keys and keys.weibull_shape) or (law and law.weibull_shape) or DEFAULT_SHAPE
+
+    @property
+    def voids_per_metre(self) -> float:
+        assert self.spec.population
+        value, unit = self.spec.population.density
+        return value if unit == "1/m" else value * self.case.specimen.volume(1.0)
+
+    def at_voltage(self, peak: float) -> Case:
+        """The case at another voltage, with the temperatures that its dielectric loss then gives."""
+        duty = self.case.duty
+        duty = self.service.at_voltage(peak).duty(duty) if self.service.path.loss_per_kv2 else duty
+        return replace(self.case, duty=duty.at_voltage(peak))
+
+    def inputs(self) -> dict[str, Any]:
+        """Everything that the result depends on: keys with their defaults, presets, laws, and tables' checksums."""
+        inputs = self.spec.model_dump(mode="json", exclude_none=True, exclude={"sweep", "uncertainty"})
+        inputs["numerics"]["tolerance"] = self.case.tolerance
+        inputs["numerics"] |= {"dimension": 3} if self.spec.routine_test or self.spec.needle else {}
+        for name in () if self.spec.is_cable else ("cable", "length"):
+            del inputs[name]
+        if isinstance(self.case.specimen, Drawing):
+            inputs["drawing"]["sha256"] = self.case.specimen.checksum
+        inputs["service"].setdefault("voltage", write_quantity(self.case.duty.peak_voltage, "kV"))
+        inputs["resolved_layers"] = [
+            Material.model_construct(
+                **{k: v for k, v in substance.keys.items() if k in Material.model_fields}
+            ).model_dump(mode="json", exclude_none=True)
+            | {"growth_laws": [to_table(law) for law in layer.growth_laws]}
+            | ({"shell_law": to_table(layer.shell_law)} if layer.shell_law else {})
+            for substance, layer in zip(self.substances, self.case.layers, strict=True)
+        ]
+        if self.tested_sizes and self.spec.qualification:
+            inputs["qualification"]["tested_sizes"] = dict(self.tested_sizes)
+        if cycle := self.cycle:
+            rows = np.array([cycle.durations, cycle.current, cycle.voltage, cycle.temperature]).tobytes()
+            rows += b"ambient" * bool(cycle.path.external)
+            inputs["load"]["sha256"] = hashlib.sha256(rows + b"held" * (cycle.held is not None)).hexdigest()
+        if self.sizes and self.sizes.measured:
+            inputs["population"]["sha256"] = hashlib.sha256(np.array(self.sizes.measured).tobytes()).hexdigest()
+            inputs["population"] |= {"harmless_fraction": self.sizes.harmless} if self.sizes.harmless else {}
+        return inputs
+
+
+StudyLike = str | Path | Mapping[str, Any] | Study
