@@ -52,7 +52,7 @@ def rows() -> Iterator[Row]:
     lost = int((~near & ~(doubtful & covered)).sum())
     yield Row(f"Of {VOIDS} seeded voids, those that a diagnosis misses without saying so", lost, None, 0, detail)
     sphere = partial(fem_ageing.run, "sphere")
-    reading = partial(fem_ageing.diagnose, "discharging-void", inception="13.8 kV", charge="12 pC")
+    reading = partial(fem_ageing.diagnose, "discharging-void", inception="13.8 kV", charge="22 pC")
     yield ratio("A diagnosis over the reference sphere", *seconds(reading, sphere, rounds=3), high=30)
     crowd = partial(fem_ageing.run, "void-population", {"numerics.dimension": 3, "design": None})
     tasks = partial(fem_ageing.run, "routine-test"), crowd

@@ -121,7 +121,7 @@ def _discharge(build: Callable[[bool], tuple[Any, Any]], ends: tuple[float, floa
     field = float(potential(gas(ends[0], 1e-9, 0)) - potential(gas(ends[1], 1e-9, 0))) / size
     crest = (needed := 2.42 * (1 + 8.6 / math.sqrt(100 * size))) / field
     full = 8.8541878128 * added * crest
-    return [field, crest / math.sqrt(2), full * (1 - 2.42 / needed), full]
+    return [field, crest / math.sqrt(2), full * (1 - 0.35 * 2.42 / needed), full]
 
 
 def _in_plaque(thickness: float, permittivity: float, height: float, width: float) -> list[float]:
@@ -236,7 +236,7 @@ def _in_the_plane() -> Iterator[tuple[str, float]]:
     )
     yield "Streamer inception voltage, void at 7 mm", 2.42 * (1 + 8.6 / math.sqrt(40)) / math.sqrt(2) / _gas(7, 0.2)
     yield "Inception of the reference void", (inception := 3 / math.sqrt(2) / gas)
-    yield "Extinction of the reference void", inception * (1 + 2.42 / 3) / 2
+    yield "Extinction of the reference void", inception * (1 + 0.35 * 2.42 / 3) / 2
     yield "Life after one surge", 10 * YEAR + _life(reference, 5.8)
     yield "Life at 15 kV in every other year", life / YEAR + life // YEAR
 

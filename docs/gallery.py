@@ -14,6 +14,7 @@ PICTURES = {
     "growth-field": ("A sphere grows through the wall", "The field close", "run", "sphere"),
     "growth": ("Its growth, and the field at its tip", "Cavity length", "run", "sphere"),
     "pulses": ("What a meter sees of a void", "Void 0", "run", "discharging-void"),
+    "diagnosis": ("The voids that could explain a reading", "All the voids", "diagnose", "discharging-void"),
     "routine-test": ("Which voids escape a routine test", "What the test", "run", "routine-test"),
     "risk": ("The risk from a population of voids", "The probability", "run", "void-population"),
     "joint": ("The field in a joint, from a DXF file", "The field", "solve_field", "joint"),
@@ -25,6 +26,7 @@ PICTURES = {
     "convergence": ("The life converges with the mesh and the step", "Convergence", "converge", "epr-void"),
 }
 """For each file: its heading, how its caption starts, and the call that makes it."""
+OPTIONS = {"diagnosis": {"inception": "13.8 kV", "charge": "22 pC"}}
 
 
 def main() -> None:
@@ -35,10 +37,13 @@ def main() -> None:
     ]
     (HERE / "gallery").mkdir(exist_ok=True)
     for name, (heading, caption, function, *arguments) in PICTURES.items():
-        figure = next(each for each in getattr(fa, function)(*arguments).plot() if each.get_label().startswith(caption))
+        options = OPTIONS.get(name, {})
+        figures = getattr(fa, function)(*arguments, **options).plot()
+        figure = next(each for each in figures if each.get_label().startswith(caption))
         figure.savefig(picture := io.BytesIO(), dpi=110, bbox_inches="tight")
         Image.open(picture).convert("RGB").quantize(dither=Image.Dither.NONE).save(HERE / f"gallery/{name}.png")
-        call = f"fa.{function}({', '.join(map(repr, arguments))})".replace("'", '"')
+        written = [*map(repr, arguments), *(f"{key}={value!r}" for key, value in options.items())]
+        call = f"fa.{function}({', '.join(written)})".replace("'", '"')
         lines += [
             "",
             f"## {heading}",

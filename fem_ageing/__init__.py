@@ -11,7 +11,7 @@ from fem_ageing.foundation.version import __version__
 
 if TYPE_CHECKING:
     from fem_ageing.analyses.converge import converge
-    from fem_ageing.analyses.diagnose import diagnose
+    from fem_ageing.analyses.diagnose.diagnose import diagnose
     from fem_ageing.analyses.field import solve_field
     from fem_ageing.analyses.fits.activation import activation
     from fem_ageing.analyses.fits.law import fit
@@ -67,7 +67,7 @@ __all__ = [
 # Each name is imported when first used, so that a command loads only the libraries that it needs.
 _HOMES = {
     "analyses.converge": "converge",
-    "analyses.diagnose": "diagnose",
+    "analyses.diagnose.diagnose": "diagnose",
     "analyses.field": "solve_field",
     "analyses.run.run": "run",
     "foundation.results": "Result",

@@ -75,16 +75,17 @@ def diagnose(
     study: Study,
     inception: Annotated[str, typer.Option(help='The rms voltage at which discharges start, as in "13.8 kV".')],
     charge: Annotated[str, typer.Option(help='Their apparent charge, as in "12 pC".')],
+    extinction: Annotated[str | None, typer.Option(help="The rms voltage at which they stop, if measured.")] = None,
     set_: Set = None,
     out: Out = None,
     as_json: Json = False,
     no_report: NoReport = False,
 ) -> None:
-    """Find the voids behind a reading of partial discharge, and their lives."""
+    """Judge a reading of partial discharge, and find the voids behind it."""
     deliver(
         "diagnose",
         lambda progress: fem_ageing.diagnose(
-            study, overrides(set_), inception=inception, charge=charge, progress=progress
+            study, overrides(set_), inception=inception, charge=charge, extinction=extinction, progress=progress
         ),
         folder_for(study, out),
         as_json,

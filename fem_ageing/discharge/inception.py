@@ -8,6 +8,8 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
 
+RESIDUAL_RATIO = 0.35
+"""The mean of Niemeyer's (1995) 0.2 for positive streamers in air and 0.5 for negative ones."""
 _PASCHEN_MINIMUM = 0.327
 """The least peak voltage at which any gap of air breaks down, in kV."""
 
@@ -15,13 +17,14 @@ _PASCHEN_MINIMUM = 0.327
 class ConstantField(NamedTuple):
     constant: float
     lasting: float = 2.42
-    """The field that a discharge leaves, in kV/mm."""
+    """The field below which no streamer goes on, in kV/mm."""
+    residual_ratio: float = RESIDUAL_RATIO
 
     def field(self, diameter: Any) -> Any:
         return self.constant + 0.0 * diameter
 
     def residual(self, diameter: Any) -> Any:
-        return min(self.lasting, self.constant) + 0.0 * diameter
+        return self.residual_ratio * min(self.lasting, self.constant) + 0.0 * diameter
 
 
 class Streamer(NamedTuple):
@@ -30,13 +33,14 @@ class Streamer(NamedTuple):
     pressure: float = 1e5
     reduced_field: float = 24.2
     constant: float = 8.6
+    residual_ratio: float = RESIDUAL_RATIO
 
     def field(self, diameter: Any) -> Any:
         excess = self.constant / np.sqrt(self.pressure * diameter * 1e-3)
         return np.maximum(self.reduced_field * self.pressure * (1 + excess) * 1e-6, _PASCHEN_MINIMUM / diameter)
 
     def residual(self, diameter: Any) -> Any:
-        return self.reduced_field * self.pressure * 1e-6 + 0.0 * diameter
+        return self.residual_ratio * self.reduced_field * self.pressure * 1e-6 + 0.0 * diameter
 
 
 def largest_quiet_radius(case: Case, layer: int, fields: Array) -> Array:

@@ -20,32 +20,39 @@ from fem_ageing.growth.walk import Walk
 from fem_ageing.laws.law import Stress
 from fem_ageing.model.case import Case, DischargeCriterion
 from fem_ageing.model.defects import State
-from fem_ageing.model.history import Span, first_reached
+from fem_ageing.model.history import Span, first_reached, spans
 
 Grower = Callable[[FieldReader], Trajectory]
+Thresholds = dict[int, tuple[float, float]]
+"""The inception and the extinction voltage of voids, by their index."""
 
 
-class _Later(NamedTuple):
-    """A criterion for while the voltage has not yet reached its peak."""
+class _BeforePeak(NamedTuple):
+    """The criterion while the voltage has not yet reached its peak. The fields are those at the peak, so it is
+    raised."""
 
     criterion: DischargeCriterion
-    factor: float
+    peak_over_present: float
+
+    @property
+    def residual_ratio(self) -> float:
+        return self.criterion.residual_ratio
 
     def field(self, diameter: Any) -> Any:
-        return self.factor * self.criterion.field(diameter)
+        return self.peak_over_present * self.criterion.field(diameter)
 
     def residual(self, diameter: Any) -> Any:
         return self.criterion.residual(diameter)
 
 
-def _thresholds(reader: FieldReader, state: State) -> dict[int, tuple[float, float]]:
-    """The inception and the extinction voltage of each gas void."""
+def _thresholds(reader: FieldReader, state: State) -> Thresholds:
+    """Of each gas void."""
     gas = [index for index, part in enumerate(state.parts) if part.void and not part.conducting]
     fields = reader.read(state).inside if gas else np.empty(0)
     return {k: signature_of(reader.case, state.parts[k].shape.length, max(fields[k], 1e-30), 0.0)[:2] for k in gas}
 
 
-def _gate(reader: FieldReader, path: Trajectory, started: dict[int, tuple[float, float]]) -> Callable[[Array], Array]:
+def _gate(reader: FieldReader, path: Trajectory, started: Thresholds) -> Callable[[Array], Array]:
     """The lowest inception and extinction voltage that a cavity has had by each length.
 
     One void is solved as gas along its path. Several share the lowest, with only the criterion's fall with size.
@@ -162,67 +169,99 @@ def _timed(
     return found
 
 
-def _steady_path(reader: FieldReader, state: State, seen: float, grower: Grower) -> Trajectory:
-    """`seen` is the highest voltage of the duty so far. A duty that would stall gives way to the highest surge."""
+def _steady_path(reader: FieldReader, state: State, highest_so_far: float, grower: Grower) -> Trajectory:
+    """If the service voltage cannot grow the cavity, the highest surge is used."""
     case = replace(reader.case, start=state)
     for voltage in dict.fromkeys([case.duty.peak_voltage, case.highest_voltage]):
         duty = case.duty if voltage == case.duty.peak_voltage else case.duty.at_voltage(voltage)
-        own = replace(case, duty=duty, inception=_Later(case.inception, voltage / max(seen, 1e-9)))
-        path = grower(inner := FieldReader(own, reader.level, reader.progress, reader.first_degree))
+        steady = replace(case, duty=duty, inception=_BeforePeak(case.inception, voltage / max(highest_so_far, 1e-9)))
+        path = grower(inner := FieldReader(steady, reader.level, reader.progress, reader.first_degree))
         reader.adopt(inner)
         if path.outcome == Outcome.FAILS:
             break
     return path
 
 
-def grow_in_order(reader: FieldReader, grower: Grower = lambda own: grow(own.case, reader=own)) -> Trajectory:
+class _Growth:
+    """The cavities so far. They grow until the next void starts, and then take a new path."""
+
+    def __init__(self, reader: FieldReader, history: Sequence[Span], grower: Grower) -> None:
+        self._reader, self._case, self._history, self._grower = reader, reader.case, history, grower
+        self.state, self.time = reader.case.start, 0.0
+        self._stages, self._events = list[Stage](), list[GrowthEvent]()
+        self._started: Thresholds = {}
+        self._metal_grows = any(part.conducting and part.grows for part in self.state.parts)
+
+    def start(self, voids: Thresholds) -> None:
+        gas = {index: each for index, each in voids.items() if not self.state.parts[index].conducting}
+        self._events += [GrowthEvent(self.time, EventKind.DISCHARGE, (index,)) for index in gas]
+        self.state, self._started = self.state.discharged(gas), self._started | gas
+
+    def _highest_so_far(self) -> float:
+        """Of a load table that has not yet reached its peak."""
+        table = self._history[0]
+        return float(table.voltages[: np.searchsorted(np.cumsum(table.durations), self.time, "right") + 1].max())
+
+    def _grow(self, until: float, highest_so_far: float) -> None:
+        path = _steady_path(self._reader, self.state, highest_so_far, self._grower)
+        lowest = min(float(span.voltages.min()) for span in self._history)
+        never_stops = self._metal_grows or lowest >= min(self._started.values())[1]
+        gate = None if never_stops else _gate(self._reader, path, self._started)
+        stages = _timed(path, self._history, self.time, until, gate)
+        fails = path.outcome == Outcome.FAILS and (not stages or stages[-1].end is path.stages[-1].end)
+
+        steady_times = np.cumsum([0.0, *(each.duration for each in path.stages)])
+        times = [self.time, *(float(each.times[-1]) for each in stages)]
+        for event in path.events:
+            if (index := int(np.searchsorted(steady_times, event.time * (1 - 1e-12)))) < len(stages) + fails:
+                self._events.append(event._replace(time=times[index]))
+        self._stages += [replace(each, mesh_error=0.0, path_error=0.0, shape_error=0.0) for each in stages]
+        if fails and 0 < path.life < math.inf:
+            steady_error = path.mesh_error + path.path_error
+            slower = _timed(path, self._history, self.time, math.inf, gate, 1 + steady_error / path.life)
+            error, by_mesh = float(slower[-1].times[-1]) - times[-1], path.mesh_error / (steady_error or 1)
+            self._stages[-1] = replace(self._stages[-1], mesh_error=by_mesh * error, path_error=(1 - by_mesh) * error)
+        self.state, self.time = (path.end if fails else stages[-1].end), times[-1]
+
+    def to_next_start(self) -> None:
+        """Of a void; or to a load table's first peak, which may start one beside the cavities."""
+        duty, waiting = self._case.duty, _thresholds(self._reader, self.state)
+        until, voltage = first_reached(self._history, min(waiting.values(), default=(math.inf,))[0], self.time)
+        peak_time = first_reached(self._history, duty.peak_voltage)[0] if waiting and duty.order else 0.0
+        if before_peak := peak_time > self.time:
+            until, voltage = min((until, voltage), (peak_time, duty.peak_voltage))
+        if until > self.time and (self._started or self._metal_grows):
+            self._grow(until, self._highest_so_far() if before_peak else duty.peak_voltage)
+        if not self.state.bridge:
+            self.time = until
+            self.start({index: each for index, each in waiting.items() if each[0] <= voltage})
+
+    def to_the_end(self) -> Trajectory:
+        while math.isfinite(self.time) and not self.state.bridge:
+            self.to_next_start()
+        stalled = Outcome.BELOW_THRESHOLD if self._stages else Outcome.NO_INCEPTION
+        outcome, stages = Outcome.FAILS if self.state.bridge else stalled, _from_zero(self._stages)
+        return Trajectory(
+            self._case, outcome, stages, tuple(self._events), self.state, self._reader.level, self._reader.solves
+        )
+
+
+def _converged(reader: FieldReader) -> Trajectory:
+    return grow(reader.case, reader=reader)
+
+
+def grow_in_order(reader: FieldReader, grower: Grower = _converged) -> Trajectory:
     """`grower` gives the path under a steady duty, which is all that a case without a history needs."""
-    case, history = reader.case, reader.case.history
-    if not history:
-        return grower(reader)
-    state, time, error, stages, events = case.start, 0.0, 0.0, list[Stage](), list[GrowthEvent]()
-    started, always = dict[int, tuple[float, float]](), any(part.conducting and part.grows for part in state.parts)
-    lowest = min(float(span.voltages.min()) for span in history)
-    while math.isfinite(time) and not state.bridge:
-        waiting = _thresholds(reader, state)
-        until, voltage = first_reached(history, min(waiting.values(), default=(math.inf,))[0], time)
-        peak = first_reached(history, case.duty.peak_voltage)[0] if waiting and case.duty.order else 0.0
-        until, voltage = min((until, voltage), (peak, case.duty.peak_voltage)) if peak > time else (until, voltage)
-        if until > time and (started or always):
-            seen = (
-                history[0].voltages[: np.searchsorted(np.cumsum(history[0].durations), time, "right") + 1].max()
-                if peak > time
-                else case.duty.peak_voltage
-            )
-            path = _steady_path(reader, state, float(seen), grower)
-            gate = None if always or lowest >= min(started.values())[1] else _gate(reader, path, started)
-            own = _timed(path, history, time, until, gate)
-            failed = path.outcome == Outcome.FAILS and (not own or own[-1].end is path.stages[-1].end)
-            before, after = (
-                np.cumsum([0.0, *(each.duration for each in path.stages)]),
-                [time, *(each.times[-1] for each in own)],
-            )
-            for event in path.events:
-                if (index := int(np.searchsorted(before, event.time * (1 - 1e-12)))) < len(own) + failed:
-                    events.append(event._replace(time=float(after[index])))
-            if failed and 0 < path.life < math.inf:
-                slower = _timed(
-                    path, history, time, math.inf, gate, 1 + (path.mesh_error + path.path_error) / path.life
-                )
-                error = float(slower[-1].times[-1] - after[-1])
-            share = path.mesh_error / (path.mesh_error + path.path_error or 1)
-            stages += [replace(each, mesh_error=0.0, path_error=0.0, shape_error=0.0) for each in own]
-            state, time = (path.end if failed else own[-1].end), float(after[-1])
-            if failed:
-                break
-        time = until
-        fresh = {k: each for k, each in waiting.items() if each[0] <= voltage and not state.parts[k].conducting}
-        events += [GrowthEvent(time, EventKind.DISCHARGE, (index,)) for index in fresh]
-        state, started = state.discharged(fresh), started | fresh
-    if stages and state.bridge:
-        stages[-1] = replace(stages[-1], mesh_error=share * error, path_error=(1 - share) * error)
-    outcome = Outcome.FAILS if state.bridge else Outcome.BELOW_THRESHOLD if stages else Outcome.NO_INCEPTION
-    return Trajectory(case, outcome, _from_zero(stages), tuple(events), state, reader.level, reader.solves)
+    history = reader.case.history
+    return _Growth(reader, history, grower).to_the_end() if history else grower(reader)
+
+
+def grow_once_started(case: Case) -> Trajectory:
+    """As if a brief surge had just started every void."""
+    reader = FieldReader(case, case.level)
+    growth = _Growth(reader, case.history or spans((), case.duty.peak_voltage), _converged)
+    growth.start(_thresholds(reader, case.start))
+    return growth.to_the_end()
 
 
 def _from_zero(stages: list[Stage]) -> tuple[Stage, ...]:

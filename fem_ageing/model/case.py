@@ -80,6 +80,10 @@ class Duty:
 
 
 class DischargeCriterion(Protocol):
+    @property
+    def residual_ratio(self) -> float:
+        """The share of the streamer's least field that a discharge leaves."""
+
     def field(self, diameter: Any) -> Any:
         """The peak field in kV/mm at which a void of that diameter in mm starts to discharge."""
 

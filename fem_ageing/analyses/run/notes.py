@@ -173,6 +173,11 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
             "An apparent charge is that of one gas void in air, at the void itself: with no trees, no surface "
             "discharge and no attenuation along the cable. A routine test is sure to find only the least pulse."
         )
+    if any(part.void for part in case.start.parts) and not case.duty.is_dc:
+        yield (
+            f"A discharge leaves {case.inception.residual_ratio:g} of the streamer's least field in the void "
+            "(growth.residual_ratio). That sets the extinction voltage and the least charge."
+        )
     if lives.growth and spec.is_cable:
         yield (
             f"Each life per length takes the study's defects once in every {spec.length.unit:g} m, and a "

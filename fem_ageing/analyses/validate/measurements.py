@@ -1,13 +1,16 @@
-"""Lives that were measured, beside what the product gives for them. A poor result is shown, and fails nothing."""
+"""What was measured, beside what the product gives for it. A poor result is shown, and fails nothing."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from fem_ageing.analyses.field import solve_field
 from fem_ageing.analyses.fits.law import fit
+from fem_ageing.analyses.lives.defects import DefectResult
 from fem_ageing.analyses.run.run import run
 from fem_ageing.analyses.validate.check import OWN_FORMULA, Agreement, Check, Kind, Origin, compare, differs
+from fem_ageing.discharge.inception import RESIDUAL_RATIO
 from fem_ageing.foundation.constants import ZERO_CELSIUS
 from fem_ageing.foundation.rounding import number
 from fem_ageing.laws.law import Stress
@@ -17,7 +20,9 @@ from fem_ageing.reading.parameters import named_set
 from fem_ageing.reading.tables.experiment import read_experiment
 
 _NEAR = 2.0
-"""The factor within which a life counts as agreeing with a measurement."""
+"""The factor within which a life or a charge counts as agreeing with a measurement."""
+_NEAR_VOLTAGE = 0.2
+"""The margin that the verdict gives the streamer criterion in a small gap."""
 _CAO = Origin("Cao, table 5.8", Kind.MEASUREMENT, "Cao measured the B63 of 90 µm EPR films.")
 
 
@@ -74,3 +79,45 @@ def cao_films() -> Iterator[Check]:
 def marungsri_films() -> Iterator[Check]:
     how = "Marungsri and co-authors measured the mean life of five XLPE films."
     return _each_field_left_out("marungsri-xlpe-films", Origin("Marungsri, table 2", Kind.MEASUREMENT, how))
+
+
+_DOUDA = Origin(
+    "Douda, tables 3 to 5",
+    Kind.MEASUREMENT,
+    "V. Douda (bachelor's thesis, Czech Technical University in Prague, 2021) measured printed PETG discs, 4 mm thick "
+    "with εr 3.2, each with an ellipsoidal void 3 mm high. The sizes are as designed. We assume 101 kPa, and take his "
+    "voltages as rms, which he does not state. His smaller electrode is 8.5 mm across, and our plates are endless. "
+    "His inception voltages are after conditioning, and the void 2 mm wide gave none that lasted. The residual ratio "
+    "is not fitted to these values, but they are why we chose it. So only the inception voltage is a blind test.",
+)
+_DOUDA_VOIDS = {3: (7.535, 6.445, 1.30), 6: (6.661, 4.990, 3.15), 2: (None, None, 0.87)}
+"""By width in mm: the inception and the extinction voltage in kV, and the least charge in nC."""
+
+
+def doudas_void(width: float, residual_ratio: float = RESIDUAL_RATIO) -> DefectResult:
+    study = {
+        "plaque": {"thickness": "4 mm"},
+        "material": {"permittivity": 3.2},
+        "service": {"voltage": "1 kV", "frequency": "50 Hz", "temperature": "20 degC"},
+        "defects": [{"position": "2 mm", "height": "1.5 mm", "half_width": f"{width / 2} mm"}],
+        "growth": {"pressure": "101 kPa", "residual_ratio": residual_ratio},
+        "numerics": {"dimension": 3},
+    }
+    return solve_field(study).defects[0]
+
+
+def _near(name: str, measured: float, computed: float, unit: str, agrees: bool, tolerance: float) -> Check:
+    miss = f"{abs(computed / measured - 1):.0%} too {'high' if computed > measured else 'low'}."
+    verdict = Agreement.AGREES if agrees else Agreement.NOT_REPRODUCED
+    return replace(differs(name, _DOUDA, measured, computed, unit, verdict, miss), tolerance=tolerance)
+
+
+def doudas_voids() -> Iterator[Check]:
+    for width, (*voltages, charge) in _DOUDA_VOIDS.items():
+        void, name = doudas_void(width).signature, f"of a void {width} mm wide"
+        for label, measured, computed in zip(("Inception", "Extinction"), voltages, void[:2], strict=True):
+            if measured:
+                agrees = abs(computed / measured - 1) <= _NEAR_VOLTAGE
+                yield _near(f"{label} {name}", measured, computed, "kV", agrees, _NEAR_VOLTAGE)
+        agrees = 1 / _NEAR <= void.least / 1e3 / charge <= _NEAR
+        yield _near(f"Least charge {name}", charge, void.least / 1e3, "nC", agrees, _NEAR - 1)

@@ -18,18 +18,18 @@ def partial_discharge() -> Iterator[Check]:
         }
 
     for name, study, keys, values in (
-        ("a sphere in a cable", "discharging-void", {}, ("0.230400", "13.8143", "12.509", "27.054")),
+        ("a sphere in a cable", "discharging-void", {}, ("0.230400", "13.8143", "21.963", "27.054")),
         (
             "a sphere in a plaque",
             "plaque-void",
             plaque(2, 4.4, radius="0.7 mm"),
-            ("0.616056", "4.79657", "190.19", "451.86"),
+            ("0.616056", "4.79657", "360.28", "451.86"),
         ),
         (
             "a flat void",
             "plaque-void",
             plaque(3, 2.3, height="0.25 mm", half_width="1.5 mm"),
-            ("0.583267", "6.50199", "62.02", "113.02"),
+            ("0.583267", "6.50199", "95.17", "113.02"),
         ),
     ):
         (void,) = solve_field(study, keys | {"service.voltage": "1 kV"}).defects
@@ -44,9 +44,13 @@ def partial_discharge() -> Iterator[Check]:
             yield compare(f"{label} of {name}", OTHER_SOLVER, value, own, 2e-3, unit.replace("_per_", "/"), error=error)
     (void,) = run("epr-void").defects
     yield compare("Inception of the reference void", OTHER_SOLVER, "6.1365", void.inception_voltage_kV, 2e-3, "kV")
-    yield compare("Extinction of the reference void", OTHER_SOLVER, "5.543", void.extinction_voltage_kV, 2e-3, "kV")
+    yield compare("Extinction of the reference void", OTHER_SOLVER, "3.9345", void.extinction_voltage_kV, 2e-3, "kV")
     yield compare("Life after one surge", OTHER_SOLVER, "1.4378e10", run("surge").life_s, 2e-3, "s")
-    tests = {"service.voltage": "5 kV", "events": [{"duration": "1 year", "voltage": "15 kV", "every": "2 years"}]}
+    tests = {
+        "growth.residual_ratio": 1,
+        "service.voltage": "5 kV",
+        "events": [{"duration": "1 year", "voltage": "15 kV", "every": "2 years"}],
+    }
     yield compare(
         "Life at 15 kV in every other year", OTHER_SOLVER, "18.961", run("surge", tests).life_s / YEAR, 2e-3, "years"
     )

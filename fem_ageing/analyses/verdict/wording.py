@@ -68,6 +68,34 @@ _WORDS = {
         "Make the voids smaller or fewer, or screen them with a stricter routine test.",
     ),
     ("discharge", "population pass"): ("the chance that {length} holds a discharging void is {value}", ""),
+    ("discharge", "read inception"): (
+        "discharges start at {value}, and the service voltage is {limit}",
+        "It discharges in service. Locate the source and repair it.",
+    ),
+    ("discharge", "read extinction"): (
+        "discharges stop only below {value}, and the service voltage is {limit}",
+        "One surge would start them for good. Locate the source and repair it.",
+    ),
+    ("discharge", "may go on"): (
+        "once started, discharges may go on down to {value}, and the service voltage is {limit}",
+        "Measure the extinction voltage. Until then it counts as half the inception voltage.",
+    ),
+    ("discharge", "read to stop"): ("discharges stop at {value}, above the service voltage", ""),
+    ("discharge", "must stop"): ("discharges stop at {value} at the lowest, above the service voltage", ""),
+    ("charge", "read within"): ("the charge of {value} is within the usual limit of {limit}", ""),
+    ("charge", "read above"): (
+        "the charge of {value} is above the usual limit of {limit}",
+        "Locate the source. If another limit applies, give it as [routine_test].",
+    ),
+    ("routine test", "read within"): ("the charge of {value} is within the routine test's {limit}", ""),
+    ("routine test", "read above"): (
+        "the charge of {value} is above the routine test's {limit}, but starts only above that test's {voltage}",
+        "Locate the source.",
+    ),
+    ("routine test", "read found"): (
+        "the routine test at {voltage} would find these {value}, as its limit is {limit}",
+        "Locate the source and repair it.",
+    ),
     ("routine test", "finds"): ("void {void} gives {value} at the test's {voltage}, and the limit is {limit}", _REMOVE),
     ("routine test", "passes"): ("the test at {voltage} finds no listed void", ""),
     ("ageing", "condemned"): (
@@ -192,5 +220,5 @@ def headline(findings: Sequence[Finding]) -> str:
     deciding = worst(findings)
     if deciding.decision != Decision.PASS:
         return f"{deciding.decision.capitalize()}, by {deciding.name}: {_clause(deciding)}"
-    reasons = [_clause(each) for each in findings if each.name == "ageing"] or [_clause(findings[-1])]
+    reasons = [_clause(each) for each in findings if each.name == "ageing"] or [_clause(findings[0])]
     return f"Pass: every check is met, and {reasons[0]}"

@@ -11,15 +11,16 @@ from fem_ageing.foundation.rounding import number
 from fem_ageing.output.page import Block, Grid, Notes, Page, Section
 
 _KINDS = {
-    Kind.MEASUREMENT: ("Measurements", "Measured", "whether a law predicts; all are of sound insulation"),
+    Kind.MEASUREMENT: ("Measurements", "Measured", "whether a life law or the model of discharge predicts"),
     Kind.PUBLISHED: ("Figures that a paper computed", "Printed", "that we read the paper as its author meant it"),
     Kind.CLOSED_FORM: ("Closed forms", "Exact", "that the fields are solved correctly"),
     Kind.OTHER_SOLVER: ("Other solvers", "Other solver", "that the model is solved correctly"),
     Kind.OWN_FORMULA: ("Our own formulas", "Formula", "only that a formula is programmed correctly"),
 }
 _LEAD = (
-    "No life here has been checked against cables that failed from a known void. A measured life agrees if it is "
-    "within a factor of two, and a miss is shown but does not fail the command. Any other value agrees within its "
+    "No life here has been checked against cables that failed from a known void. A measured life or charge agrees "
+    "within a factor of two, and a measured voltage within 20%. A miss is shown but does not fail the command. "
+    "Any other value agrees within its "
     "tolerance, which is never less than its own rounding; an error that the product states must cover the "
     "difference too."
 )
@@ -71,7 +72,7 @@ def page(result: Validation) -> Page:
     rest = Counter(check.verdict for check in result.checks if check.kind != Kind.MEASUREMENT)
     agreed, failed = rest[Agreement.AGREES], rest[Agreement.MISMATCH]
     headline = (
-        f"Of {len(measured)} measured lives, {sum(measured)} are met within a factor of two. Of {rest.total()} checks "
+        f"Of {len(measured)} measured values, {sum(measured)} are met. Of {rest.total()} checks "
         f"of the arithmetic, {agreed} agree, {rest.total() - agreed - failed} differ from a paper for a stated "
         f"reason, and {f'{failed} FAILED' if failed else 'none failed'}."
     )

@@ -9,7 +9,7 @@ from fem_ageing.model.case import Case
 from fem_ageing.output.plots import plain_log_ticks
 
 if TYPE_CHECKING:
-    from fem_ageing.analyses.diagnose import Diagnosis
+    from fem_ageing.analyses.diagnose.diagnose import Diagnosis
 
 _FATES = {
     "passes, and is quiet in service": "#dfe8d8",

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
 
+from fem_ageing.discharge.inception import RESIDUAL_RATIO
 from fem_ageing.foundation.constants import B63, YEAR
 from fem_ageing.laws.registry import all_laws
 from fem_ageing.reading.keys.types import (
@@ -160,6 +161,7 @@ class Growth(Keys):
     pressure: Annotated[float, Quantity("Pa", 1, 1e8)] = 1e5
     streamer_field: Annotated[float, Quantity("V/(m*Pa)", 1e-3, 1e4)] = 24.2
     streamer_constant: Annotated[float, Quantity("", 0, 1e3)] = 8.6
+    residual_ratio: Annotated[float, Quantity("", 1e-6, 1)] = RESIDUAL_RATIO
     step: Annotated[float, Quantity("mm", 1e-12, 2e3)] | None = None
 
 

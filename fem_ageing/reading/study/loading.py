@@ -39,10 +39,12 @@ class _Source(NamedTuple):
 
 def _inception(growth: Growth) -> DischargeCriterion:
     if growth.inception.lower() == "streamer":
-        return Streamer(growth.pressure, growth.streamer_field, growth.streamer_constant)
+        return Streamer(growth.pressure, growth.streamer_field, growth.streamer_constant, growth.residual_ratio)
     try:
         return ConstantField(
-            Quantity("kV/mm", 1e-9, 1e9).read(growth.inception), 1e-6 * growth.streamer_field * growth.pressure
+            Quantity("kV/mm", 1e-9, 1e9).read(growth.inception),
+            1e-6 * growth.streamer_field * growth.pressure,
+            growth.residual_ratio,
         )
     except InputError as error:
         raise InputError(f'growth.inception: {error}. It is a field such as "3 kV/mm", or "streamer"') from None

@@ -3,16 +3,19 @@
 import math
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import fem_ageing as fa
 from benchmarks.discharge import misdiagnosis
-from support import cli, cli_json, void
+from fem_ageing.analyses.verdict.life_text import shown_life
+from support import cli, cli_json, void, write
 
 STUDY, ROUGH = "discharging-void", {"numerics.tolerance": 0.02, "growth.shape": "round"}
 
 
 @pytest.mark.parametrize(
-    ("voltage", "limit", "passes"), [("14 kV", "12 pC", False), ("14 kV", "13 pC", True), ("13.7 kV", "1 pC", True)]
+    ("voltage", "limit", "passes"), [("14 kV", "21 pC", False), ("14 kV", "23 pC", True), ("13.7 kV", "1 pC", True)]
 )
 def test_a_void_fails_a_routine_test_that_starts_it_and_sees_its_least_pulse(voltage, limit, passes):
     keys = {"routine_test": {"voltage": voltage, "limit": limit}, "service.voltage": "3 kV"}
@@ -51,7 +54,7 @@ def test_a_stricter_routine_test_never_raises_the_risk():
 
 
 def test_a_reading_gives_back_the_void_that_made_it():
-    found = cli_json("diagnose", STUDY, "--inception", "13.8143 kV", "--charge", "12.509 pC")
+    found = cli_json("diagnose", STUDY, "--inception", "13.8143 kV", "--charge", "21.963 pC")
     least, full = found["candidates"][:2]
     assert (least["reading"], full["reading"]) == ("least", "full")
     assert (least["radius_mm"], least["position_mm"]) == pytest.approx((0.5, 12), rel=3e-3)
@@ -60,7 +63,7 @@ def test_a_reading_gives_back_the_void_that_made_it():
     assert least["life_once_started_s"] > 0
     half, twice = found["shifts"]
     assert half["radius_mm"] < least["radius_mm"] < twice["radius_mm"]
-    assert "once a surge has started it" in found["headline"]
+    assert (found["verdict"]["decision"], "one surge would start it" in found["text"]) == ("open", True)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -76,6 +79,7 @@ def test_a_reading_that_no_void_explains_is_an_outcome():
     assert found.nearest.inception_voltage_kV > 10
     assert math.isclose(found.nearest.charge_pC, 5, rel_tol=0.02)
     assert "joint or termination" in found.text
+    assert found.verdict.decision == "fail"
 
 
 def test_dc_has_no_charge_and_no_routine_test():
@@ -83,3 +87,82 @@ def test_dc_has_no_charge_and_no_routine_test():
     assert (done.exit_code, "needs AC" in " ".join(done.stderr.split())) == (2, True)
     with pytest.raises(fa.InputError, match="routine_test"):
         fa.run("dc-cable", {"routine_test": {"voltage": "400 kV", "limit": "5 pC"}})
+
+
+LAYERED = {"layers": [{"thickness": "3 mm"}, {"thickness": "2.5 mm"}], "defects": None}
+TEST = {"routine_test": {"voltage": "1.73 U0", "limit": "5 pC"}}
+
+
+def decision(inception, charge, extinction=None, keys=None):
+    """In a layered cable no void is fitted, which makes this quick."""
+    stop = extinction and f"{extinction} U0"
+    found = fa.diagnose(
+        STUDY, LAYERED | (keys or {}), inception=f"{inception} U0", charge=f"{charge} pC", extinction=stop
+    )
+    assert (found.outcome, "joint or termination" in found.text) == ("not_sought", True)
+    return found.verdict.decision
+
+
+@pytest.mark.parametrize(
+    ("reading", "expected"),
+    [
+        ((0.8, 500), "fail"),
+        ((1, 1), "fail"),
+        ((1.3, 200), "open"),
+        ((1.3, 5), "open"),
+        ((1.3, 5, 1.0), "fail"),
+        ((1.3, 5, 1.1), "pass"),
+        ((1.3, 11, 1.1), "open"),
+        ((2, 10), "open"),
+        ((2.1, 10), "pass"),
+        ((1.7, 6, 1.5, TEST), "fail"),
+        ((1.8, 6, 1.5, TEST), "open"),
+        ((1.7, 5, 1.5, TEST), "pass"),
+    ],
+)
+def test_a_reading_is_judged_without_a_void(reading, expected):
+    assert decision(*reading) == expected
+
+
+@given(st.floats(0.3, 4), st.floats(0, 4.3), st.none() | st.floats(0.5, 1), st.floats(0.3, 1), st.booleans())
+def test_a_worse_reading_never_gets_a_better_decision(inception, decades, stop_share, factor, tested):
+    charge, stop, keys = 10**decades, stop_share and stop_share * inception, TEST if tested else {}
+    lower = max(factor * inception, 0.3)
+    worse = [
+        (inception, charge / factor, stop),
+        (lower, charge, stop and min(stop, lower)),
+        (inception, charge, stop and stop * factor),
+    ]
+    rank = decision(inception, charge, stop, keys).rank
+    assert all(decision(*each, keys).rank >= rank for each in worse)
+
+
+@pytest.mark.parametrize(("inception", "charge"), [("0.3 U0", "20 nC"), ("4 U0", "20 nC"), ("0.3 U0", "1 pC")])
+def test_no_valid_reading_is_refused(inception, charge):
+    found = fa.diagnose(STUDY, ROUGH, inception=inception, charge=charge)
+    assert (found.outcome, found.verdict.decision != "pass") == ("unexplained", True)
+
+
+def test_a_measured_extinction_is_compared_and_a_load_table_lets_a_started_void_grow():
+    table = write("load.csv", "duration [h],voltage [kV]\n12,12\n12,11.9\n")
+    reading = {"inception": "13.8 kV", "charge": "22 pC", "extinction": "0.9 U0"}
+    steady, cycled = (fa.diagnose(STUDY, ROUGH | keys, **reading) for keys in ({}, {"load.table": table}))
+    void = steady.candidates[0]
+    assert void.extinction_over_measured == pytest.approx(void.extinction_voltage_kV / 10.8)
+    assert (steady.verdict.decision, "times the measured one" in steady.text) == ("fail", True)
+    assert 1 < cycled.candidates[0].life_once_started_s / void.life_once_started_s < (12 / 11.9) ** 5
+    shortest = min(each.life_once_started_s for each in steady.candidates)
+    assert shortest < max(each.life_once_started_s for each in steady.candidates) / 1.1
+    assert f"The life is then {shown_life(shortest, None)}" in steady.text
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (("--charge", "5 pC", "--extinction", "14 kV"), "--extinction: 14 kV is above the inception voltage"),
+        (("--charge", "5 mV"), "--charge: '5 mV' is a signal level"),
+    ],
+)
+def test_an_impossible_reading_is_refused(flags, message):
+    done = cli("diagnose", STUDY, "--inception", "13.8 kV", *flags)
+    assert (done.exit_code, message in done.stderr) == (2, True)

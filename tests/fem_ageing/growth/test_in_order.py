@@ -18,7 +18,11 @@ def life(voltage, *events):
 
 
 def test_a_void_stops_again_below_its_extinction_voltage():
-    assert math.isinf(fa.run("surge", {"service.voltage": "5 kV"}).life_s)
+    assert math.isinf(fa.run("surge", {"service.voltage": "5 kV", "growth.residual_ratio": 1}).life_s)
+    assert math.isinf(fa.run("surge", {"service.voltage": "3.9 kV"}).life_s)
+    assert fa.run("surge", {"service.voltage": "4 kV"}).life_s == pytest.approx(
+        10 * YEAR + 3.14346e8 * (15 / 4) ** 4, 1e-3
+    )
 
 
 def test_a_surge_below_the_inception_voltage_starts_nothing():
@@ -45,7 +49,8 @@ def test_events_that_fill_all_time_are_the_steady_voltage():
 
 
 def test_a_million_short_repeats_give_the_mean_pace():
-    assert life(5, event(0, 1e-5, 15, 2e-5)) == pytest.approx(2 * life(15), rel=1e-3)
+    assert life(5, event(0, 1e-5, 15, 2e-5)) == pytest.approx(2 * life(15) / (1 + 3**-4), rel=1e-3)
+    assert life(0.001, event(0, 1e-5, 15, 2e-5)) == pytest.approx(2 * life(15), rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(8))

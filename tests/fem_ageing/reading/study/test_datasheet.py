@@ -76,7 +76,7 @@ def test_a_density_per_volume():
         (COPPER | BURIED | {"service.current": "1 A"}, "cable.external_thermal_resistance: missing"),
         (
             COPPER | BURIED | {"service.current": "2200 A", "cable.external_thermal_resistance": "1.68 K*m/W"},
-            "service.current: .*no steady temperature exists, since above 2091 A",
+            "service.current: .*no steady temperature exists, since above 2090 A",
         ),
         (COPPER | {"service.current": "4500 A"}, "service.current: .*outside would have to be"),
     ],
