@@ -58,3 +58,10 @@ def command(*arguments: str) -> tuple[dict[str, Any], float]:
             [sys.executable, "-S", "-c", watcher, *line], capture_output=True, check=True, text=True, env=installed
         )
     return json.loads(done.stdout), float(done.stderr.split()[-1]) / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def whole_command(*arguments: str) -> None:
+    """As a user types it, with its report."""
+    with tempfile.TemporaryDirectory() as folder:
+        line = [sys.executable, "-m", "fem_ageing", *arguments, "--out", folder]
+        subprocess.run(line, capture_output=True, check=True, env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""})

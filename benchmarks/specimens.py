@@ -1,5 +1,6 @@
 """The plaque and the joint beside NGSolve, fits through a study, and large drawings."""
 
+import os
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -9,7 +10,7 @@ import numpy as np
 
 import fem_ageing
 from benchmarks import drawings, peer
-from benchmarks.measure import Row, ratio, seconds
+from benchmarks.measure import Row, ratio, seconds, whole_command
 from fem_ageing.reading.drawing.drawing import forget_drawings
 
 PLAQUE, JOINT = 6.88064e6, np.array([0.140459, 0.106768, 0.129969, 10.29872])
@@ -20,6 +21,11 @@ TRIALS = 200
 def _field(study: object) -> object:
     forget_drawings()
     return fem_ageing.solve_field(study)
+
+
+def _regions(path: Path) -> None:
+    forget_drawings()
+    fem_ageing.save(fem_ageing.regions(path), path.with_suffix(""))
 
 
 def _beside_ngsolve() -> Iterator[Row]:
@@ -73,5 +79,18 @@ def rows() -> Iterator[Row]:
     yield from _beside_ngsolve()
     with tempfile.TemporaryDirectory() as folder:
         yield from _fits(Path(folder, "lives.csv"))
+        for count in 3000, 300:
+            _inclusions(Path(folder, f"{count}.dxf"), count // 2)
+        tasks = (partial(_regions, Path(folder, f"{count}.dxf")) for count in (3000, 300))
+        yield ratio("`regions` of ten times the lines", *seconds(*tasks, rounds=3), high=15)
+        if parts := list(Path(os.environ.get("FEM_AGEING_DATA", folder), "dxf").glob("*.dxf")):
+            joint, *others = seconds(
+                *(
+                    partial(whole_command, *line)
+                    for line in [("field", "joint"), *(("regions", str(each)) for each in parts)]
+                ),
+                rounds=2,
+            )
+            yield ratio("`regions` of the slowest public part over `field joint`", max(others), joint, high=3)
         tasks = (partial(_field, _inclusions(Path(folder, f"{count}.dxf"), count)) for count in (300, 30))
         yield ratio("A drawing of 300 inclusions over one of 30", *seconds(*tasks, rounds=2), high=15)

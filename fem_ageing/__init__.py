@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from fem_ageing.analyses.fits.trend import trend
     from fem_ageing.analyses.fits.water_tree import fit_water_tree
     from fem_ageing.analyses.fits.weibull import weibull
+    from fem_ageing.analyses.regions import regions
     from fem_ageing.analyses.run.run import run
     from fem_ageing.analyses.sweep.sweep import sweep
     from fem_ageing.analyses.validate.validate import validate
@@ -52,6 +53,7 @@ __all__ = [
     "load_result",
     "load_study",
     "parameter_set",
+    "regions",
     "register_law",
     "remaining_strength",
     "run",
@@ -69,6 +71,7 @@ _HOMES = {
     "analyses.converge": "converge",
     "analyses.diagnose.diagnose": "diagnose",
     "analyses.field": "solve_field",
+    "analyses.regions": "regions",
     "analyses.run.run": "run",
     "foundation.results": "Result",
     "laws.closed_forms": "capacitor_void_field crystallinity remaining_strength",

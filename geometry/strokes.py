@@ -61,6 +61,15 @@ class Stroke(NamedTuple):
         first, last = start - self.at(0), end - self.at(1)
         return self._replace(origin=self.origin + first, run=self.run + last - first)
 
+    def mapped(self, x: complex, y: complex, shift: complex = 0) -> "Stroke":
+        """Under the affine map that takes the unit vectors to x and y."""
+        origin, run, a, b, _, _, square, cube = (each.real * x + each.imag * y for each in self)
+        return Stroke(origin + shift, run, a, b, self.start, self.sweep, square, cube)
+
+    @property
+    def is_straight(self) -> bool:
+        return not (self.sweep or self.square or self.cube)
+
     @property
     def is_circle(self) -> bool:
         return bool(self.sweep.real) and abs(self.b - 1j * self.a) < 1e-12 * abs(self.a)

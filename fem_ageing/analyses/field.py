@@ -159,7 +159,7 @@ def solve_field(
         found = _drawn(drawing) if (drawing := drawing_result(study)) else _solved(study, state)
         defects = describe_defects(study, FieldReader(case, case.level, charges=True))
     warnings = [*study.notes, *[CYLINDER] * bool(state.parts and state.symmetry.endless), *heat_warnings(study)]
-    tops = [each.peak_field_kV_per_mm for each in drawing.materials] if drawing else [found.peak[0]] * len(case.layers)
+    tops = [each.peak_away_kV_per_mm for each in drawing.materials] if drawing else [found.peak[0]] * len(case.layers)
     if any(layer.strength <= top < math.inf for layer, top in zip(case.layers, tops, strict=True)):
         warnings.append("The peak field is above the dielectric strength.")
     has_length = spec.is_cable or bool(drawing and drawing.capacitance_pF_per_m)

@@ -11,7 +11,7 @@ from fem_ageing.foundation.version import __version__
 
 _QUESTIONS: dict[str, tuple[Callable[..., None], ...]] = {
     "How long will this cable or specimen last?": (examples.new, studies.run, studies.sweep),
-    "What is the field, and what is behind a discharge?": (studies.field, studies.diagnose),
+    "What is the field, and what is behind a discharge?": (studies.field, studies.regions, studies.diagnose),
     "What do my test data say?": (tables.weibull, tables.fit, tables.activation, tables.trend, tables.water_tree),
     "Can I trust the numbers?": (studies.converge, studies.validate),
     "Which laws and formulas are there?": (calculators.laws,),

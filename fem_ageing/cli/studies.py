@@ -71,6 +71,26 @@ def field(
     )
 
 
+def regions(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A DXF file, a Gmsh mesh, or a study with a drawing.")],
+    unit: Annotated[str | None, typer.Option(help="Of its coordinates [default: the file's own, or mm].")] = None,
+    ignore: Annotated[
+        list[str] | None, typer.Option(metavar="LAYER", help="A layer whose lines bound nothing.")
+    ] = None,
+    out: Out = None,
+    as_json: Json = False,
+    no_report: NoReport = False,
+) -> None:
+    """List the faces of a drawing, and write a page on which you name them by clicks."""
+    deliver(
+        "regions",
+        lambda _: fem_ageing.regions(file, unit=unit, ignore=ignore or ()),
+        folder_for(file, out),
+        as_json,
+        no_report,
+    )
+
+
 def diagnose(
     study: Study,
     inception: Annotated[str, typer.Option(help='The rms voltage at which discharges start, as in "13.8 kV".')],

@@ -1,41 +1,29 @@
 """A drawing's field, on finer meshes until its figures settle."""
 
 import math
-from collections import defaultdict
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from fem_ageing.fields.solving import Physics, Solution, solve, solved_capacitance
+from fem_ageing.fields.seams import SeamField, field_along, find_seams
+from fem_ageing.fields.solving import Physics, Samples, Solution, solve, solved_capacitance
 from fem_ageing.fields.undisturbed import face_fields, reversal_fields
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
 from fem_ageing.model.drawing import Corner, Drawing
-from geometry.drawing.regions import Regions
-from geometry.mesh import NOBODY, Resolution
-from geometry.strokes import points_on, slopes_on, table_of
+from geometry.drawing.rims import Rims
+from geometry.mesh import Resolution
 
 _MOST_NODES = 100_000
 """A mesh with more is not refined again."""
-_SAMPLES = 160
 Place = tuple[complex, int]
 """A probe's point, and its layer or -1."""
 
 
-class Seam(NamedTuple):
-    """Points along all the interfaces between two materials."""
-
-    layers: tuple[int, int]
-    points: Array
-    tangents: Array
-    distances: Array
-    has_corner: bool
-
-
 class Figures(NamedTuple):
-    """For the voltage of the solve. A field with no finite value is NaN."""
+    """For the voltage of the solve. Beside a sharp corner, they are those beyond `corner_distance`."""
 
     capacitance: Array
     peaks: Array
@@ -49,46 +37,22 @@ class Survey(NamedTuple):
     figures: Figures
     errors: Figures
     settled: bool
-    places: list[tuple[float, float]]
+    places: list[complex]
     """Of the peaks."""
-    seams: list[tuple[Seam, Array, Array]]
-    """With the field along it, and the field in all on its higher side."""
+    seams: list[SeamField]
 
 
-def _seams(regions: Regions, corners: tuple[Corner, ...]) -> list[Seam]:
-    groups, found = defaultdict(list), []
-    for piece, length in zip(regions.pieces, regions.lengths.tolist(), strict=True):
-        if piece.left and piece.right and piece.left[0] != piece.right[0] and piece.owner == NOBODY:
-            forward = piece.left < piece.right  # so that one piece ends where the next starts
-            entry = piece.ends[:: 1 if forward else -1], piece.stroke if forward else piece.stroke.part(1, 0), length
-            groups[min(piece.left[0], piece.right[0]), max(piece.left[0], piece.right[0])].append(entry)
-    for layers, own in sorted(groups.items()):
-        following, ordered = {ends[0]: index for index, (ends, _, _) in enumerate(own)}, dict[int, None]()
-        reached = {ends[1] for ends, _, _ in own}
-        for index in sorted(range(len(own)), key=lambda each: own[each][0][0] in reached):
-            while index >= 0 and index not in ordered:
-                ordered[index], index = None, following.get(own[index][0][1], -1)
-        lengths = np.array([own[index][2] for index in ordered])
-        counts = np.ceil(_SAMPLES * lengths / lengths.sum()).astype(int)
-        table = np.repeat(table_of(own[index][1] for index in ordered), counts, axis=1)
-        t = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
-        points, slopes = points_on(table, t), slopes_on(table, t)
-        distances = np.repeat(np.cumsum(lengths) - lengths, counts) + t * np.repeat(lengths, counts)
-        ends = {regions.nodes[node] for pair, _, _ in own for node in pair}
-        sharp = [each.point for each in corners if each.point in ends]
-        for point in sharp[:200]:
-            points = np.where(np.abs(points - point) < 0.02 * regions.largest_length, np.nan, points)
-        found.append(Seam(layers, points, slopes / np.abs(slopes), distances, bool(sharp)))
-    return found
-
-
-def _along(solution: Solution, seam: Seam) -> tuple[Seam, Array, Array]:
+def _peak(solution: Solution, layer: int, rims: Rims | None, on_rims: Array) -> tuple[float, complex]:
+    """NaN where all of the layer lies close to a corner."""
     from solvers.probing import probe
 
-    sides, kept = np.full((2, len(seam.points)), np.nan + 0j), np.isfinite(seam.points)
-    for side, layer in zip(sides, seam.layers, strict=True):
-        side[kept] = probe(solution.field, seam.points[kept], np.full(kept.sum(), layer)).gradient
-    return seam, np.abs((sides * seam.tangents.conj()).real.mean(axis=0)), np.abs(sides).max(axis=0)
+    if rims is None:
+        peak, place = solution.field.peak_field(layer=layer)
+        return peak, complex(*place)
+    points, fields = solution.field.nodal_strengths(layer)
+    probed = np.abs(probe(solution.field, on_rims, np.full(len(on_rims), layer)).gradient)
+    fields, points = np.append(np.where(rims.beyond(points), fields, np.nan), probed), np.append(points, on_rims)
+    return float(np.fmax.reduce(fields)), complex(points[np.nan_to_num(fields, nan=-1).argmax()])
 
 
 @lru_cache(maxsize=4)
@@ -97,24 +61,25 @@ def _survey(
 ) -> Survey:
     from solvers.probing import probe
 
-    regions = state.specimen.insulation
-    assert isinstance(regions, Regions)
-    seams, static = _seams(regions, corners), Physics(physics.permittivities)
+    drawing = state.specimen
+    assert isinstance(drawing, Drawing)
+    regions, static = drawing.insulation, Physics(physics.permittivities)
+    rims = Rims([each.point for each in corners], drawing.corner_distance)
+    seams, on_rims = find_seams(regions, rims), rims.points(regions)
     points, layers = np.array([point for point, _ in places], complex), np.array([k for _, k in places], int)
     sharp = [any(layer in each.layers for each in corners) for layer in range(regions.materials)]
     cornered = [any(abs(each.point - point) < 1e-4 * regions.largest_length for each in corners) for point in points]
 
     def read(detail: Resolution) -> Survey:
         solution = solve(state, physics, detail)
-        peaks = [solution.field.peak_field(layer=layer) for layer in range(regions.materials)]
-        along = [_along(solution, seam) for seam in seams]
-        tops = [[math.nan if seam.has_corner else np.fmax.reduce(each) for each in pair] for seam, *pair in along]
+        peaks = [_peak(solution, layer, rims if own else None, on_rims) for layer, own in enumerate(sharp)]
+        along = [field_along(solution, seam) for seam in seams]
         probed = np.abs(probe(solution.field, points, layers).gradient) if places else points.real
         figures = Figures(
             np.array(solved_capacitance(solution if physics == static else solve(state, static, detail), static)),
-            np.where(sharp, np.nan, [peak for peak, _ in peaks]),
+            np.array([peak for peak, _ in peaks]),
             np.where(cornered, np.nan, probed),
-            np.reshape(tops, (-1, 2)),
+            np.reshape([[np.fmax.reduce(each.along), np.fmax.reduce(each.total)] for each in along], (-1, 2)),
         )
         return Survey(solution, figures, figures, False, [place for _, place in peaks], along)
 
@@ -139,6 +104,12 @@ def survey(case: Case, places: tuple[Place, ...] = ()) -> Survey:
     return _survey(case.start, Physics.of(case), case.specimen.corners(case.layers), case.tolerance, places)
 
 
+def cornered_layers(case: Case) -> list[int]:
+    """Those in which the field has no finite peak."""
+    corners = case.specimen.corners(case.layers) if isinstance(case.specimen, Drawing) else ()
+    return sorted({layer for each in corners for layer in each.layers})
+
+
 def forget_surveys() -> None:
     _survey.cache_clear()
 
@@ -150,9 +121,25 @@ def extreme_fields(case: Case) -> Array:
     if not isinstance(case.specimen, Drawing):
         return face_fields(case)
     peaks = survey(case).figures.peaks * case.duty.peak_voltage / Physics.of(case).voltage
-    return np.outer(np.where(np.isnan(peaks), np.inf, peaks), [1.0, 0.5])
+    return np.outer(np.nan_to_num(peaks), [1.0, 0.5])
 
 
 def reversal_peaks(case: Case) -> Array:
     """In each layer, just after a fast reversal of polarity. For a drawing it is not known, and so infinite."""
     return np.full(len(case.layers), np.inf) if isinstance(case.specimen, Drawing) else reversal_fields(case)
+
+
+def beyond_corners(case: Case, samples: Samples) -> Samples:
+    """Those close to a sharp corner get no weight, and a field that no law refuses."""
+    if not (layers := cornered_layers(case)) or not isinstance(drawing := case.specimen, Drawing):
+        return samples
+    rims = Rims([each.point for each in drawing.corners(case.layers)], drawing.corner_distance)
+    counts = rims.beyond(samples.points) | ~np.isin(samples.layers, layers)[:, None]
+    return samples._replace(
+        weights=samples.weights * counts, fields=np.where(counts, samples.fields, samples.fields.min())
+    )
+
+
+def life_tolerance(case: Case) -> float:
+    """The rim about a corner cuts through cells, so that a life beyond it settles slowly."""
+    return max(case.tolerance, 0.05) if cornered_layers(case) else case.tolerance

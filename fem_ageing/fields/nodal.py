@@ -36,7 +36,8 @@ class Nodal:
         found, mesh, duty = nodal_field(solution.field, solution.rise), solution.field.mesh, case.duty
         scale = duty.peak_voltage / Physics.of(case).voltage
         numbers = np.array([*(case.frame.numbers[group[0]] for group in solution.state.groups), -1])
-        points, field = (np.array([*case.frame.to_study(x, y), z]).T for x, y, z in (found.points, found.gradient))
+        points = np.array([*case.frame.to_study(*found.points[:2]), found.points[2]]).T
+        field = np.array([*case.frame.turned(*found.gradient[:2]), found.gradient[2]]).T
         return cls(
             points=points,
             field=-scale * field,

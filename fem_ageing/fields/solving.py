@@ -176,6 +176,8 @@ class Samples(NamedTuple):
     weights: Array
     fields: Array
     rises: Array
+    points: Array
+    """In the plane z = 0, as complex numbers."""
 
 
 @lru_cache(maxsize=8)
@@ -184,7 +186,8 @@ def sample_insulation(state: State, physics: Physics, detail: Resolution) -> tup
     solution, specimen = solve(state, physics, detail), state.specimen
     mesh, (positions, *values) = solution.field.mesh, solution.field.samples(solution.rise)
     polymer = mesh.body < 0
-    found = Samples(mesh.layer[polymer], *(each[polymer] for each in values))
+    weights, fields, rises = (each[polymer] for each in values)
+    found = Samples(mesh.layer[polymer], weights, fields, rises, (positions[0] + 1j * positions[1])[polymer])
     if not state.section.insulation.is_endless:
         return found, None
     places, stretch = specimen.shell_of(*positions[:2, polymer])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fem_ageing.fields.drawing import beyond_corners, life_tolerance
 from fem_ageing.fields.mesh_limits import size_problem
 from fem_ageing.fields.solving import Physics, Samples, sample_insulation
 from fem_ageing.foundation.arrays import Array, log_sum
@@ -38,6 +39,7 @@ def _average(case: Case, state: State, level: int, shape: float, ratios: Array) 
     """And where the mesh covers only the surroundings of the defects, the hazard that those had without them."""
     physics = Physics.of(case, with_heat=True)
     found, plain = sample_insulation(state, physics, state.symmetry.resolution(level))
+    found = beyond_corners(case, found)
     scale, volume = case.duty.peak_voltage / physics.voltage, case.specimen.area * state.symmetry.length(state.section)
     before = (
         _integral(case, plain._replace(fields=scale * plain.fields), shape, ratios, volume).hazard
@@ -48,7 +50,7 @@ def _average(case: Case, state: State, level: int, shape: float, ratios: Array) 
 
 
 def _integral(case: Case, samples: Samples, shape: float, ratios: Array, volume: float) -> _Average:
-    (layers, weights, fields, rises), duty = samples, case.duty
+    (layers, weights, fields, rises, _), duty = samples, case.duty
     terms, doubts = [], [-math.inf]
     for index, layer in enumerate(case.layers):
         assert layer.shell_law is not None
@@ -100,7 +102,7 @@ def weakest_link(
     partial = share < 1 or local
     exact = _by_shells(case, shape, length if scaled else None) if partial and case.specimen.uniform else None
     lives, solves, finest = [math.nan, math.nan], 0, state.symmetry.levels[-1]
-    first = int(state.symmetry.endless)
+    first, tolerance = int(state.symmetry.endless), life_tolerance(case)
     for level in range(first, finest + 2):
         if len(lives) > 3 and size_problem(state, state.symmetry.resolution(level)):
             break
@@ -121,7 +123,7 @@ def weakest_link(
         error = max(2 * changes[1], changes[0]) if len(lives) > 4 else 5 * changes[1]
         if math.isfinite(lives[-1]):
             error += lives[-1] * math.exp(doubt - hazard) / shape
-        if len(lives) > 3 and error <= case.tolerance * lives[-1] and (math.isfinite(error) or len(lives) > 4):
+        if len(lives) > 3 and error <= tolerance * lives[-1] and (math.isfinite(error) or len(lives) > 4):
             break
     return LinkLife(lives[-1], error if math.isfinite(lives[-1]) else math.inf, defect_length, fields, solves)
 

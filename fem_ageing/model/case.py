@@ -29,6 +29,7 @@ class Dielectric:
     service_field: float = math.inf
     """With `rated_temperature`, the stress up to which such insulation is known to serve for decades."""
     rated_temperature: float = math.inf
+    is_gas: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +99,14 @@ class Frame(NamedTuple):
     """The study's index of each part."""
     rotation: float = 0.0
     mirrored: bool = False
+    origin: complex = 0
 
     def to_study(self, x: Any, y: Any) -> tuple[Any, Any]:
+        x, y = self.turned(x, y)
+        return x + self.origin.real, y + self.origin.imag
+
+    def turned(self, x: Any, y: Any) -> tuple[Any, Any]:
+        """A vector, in the study's orientation."""
         y = -y if self.mirrored else y
         cos, sin = math.cos(self.rotation), math.sin(self.rotation)
         return x * cos - y * sin, x * sin + y * cos

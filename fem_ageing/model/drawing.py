@@ -41,6 +41,8 @@ class Drawing(Specimen):
     names: tuple[str, ...]
     """Of the materials."""
     checksum: str
+    corner_distance: float
+    """Closer than this to a sharp corner, no field counts."""
     words = Words("part", "live electrode", "earth", "the origin")
 
     @property
@@ -75,6 +77,12 @@ class Drawing(Specimen):
 
     def extent(self, length: float) -> str:
         return "one such part" if self.insulation.axial else super().extent(length)
+
+    def solid_outline(self, layers: Sequence[Dielectric]) -> Array:
+        """(point, piece) about the materials that are no gas, or about all if none is solid."""
+        regions = self.insulation
+        solid = [any(not layers[side[0]].is_gas for side in (each.left, each.right) if side) for each in regions.pieces]
+        return regions.lines[:, solid] if any(solid) else regions.lines
 
     def corners(self, layers: Sequence[Dielectric]) -> tuple[Corner, ...]:
         """The sharpest first."""

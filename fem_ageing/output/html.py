@@ -10,7 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from fem_ageing.foundation.results import versions
 from fem_ageing.output.page import Notes, Page, Plot, Section
 
-_TEMPLATES = Environment(
+TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
     autoescape=True,
     undefined=StrictUndefined,
@@ -21,7 +21,7 @@ _TEMPLATES = Environment(
 
 def _fill(template: str, page: Page, sections: list[Section], **values: Any) -> str:
     sections.insert(page.warnings_after, ("Warnings", [Notes(page.warnings)] if page.warnings else []))
-    return _TEMPLATES.get_template(template).render(
+    return TEMPLATES.get_template(template).render(
         page=page, sections=sections, kind=lambda block: type(block).__name__, **values
     )
 

@@ -13,7 +13,7 @@ from fem_ageing.output.page import Page, Rows
 def _layout(result: Result) -> Any:
     """The module that lays a kind of result out. It has `page`.
 
-    It may have `tables` that are saved as CSV, `frames` that are not, and other `files`.
+    It may have `tables` that are saved as CSV, `frames` that are not, other `files`, and a `report` of its own.
     """
     folder = "fits." if hasattr(result, "reading") else ""
     return importlib.import_module(f"fem_ageing.output.pages.{folder}{result.kind.replace('-', '_')}")
@@ -86,7 +86,9 @@ def save(result: Result, folder: str | Path, *, report: bool = True) -> list[Pat
     layout, (json_name, report_name) = _layout(result), file_names(result.kind)
     files: dict[str, bytes] = layout.files(result) if hasattr(layout, "files") else {}
     files |= {f"{name}.csv": csv_bytes(*table) for name, table in tables_of(result).items()}
-    if report:
+    if hasattr(layout, "report"):
+        files |= layout.report(result) if report else {}
+    elif report:
         from fem_ageing.output.html import render
 
         files |= render(layout.page(result.for_report()), report_name)

@@ -1,4 +1,4 @@
-"""Joins loose strokes into edges that meet only at their ends."""
+"""Cuts strokes wherever they cross or touch, into edges that meet only at their ends."""
 
 import itertools
 import math
@@ -16,8 +16,16 @@ Sketch = Mapping[str, Sequence[Stroke]]
 """The strokes on each layer. Where two nearly coincide, the earlier layer's stands."""
 
 
+MOST_MEETINGS = 100_000
+"""Pairs of strokes that touch or cross."""
+
+
 class DrawingError(ValueError):
     """The message names the layer, the place and the fix."""
+
+    def __init__(self, message: str, place: complex | None = None) -> None:
+        super().__init__(message)
+        self.place = place
 
 
 def where(point: complex) -> str:
@@ -45,6 +53,10 @@ class Network(NamedTuple):
     """Those that were closed."""
     duplicates: int
 
+    @property
+    def lines(self) -> Array:
+        return geometries([edge.line for edge in self.edges])
+
 
 def _pairs(points: Array) -> Array:
     return np.column_stack([points.real, points.imag])
@@ -55,7 +67,7 @@ def geometries(lines: Sequence[Array]) -> Array:
     return np.asarray(shapely.linestrings(_pairs(np.concatenate(lines)), indices=owners))
 
 
-def _flatten(strokes: Sequence[Stroke], tolerance: float) -> list[Array]:
+def flatten(strokes: Sequence[Stroke], tolerance: float) -> list[Array]:
     table, quarters = table_of(strokes), np.linspace(0, 1, 5)[:, None]
     samples = points_on(table, quarters)
     bulge = np.abs(samples - samples[0] - quarters * (samples[-1] - samples[0])).max(axis=0)
@@ -88,7 +100,7 @@ class _Nodes:
 
 def _cuts(strokes: list[tuple[str, Stroke]], ends: Array, nodes: _Nodes) -> dict[int, list[tuple[float, int]]]:
     """Where a node lies on the inside of a stroke. It is moved onto the first such stroke."""
-    lines, points = geometries(_flatten([each for _, each in strokes], nodes.tolerance)), np.array(nodes.points)
+    lines, points = geometries(flatten([each for _, each in strokes], nodes.tolerance)), np.array(nodes.points)
     stroke, node = shapely.STRtree(shapely.points(_pairs(points))).query(lines, "dwithin", 1.3 * nodes.tolerance)
     inside = (ends[stroke] != node[:, None]).all(axis=1)
     stroke, node, cuts, moved = stroke[inside], node[inside], defaultdict(list), set()
@@ -109,8 +121,10 @@ def _cuts(strokes: list[tuple[str, Stroke]], ends: Array, nodes: _Nodes) -> dict
 def _network(strokes: list[tuple[str, Stroke]], tolerance: float, contacts: Sequence[complex]) -> Network:
     nodes = _Nodes(tolerance)
     ends = np.array([[nodes.number(stroke.at(t), layer) for t in (0, 1)] for layer, stroke in strokes])
+    closed = len(nodes.gaps)
     for point in contacts:
         nodes.number(point, "")
+    del nodes.gaps[closed:]
     cuts, duplicates = _cuts(strokes, ends, nodes), 0
     found = defaultdict[tuple[int, int], list[tuple[Stroke, set[str]]]](list)
     for index, (layer, stroke) in enumerate(strokes):
@@ -126,8 +140,9 @@ def _network(strokes: list[tuple[str, Stroke]], tolerance: float, contacts: Sequ
             else:
                 duplicates += layer in twin
                 twin.add(layer)
-    flat = [(stroke, pair, layers) for pair, own in found.items() for stroke, layers in own]
-    lines = _flatten([stroke for stroke, _, _ in flat], tolerance)
+    if not (flat := [(stroke, pair, layers) for pair, own in found.items() for stroke, layers in own]):
+        raise DrawingError("it holds no line of any length")
+    lines = flatten([stroke for stroke, _, _ in flat], tolerance)
     for line, (_, (first, second), _) in zip(lines, flat, strict=True):
         line[0], line[-1] = nodes.points[first], nodes.points[second]
     edges = [Edge(*each, line) for each, line in zip(flat, lines, strict=True)]
@@ -141,42 +156,67 @@ def _same(first: Stroke, second: Stroke, tolerance: float) -> bool:
     return bool(np.abs(points_on(table, project(table, points)) - points).max() <= tolerance)
 
 
-def _closest(first: Stroke, second: Stroke) -> tuple[complex, float]:
-    """Where two strokes come closest, and the sine of the angle between them there."""
+def _closest(first: Stroke, second: Stroke) -> complex:
+    """Where two strokes come closest."""
     t, span, own, other = 0.5, 0.5, table_of([first] * 41), table_of([second] * 41)
     for _ in range(4):
         points = points_on(own, trials := np.clip(t + span * np.linspace(-1, 1, 41), 0, 1))
-        best = np.abs(points_on(other, feet := project(other, points)) - points).argmin()
+        best = np.abs(points_on(other, project(other, points)) - points).argmin()
         t, span = trials[best], span / 20
-    turn = slopes_on(own, trials)[best] / slopes_on(other, feet)[best]
-    return complex(points[best]), abs(turn.imag / turn)
+    return complex(points[best])
 
 
-def _contacts(network: Network, *, final: bool) -> list[complex]:
-    """Where edges touch away from their ends. A crossing is refused."""
-    lines, found = geometries([edge.line for edge in network.edges]), []
-    first, second = shapely.STRtree(lines).query(lines, "dwithin", network.tolerance)
-    first, second = first[first < second], second[first < second]
-    meet = ~shapely.relate_pattern(lines[first], lines[second], "F********")
-    for i, j, meets in zip(first.tolist(), second.tolist(), meet.tolist(), strict=True):
-        one, other = network.edges[i], network.edges[j]
-        joined = bool(set(one.ends) & set(other.ends))
-        if not meets and (final or joined):
-            continue
-        point, sine = _closest(one.stroke, other.stroke)
-        if meets and (final or joined or sine > 0.05):
-            inner = shapely.difference(shapely.intersection(lines[i], lines[j]), shapely.boundary(lines[i]))
-            point = complex(*shapely.get_coordinates(inner)[0]) if joined else point
+def _near_pairs(lines: Array, distance: float) -> tuple[Array, Array]:
+    tree, found, count = shapely.STRtree(lines), [], 0
+    for start in range(0, len(lines), 200):  # in parts, so that a refusal comes early
+        first, second = tree.query(lines[start : start + 200], "dwithin", distance)
+        found.append(np.array([first + start, second])[:, first + start < second])
+        if (count := count + found[-1].shape[1]) > MOST_MEETINGS:
             raise DrawingError(
-                f"{named(one.layers | other.layers)}: two outlines cross at {where(point)}. Regions and electrodes "
-                "may share an edge or lie inside one another, but not overlap; trim one"
+                f"its lines meet or cross in over {MOST_MEETINGS:,} places, which is the limit; delete exploded "
+                "hatching, or name its layer in drawing.ignore"
             )
-        if min(abs(point - network.nodes[each]) for each in (*one.ends, *other.ends)) > network.tolerance:
-            found.append(point)
+    first, second = np.concatenate(found, axis=1)
+    return first, second
+
+
+def _crossings(strokes: Sequence[Stroke], tolerance: float) -> list[complex]:
+    """Found between polygons, and moved onto the true curves by Newton's method. Grazing ones are left out."""
+    lines, table = geometries(flatten(strokes, tolerance)), table_of(strokes)
+    first, second = _near_pairs(lines, 0.0)
+    common = shapely.intersection(lines[first], lines[second])
+    coordinates, pair = shapely.get_coordinates(common, return_index=True)
+    if not len(pair):
+        return []
+    one, other, points = table[:, first[pair]], table[:, second[pair]], coordinates @ [1, 1j]
+    t, u = project(one, points), project(other, points)
+    for _ in range(4):
+        along, across, miss = slopes_on(one, t), slopes_on(other, u), points_on(other, u) - points_on(one, t)
+        area = (along.conj() * across).imag
+        straight = (one[2:] == 0).all(axis=0) & (other[2:] == 0).all(axis=0)
+        steep = np.abs(area) > np.where(straight, 1e-5, 0.02) * np.abs(along * across)
+        area = np.where(steep, area, np.inf)
+        t, u = (
+            np.clip(t + (miss.conj() * across).imag / area, 0, 1),
+            np.clip(u + (miss.conj() * along).imag / area, 0, 1),
+        )
+    crossing = steep & (np.abs(points_on(other, u) - points_on(one, t)) < 0.01 * tolerance)
+    return list(points_on(one, t)[crossing].tolist())
+
+
+def _contacts(network: Network) -> list[complex]:
+    """Where edges graze each other away from their ends."""
+    found = []
+    for i, j in zip(*(each.tolist() for each in _near_pairs(network.lines, network.tolerance)), strict=True):
+        one, other = network.edges[i], network.edges[j]
+        if set(one.ends).isdisjoint(other.ends):
+            point = _closest(one.stroke, other.stroke)
+            if min(abs(point - network.nodes[each]) for each in (*one.ends, *other.ends)) > network.tolerance:
+                found.append(point)
     return found
 
 
-def join(sketch: Sketch) -> Network:
+def join(sketch: Sketch, tolerance: float = 0.0) -> Network:
     strokes = [
         (layer, stroke.part(k / count, (k + 1) / count))
         for layer, own in sketch.items()
@@ -184,11 +224,17 @@ def join(sketch: Sketch) -> Network:
         for count in [max(math.ceil(abs(stroke.sweep) / 1.6), 2 if stroke.cube else 1)]
         for k in range(count)
     ]
+    if not strokes:
+        raise DrawingError("it holds no visible line, arc or hatch in its model space")
     points = points_on(table_of(each for _, each in strokes), np.array([[0.0], [0.5], [1.0]]))
     size = math.hypot(np.ptp(points.real), np.ptp(points.imag))
     if not (1e-3 < size < 1e5 and np.abs(points).max() < 1e6 * size):
         raise DrawingError(f"the drawing is {size:.3g} mm across; it must be from 1 µm to 100 m, and near its origin")
-    network = _network(strokes, tolerance := min(2e-4 * size, 0.02), ())
-    if contacts := _contacts(network, final=False):
-        _contacts(network := _network(strokes, tolerance, contacts), final=True)
+    tolerance = tolerance or min(2e-4 * size, 0.02)
+    meetings = _crossings([each for _, each in strokes], tolerance)
+    for _ in range(3):
+        network = _network(strokes, tolerance, meetings)
+        if not (contacts := _contacts(network)):
+            break
+        meetings += contacts
     return network

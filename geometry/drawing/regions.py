@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from geometry.drawing.axis import Axis
 from geometry.drawing.corners import Wedge, exponent, wedges
 from geometry.insulation import Insulation
 from geometry.mesh import NOBODY
@@ -26,17 +28,31 @@ class Regions(Insulation):
     pieces: list[Piece]
     around: dict[int, list[Wedge]]
     materials: int
-    axial: bool
+    axis: Axis | None
+    """Of a body of revolution, in the drawing. Nodes and pieces have it as their x axis."""
 
     @classmethod
-    def of(cls, nodes: list[complex], pieces: list[Piece], materials: int, *, axial: bool) -> "Regions":
+    def of(cls, nodes: list[complex], pieces: list[Piece], materials: int, axis: Axis | None) -> "Regions":
         around, cusps = wedges(pieces), set()
         for own in around.values():
             for wedge, later in zip(own, own[1:] + own[:1], strict=True):
                 if wedge.layer is not None and wedge.angle < _CUSP:
                     cusps |= {wedge[:2], later[:2]}
         marked = [piece._replace(cusps=((k, 0) in cusps, (k, 1) in cusps)) for k, piece in enumerate(pieces)]
-        return cls(nodes, marked, around, materials, axial)
+        return cls(nodes, marked, around, materials, axis)
+
+    @property
+    def axial(self) -> bool:
+        return self.axis is not None
+
+    def as_drawn(self, points: Any) -> Any:
+        """Points of the solve, as the CAD program shows them."""
+        return self.axis.to_drawing(points) if self.axis else points
+
+    def as_solved(self, point: complex) -> complex:
+        """A point of the drawing. Either half of a body of revolution serves."""
+        turned = complex(self.axis.to_solve(point)) if self.axis else point
+        return complex(turned.real, abs(turned.imag)) if self.axis else point
 
     @property
     def faces(self) -> tuple[float, ...]:

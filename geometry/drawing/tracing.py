@@ -1,27 +1,35 @@
 """Recovers curved outlines from the edges of a user's mesh, so that they can be meshed again as finely as needed."""
 
-import cmath
 import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
+from geometry.drawing.curves import SMOOTH_TURN, arc_between, through
 from geometry.shapes import Array
 from geometry.strokes import Stroke
 
-MeshEdge = tuple[frozenset[str], complex | None]
-"""The layers that an edge bounds, and a point inside it where the mesh is curved."""
+
+class MeshEdge(NamedTuple):
+    layers: frozenset[str]
+    middle: complex | None
+    """A point inside it, where the mesh is curved."""
+    curve: int | None
+    """The elementary curve that it lies on, where the file says."""
+
+
 _SHARPEST = math.radians(44)
 """A straight mesh that turns by more at a node has a corner there."""
 
 
 def _chains(edges: Mapping[tuple[int, int], MeshEdge]) -> Iterator[list[int]]:
-    """Runs of edges with the same layers, between junctions or closed."""
-    links = defaultdict[int, dict[int, frozenset[str]]](dict)
-    for (first, second), (layers, _) in edges.items():
-        links[first][second] = links[second][first] = layers
+    """Runs of edges with the same layers and curve, between junctions or closed."""
+    links = defaultdict[int, dict[int, object]](dict)
+    for (first, second), (layers, _, curve) in edges.items():
+        links[first][second] = links[second][first] = layers, curve
     stops, left = {node for node, own in links.items() if len(own) != 2 or len(set(own.values())) > 1}, set(edges)
     for start in (*sorted(stops), *links):
         for node in links[start]:
@@ -52,11 +60,11 @@ def _curvatures(points: Array, *, closed: bool) -> Array:
     return np.asarray(np.where(doubts[best, columns] <= 0.5 * np.abs(chosen), chosen, 0.0))
 
 
-def _arc(start: complex, end: complex, sweep: float) -> Stroke:
-    if abs(sweep) < 1e-5:
-        return Stroke.line(start, end)
-    centre = start + (end - start) / (1 - cmath.rect(1, sweep))
-    return Stroke.arc(centre, abs(start - centre), cmath.phase(start - centre), sweep)
+def _turns_evenly(points: Array) -> bool:
+    """A converted mesh may give a whole outline one tag, corners and all."""
+    chords = np.diff(points)
+    turns = np.abs(np.angle(chords[1:] / chords[:-1]))
+    return not (turns > SMOOTH_TURN).any() or bool(np.abs(np.diff(turns)).max(initial=0) < 0.7 * turns.max())
 
 
 def trace(points: Array, edges: Mapping[tuple[int, int], MeshEdge]) -> dict[str, list[Stroke]]:
@@ -65,11 +73,21 @@ def trace(points: Array, edges: Mapping[tuple[int, int], MeshEdge]) -> dict[str,
     for chain in _chains(edges):
         own, z = [edges[min(pair), max(pair)] for pair in itertools.pairwise(chain)], points[chain]
         chords = np.diff(z)
-        if own[0][1] is None:
+        if own[0].curve is not None and _turns_evenly(z):
+            nodes = [
+                point
+                for start, edge in zip(z, own, strict=False)
+                for point in (start, edge.middle)
+                if point is not None
+            ]
+            for layer in own[0].layers:
+                sketch[layer] += through(np.array([*nodes, z[-1]]))
+            continue
+        if own[0].middle is None:
             halves = _curvatures(z, closed=chain[0] == chain[-1] and len(chain) > 4) * np.abs(chords) / 2
             sweeps = 2 * np.arcsin(np.clip(halves, -1, 1))
         else:
-            middles = np.array([middle for _, middle in own])
+            middles = np.array([edge.middle for edge in own])
             sweeps = 2 * np.angle((z[1:] - middles) / (middles - z[:-1]))
         kinks = np.abs(np.angle(chords[1:] / chords[:-1]) - (sweeps[1:] + sweeps[:-1]) / 2)
         changes = np.abs(np.diff(np.sin(sweeps / 2) / np.abs(chords))) * np.abs(chords[1:])
@@ -77,7 +95,7 @@ def trace(points: Array, edges: Mapping[tuple[int, int], MeshEdge]) -> dict[str,
         for index, (sweep, breaks) in enumerate(zip(sweeps.tolist(), [*(kinks + changes > 1e-5), True], strict=True)):
             turned += sweep
             if breaks or abs(turned) > 1.5:
-                for layer in own[0][0]:
-                    sketch[layer].append(_arc(complex(z[start]), complex(z[index + 1]), turned))
+                for layer in own[0].layers:
+                    sketch[layer].append(arc_between(complex(z[start]), complex(z[index + 1]), turned))
                 start, turned = index + 1, 0.0
     return sketch

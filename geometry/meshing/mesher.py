@@ -37,7 +37,8 @@ def make_mesh(section: Section, resolution: Resolution) -> Mesh:
             if setbacks > 6:
                 break
     if isinstance(section.insulation, Regions):
-        place = f" near ({extra[-1].point[0]:.6g}, {extra[-1].point[1]:.6g}) mm" if extra else ""
+        point = section.insulation.as_drawn(complex(*extra[-1].point)) if extra else None
+        place = "" if point is None else f" near ({point.real:.6g}, {point.imag:.6g}) mm"
         raise MeshError(f"no valid mesh could be made ({reason}); look for a sliver in the drawing{place}")
     raise MeshError(f"no valid mesh could be made ({reason}); move or resize a defect slightly. It was of {section}")
 

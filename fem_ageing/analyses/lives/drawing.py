@@ -12,6 +12,7 @@ from fem_ageing.fields.solving import Physics, Solution
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.errors import InputError, suggest
 from fem_ageing.foundation.results import INTERNAL
+from fem_ageing.model.case import Case
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.reading.study.study import Study
 
@@ -37,6 +38,10 @@ class MaterialResult:
     largest_quiet_radius_mm: float
     """Of a small spherical void at the peak; infinite where none discharges."""
     largest_quiet_radius_error_mm: float
+    peak_away_kV_per_mm: float
+    """Beyond `corner_distance` from every sharp corner; the true peak where the material has none."""
+    peak_away_error_kV_per_mm: float
+    peak_away_position_mm: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,11 @@ class InterfaceResult:
     y_mm: Array
     tangential_field_kV_per_mm: Array
     field_kV_per_mm: Array
+    peak_tangential_away_kV_per_mm: float
+    """Beyond `corner_distance` from every sharp corner, as are the next three."""
+    peak_tangential_away_error_kV_per_mm: float
+    peak_away_kV_per_mm: float
+    peak_away_position_mm: tuple[float, float] | None
 
 
 @dataclass(frozen=True)
@@ -68,6 +78,9 @@ class DrawingResult:
     capacitance_error: float
     """Relative."""
     probes: tuple[ProbeResult, ...]
+    corner_distance_mm: float
+    diameters_mm: tuple[float, float] | None
+    """The inner and the outer one of an axial part's insulation."""
     survey: Survey = field(repr=False, metadata=INTERNAL)
 
     @property
@@ -79,8 +92,8 @@ class DrawingResult:
             listed = ", ".join(f"({x:.6g}, {y:.6g})" for x, y in self.corners_mm[:6])
             yield (
                 f"The field has no finite value at {len(self.corners_mm)} sharp corner(s): {listed} mm. Draw each with "
-                "its true radius, and curves as arcs or splines. Probes away from them, and the capacitance, "
-                "still hold."
+                f"its true radius. Until then, peaks and lives are those beyond {self.corner_distance_mm:g} mm "
+                f"from the corners."
             )
         if not self.survey.settled:
             yield "The finest mesh allowed leaves some figures above the tolerance; their errors say how far."
@@ -94,7 +107,7 @@ def places(study: Study) -> tuple[Place, ...]:
         if each.material and each.material.lower() not in names:
             advice = suggest(each.material, names) if names else "Only a drawing has them; remove the key."
             raise InputError(f"{study.name}: probes.{index}.material: no material has this name. {advice}")
-        point = complex(each.x, each.y) * complex(math.cos(frame.rotation), -math.sin(frame.rotation))
+        point = (complex(each.x, each.y) - frame.origin) * complex(math.cos(frame.rotation), -math.sin(frame.rotation))
         folded = study.case.start.section.mirrored or study.case.start.symmetry.axial
         y = abs(point.imag) if folded else -point.imag if frame.mirrored else point.imag
         found.append((complex(point.real, y), names.index(each.material.lower()) if each.material else -1))
@@ -133,52 +146,72 @@ def read_probes(study: Study, solution: Solution, errors: Array) -> tuple[ProbeR
     )
 
 
+def _as_drawn(drawing: Drawing, point: complex) -> tuple[float, float]:
+    place = drawing.insulation.as_drawn(point)
+    return round(float(place.real), 6) + 0.0, round(float(place.imag), 6) + 0.0
+
+
+def _materials(case: Case, drawing: Drawing, found: Survey, scale: float) -> Iterator[MaterialResult]:
+    for layer, name in enumerate(drawing.names):
+        peak, error = scale * float(found.figures.peaks[layer]), scale * float(found.errors.peaks[layer])
+        sharp = next((each.point for each in drawing.corners(case.layers) if layer in each.layers), None)
+        own, own_error = (peak, error) if sharp is None else (math.inf, math.nan)
+        radius, less = (
+            largest_quiet_radius(case, layer, np.array([peak, peak + error])).tolist()
+            if sharp is None
+            else (math.nan, math.nan)
+        )
+        yield MaterialResult(
+            name=name,
+            peak_field_kV_per_mm=own,
+            peak_field_error_kV_per_mm=own_error,
+            peak_position_mm=_as_drawn(drawing, found.places[layer] if sharp is None else sharp),
+            largest_quiet_radius_mm=radius,
+            largest_quiet_radius_error_mm=radius - less if radius < math.inf else math.nan,
+            peak_away_kV_per_mm=peak,
+            peak_away_error_kV_per_mm=error,
+            peak_away_position_mm=_as_drawn(drawing, found.places[layer]),
+        )
+
+
+def _interfaces(drawing: Drawing, found: Survey, scale: float) -> Iterator[InterfaceResult]:
+    tops, doubts = (scale * found.figures.seams).tolist(), (scale * found.errors.seams).tolist()
+    for (seam, along, total), (highest_along, highest), (error, _) in zip(found.seams, tops, doubts, strict=True):
+        points = np.where(np.isfinite(seam.points), drawing.insulation.as_drawn(seam.points), complex(np.nan, np.nan))
+        place = _as_drawn(drawing, seam.points[np.nanargmax(along)]) if math.isfinite(highest_along) else None
+        yield InterfaceResult(
+            materials=(drawing.names[seam.layers[0]], drawing.names[seam.layers[1]]),
+            peak_tangential_field_kV_per_mm=math.inf if seam.has_corner else highest_along,
+            peak_tangential_field_error_kV_per_mm=math.nan if seam.has_corner else error,
+            peak_position_mm=None if seam.has_corner else place,
+            peak_field_kV_per_mm=math.inf if seam.has_corner else highest,
+            distance_mm=seam.distances,
+            x_mm=points.real,
+            y_mm=points.imag,
+            tangential_field_kV_per_mm=scale * along,
+            field_kV_per_mm=scale * total,
+            peak_tangential_away_kV_per_mm=highest_along,
+            peak_tangential_away_error_kV_per_mm=error,
+            peak_away_kV_per_mm=highest,
+            peak_away_position_mm=place,
+        )
+
+
 def drawing_result(study: Study) -> DrawingResult | None:
     if not isinstance(drawing := (case := study.case).specimen, Drawing):
         return None
-    found, corners = survey(case, places(study)), drawing.corners(case.layers)
-    figures, errors, scale = found.figures, found.errors, case.duty.peak_voltage / Physics.of(case).voltage
-    materials, interfaces = [], []
-    for layer, name in enumerate(drawing.names):
-        peak, error = scale * float(figures.peaks[layer]), scale * float(errors.peaks[layer])
-        sharp = next((each.point for each in corners if layer in each.layers), None)
-        radius, less = largest_quiet_radius(case, layer, np.array([peak, peak + error])).tolist()
-        materials.append(
-            MaterialResult(
-                name=name,
-                peak_field_kV_per_mm=peak if sharp is None else math.inf,
-                peak_field_error_kV_per_mm=error,
-                peak_position_mm=found.places[layer] if sharp is None else (sharp.real, sharp.imag),
-                largest_quiet_radius_mm=radius,
-                largest_quiet_radius_error_mm=radius - less if radius < math.inf else math.nan,
-            )
-        )
-    for (seam, along, total), tops, doubts in zip(
-        found.seams, scale * figures.seams, scale * errors.seams, strict=True
-    ):
-        place = seam.points[np.nan_to_num(along).argmax()]
-        interfaces.append(
-            InterfaceResult(
-                materials=(drawing.names[seam.layers[0]], drawing.names[seam.layers[1]]),
-                peak_tangential_field_kV_per_mm=math.inf if seam.has_corner else float(tops[0]),
-                peak_tangential_field_error_kV_per_mm=float(doubts[0]),
-                peak_position_mm=None if seam.has_corner else (float(place.real), float(place.imag)),
-                peak_field_kV_per_mm=math.inf if seam.has_corner else float(tops[1]),
-                distance_mm=seam.distances,
-                x_mm=seam.points.real,
-                y_mm=np.where(np.isfinite(seam.points), seam.points.imag, np.nan),
-                tangential_field_kV_per_mm=scale * along,
-                field_kV_per_mm=scale * total,
-            )
-        )
-    capacitance, axial = 1e12 * float(figures.capacitance), drawing.insulation.axial
+    found, regions = survey(case, places(study)), drawing.insulation
+    scale, capacitance = case.duty.peak_voltage / Physics.of(case).voltage, 1e12 * float(found.figures.capacitance)
+    radii = drawing.solid_outline(case.layers).imag
     return DrawingResult(
-        materials=tuple(materials),
-        interfaces=tuple(interfaces),
-        corners_mm=tuple((round(each.point.real, 9) + 0.0, round(each.point.imag, 9) + 0.0) for each in corners),
-        capacitance_pF=capacitance if axial else None,
-        capacitance_pF_per_m=None if axial else capacitance,
-        capacitance_error=float(errors.capacitance / figures.capacitance),
-        probes=read_probes(study, found.solution, errors.probes),
+        materials=tuple(_materials(case, drawing, found, scale)),
+        interfaces=tuple(_interfaces(drawing, found, scale)),
+        corners_mm=tuple(_as_drawn(drawing, each.point) for each in drawing.corners(case.layers)),
+        capacitance_pF=capacitance if regions.axial else None,
+        capacitance_pF_per_m=None if regions.axial else capacitance,
+        capacitance_error=float(found.errors.capacitance / found.figures.capacitance),
+        probes=read_probes(study, found.solution, found.errors.probes),
+        corner_distance_mm=drawing.corner_distance,
+        diameters_mm=(round(2 * float(radii.min()), 6), round(2 * float(radii.max()), 6)) if regions.axial else None,
         survey=found,
     )

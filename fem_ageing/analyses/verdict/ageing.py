@@ -13,7 +13,7 @@ from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.analyses.lives.qualification import QualificationResult
 from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
 from fem_ageing.analyses.verdict.standing import Findings, growth_factor
-from fem_ageing.fields.drawing import extreme_fields
+from fem_ageing.fields.drawing import cornered_layers, extreme_fields
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.constants import HOUR, YEAR
 from fem_ageing.foundation.rounding import LONGEST_SHOWN
@@ -81,13 +81,11 @@ def _by_practice(study: Study, peaks: Array) -> Finding:
         facts = {"table": study.substances[layer].where, "usual": float(usual[layer]), "in_event": scale > 1}
         return Finding("ageing", decision, ground, value, limit, "kV/mm", facts)
 
-    shares = np.where(np.isfinite(peaks), peaks, 0.0) / usual
+    shares = peaks / usual
     layer = int(shares.argmax())
     lasting = [each.voltage / case.duty.peak_voltage for each in case.surges if each.duration > _BRIEF_EVENT]
     if shares[layer] > OVERSTRESS:
         return finding(Decision.FAIL, "overstressed", layer, times=OVERSTRESS)
-    if np.isinf(peaks).any():
-        return finding(Decision.OPEN, "no peak", int(peaks.argmax()))
     if np.isinf(usual).any():
         return finding(Decision.OPEN, "no service field", int(usual.argmax()))
     if shares[layer] * (scale := max([1.0, *lasting])) > 1:
@@ -113,6 +111,8 @@ def check_ageing(study: Study, lives: ComputedLives, test: QualificationResult |
         test and (test.failure_probability <= study.accepted_chance or test.equivalent_service_s >= study.period)
     ):
         return practice
+    if cornered_layers(study.case):
+        return replace(practice, decision=Decision.OPEN, ground="no peak")
     cleared = (each for each in (tested, law, practice) if each and each.decision == Decision.PASS)
     return next(cleared, tested or practice)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.verdict.decision import Decision, Finding
-from fem_ageing.fields.drawing import extreme_fields, reversal_peaks
+from fem_ageing.fields.drawing import cornered_layers, extreme_fields, reversal_peaks
 from fem_ageing.fields.undisturbed import reversed_field
 from fem_ageing.model.case import Case
 from fem_ageing.model.needle import Needle
@@ -21,7 +21,6 @@ class Exposure(NamedTuple):
     """The highest field in one layer, or beside one defect, on one occasion."""
 
     field: float
-    """Infinite at a sharp corner."""
     layer: int
     moment: float = 0.0
     occasion: str = "service"
@@ -95,8 +94,8 @@ def check_breakdown(study: Study, lives: ComputedLives) -> Finding:
     if lives.growth and lives.growth.life_s == 0:
         tip = Exposure(lives.growth.first_tip_field_kV_per_mm or math.inf, 0, defect=lives.growth.failed_by)
         return finding(Decision.FAIL, "at once", tip)
-    for each in found:
-        if math.isinf(each.field):
+    for each in sorted(found, key=lambda each: -each.field):
+        if math.isinf(each.field) or each.layer in cornered_layers(case):
             return finding(Decision.OPEN, "no peak", each)
     for each in sorted(found, key=lambda each: -each.field):
         if math.isinf(case.layers[each.layer].strength):

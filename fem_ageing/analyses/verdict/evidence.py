@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.defects import DefectResult
-from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.analyses.lives.qualification import QualificationResult, qualification_result
 from fem_ageing.analyses.verdict.alternatives import Alternative
 from fem_ageing.analyses.verdict.checks import run_checks
@@ -48,7 +47,7 @@ class Evidence:
         by_default = self.study.sound_law == SoundLaw.PRESET and self.findings.within_practice and not self.defects
         if first.life < period and by_default and first.cause.is_ageing:
             return None
-        if first.life >= period and self.findings.lacks(Cause.ESCAPED_VOID):
+        if first.life >= period and self.findings.is_partial:
             return None
         return first.life >= period
 

@@ -131,8 +131,6 @@ def _basis(evidence: Evidence, first: Mechanism) -> Iterator[str]:
 
 def objection(study: Study, findings: Findings) -> str:
     """Why the law of sound insulation is in doubt; empty if it is not."""
-    if findings.omission == Omission.SHARP_CORNER:
-        return "The field has no finite value at a sharp corner, so no law gives a life."
     if (law := study.case.layers[0].shell_law) is None:
         return "The material has no life law for sound insulation."
     name = f"The {study.sound_law}'s {law.law.name} law"
@@ -159,6 +157,8 @@ def _caveats(evidence: Evidence, first: Mechanism | None) -> Iterator[str]:
             yield from ["So this life leaves out the ageing of sound insulation."] if first else []
     elif first and evidence.meets_period is None:
         yield f"That law was not measured on this {study.case.specimen.words.noun}, and is no reason to reject it."
+    if first and any(each.omission == Omission.SHARP_CORNER for each in findings.mechanisms):
+        yield "This life leaves out the insulation close to the sharp corners, which would fail first."
     if not (first and evidence.meets_period):
         return
     believed = evidence.decision == Decision.PASS and first.standing != Standing.EXTRAPOLATED

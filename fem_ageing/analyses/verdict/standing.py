@@ -12,7 +12,7 @@ from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, Omission, Standing, Use, earliest
 from fem_ageing.analyses.lives.service import life_of_length, water_tree_result
 from fem_ageing.analyses.verdict.breakdown import breakdown_moment
-from fem_ageing.fields.drawing import extreme_fields
+from fem_ageing.fields.drawing import cornered_layers, extreme_fields
 from fem_ageing.fields.undisturbed import temperature_rise
 from fem_ageing.foundation.constants import YEAR
 from fem_ageing.foundation.progress import quiet
@@ -59,8 +59,10 @@ class Findings:
     def life(self) -> float | None:
         return self.first.life if self.first else None
 
-    def lacks(self, cause: Cause) -> bool:
-        return any(each.omission for each in self.mechanisms if each.cause == cause)
+    @property
+    def is_partial(self) -> bool:
+        """Whether a way to fail, other than by sound insulation, was not computed."""
+        return any(each.omission for each in self.mechanisms[1:])
 
     def without(self, cause: Cause) -> "Findings":
         return replace(self, mechanisms=tuple(each for each in self.mechanisms if each.cause != cause))
@@ -123,8 +125,6 @@ def _sound(study: Study, lives: ComputedLives) -> Findings:
     """Sound insulation, and that about any defect which does not grow."""
     case, shape = study.case, study.weibull_shape
     fields, rises = extreme_fields(case), temperature_rise(case.specimen, case.layers, case.specimen.faces)
-    if np.isinf(fields).any():
-        return Findings(_without_life(Omission.SHARP_CORNER))
     lowered = _at_service_stress(case, fields, rises)
     known = all(math.isfinite(layer.service_field) for layer in case.layers)
     found = Findings(_without_life(Omission.NO_LAW), within_practice=known and lowered is case)
@@ -207,6 +207,8 @@ def _growing(study: Study, lives: ComputedLives, sound: Findings) -> Iterator[Me
 def find(study: Study, lives: ComputedLives) -> Findings:
     sound = _sound(study, lives)
     mechanisms = [*sound.mechanisms, *_growing(study, lives, sound)]
+    if cornered_layers(study.case):
+        mechanisms.append(Mechanism.omitted(Cause.WEAKEST_LINK, Omission.SHARP_CORNER))
     if math.isfinite(moment := breakdown_moment(study, lives)):
         mechanisms.append(Mechanism.at_moment(Cause.BREAKDOWN, moment, Standing.TESTED))
     return replace(sound, mechanisms=tuple(mechanisms))

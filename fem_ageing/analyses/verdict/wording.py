@@ -35,7 +35,10 @@ _WORDS = {
         "the field at the growing defect exceeds the dielectric strength all the way across",
         _REMOVE,
     ),
-    ("breakdown", "no peak"): ("the highest field {where} is not known, because of a sharp corner", _ROUND_CORNERS),
+    ("breakdown", "no peak"): (
+        "the field has no finite peak at a sharp corner; away from the corners it reaches {value} {where}",
+        _ROUND_CORNERS,
+    ),
     ("breakdown", "no strength"): ("the dielectric strength is not known", "Give {table}.strength."),
     ("breakdown", "needs 3D"): (
         "in 3D the field {where} is higher than in 2D, and may reach the dielectric strength",
@@ -118,7 +121,7 @@ _WORDS = {
         f"Use a thicker wall, or add a passed test that covers the period. The factor {OVERSTRESS:g} is our own "
         f"round figure.",
     ),
-    ("ageing", "no peak"): ("the highest field is not known, because of a sharp corner", _ROUND_CORNERS),
+    ("ageing", "no peak"): ("the ageing at a sharp corner cannot be judged", _ROUND_CORNERS),
     ("ageing", "no service field"): (
         "the field at which this material usually serves is not known",
         "Give {table}.service_field, or add a passed test as [qualification].",

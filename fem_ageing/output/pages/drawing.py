@@ -21,6 +21,10 @@ def _field(value: float, error: float) -> str:
     return measured(value, error) if value < math.inf else "none: a sharp corner"
 
 
+def _peak(true: float, away: float, error: float) -> str:
+    return measured(away, error) + ("" if true < math.inf else ", away from corners")
+
+
 def probe_table(probes: Sequence[ProbeResult]) -> list[Block]:
     rows = [
         (
@@ -44,16 +48,27 @@ def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal
 
     def quiet(radius: float, error: float) -> str:
         assert isinstance(case.specimen, Drawing)
+        if math.isnan(radius):
+            return "–"
         if radius > case.specimen.small_void:
             return f"over {number(1e3 * case.specimen.small_void, 2)}"
         return measured(1e3 * radius, 1e3 * error) if radius > 0 else "none"
 
     farads = found.capacitance_pF or found.capacitance_pF_per_m or 0.0
+    facts = [
+        ("Capacitance", measured(farads, farads * found.capacitance_error, "pF" if found.capacitance_pF else "pF/m"))
+    ]
+    if found.diameters_mm:
+        facts.append(
+            ("Diameter of the insulation", "{} mm inside, {} mm outside".format(*map(number, found.diameters_mm)))
+        )
+    if found.corners_mm:
+        facts.append(("Away from corners", f"beyond {number(found.corner_distance_mm)} mm from each sharp corner"))
     rows = [
         (
             each.name,
-            _field(each.peak_field_kV_per_mm, each.peak_field_error_kV_per_mm),
-            place(each.peak_position_mm),
+            _peak(each.peak_field_kV_per_mm, each.peak_away_kV_per_mm, each.peak_away_error_kV_per_mm),
+            place(each.peak_away_position_mm),
             quiet(each.largest_quiet_radius_mm, each.largest_quiet_radius_error_mm),
         )
         for each in found.materials
@@ -66,16 +81,13 @@ def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal
                 drawings.regions,
             ),
             Grid(("Material", "Peak field (kV/mm)", "At (mm)", "Largest quiet void there (radius, µm)"), rows),
-            Facts(
-                [
-                    (
-                        "Capacitance",
-                        measured(farads, farads * found.capacitance_error, "pF" if found.capacitance_pF else "pF/m"),
-                    )
-                ]
-            ),
+            Facts(facts),
             *probe_table(found.probes),
-            plot("The field, with each material's peak.", drawings.field, "field.png"),
+            plot(
+                "The field, with each material's peak and equipotentials at each tenth of the voltage.",
+                drawings.field,
+                "field.png",
+            ),
             plot(
                 "The largest spherical void that would not discharge, if it is small beside its surroundings.",
                 drawings.quiet_voids,
@@ -85,8 +97,12 @@ def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal
     seams = [
         (
             " | ".join(each.materials),
-            _field(each.peak_tangential_field_kV_per_mm, each.peak_tangential_field_error_kV_per_mm),
-            place(each.peak_position_mm),
+            _peak(
+                each.peak_tangential_field_kV_per_mm,
+                each.peak_tangential_away_kV_per_mm,
+                each.peak_tangential_away_error_kV_per_mm,
+            ),
+            place(each.peak_away_position_mm),
         )
         for each in found.interfaces
     ]

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from fem_ageing.analyses.field import FieldResult
 from fem_ageing.foundation.rounding import celsius, number
 from fem_ageing.output.page import Block, Facts, Page, Plot, Rows, measured
@@ -21,7 +23,12 @@ def page(result: FieldResult) -> Page:
     headline = f"Peak field in the insulation: {peak}, at {place(result.peak_position_mm)} mm."
     if found := result.drawing:
         if found.corners_mm:
-            headline = f"The field has no finite peak: there is a sharp corner at {place(found.corners_mm[0])} mm."
+            away = max(found.materials, key=lambda each: np.nan_to_num(each.peak_away_kV_per_mm))
+            headline = (
+                f"Peak field beyond {number(found.corner_distance_mm)} mm from the sharp corners: "
+                f"{measured(away.peak_away_kV_per_mm, away.peak_away_error_kV_per_mm, 'kV/mm')}, at "
+                f"{place(away.peak_away_position_mm)} mm. At a corner it has no finite value."
+            )
         sections = list(drawing_sections(found, case, lambda: result.nodal))
         return Page(result.title, headline, sections, result.warnings, result.inputs)
     facts = [("Mesh", f"{result.nodes:,} nodes")]

@@ -11,24 +11,42 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.output.plots import literal, plain_log_ticks
+from geometry.drawing.axis import Axis
 from geometry.mesh import CONDUCTOR, SCREEN
 
 _EDGES = {"live": ("#c62828", 2.2, "-"), "earth": ("#1b5e20", 2.2, "-"), "no flux": ("#555555", 1.0, "--")}
 _FILLS = ("#f3e3b5", "#c9dff0", "#d9ecd0", "#e8d3e8", "#f5d0c0", "#dddddd")
 
 
+def window(case: Case) -> tuple[complex, complex]:
+    """The lower left and the upper right corner of the solid insulation, with some of any gas about it."""
+    drawing = case.specimen
+    assert isinstance(drawing, Drawing)
+    whole, solid = (
+        drawing.insulation.as_drawn(each) for each in (drawing.insulation.lines, drawing.solid_outline(case.layers))
+    )
+    margin = 0.15 * max(np.ptp(solid.real), np.ptp(solid.imag))
+    (left, right), (low, high) = (
+        (max(part(solid).min() - margin, part(whole).min()), min(part(solid).max() + margin, part(whole).max()))
+        for part in (np.real, np.imag)
+    )
+    rim = 0.015 * max(right - left, high - low) * (1 + 1j)
+    return complex(left, low) - rim, complex(right, high) + rim
+
+
 def height(case: Case) -> float:
     """Of a picture, in inches."""
-    assert isinstance(case.specimen, Drawing)
-    lines = case.specimen.insulation.lines
-    return float(np.clip(7.2 * np.ptp(lines.imag) / np.ptp(lines.real) + 1.0, 2.2, 4.8))
+    low, high = window(case)
+    return float(np.clip(7.2 * (high - low).imag / (high - low).real + 1.0, 2.2, 4.8))
 
 
-def _frame(figure: Any, drawing: Drawing, found: DrawingResult) -> Any:
+def _frame(figure: Any, case: Case, found: DrawingResult) -> Any:
     from matplotlib.collections import LineCollection
 
-    axes, regions = figure.subplots(), drawing.insulation
-    lines = np.stack([regions.lines.real.T, regions.lines.imag.T], axis=2)
+    assert isinstance(case.specimen, Drawing)
+    axes, regions, (low, high) = figure.subplots(), case.specimen.insulation, window(case)
+    points = regions.as_drawn(regions.lines).T
+    lines = np.stack([points.real, points.imag], axis=2)
     kinds = np.array(
         [
             {CONDUCTOR: "live", SCREEN: "earth"}.get(p.owner, "" if p.left and p.right else "no flux")
@@ -43,11 +61,20 @@ def _frame(figure: Any, drawing: Drawing, found: DrawingResult) -> Any:
             )
     if found.corners_mm:
         axes.plot(
-            *np.transpose(found.corners_mm), "o", color="magenta", fillstyle="none", label="sharp corner", zorder=4
+            *np.transpose(found.corners_mm),
+            "o",
+            color="magenta",
+            fillstyle="none",
+            ms=4,
+            label="sharp corner",
+            zorder=4,
         )
-    axes.set(aspect="equal", xlabel="x (mm)", ylabel="radius (mm)" if regions.axial else "y (mm)")
+    if regions.axis:
+        ends = (regions.as_drawn(complex(each)) for each in (0, 1))
+        axes.axline(*((each.real, each.imag) for each in ends), color="black", linestyle="-.", linewidth=0.6)
+    axes.set(xlabel="x (mm)", ylabel="radius (mm)" if regions.axis == Axis() else "y (mm)")
+    axes.set(aspect="equal", xlim=(low.real, high.real), ylim=(low.imag, high.imag))
     axes.grid(visible=False)
-    axes.autoscale_view()
     return axes
 
 
@@ -56,51 +83,54 @@ def _layers(nodal: Nodal) -> Array:
     return np.asarray(nodal.layer.repeat(len(nodal.triangles) // len(nodal.layer)))
 
 
+def _equipotentials(axes: Any, case: Case, nodal: Nodal, colour: str) -> None:
+    levels = case.duty.peak_voltage * np.arange(1, 10) / 10
+    axes.tricontour(*nodal.points.T[:2], nodal.triangles, nodal.potential, levels, colors=colour, linewidths=0.5)
+
+
 def regions(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
     drawing = case.specimen
     assert isinstance(drawing, Drawing)
-    axes, (x, y, _) = _frame(figure, drawing, found), nodal.points.T
+    axes, (x, y, _) = _frame(figure, case, found), nodal.points.T
     for layer, name in enumerate(drawing.names):
         own, colour = nodal.triangles[_layers(nodal) == layer], _FILLS[layer % len(_FILLS)]
         axes.tricontourf(x, y, own, 0 * x, [-1, 1], colors=[colour])
         axes.fill([], [], color=colour, label=literal(name))
-    levels = case.duty.peak_voltage * np.arange(1, 10) / 10
-    axes.tricontour(x, y, nodal.triangles, nodal.potential, levels, colors="#1f5fa8", linewidths=0.5)
+    _equipotentials(axes, case, nodal, "#1f5fa8")
     for index, each in enumerate(found.probes[:20]):
         axes.plot(each.x_mm, each.y_mm, "k+", zorder=5, label="" if index else "probe")
         axes.annotate(str(index), (each.x_mm, each.y_mm), xytext=(4, 3), textcoords="offset points", zorder=5)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 
-def _top(found: DrawingResult, nodal: Nodal) -> float:
-    """Of a colour scale, which a corner's field must not set."""
-    if not found.corners_mm:
-        return found.peak.peak_field_kV_per_mm
-    first, second, third = (nodal.points[nodal.triangles, :2] @ [1, 1j]).T
-    fields, areas = (
-        nodal.strength[nodal.triangles].mean(axis=1),
-        np.abs(((second - first).conj() * (third - first)).imag),
-    )
-    order = fields.argsort()
-    return float(np.interp(0.995, areas[order].cumsum() / areas.sum(), fields[order]))
+def _top(case: Case, found: DrawingResult) -> float:
+    """Of a colour scale, which neither a gas nor a corner may set."""
+    peaks = np.nan_to_num([each.peak_away_kV_per_mm for each in found.materials])
+    return float(peaks[[not each.is_gas for each in case.layers]].max(initial=0.0) or peaks.max() or 1.0)
 
 
 def field(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
-    assert isinstance(case.specimen, Drawing)
-    axes, (x, y, _) = _frame(figure, case.specimen, found), nodal.points.T
-    painted = axes.tripcolor(x, y, nodal.triangles, nodal.strength, shading="gouraud", vmin=0, vmax=_top(found, nodal))
-    axes.plot(*np.transpose([each.peak_position_mm for each in found.materials]), "w*", mec="black", ms=11, zorder=5)
-    figure.colorbar(painted, label="field (kV/mm)", extend="max" if found.corners_mm else "neither")
+    axes, (x, y, _) = _frame(figure, case, found), nodal.points.T
+    painted = axes.tripcolor(x, y, nodal.triangles, nodal.strength, shading="gouraud", vmin=0, vmax=_top(case, found))
+    _equipotentials(axes, case, nodal, "white")
+    axes.plot(
+        *np.transpose([each.peak_away_position_mm for each in found.materials]), "w*", mec="black", ms=11, zorder=5
+    )
+    figure.colorbar(
+        painted,
+        label="field (kV/mm)",
+        extend="max" if found.peak.peak_field_kV_per_mm > _top(case, found) else "neither",
+    )
 
 
 def quiet_voids(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
     from matplotlib.colors import LogNorm
 
     assert isinstance(case.specimen, Drawing)
-    axes, (x, y, _), radii = _frame(figure, case.specimen, found), nodal.points.T, np.ones(len(nodal.points))
+    axes, (x, y, _), radii = _frame(figure, case, found), nodal.points.T, np.ones(len(nodal.points))
     for layer in range(len(case.layers)):
         own = np.unique(nodal.triangles[_layers(nodal) == layer])
-        radii[own] = 1e3 * largest_quiet_radius(case, layer, np.minimum(nodal.strength[own], _top(found, nodal)))
+        radii[own] = 1e3 * largest_quiet_radius(case, layer, np.minimum(nodal.strength[own], _top(case, found)))
     high = 1e3 * case.specimen.small_void
     radii = np.clip(radii, 0.5, high)
     norm = LogNorm(min(radii.min(), high / 10), high)

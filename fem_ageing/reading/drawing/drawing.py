@@ -1,106 +1,148 @@
 """A study's [drawing], as a specimen."""
 
-import hashlib
-import math
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from fem_ageing.foundation.errors import InputError, suggest, within
-from fem_ageing.foundation.units import parse_quantity
+from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.reading.bundled import beside
-from fem_ageing.reading.drawing.dxf import Drawn, read_dxf
-from fem_ageing.reading.drawing.mesh_file import read_mesh
+from fem_ageing.reading.drawing.arrangement import arrange, check_layers, checksum_of, note_size, open_sheet, unit_in_mm
+from fem_ageing.reading.drawing.sheet import Sheet, layer_name
 from fem_ageing.reading.keys.schema import DrawingKeys
-from fem_ageing.reading.textfile import read_bytes
-from geometry.drawing.faces import fill
-from geometry.drawing.joining import DrawingError, Network, join, where
+from geometry.drawing.axis import Axis
+from geometry.drawing.faces import Faces
+from geometry.drawing.gaps import loose_ends
+from geometry.drawing.joining import DrawingError, where
+from geometry.drawing.naming import Hatch, Picked, name_faces
+from geometry.drawing.pieces import to_regions
+from geometry.drawing.regions import Regions
 from geometry.mesh import CONDUCTOR, SCREEN
-from geometry.strokes import Stroke
 
-MOST_BYTES = 50_000_000
+_USUAL_CORNER_DISTANCE = 0.5
 Names = tuple[str, ...]
+Points = tuple[tuple[float, float], ...]
 
 
-def _scale(given: str | None, own: str | None) -> float:
-    """The file's unit in mm."""
-    if not (given or own):
-        raise InputError('it states no unit; add drawing.unit, as in unit = "mm"')
-    with within("drawing.unit"):
-        scale = parse_quantity(f"1 {given or own}", "mm")
-    if own and not math.isclose(scale, parse_quantity(f"1 {own}", "mm")):
-        raise InputError(
-            f"drawing.unit is '{given}', but the file says '{own}'; correct the key, or the file's $INSUNITS"
-        )
-    return scale
+class _Request(NamedTuple):
+    """All the keys that the outline depends on."""
+
+    materials: Names
+    owners: tuple[tuple[str, str, int], ...]
+    """Each electrode's key and name, and the conductor that it belongs to."""
+    parts: tuple[tuple[str, Points, Points], ...]
+    ignore: Names
+    unit: str | None
+    axial: bool
+    axis: str | Points | None
 
 
-def _scaled(stroke: Stroke, scale: float) -> Stroke:
-    return Stroke(*(each * scale for each in stroke))._replace(start=stroke.start, sweep=stroke.sweep)
+def _request(keys: DrawingKeys) -> _Request:
+    owners = [("live", name, CONDUCTOR) for name in keys.live] + [("earth", name, SCREEN) for name in keys.earth]
+    axial = keys.symmetry == "axial"
+    return _Request(
+        materials=tuple(map(layer_name, keys.materials)),
+        owners=tuple((key, layer_name(name), owner) for key, name, owner in owners),
+        parts=tuple((layer_name(name), part.faces, part.edges) for name, part in keys.parts.items()),
+        ignore=tuple(map(layer_name, keys.ignore)),
+        unit=keys.unit,
+        axial=axial,
+        axis=keys.axis if axial else None,
+    )
 
 
-def _remarks(drawn: Drawn, network: Network) -> list[str]:
-    notes = []
-    if network.gaps:
-        width, point, layer = max(network.gaps, key=lambda gap: gap[0])
+def _check_names(request: _Request, sheet: Sheet) -> None:
+    names = [*request.materials, *(name for _, name, _ in request.owners), *request.ignore]
+    parts = [name for name, _, _ in request.parts]
+    for listed in names, parts:
+        if len(set(listed)) < len(listed):
+            raise InputError(f"'{max(listed, key=listed.count)}' is named twice; a layer or a part has one role")
+    check_layers(sheet, "materials", set(request.materials) - set(parts))
+    check_layers(sheet, "ignore", request.ignore)
+    for key, name, _ in request.owners:
+        check_layers(sheet, key, {name} - set(parts))
+
+
+def _axis(given: str | Points | None, sheet: Sheet, scale: float, notes: list[str]) -> Axis:
+    if isinstance(given, tuple):
+        return Axis.through(*(scale * complex(*point) for point in given))
+    if given is None:
+        longest = max(sheet.centre_lines, key=lambda each: abs(each.run), default=None)
+        if longest and abs(longest.at(0).imag) + abs(longest.at(1).imag) > 1e-3 * abs(longest.run):
+            notes.append(
+                f"A centre line runs from {where(scale * longest.at(0))} to {where(scale * longest.at(1))}, but "
+                f"the part is "
+                'turned about the x axis. Set drawing.axis to that line\'s layer or to two points on it, or to "x".'
+            )
+        return Axis()
+    if (layer := layer_name(given)) in ("x", "y"):
+        return Axis(0, 1 if layer == "x" else 1j)
+    check_layers(sheet, "axis", [layer])
+    lines = [each for each in sheet.drawn([layer], [layer]).strokes[layer] if each.is_straight and each.run]
+    if not (longest := max(lines, key=lambda each: abs(each.run), default=None)):
+        raise InputError(f"drawing.axis: the layer '{layer}' holds no straight line; give two points on the axis")
+    if any(abs(longest.level(each.at(t))) > 1e-3 for each in lines for t in (0, 1)):
         notes.append(
-            f"{len(network.gaps)} gap(s) were closed; the widest, of {width:.2g} mm, is at "
-            f"{where(point)}{layer and f' on the layer {layer!r}'}."
+            f"The layer '{layer}' has several lines. The longest, from {where(scale * longest.at(0))}, is the axis."
         )
-    if network.duplicates:
-        notes.append(f"{network.duplicates} duplicate piece(s) of outline were dropped.")
-    if listed := [f"{count} {what[:80]}" for what, count in drawn.passed_over.most_common()]:
-        notes.append(f"Passed over: {', '.join(listed[:20])}{', and more' * (len(listed) > 20)}.")
-    return notes
+    return Axis.through(scale * longest.at(0), scale * longest.at(1))
+
+
+def _faces(request: _Request, sheet: Sheet, scale: float, notes: list[str]) -> tuple[Faces, list[Hatch]]:
+    """Other layers can bound a named face only where a point picks it, or where a material's outline is open."""
+    names = (*request.materials, *(name for _, name, _ in request.owners))
+    named_layers = [name for name in names if name not in {part[0] for part in request.parts}]
+    if not request.parts:
+        faces, hatches = arrange(sheet, named_layers, (), scale, own_notes := list[str]())
+        outlines = (
+            [k for k, edge in enumerate(faces.network.edges) if layer in edge.layers] for layer in request.materials
+        )
+        if not any(loose_ends(faces.network, each) for each in outlines):
+            notes += own_notes
+            return faces, hatches
+    return arrange(sheet, named_layers, set(sheet.layers) - set(request.ignore), scale, notes)
 
 
 @lru_cache(maxsize=4)
-def _read(
-    path: Path, checksum: str, roles: tuple[Names, Names, Names], unit: str | None, axial: bool
-) -> tuple[Drawing, Names]:
+def _read(path: Path, checksum: str, request: _Request) -> tuple[Regions, Names]:
     """A sweep reads its file once."""
-    materials, live, earth = ([name.strip().lower() for name in names] for names in roles)
-    if len(set(wanted := materials + live + earth)) < len(wanted):
-        raise InputError(
-            f"the layer '{max(wanted, key=wanted.count)}' is named twice; a layer is one material, live or earth"
-        )
-    if (reader := {".dxf": read_dxf, ".msh": read_mesh}.get(path.suffix.lower())) is None:
-        raise InputError("a drawing is a .dxf file, or a Gmsh mesh as .msh; export it as one of those")
-    drawn = reader(path, wanted)
-    for key, names in ("materials", materials), ("live", live), ("earth", earth):
-        for name in (each for each in names if not drawn.strokes.get(each)):
-            advice = (
-                suggest(name, sorted(drawn.layers - {name})[:40])
-                if drawn.layers - {name}
-                else "It has no named layers or groups."
-            )
-            raise InputError(f"drawing.{key} names '{name}', but no outline lies on such a layer. {advice}")
-    scale = _scale(unit, drawn.unit)
-    sketch = {name: [_scaled(each, scale) for each in drawn.strokes[name]] for name in wanted}
-    for name in (name for name, strokes in sketch.items() if not np.isfinite(np.array(strokes, complex)).all()):
-        raise InputError(f"layer '{name}': a coordinate is not a number; export the drawing again")
+    sheet, notes = open_sheet(path, checksum), list[str]()
+    _check_names(request, sheet)
+    scale, owners = unit_in_mm(request.unit, sheet, notes), {name: owner for _, name, owner in request.owners}
+    axis = _axis(request.axis, sheet, scale, axis_notes := list[str]()) if request.axial else None
+    parts = {
+        name: Picked(*(tuple(scale * complex(*point) for point in points) for points in picked))
+        for name, *picked in request.parts
+    }
     try:
-        notes = _remarks(drawn, network := join(sketch))
-        owners = dict.fromkeys(live, CONDUCTOR) | dict.fromkeys(earth, SCREEN)
-        regions = fill(network, materials, owners, notes, axial=axial)
+        faces, hatches = _faces(request, sheet, scale, notes)
+        found = name_faces(faces, request.materials, list(owners), parts, hatches, notes)
+        regions = to_regions(found, request.materials, owners, axis, notes)
     except DrawingError as error:
-        raise InputError(str(error)) from None
-    return Drawing(regions, roles[0], checksum), tuple(f"{path.name}: {each}" for each in notes)
+        advice = "" if error.place is None else ". `fem-ageing regions` with this study shows the place"
+        raise InputError(" ".join([f"{error}{advice}.", *(axis_notes if axis else ())])) from error
+    note_size(max(np.ptp(regions.lines.real), np.ptp(regions.lines.imag)), notes)
+    if idle := [name for name in parts if name not in (*request.materials, *owners)]:
+        notes.append(f"These parts are no material and no electrode, and so count as outside: {', '.join(idle[:20])}.")
+    return regions, tuple(f"{path.name}: {each}" for each in (*(axis_notes if axis else ()), *notes))
 
 
 def forget_drawings() -> None:
     _read.cache_clear()
+    open_sheet.cache_clear()
 
 
 def read_drawing(keys: DrawingKeys, folder: Path, notes: list[str]) -> Drawing:
     """What is worth a warning is added to `notes`."""
     if not keys.materials:
         raise InputError("drawing.materials: none is named; add a table for each, as in [drawing.materials.rubber]")
-    checksum = hashlib.sha256(read_bytes(path := beside(folder, keys.file), MOST_BYTES)).hexdigest()
+    for key in (each for each in ("live", "earth") if not getattr(keys, each)):
+        raise InputError(f'drawing.{key}: none is named; give its layers or parts, as in {key} = ["{key}"]')
+    checksum = checksum_of(path := beside(folder, keys.file))
     with within(keys.file):
-        roles = tuple(keys.materials), keys.live, keys.earth
-        drawing, remarks = _read(path, checksum, roles, keys.unit, keys.symmetry == "axial")
+        regions, remarks = _read(path, checksum, _request(keys))
     notes += remarks
-    return drawing
+    distance = keys.corner_distance or min(_USUAL_CORNER_DISTANCE, regions.thickness / 4)
+    return Drawing(regions, tuple(keys.materials), checksum, distance)

@@ -1,123 +1,80 @@
-"""The strokes on a DXF file's layers."""
+"""What the model space of a DXF file shows. Blocks are opened here, since ezdxf's own transforms misplace some."""
 
+import cmath
 import io
-import itertools
 import logging
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, cached_property
+from itertools import accumulate, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fem_ageing.foundation.errors import InputError
+from fem_ageing.reading.drawing import entities
+from fem_ageing.reading.drawing.sheet import MOST_STROKES, Drawn, layer_name, passed_over
+from geometry.drawing.naming import Hatch
 from geometry.strokes import Stroke
 
-MOST_STROKES, MOST_ENTITIES, MOST_NESTED = 10_000, 100_000, 8
-_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 9: "mil", 10: "yd", 12: "nm", 13: "um", 14: "dm"}
-_CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE")
-_TO_CUBIC = np.linalg.inv(np.vander(np.arange(4) / 3, increasing=True))
+MOST_ENTITIES, MOST_NESTED = 100_000, 8
+_UNITS = {1: "in", 2: "ft", 3: "mile", 4: "mm", 5: "cm", 6: "m", 7: "km", 8: "microinch", 9: "mil", 10: "yd"}
+_UNITS |= {12: "nm", 13: "um", 14: "dm", 21: "survey_foot"}
+_CENTRE_LINE = re.compile(r"cent(er|re)|axis|axes|achse|mittel|dashdot|iso0?[48]w|^cl$", re.IGNORECASE)
 
 
-class Drawn(NamedTuple):
-    """Layers are named in lower case, and lengths are the file's own."""
+class _Map(NamedTuple):
+    """An affine map, by the images of the unit vectors and of the origin."""
 
-    strokes: dict[str, list[Stroke]]
-    passed_over: Counter[str]
-    layers: set[str]
-    unit: str | None = None
+    x: complex = 1
+    y: complex = 1j
+    shift: complex = 0
 
-
-def _flat(vector: Any) -> complex:
-    return complex(vector[0], vector[1])
-
-
-def _spline(entity: Any) -> Iterator[Stroke]:
-    """A cubic span is exact. Any other is cut into cubics."""
-    curve = entity.construction_tool()
-    knots, pieces = (
-        np.unique(curve.knots()[curve.degree : curve.count + 1]),
-        8 if curve.is_rational or curve.degree > 3 else 1,
-    )
-    for low, high in itertools.pairwise(knots):
-        points = np.array([_flat(each) for each in curve.points(np.linspace(low, high, 3 * pieces + 1).tolist())])
-        for start in range(0, 3 * pieces, 3):
-            origin, run, square, cube = (_TO_CUBIC @ points[start : start + 4]).tolist()
-            yield Stroke(origin, run, square=square, cube=cube)
+    def after(self, inner: "_Map") -> "_Map":
+        x, y, shift = (each.real * self.x + each.imag * self.y for each in inner)
+        return _Map(x, y, shift + self.shift)
 
 
-def _strokes(entity: Any) -> Iterator[Stroke]:
-    kind, own = entity.dxftype(), entity.dxf
-    if kind == "LINE":
-        yield Stroke.line(_flat(own.start), _flat(own.end))
-    elif kind == "SPLINE":
-        yield from _spline(entity)
-    elif abs(own.extrusion.normalize().z) < 1 - 1e-9:
-        raise InputError(f"layer '{own.layer}': a {kind} does not lie in the x-y plane; flatten the drawing")
-    elif kind == "ELLIPSE":
-        sweep = (own.end_param - own.start_param) % math.tau
-        axes = _flat(own.major_axis), _flat(entity.minor_axis)
-        yield Stroke(_flat(own.center), 0, *axes, own.start_param, sweep if sweep > 1e-9 else math.tau)
-    elif kind in ("ARC", "CIRCLE"):
-        frame, (start, end) = entity.ocs(), (own.start_angle, own.end_angle) if kind == "ARC" else (0, 0)
-        centre, a, b = (_flat(frame.to_wcs(each)) for each in (own.center, (own.radius, 0, 0), (0, own.radius, 0)))
-        yield Stroke(centre, 0, a, b, math.radians(start), math.radians((end - start) % 360 or 360))
-    else:
-        for part in entity.virtual_entities():
-            yield from _strokes(part) if part.dxftype() in _CURVES else ()
+class _Placed(NamedTuple):
+    layer: str
+    entity: Any
+    place: _Map
+    clipped: bool
 
 
-def _entities(entities: Iterable[Any], inherited: str, depth: int) -> Iterator[tuple[str, Any]]:
-    """With blocks opened. What a block has on layer 0 takes the layer on which the block is placed."""
-    for entity in entities:
-        layer = str(entity.dxf.get("layer", "0")).strip().lower() if entity.dxf.is_supported("layer") else "0"
-        yield (layer := inherited if layer == "0" else layer), entity
-        if entity.dxftype() == "INSERT":
-            if depth == MOST_NESTED:
-                raise InputError(
-                    f"layer '{layer}': blocks are nested over {MOST_NESTED} deep, or in themselves; explode them"
-                )
-            for placed in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                yield layer, placed
-                yield from _entities(placed.virtual_entities(), layer, depth + 1)
+def _layer(name: str) -> str:
+    from ezdxf.lldxf.encoding import decode_dxf_unicode
+
+    return layer_name(decode_dxf_unicode(name) if "\\U+" in name else name)
 
 
-def _read(path: Path, wanted: Collection[str]) -> Drawn:
-    from ezdxf import filemanagement, recover
-    from ezdxf.lldxf.const import DXFError
-
-    data = path.read_bytes()
-    try:
-        document = filemanagement.readfile(path)
-    except (DXFError, OSError, UnicodeError):
-        document = None
-    if document is None or not len(document.modelspace()):  # blanks at the ends of its lines hide every entity
-        document = recover.read(io.BytesIO(b"\n".join(line.rstrip() for line in data.splitlines())))[0]
-    stated = b"$INSUNITS" in data  # without a header, ezdxf makes one up, in metres
-    unit = _UNITS.get(document.header.get("$INSUNITS", 0)) if stated else None
-    found, count = Drawn(defaultdict(list), Counter(), set(), unit), 0
-    for seen, (layer, entity) in enumerate(_entities(document.modelspace(), "0", 0)):
-        found.layers.add(layer)
-        if layer in wanted and entity.dxftype() in _CURVES:
-            for stroke in _strokes(entity):
-                found.strokes[layer].append(stroke)
-                if (count := count + 1) > MOST_STROKES:
-                    raise InputError(f"its named layers hold over {MOST_STROKES:,} lines and arcs; simplify them")
-        elif entity.dxftype() != "INSERT":
-            found.passed_over[f"{entity.dxftype()} on '{layer}'" if layer in wanted else f"on the layer '{layer}'"] += 1
-        if seen > MOST_ENTITIES:
-            raise InputError(
-                f"it holds over {MOST_ENTITIES:,} entities, with those in blocks; delete what is not needed"
-            )
-    return found
+def _cells(insert: Any) -> tuple[int, int]:
+    own = insert.dxf
+    return max(own.column_count, 1) if own.column_spacing else 1, max(own.row_count, 1) if own.row_spacing else 1
 
 
-def read_dxf(path: Path, wanted: Collection[str]) -> Drawn:
+def _copies(insert: Any) -> Iterator[_Map]:
+    own, turn = insert.dxf, cmath.rect(1, math.radians(insert.dxf.rotation))
+    plane, base = _Map(*entities.plane_of(insert)), _Map(shift=-entities.flat(insert.block().block.dxf.base_point))
+    for column, row in product(*map(range, _cells(insert))):
+        shift = entities.flat(own.insert) + turn * complex(column * own.column_spacing, row * own.row_spacing)
+        yield plane.after(_Map(turn * own.xscale, 1j * turn * own.yscale, shift)).after(base)
+
+
+def _is_clipped(insert: Any) -> bool:
+    return bool(insert.has_extension_dict and "ACAD_FILTER" in insert.get_extension_dict())
+
+
+@contextmanager
+def _as_dxf() -> Iterator[None]:
     logger = logging.getLogger("ezdxf")
     logger.addHandler(silence := logging.NullHandler())
     try:
-        return _read(path, wanted)
+        yield
     except (InputError, ImportError):
         raise
     except Exception as error:  # ezdxf has many ways to fail on a broken file
@@ -126,3 +83,138 @@ def read_dxf(path: Path, wanted: Collection[str]) -> Drawn:
         ) from None
     finally:
         logger.removeHandler(silence)
+
+
+def _open(path: Path, data: bytes) -> Any:
+    from ezdxf import filemanagement, recover
+    from ezdxf.lldxf.const import DXFError
+
+    with suppress(DXFError, OSError, UnicodeError):
+        if len((document := filemanagement.readfile(path)).modelspace()):
+            return document
+    return recover.read(io.BytesIO(b"\n".join(line.rstrip() for line in data.splitlines())))[
+        0
+    ]  # padding hides entities
+
+
+class DxfSheet:
+    def __init__(self, path: Path) -> None:
+        self._notes, self._counts = list[str](), dict[str, int]()
+        with _as_dxf():
+            document = _open(path, data := path.read_bytes())
+            stated = b"$INSUNITS" in data  # without a header, ezdxf makes one up, in metres
+            self.unit = _UNITS.get(document.header.get("$INSUNITS", 0)) if stated else None
+            table = {_layer(each.dxf.name): each for each in document.layers}
+            self._frozen = {name for name, each in table.items() if each.is_frozen()}
+            self._hidden = self._frozen | {name for name, each in table.items() if each.is_off()}
+            self._line_types = {name: str(each.dxf.linetype) for name, each in table.items()}
+            if self._count(document.modelspace(), 0) > MOST_ENTITIES:
+                raise InputError(
+                    f"it holds more than the limit of {MOST_ENTITIES:,} entities, with the copies of its "
+                    f"blocks; delete what "
+                    "is not needed"
+                )
+            self._placed = list(self._place(document.modelspace(), "0", _Map(), clipped=False))
+
+    def _shown(self, block: Iterable[Any]) -> Iterator[tuple[str, Any]]:
+        for entity in block:
+            graphic = entity.dxf.is_supported("layer")
+            layer = _layer(str(entity.dxf.layer)) if graphic else "0"
+            if not (graphic and entity.dxf.invisible) and not (entity.dxftype() == "INSERT" and layer in self._frozen):
+                yield layer, entity
+
+    def _count(self, block: Iterable[Any], depth: int) -> int:
+        total = 0
+        for layer, entity in self._shown(block):
+            total += 1
+            if entity.dxftype() == "INSERT" and entity.block() is not None:
+                if depth == MOST_NESTED:
+                    raise InputError(
+                        f"layer '{layer}': blocks are nested over {MOST_NESTED} deep, or in themselves; explode them"
+                    )
+                if entity.dxf.name not in self._counts:
+                    self._counts[entity.dxf.name] = self._count(entity.block(), depth + 1)
+                total += math.prod(_cells(entity)) * max(self._counts[entity.dxf.name], 1)
+        return total
+
+    def _place(self, block: Iterable[Any], inherited: str, place: _Map, *, clipped: bool) -> Iterator[_Placed]:
+        """What a block has on layer 0 takes the layer on which the block is placed."""
+        for own, entity in self._shown(block):
+            layer = inherited if own == "0" else own
+            if entity.dxftype() != "INSERT":
+                yield _Placed(layer, entity, place, clipped)
+            elif (inner := entity.block()) is None or inner.block.is_xref:
+                self._notes.append(
+                    f"The block '{entity.dxf.name[:80]}' is an external reference or is missing, and is not "
+                    f"read. If it "
+                    "belongs to the part, bind it into the file."
+                )
+            else:
+                for copy in _copies(entity):
+                    yield from self._place(inner, layer, place.after(copy), clipped=clipped or _is_clipped(entity))
+
+    @cached_property
+    def layers(self) -> set[str]:
+        return {
+            each.layer for each in self._placed if entities.is_curve(each.entity) or each.entity.dxftype() == "HATCH"
+        }
+
+    @cached_property
+    def centre_lines(self) -> list[Stroke]:
+        return [
+            entities.strokes_of(entity)[0].mapped(*place)
+            for layer, entity, place, _ in self._placed
+            if entity.dxftype() == "LINE"
+            and layer not in self._hidden
+            and any(map(_CENTRE_LINE.search, (layer, entity.dxf.linetype, self._line_types.get(layer, ""))))
+        ]
+
+    def _doubts(self, placed: _Placed, strokes: list[Stroke], named: Collection[str]) -> Iterator[str]:
+        """What is refused on a layer that the study names is a warning on any other."""
+        layer, point = placed.layer, strokes[0].mapped(*placed.place).at(0)
+        at = f"at ({point.real:.6g}, {point.imag:.6g})"
+        if placed.clipped:
+            problem = f"a block on the layer '{layer}' has a clip, which is not applied; explode the block and trim it"
+            if layer in named:
+                raise InputError(problem)
+            yield f"{problem[0].upper()}{problem[1:]}."
+        if width := entities.width(placed.entity):
+            points = np.array([each.at(t) for each in strokes for t in (0, 0.5, 1)])
+            if layer in named and width > 0.1 * max(np.ptp(points.real), np.ptp(points.imag)):
+                raise InputError(
+                    f"layer '{layer}': the polyline {at} has a width of {width:g}; draw its outline instead"
+                )
+            yield f"A polyline on the layer '{layer}' has a width, and is read along its middle."
+        if layer in self._hidden:
+            yield f"The layer '{layer}' is switched off or frozen. It is read, since the study names it."
+
+    def drawn(self, layers: Collection[str], named: Collection[str]) -> Drawn:
+        found, skipped, chosen = Drawn(defaultdict(list), [], list(self._notes)), Counter[str](), []
+        for placed in self._placed:
+            layer, kind = placed.layer, placed.entity.dxftype()
+            if layer in self._hidden and layer not in named:
+                continue
+            if layer in layers and (kind == "HATCH" or entities.is_curve(placed.entity)):
+                chosen.append(placed)
+            else:
+                skipped[f"{kind} on '{layer}'" if layer in layers else f"on the layer '{layer}'"] += 1
+        with _as_dxf():
+            if any(total > MOST_STROKES for total in accumulate(entities.size(each.entity) for each in chosen)):
+                raise InputError(
+                    f"it holds more than the limit of {MOST_STROKES:,} lines, arcs and points of splines; "
+                    f"simplify them, or "
+                    "name the layers that are not needed in drawing.ignore"
+                )
+            strokes_of = cache(entities.strokes_of)
+            for placed in chosen:
+                if placed.entity.dxftype() == "HATCH":
+                    loops = entities.loops_of(placed.entity)
+                    found.hatches.append(
+                        Hatch(placed.layer, [[each.mapped(*placed.place) for each in loop] for loop in loops])
+                    )
+                    strokes = [each for loop in loops for each in loop]
+                else:
+                    strokes = strokes_of(placed.entity)
+                    found.strokes[placed.layer] += [each.mapped(*placed.place) for each in strokes]
+                found.notes.extend(self._doubts(placed, strokes, named) if strokes else ())
+        return found._replace(notes=[*dict.fromkeys(found.notes), *passed_over(skipped)])

@@ -1,17 +1,15 @@
-"""The outlines of a Gmsh mesh's named groups. Gmsh itself never opens the file, since a file can make it run
-commands."""
+"""The outlines of a Gmsh mesh's groups."""
 
-import io
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
-from contextlib import redirect_stderr
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fem_ageing.foundation.errors import InputError
-from fem_ageing.reading.drawing.dxf import MOST_STROKES, Drawn
+from fem_ageing.reading.drawing.msh import NOT_PLANE, CellBlock, read_cells
+from fem_ageing.reading.drawing.sheet import MOST_STROKES, Drawn, layer_name, passed_over
 from geometry.drawing.tracing import MeshEdge, trace
 
 _ORDERS = {
@@ -35,49 +33,47 @@ def _sides(kind: str, cells: Any) -> Any:
     return np.concatenate([padded[:, each] for each in columns])
 
 
-def _groups(mesh: Any) -> Iterator[tuple[str, str, Any]]:
-    """Each group's name, a kind of cell, and its cells of that kind."""
-    for name, (tag, dimension) in mesh.field_data.items():
-        for index, block in enumerate(mesh.cells):
-            if block.dim == dimension:
-                chosen = (
-                    mesh.cell_sets[name][index]
-                    if name in mesh.cell_sets
-                    else mesh.cell_data["gmsh:physical"][index] == tag
-                )
-                if chosen is not None and len(cells := block.data[chosen]):
-                    yield name.strip().lower(), block.type, cells
+class MeshSheet:
+    unit = None
+    centre_lines = ()
 
+    def __init__(self, path: Path) -> None:
+        points, blocks = read_cells(path)
+        if not np.ptp(points[:, 2]) <= 1e-9 * np.ptp(points[:, 0]):
+            raise InputError(NOT_PLANE)
+        self._points = points[:, 0] + 1j * points[:, 1]
+        self._blocks = [
+            each._replace(groups=tuple(map(layer_name, each.groups))) for each in blocks if each.kind in _ORDERS
+        ]
+        self.layers = {name for each in self._blocks for name in each.groups}
 
-def read_mesh(path: Path, wanted: Collection[str]) -> Drawn:
-    from meshio.gmsh import read
-
-    try:
-        with redirect_stderr(io.StringIO()):
-            mesh = read(path)
-        groups = list(_groups(mesh))
-    except (Exception, SystemExit) as error:
-        raise InputError(
-            f"not a readable Gmsh mesh ({str(error)[:200] or type(error).__name__}); save it as MSH 2.2 or 4.1"
-        ) from None
-    points = mesh.points[:, 0] + 1j * mesh.points[:, 1]
-    if any(block.dim == 3 for block in mesh.cells) or not np.ptp(mesh.points[:, 2]) <= 1e-9 * np.ptp(points.real):
-        raise InputError("the mesh must be a plane one, in x and y")
-    found, sides = Drawn({}, Counter(), {name for name, _, _ in groups}), defaultdict(list)
-    for name, kind, cells in groups:
-        if name in wanted and kind in _ORDERS:
-            sides[name, kind.startswith("line")].append(_sides(kind, cells))
-        else:
-            found.passed_over[f"cells of the group '{name}'"] += len(cells)
-    edges: dict[tuple[int, int], MeshEdge] = {}
-    for (name, is_line), blocks in sides.items():
-        own = np.concatenate(blocks).astype(np.int64)
+    def _outline(self, blocks: Sequence[CellBlock]) -> list[list[int]]:
+        """The sides that only one cell has; of lines, all."""
+        own = np.concatenate([_sides(each.kind, each.cells) for each in blocks]).astype(np.int64)
         own[:, :2].sort(axis=1)
-        _, first, counts = np.unique(own[:, 0] * len(points) + own[:, 1], return_index=True, return_counts=True)
-        for low, high, inner in own[first[(counts == 1) | is_line]].tolist():
-            layers = edges.get((low, high), (frozenset[str](),))[0]
-            edges[low, high] = layers | {name}, None if inner < 0 else complex(points[inner])
-    found.strokes.update(trace(points, edges))
-    if sum(map(len, found.strokes.values())) > MOST_STROKES:
-        raise InputError(f"its outlines have over {MOST_STROKES:,} lines and arcs; use a coarser mesh of second order")
-    return found
+        _, first, counts = np.unique(own[:, 0] * len(self._points) + own[:, 1], return_index=True, return_counts=True)
+        return list(own[first[(counts == 1) | blocks[0].kind.startswith("line")]].tolist())
+
+    def drawn(self, layers: Collection[str], named: Collection[str]) -> Drawn:
+        skipped, groups = Counter[str](), defaultdict[tuple[str, bool], list[CellBlock]](list)
+        curves: dict[tuple[int, int], int | None] = {}
+        for block in self._blocks:
+            if (is_line := block.kind.startswith("line")) and len(block.cells):
+                curves |= {(low, high): block.entity for low, high, _ in self._outline([block])}
+            for name in block.groups:
+                if name in layers:
+                    groups[name, is_line].append(block)
+                else:
+                    skipped[f"cells of the group '{name}'"] += len(block.cells)
+        edges: dict[tuple[int, int], MeshEdge] = {}
+        for (name, _), blocks in groups.items():
+            for low, high, inner in self._outline(blocks):
+                names = edges[low, high].layers if (low, high) in edges else frozenset()
+                middle = None if inner < 0 else complex(self._points[inner])
+                edges[low, high] = MeshEdge(names | {name}, middle, curves.get((low, high)))
+        strokes = trace(self._points, edges)
+        if sum(map(len, strokes.values())) > MOST_STROKES:
+            raise InputError(
+                f"its outlines have over {MOST_STROKES:,} lines and arcs; use a coarser mesh of second order"
+            )
+        return Drawn(strokes, [], passed_over(skipped))

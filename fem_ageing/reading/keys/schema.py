@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
 
 from fem_ageing.discharge.inception import RESIDUAL_RATIO
 from fem_ageing.foundation.constants import B63, YEAR
+from fem_ageing.foundation.errors import InputError
 from fem_ageing.laws.registry import all_laws
 from fem_ageing.reading.keys.types import (
     AnyCase,
@@ -17,9 +18,11 @@ from fem_ageing.reading.keys.types import (
     Duration,
     FieldStrength,
     Keys,
+    Layers,
     Names,
     Permittivity,
     PerSize,
+    Points,
     Positive,
     Probability,
     Quantity,
@@ -27,7 +30,7 @@ from fem_ageing.reading.keys.types import (
     TableKey,
     Temperature,
     Voltage,
-    listed,
+    read_points,
 )
 
 FORMAT = 1
@@ -43,6 +46,14 @@ def _metal(name: object) -> object:
 def _electrode(name: object) -> object:
     words = {"live": "conductor", "earth": "screen"}
     return words.get(name.lower(), name.lower()) if isinstance(name, str) else name
+
+
+def _axis(given: object) -> object:
+    if isinstance(given, str):
+        return given
+    if len(points := read_points(given)) != 2 or points[0] == points[1]:
+        raise InputError('give a layer, "x", "y", or two different points, as in [[0, 100], [1, 100]]')
+    return points
 
 
 class CableKeys(Keys):
@@ -98,12 +109,21 @@ class NeedleKeys(Keys):
     gap: Dimension
 
 
+class PartKeys(Keys):
+    faces: Points = ()
+    edges: Points = ()
+
+
 class DrawingKeys(Keys):
     file: str
     unit: str | None = None
     symmetry: Annotated[Literal["planar", "axial"], AnyCase]
-    live: Annotated[tuple[str, ...], BeforeValidator(listed), Field(min_length=1)]
-    earth: Annotated[tuple[str, ...], BeforeValidator(listed), Field(min_length=1)]
+    axis: Annotated[str | tuple[tuple[float, float], ...], BeforeValidator(_axis)] | None = None
+    live: Layers = ()
+    earth: Layers = ()
+    ignore: Layers = ()
+    parts: Annotated[dict[str, PartKeys], Field(max_length=2000)] = Field(default_factory=dict)
+    corner_distance: Annotated[float, Quantity("mm", 1e-4, 1e3)] | None = None
     materials: Annotated[dict[str, Material], Field(max_length=20)]
     length: CableLength | None = None
 

@@ -130,6 +130,23 @@ def _names(value: object) -> object:
     return [name.strip() for name in value.replace("+", ",").split(",")] if isinstance(value, str) else value
 
 
+def read_points(given: object) -> tuple[tuple[float, float], ...]:
+    """One point may stand for a list of one."""
+    rows: Any = given if isinstance(given, list | tuple) else [None]
+    rows = [rows] if rows and not isinstance(rows[0], list | tuple) else rows
+    for row in rows:
+        numbers = isinstance(row, list | tuple) and all(type(each) in (int, float) and abs(each) < 1e15 for each in row)
+        if not numbers or len(row) != 2:
+            raise InputError("expected points as plain numbers in the drawing's unit, as in [[60, 105]]")
+    return tuple((float(x), float(y)) for x, y in rows)
+
+
+def _layers(value: object) -> object:
+    """A mesh's group may be named by its number."""
+    names: Any = listed(value)
+    return [str(each) if type(each) is int else each for each in names]
+
+
 def _table(value: object) -> str | Columns:
     if not isinstance(value, str | Columns):
         raise InputError("expected the name of a file")
@@ -144,6 +161,8 @@ Distance = Annotated[float, Quantity("mm", 0, 4e3)]
 CableLength = Annotated[float, Quantity("m", 1e-3, 1e9)]
 CableLengths = Annotated[tuple[CableLength, ...], BeforeValidator(listed)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
+Layers = Annotated[tuple[str, ...], BeforeValidator(_layers)]
+Points = Annotated[tuple[tuple[float, float], ...], BeforeValidator(read_points)]
 Voltage = Annotated[float, _KilovoltsOrU0()]
 FieldStrength = Annotated[float, Quantity("kV/mm", 1e-6, 1e9)]
 Temperature = Annotated[float, Quantity("K", 1, 2000, absolute=True)]

@@ -9,7 +9,6 @@ from fem_ageing.discharge.inception import ConstantField, Streamer
 from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.model.case import Case, Dielectric, DischargeCriterion, Duty, Frame
 from fem_ageing.model.defects import State
-from fem_ageing.model.drawing import Drawing
 from fem_ageing.model.history import Surge, check_surges
 from fem_ageing.model.specimen import Specimen
 from fem_ageing.reading.bundled import locate
@@ -108,7 +107,7 @@ def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> S
     ages = bool(spec.shells or spec.qualification or spec.population or not defect_grows)
     layers = tuple(each.dielectric(spec, grows=lives and grows, layered=len(substances) > 1) for each in substances)
     sound_law = None
-    if lives and not spec.needle and not (isinstance(specimen, Drawing) and specimen.corners(layers)):
+    if lives and not spec.needle:
         needed = ages and bool(not spec.drawing or spec.shells)
         layers, sound_law = with_shell_laws(spec, substances, layers, needed=needed)
     own_laws = tuple(own_law(spec, each) if sound_law else None for each in substances)

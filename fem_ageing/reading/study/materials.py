@@ -181,4 +181,5 @@ class Substance:
             loss_tangent=tangent,
             service_field=self.get("service_field", math.inf),
             rated_temperature=self.get("rated_temperature", math.inf),
+            is_gas=bool(spec.drawing) and self.keys["permittivity"] < 1.01,
         )

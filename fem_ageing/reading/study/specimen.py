@@ -1,5 +1,6 @@
 """The specimen that a study names, with its defects."""
 
+import cmath
 import math
 from itertools import accumulate
 from pathlib import Path
@@ -49,8 +50,11 @@ def read_specimen(spec: StudyFile, folder: Path, notes: list[str], *, lives: boo
     """What is worth a warning is added to `notes`."""
     if spec.drawing:
         from fem_ageing.reading.drawing.drawing import read_drawing
+        from geometry.drawing.axis import Axis
 
-        return State.sound(read_drawing(spec.drawing, folder, notes)), Frame()
+        drawing = read_drawing(spec.drawing, folder, notes)
+        axis = drawing.insulation.axis or Axis()
+        return State.sound(drawing), Frame((), cmath.phase(axis.direction), axis.mirrored, axis.origin)
     if spec.needle:
         return _needle(spec, spec.needle), Frame((0,))
     if spec.plaque:

@@ -21,9 +21,9 @@ for name, dim, x, y, X, Y in [("polymer", 2, 0, 10, 80, 16), ("Rubber", 2, 0, 16
         ("screen", 1, 0, 40, 80, 40), ("ring", 1, 37, 19, 43, 25)]:
     found = gmsh.model.getEntitiesInBoundingBox(x - .1, y - .1, -1, X + .1, Y + .1, 1, dim)
     gmsh.model.addPhysicalGroup(dim, [tag for _, tag in found], name=name)
-for name, value in zip(["ElementOrder", "MshFileVersion", "Binary", "MeshSizeMax"], [*sys.argv[1:], 1.5]):
+for name, value in zip(["ElementOrder", "MshFileVersion", "Binary", "MeshSizeMax"], [*sys.argv[1:4], 1.5]):
     gmsh.option.setNumber("Mesh." + name, float(value))
-gmsh.model.mesh.generate(2); gmsh.write("joint.msh")
+gmsh.model.mesh.generate(2); [gmsh.model.mesh.partition(int(count)) for count in sys.argv[4:]]; gmsh.write("joint.msh")
 """
 
 
@@ -53,7 +53,7 @@ def test_the_joint_has_its_reference_values_within_the_stated_errors():
     assert result.warnings == ()
 
 
-@pytest.mark.parametrize("options", [("1", "4.1", "0"), ("2", "4.1", "1"), ("2", "2.2", "0")])
+@pytest.mark.parametrize("options", [("1", "4.1", "0"), ("2", "4.1", "1"), ("2", "2.2", "0"), ("2", "4.1", "1", "3")])
 def test_a_mesh_gives_the_same(options):
     subprocess.run([sys.executable, "-c", MESHER, *options], check=True)
     assert_is_the_joint(fa.solve_field(joint_study("joint.msh")))
@@ -107,7 +107,7 @@ def test_an_untidy_drawing_is_tidied_and_says_so():
     space.add_line((0, 0), (90, 50), dxfattribs={"layer": "frame"})
     assert_is_the_joint(result := solved(document))
     text = " ".join(result.warnings)
-    for each in "0.004 mm, is at (80, ", "duplicate", "TEXT", "HATCH", "'frame'":
+    for each in "0.004 mm, is at (80, ", "duplicate", "TEXT", "'frame'":
         assert each in text
 
 
@@ -115,29 +115,30 @@ def test_an_untidy_drawing_is_tidied_and_says_so():
     ("spoil", "keys", "message"),
     [
         (
-            lambda s: s.add_lwpolyline([(5, 30), (9, 30), (9, 35)], dxfattribs={"layer": "rubber"}),
+            lambda s: s.add_lwpolyline(
+                [(5, 30), (9, 30), (9, 35), (5, 35), (5, 30.1)], dxfattribs={"layer": "polymer"}
+            ),
             {},
-            r"'rubber'.* open at \(5, 30\)",
+            r"'polymer'.* gap of 0.1 mm at \(5, 30",
         ),
-        (lambda s: s.add_circle((10, 17), 3, dxfattribs=RING), {}, r"'ring'.* cross at \((7.17|12.8)"),
         (
             lambda s: box(s, "rubber", (90, 95), (10, 16)) or box(s, "polymer", (90, 95), (15, 20)),
             {},
             "'polymer' and 'rubber' overlap at",
         ),
+        (lambda s: None, {"drawing.parts.ring.faces": [[99, 22]]}, r"ring: the point \(99, 22\) mm lies in no face"),
+        (lambda s: None, {"drawing.parts.ring.edges": [[40, 60]]}, r"no edge .* near \(40, 60\)"),
         (
-            lambda s: s.add_lwpolyline(
-                [(5, 30), (9, 35), (9, 30), (5, 35)], close=True, dxfattribs={"layer": "polymer"}
-            ),
-            {},
-            r"cross at \(7, 32.5\)",
+            lambda s: None,
+            {"drawing.parts": {name: {"faces": [[x, 12]]} for x, name in enumerate(["rod", "ring"], 1)}},
+            "one name",
         ),
-        (lambda s: box(s, "polymer", (0, 80), (-2, 10)), {}, "across the axis"),
+        (lambda s: None, {"drawing.axis": [[0, 1], [0, 1]]}, "drawing.axis: give a layer"),
+        (lambda s: None, {"drawing.live": []}, "drawing.live: none is named"),
         (lambda s: s.add_line((5, 30), (9, 30), dxfattribs=RING), {}, r"\(7, 30\) mm lies loose"),
         (lambda s: s.add_line((0, 10), (0, 40), dxfattribs=RING), {}, r"touch at \(0, 10\)"),
         (lambda s: box(s, "polymer", (90, 95), (10, 16)), {}, "does not lead to both electrodes"),
         (lambda s: None, {"drawing.live": "rods"}, "drawing.live names 'rods'.*Did you mean 'rod'"),
-        (lambda s: None, {"drawing.unit": "in"}, "the file says 'mm'"),
         (lambda s: None, {"probes.0.y": "22 mm"}, "probes.0: .* outside"),
         (lambda s: None, {"defects": [{"radius": "1 mm"}]}, "nothing grows inside a drawing"),
         (lambda s: s.doc.blocks.new("a").add_blockref("a", (1, 0)) and s.add_blockref("a", (0, 0)), {}, "nested"),
@@ -159,7 +160,7 @@ def test_a_file_of_another_kind_is_refused(name, text, tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
-def test_a_sharp_corner_is_named_and_has_no_peak_and_no_life():
+def test_a_sharp_corner_is_named_and_results_are_those_beyond_it():
     document, space = joint(ring=False)
     box(space, "ring", (37, 43), (19, 25))
     document.saveas("joint.dxf")
@@ -176,7 +177,21 @@ def test_a_sharp_corner_is_named_and_has_no_peak_and_no_life():
     )
     assert rough.capacitance_pF == pytest.approx(fine.capacitance_pF, abs=rough.capacitance_error_pF)
     verdict = fa.run(study).verdict
-    assert (verdict.life_s, "sharp corner" in verdict.headline) == (None, True)
+    assert (verdict.decision, verdict.meets_period, "sharp corner" in verdict.headline) == ("open", None, True)
+    away = [each.drawing.materials[1] for each in (rough, fine)]
+    assert away[0].peak_away_kV_per_mm == pytest.approx(
+        away[1].peak_away_kV_per_mm, abs=away[0].peak_away_error_kV_per_mm
+    )
+    assert min(math.dist(away[1].peak_away_position_mm, each) for each in fine.drawing.corners_mm) == pytest.approx(0.5)
+    nearer = fa.solve_field(study, {"drawing.corner_distance": "0.0625 mm"}).drawing.materials[1]
+    assert nearer.peak_away_kV_per_mm / away[1].peak_away_kV_per_mm == pytest.approx(2, rel=0.1)  # it goes as r^(-1/3)
+    hard = {
+        "service.voltage": "100 kV",
+        "service.temperature": "70 degC",
+        "qualification": {"voltage": "200 kV", "duration": "1 year", "temperature": "70 degC"},
+    }
+    assert fa.run(study, hard).verdict.life_s == pytest.approx(2**9 * 365.25 * 86400 * math.log(10) ** (-1 / 3.5), 1e-3)
+    assert fa.run(study, {"service.voltage": "600 kV"}).verdict.decision == "fail"
 
 
 def circles(*entries):

@@ -1,0 +1,86 @@
+"""Points along the interfaces of a drawing, and the field there."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from fem_ageing.fields.solving import Solution
+from fem_ageing.foundation.arrays import Array
+from geometry.drawing.regions import Regions
+from geometry.drawing.rims import Rims
+from geometry.mesh import NOBODY
+from geometry.strokes import points_on, slopes_on, table_of
+
+_SAMPLES = 160
+
+
+class Seam(NamedTuple):
+    """All the interfaces between two materials, end to end."""
+
+    layers: tuple[int, int]
+    points: Array
+    """NaN close to a sharp corner."""
+    tangents: Array
+    distances: Array
+    has_corner: bool
+
+
+class SeamField(NamedTuple):
+    seam: Seam
+    along: Array
+    total: Array
+    """On the side where it is higher."""
+
+
+def _in_order(ends: Mapping[int, tuple[int, ...]]) -> list[int]:
+    """The pieces, so that each ends where the next starts."""
+    following, reached, ordered = (
+        {pair[0]: index for index, pair in ends.items()},
+        {pair[1] for pair in ends.values()},
+        dict[int, None](),
+    )
+    for index in sorted(ends, key=lambda each: ends[each][0] in reached):
+        while index >= 0 and index not in ordered:
+            ordered[index], index = None, following.get(ends[index][1], -1)
+    return list(ordered)
+
+
+def _seam(regions: Regions, layers: tuple[int, int], forward: Mapping[int, bool], rims: Rims) -> Seam:
+    """`forward` holds its pieces, and whether each runs its own way."""
+    ends = {index: regions.pieces[index].ends[:: 1 if own else -1] for index, own in forward.items()}
+    has_corner = not set(rims.corners.tolist()).isdisjoint(
+        regions.nodes[node] for pair in ends.values() for node in pair
+    )
+    lengths = regions.lengths[ordered := _in_order(ends)]
+    crossed, at = rims.crossings(regions) if has_corner else (np.empty(0), np.empty(0))
+    places = []
+    for index, count in zip(ordered, np.ceil(_SAMPLES * lengths / lengths.sum()).tolist(), strict=True):
+        own = at[crossed == index]
+        places.append(np.sort(np.append((np.arange(count) + 0.5) / count, own if forward[index] else 1 - own)))
+    counts, t = [len(each) for each in places], np.concatenate(places)
+    strokes = (regions.pieces[index].stroke.part(*((0, 1) if forward[index] else (1, 0))) for index in ordered)
+    table = np.repeat(table_of(strokes), counts, axis=1)
+    points, slopes = points_on(table, t), slopes_on(table, t)
+    distances = np.repeat(np.cumsum(lengths) - lengths, counts) + t * np.repeat(lengths, counts)
+    points = np.where(rims.beyond(points), points, np.nan) if has_corner else points
+    return Seam(layers, points, slopes / np.abs(slopes), distances, has_corner)
+
+
+def find_seams(regions: Regions, rims: Rims) -> list[Seam]:
+    groups = defaultdict[tuple[int, int], dict[int, bool]](dict)
+    for index, piece in enumerate(regions.pieces):
+        if piece.left and piece.right and piece.left[0] != piece.right[0] and piece.owner == NOBODY:
+            low, high = sorted((piece.left[0], piece.right[0]))
+            groups[low, high][index] = piece.left < piece.right
+    return [_seam(regions, layers, own, rims) for layers, own in sorted(groups.items())]
+
+
+def field_along(solution: Solution, seam: Seam) -> SeamField:
+    from solvers.probing import probe
+
+    sides, kept = np.full((2, len(seam.points)), np.nan + 0j), np.isfinite(seam.points)
+    for side, layer in zip(sides, seam.layers, strict=True):
+        side[kept] = probe(solution.field, seam.points[kept], np.full(kept.sum(), layer)).gradient
+    return SeamField(seam, np.abs((sides * seam.tangents.conj()).real.mean(axis=0)), np.abs(sides).max(axis=0))

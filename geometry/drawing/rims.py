@@ -1,0 +1,56 @@
+"""The circles about sharp corners, beyond which a field counts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from geometry.drawing.faces import as_points
+from geometry.drawing.joining import geometries
+from geometry.drawing.regions import Regions
+from geometry.mesh import Indices
+from geometry.shapes import Array
+from geometry.strokes import points_on, project
+
+_ANGLES = np.exp(2j * np.pi * (np.arange(48) + 0.5) / 48)
+
+
+class Rims:
+    def __init__(self, corners: Sequence[complex], radius: float) -> None:
+        self.corners, self.radius = np.array(corners, complex), radius
+        self._tree = shapely.STRtree(as_points(self.corners))
+
+    def beyond(self, points: Array) -> Array:
+        """Whether each point lies outside all the circles, or on one."""
+        if not len(self.corners):
+            return np.ones(points.shape, bool)
+        from scipy.spatial import KDTree
+
+        tree = KDTree(np.column_stack([self.corners.real, self.corners.imag]))
+        distances = tree.query(np.stack([points.real, points.imag], axis=-1), distance_upper_bound=self.radius)[0]
+        return np.asarray(distances > (1 - 1e-6) * self.radius)
+
+    def crossings(self, regions: Regions) -> tuple[Indices, Array]:
+        """The pieces that cross a circle, and the t at which they do."""
+        lines = geometries(list(regions.lines.T))
+        piece, corner = self._tree.query(lines, "dwithin", 1.1 * self.radius)
+        table, centres = regions.table[:, piece], self.corners[corner]
+        near = project(table, centres)
+        piece, inside, outside = np.tile(piece, 2), np.tile(near, 2), np.repeat([0.0, 1.0], len(near))
+        table, centres = np.tile(table, 2), np.tile(centres, 2)
+        crosses = (np.abs(points_on(table, inside) - centres) < self.radius) & (
+            np.abs(points_on(table, outside) - centres) > self.radius
+        )
+        for _ in range(36):
+            middle = (inside + outside) / 2
+            within = np.abs(points_on(table, middle) - centres) < self.radius
+            inside, outside = np.where(within, middle, inside), np.where(within, outside, middle)
+        return piece[crosses], outside[crosses]
+
+    def points(self, regions: Regions) -> Array:
+        """On the circles, and where they meet the outline. The highest field beyond a corner mostly lies at one."""
+        if not len(self.corners):
+            return self.corners
+        piece, t = self.crossings(regions)
+        found = np.append(self.corners[:, None] + self.radius * _ANGLES, points_on(regions.table[:, piece], t))
+        return np.asarray(found[self.beyond(found)])
