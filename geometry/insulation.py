@@ -12,7 +12,34 @@ from geometry.shapes import OUTER, Approach, Array, Shape, Source, approach, bes
 from geometry.strokes import Border
 
 
-class Insulation(ABC):
+class Outline(ABC):
+    """What a mesh needs of any insulation."""
+
+    @property
+    @abstractmethod
+    def thickness(self) -> float: ...
+
+    @abstractmethod
+    def features(self, reach: float) -> list[Source]:
+        """Where the field without defects needs small cells."""
+
+    @property
+    @abstractmethod
+    def largest_length(self) -> float:
+        """A cap on the length that sets the size of cells."""
+
+    @property
+    def is_endless(self) -> bool:
+        """Whether a mesh covers only the surroundings of the defects."""
+        return False
+
+    @property
+    def is_mirrored(self) -> bool:
+        """In the x axis."""
+        return True
+
+
+class Insulation(Outline):
     """Its faces are the live electrode, each interface between layers, and the earthed electrode."""
 
     @property
@@ -36,28 +63,9 @@ class Insulation(ABC):
     def borders(self, reach: float, *, upper_half: bool) -> list[Border]:
         """Each face, holding its live side; then any far edge, `reach` from the axis, holding what is kept."""
 
-    @abstractmethod
-    def features(self, reach: float) -> list[Source]:
-        """Where the field without defects needs small cells."""
-
-    @property
-    @abstractmethod
-    def largest_length(self) -> float:
-        """A cap on the length that sets the size of cells."""
-
     @property
     def thickness(self) -> float:
         return self.faces[-1] - self.faces[0]
-
-    @property
-    def is_endless(self) -> bool:
-        """Whether a mesh covers only the surroundings of the defects."""
-        return False
-
-    @property
-    def is_mirrored(self) -> bool:
-        """In the x axis."""
-        return True
 
     def layer_at(self, distance: float, angle: float) -> int:
         return sum(distance > self.crossing(k, angle) for k in range(1, len(self.faces) - 1))

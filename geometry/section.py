@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from geometry.insulation import Annulus, Insulation
+from geometry.insulation import Annulus, Insulation, Outline
 from geometry.shapes import INNER, OUTER, Approach, Shape, approach, may_be_within
 
 
@@ -34,7 +34,7 @@ class Neck(NamedTuple):
 
 @dataclass(frozen=True)
 class Section:
-    insulation: Insulation
+    insulation: Outline
     bodies: tuple[Body, ...] = ()
     dimension: int = 2
     """Of the mesh."""
@@ -50,6 +50,12 @@ class Section:
     def mirrored(self) -> bool:
         """Whether the x axis is a line of symmetry of every shape, so that half the section is enough."""
         return self.insulation.is_mirrored and all(abs(math.sin(shape.angle)) < 1e-12 for _, shape in self.shapes)
+
+    @property
+    def stack(self) -> Insulation:
+        """The insulation as layers one upon another, which a section with shapes always has."""
+        assert isinstance(self.insulation, Insulation)
+        return self.insulation
 
     @property
     def annulus(self) -> Annulus:
@@ -75,11 +81,11 @@ class Section:
         """Each close approach, the smallest size involved, and the body if both walls are one conductor."""
         for index, shape in self.shapes:
             body = self.bodies[index]
-            for circle in range(len(self.insulation.faces)):
-                electrode = {0: INNER, len(self.insulation.faces) - 1: OUTER}.get(circle)
+            for circle in range(len(self.stack.faces)):
+                electrode = {0: INNER, len(self.stack.faces) - 1: OUTER}.get(circle)
                 joined = index if electrode is not None and body.electrode == electrode else None
-                found = [] if electrode == INNER else self.insulation.all_from_inside(shape, circle)
-                for near in found + ([] if electrode == OUTER else [self.insulation.from_outside(shape, circle)]):
+                found = [] if electrode == INNER else self.stack.all_from_inside(shape, circle)
+                for near in found + ([] if electrode == OUTER else [self.stack.from_outside(shape, circle)]):
                     yield near, shape.smallest, joined
         for (i, first), (j, second) in combinations(self.shapes, 2):
             size = min(first.smallest, second.smallest)
@@ -134,9 +140,9 @@ class Section:
         return {}
 
     def _is_exposed(self, shape: Shape, side: int) -> bool:
-        low, high = (self.insulation.crossing(circle, shape.angle) for circle in (0, -1))
+        low, high = (self.stack.crossing(circle, shape.angle) for circle in (0, -1))
         flat = side == OUTER and shape.tip_radius >= shape.outer and isinstance(self.insulation, Annulus)
         if flat and any(self.bodies[index].electrode == OUTER for index, each in self.shapes if each == shape):
             # Shoulders that rest on the screen shut the tip in.
-            high -= shape.length * (self.insulation.to_electrode(shape, OUTER).gap < 0.01 * shape.cap)
+            high -= shape.length * (self.stack.to_electrode(shape, OUTER).gap < 0.01 * shape.cap)
         return low < shape.end(side) < high and self.cover(shape, side) > 0.05 * min(shape.tip_radius, shape.cap)

@@ -51,7 +51,7 @@ def sources(section: Section, reach: float = 0.0) -> list[Source]:
             found += [Source(shape.at(along), 1.5 * shape.half_width) for along in places]
         if section.axial:
             found += _along_slender(shape)
-            crossed = (x for x in section.insulation.faces if abs(x - shape.centre[0]) < shape.half_straight)
+            crossed = (x for x in section.stack.faces if abs(x - shape.centre[0]) < shape.half_straight)
             found += [Source((x, 0.0), 1.5 * shape.half_width) for x in crossed]
         for side in (INNER, OUTER):
             if not section.bodies[index].conducting:

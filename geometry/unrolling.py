@@ -39,7 +39,7 @@ def _onto_wall(section: Section, shape: Shape, x: Array, rho: Array) -> tuple[Ar
     """The point of a shape's wall that lies towards each point, and roughly the distance between them."""
     core = np.clip(x, shape.centre[0] - shape.half_straight, shape.centre[0] + shape.half_straight)
     size = np.maximum(np.hypot((x - core) / shape.cap, rho / shape.half_width), 1e-9)
-    wall = np.clip(core + (x - core) / size, section.insulation.faces[0], section.insulation.faces[-1])
+    wall = np.clip(core + (x - core) / size, section.stack.faces[0], section.stack.faces[-1])
     return wall, rho / size, np.hypot(x - core, rho) * np.abs(1 - 1 / size)
 
 
@@ -47,7 +47,7 @@ def _widest(section: Section, shape: Shape) -> tuple[float, float]:
     """The largest sin(θ/2) on a shape's wall, and the least c / R there."""
     turn = np.linspace(0, np.pi, 17)
     x = shape.centre[0] + shape.half_straight * np.sign(np.cos(turn)) + shape.cap * np.cos(turn)
-    x, rho = np.clip(x, section.insulation.faces[0], section.insulation.faces[-1]), shape.half_width * np.sin(turn)
+    x, rho = np.clip(x, section.stack.faces[0], section.stack.faces[-1]), shape.half_width * np.sin(turn)
     radius, c = x - section.annulus.centre_through(x), _centre_distance(section, shape, x, rho)
     return float((rho / (2 * np.sqrt(radius * np.maximum(c, 1e-9)))).max()), float((c / radius).min())
 
@@ -68,7 +68,7 @@ def roll_up(section: Section, points: Array, psi: Array) -> tuple[Array, Array, 
     for _, shape in section.shapes:
         wall, across, distance = _onto_wall(section, shape, x, rho)
         weight = 1 / np.maximum(distance, 1e-9 * shape.smallest) ** 2
-        if shape.half_width > 0.5 * section.insulation.faces[0]:
+        if shape.half_width > 0.5 * section.stack.faces[0]:
             plain = max(plain, 1.03 * _widest(section, shape)[0])
         total, weights = total + weight * _centre_distance(section, shape, wall, across * cos), weights + weight
     c = total / weights

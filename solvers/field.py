@@ -39,7 +39,7 @@ class Field:
             return 0.0
         walls = [facets for index, facets in self.mesh.walls.items() if section.are_joined(body, index)]
         flux = tip_flux(self.mesh, self.residual, np.concatenate(walls, axis=1), shape, side)
-        layer = section.insulation.layer_at(shape.end(side), shape.angle)
+        layer = section.stack.layer_at(shape.end(side), shape.angle)
         node = self.mesh.nearest_node(shape.tip(side))
         return self.field_of_flux(flux / self.basis.stretch(node), layer, node)
 

@@ -17,6 +17,8 @@ from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import INTERNAL, Result
 from fem_ageing.model.case import Frame
 from fem_ageing.model.defects import State
+from fem_ageing.model.needle import Needle
+from fem_ageing.model.plaque import Plaque
 from fem_ageing.model.symmetry import Unrolled
 from fem_ageing.reading.study.cable import check_meshable
 from fem_ageing.reading.study.loading import build_study, read_source
@@ -81,7 +83,7 @@ def _drawn(found: DrawingResult) -> _Solved:
 
 def _solved(study: Study, state: State) -> _Solved:
     case, physics, level = study.case, Physics.of(study.case, with_heat=True), study.case.level
-    if study.spec.probes and (isinstance(state.symmetry, Unrolled) or not state.symmetry.cheap):
+    if study.probes and (isinstance(state.symmetry, Unrolled) or not state.symmetry.cheap):
         raise InputError(f"{study.name}: probes: not supported in a cable in 3D; read field.vtu, or use dimension = 2")
     scale, static, peaks, farads, probes = (
         case.duty.peak_voltage / physics.voltage,
@@ -90,7 +92,7 @@ def _solved(study: Study, state: State) -> _Solved:
         [],
         [],
     )
-    length = 1e3 * study.length if study.spec.plaque and study.length and state.symmetry.axial else None
+    length = 1e3 * study.length if isinstance(case.specimen, Plaque) and study.length and state.symmetry.axial else None
     # A peak away from a tip is a plain gradient, which needs a finer mesh than a life does.
     finer = 2 if estimated_nodes(state.section, state.symmetry.resolution(level + 2)) < 60_000 else 1
     for detail in (state.symmetry.resolution(level + finer - 1), state.symmetry.resolution(level + finer)):
@@ -99,7 +101,7 @@ def _solved(study: Study, state: State) -> _Solved:
         farads.append(
             1e12 * solved_capacitance(solve(state, static, detail) if case.duty.is_dc else solution, static, length)
         )
-        probes.append([each.field_kV_per_mm for each in read_probes(study, solution, np.zeros(len(study.spec.probes)))])
+        probes.append([each.field_kV_per_mm for each in read_probes(study, solution, np.zeros(len(study.probes)))])
     (rough, _), (peak, place) = peaks
     doubt = "The peak field changes much with the mesh; it may sit at a corner, where it has no finite value."
     return _Solved(
@@ -144,11 +146,10 @@ def solve_field(
     3.9
     """
     study = build_study(*read_source(study), overrides or {}, lives=False)
-    spec = study.spec
     if study.cycle:
         raise InputError(f"{study.name}: load: one field needs one load; remove [load], and set service.current")
     check_meshable(study.case.specimen.insulation)
-    if spec.needle:  # before its channel starts
+    if isinstance(study.case.specimen, Needle):  # before its channel starts
         study = replace(study, case=replace(study.case, start=replace(study.case.start, parts=()), frame=Frame()))
     case, state = study.case, study.case.start
     if discharged:
@@ -162,7 +163,7 @@ def solve_field(
     tops = [each.peak_away_kV_per_mm for each in drawing.materials] if drawing else [found.peak[0]] * len(case.layers)
     if any(layer.strength <= top < math.inf for layer, top in zip(case.layers, tops, strict=True)):
         warnings.append("The peak field is above the dielectric strength.")
-    has_length = spec.is_cable or bool(drawing and drawing.capacitance_pF_per_m)
+    has_length = study.is_cable or bool(drawing and drawing.capacitance_pF_per_m)
     whole = None if has_length or (state.parts and state.symmetry.endless) else study.length
     return FieldResult(
         title=study.title,
@@ -171,7 +172,7 @@ def solve_field(
         peak_position_mm=found.place,
         capacitance_pF_per_m=found.capacitance[0] if has_length else math.nan,
         capacitance_error_pF_per_m=found.capacitance[1] if has_length else math.nan,
-        sound_capacitance_pF_per_m=capacitance(case.specimen, case.layers) * 1e12 if spec.is_cable else math.nan,
+        sound_capacitance_pF_per_m=capacitance(case.specimen, case.layers) * 1e12 if study.is_cable else math.nan,
         capacitance_pF=whole and whole * found.capacitance[0],
         capacitance_error_pF=whole and whole * found.capacitance[1],
         probes=found.probes,

@@ -36,7 +36,7 @@ class VoidGrid:
     def __init__(
         self, case: Case, radii: Array, position: float | None, softness: float, power: float, degrees: tuple[int, int]
     ) -> None:
-        self._inner, self._outer = case.specimen.electrodes()
+        self._inner, self._outer = case.line.electrodes()
         self._position, self._softness, self._power = position, softness, power
         self._low, self._high = float(radii.min()) ** power, float(radii.max()) ** power
         self.degrees = (degrees[0] if position is None else 0, degrees[1] if self._high > self._low + 1e-9 else 0)
@@ -92,7 +92,7 @@ class DischargeMap:
 
     def __init__(self, case: Case, grid: VoidGrid, progress: Progress = quiet, *, charges: bool = False) -> None:
         self.case, self._grid, self.solves = case, grid, 0
-        self._places = np.linspace(*case.specimen.electrodes(), 257)
+        self._places = np.linspace(*case.line.electrodes(), 257)
         self._sound = np.array([undisturbed_field(case, place, 0.0) for place in self._places])
         total, capacitances = math.prod(degree + 1 for degree in grid.degrees), []
 
@@ -126,5 +126,5 @@ def solved_signature(case: Case, position: float, radius: float) -> Signature:
 
 def centres(case: Case, depth: Array | float, radius: Array | float) -> Array:
     """`depth` runs from a void that touches the live electrode, at 0, to one that touches the other, at 1."""
-    low, high = case.specimen.electrodes()
+    low, high = case.line.electrodes()
     return np.asarray(low + radius + depth * (high - low - 2 * radius))

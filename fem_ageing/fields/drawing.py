@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_ageing.fields.seams import SeamField, field_along, find_seams
-from fem_ageing.fields.solving import Physics, Samples, Solution, solve, solved_capacitance
-from fem_ageing.fields.undisturbed import face_fields, reversal_fields
+from fem_ageing.fields.solving import Physics, Solution, solve, solved_capacitance
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
@@ -104,42 +103,5 @@ def survey(case: Case, places: tuple[Place, ...] = ()) -> Survey:
     return _survey(case.start, Physics.of(case), case.specimen.corners(case.layers), case.tolerance, places)
 
 
-def cornered_layers(case: Case) -> list[int]:
-    """Those in which the field has no finite peak."""
-    corners = case.specimen.corners(case.layers) if isinstance(case.specimen, Drawing) else ()
-    return sorted({layer for each in corners for layer in each.layers})
-
-
 def forget_surveys() -> None:
     _survey.cache_clear()
-
-
-def extreme_fields(case: Case) -> Array:
-    """(layer, 2): the fields that span those without defects. In a drawing the lower is half the peak, below which
-    little ages.
-    """
-    if not isinstance(case.specimen, Drawing):
-        return face_fields(case)
-    peaks = survey(case).figures.peaks * case.duty.peak_voltage / Physics.of(case).voltage
-    return np.outer(np.nan_to_num(peaks), [1.0, 0.5])
-
-
-def reversal_peaks(case: Case) -> Array:
-    """In each layer, just after a fast reversal of polarity. For a drawing it is not known, and so infinite."""
-    return np.full(len(case.layers), np.inf) if isinstance(case.specimen, Drawing) else reversal_fields(case)
-
-
-def beyond_corners(case: Case, samples: Samples) -> Samples:
-    """Those close to a sharp corner get no weight, and a field that no law refuses."""
-    if not (layers := cornered_layers(case)) or not isinstance(drawing := case.specimen, Drawing):
-        return samples
-    rims = Rims([each.point for each in drawing.corners(case.layers)], drawing.corner_distance)
-    counts = rims.beyond(samples.points) | ~np.isin(samples.layers, layers)[:, None]
-    return samples._replace(
-        weights=samples.weights * counts, fields=np.where(counts, samples.fields, samples.fields.min())
-    )
-
-
-def life_tolerance(case: Case) -> float:
-    """The rim about a corner cuts through cells, so that a life beyond it settles slowly."""
-    return max(case.tolerance, 0.05) if cornered_layers(case) else case.tolerance

@@ -10,7 +10,7 @@ import numpy as np
 from fem_ageing.fields.undisturbed import temperature_rise
 from fem_ageing.foundation.constants import ZERO_CELSIUS
 from fem_ageing.model.case import Dielectric
-from fem_ageing.model.specimen import Specimen
+from fem_ageing.model.line import Line
 
 _CONDUCTOR_HEAT_CAPACITY = 3.45e6
 """Of copper, in J/(m³·K)."""
@@ -105,7 +105,7 @@ class HeatPath:
 
 
 def time_constant(
-    specimen: Specimen, layers: Sequence[Dielectric], heat_capacities: Sequence[float], path: HeatPath
+    specimen: Line, layers: Sequence[Dielectric], heat_capacities: Sequence[float], path: HeatPath
 ) -> float:
     """The heat that the insulation and a solid copper conductor store in the steady state, over the heat's flow."""
     faces, beyond = specimen.faces, path.outer_screen + (1 + path.sheath_loss_factor) * path.external

@@ -15,7 +15,7 @@ from fem_ageing.foundation.errors import ComputationError
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.model.case import Case, Duty
 from fem_ageing.model.defects import State
-from fem_ageing.model.specimen import Specimen
+from fem_ageing.model.line import Line
 from fem_ageing.model.symmetry import REFINEMENT
 from geometry.mesh import Mesh, MeshError, Resolution
 from geometry.meshing.mesher import forget_meshes, make_mesh
@@ -73,7 +73,7 @@ class Solution:
         ]
 
 
-def _profile(specimen: Specimen, physics: Physics) -> FieldProfile:
+def _profile(specimen: Line, physics: Physics) -> FieldProfile:
     """The field without defects."""
     if physics.conductivities:
         duty = Duty.steady(physics.voltage, physics.temperature, 0.0, physics.heat)
@@ -84,14 +84,14 @@ def _profile(specimen: Specimen, physics: Physics) -> FieldProfile:
 
 def _places(state: State, mesh: Mesh) -> Array:
     """Each node's shell, in a slab."""
-    return state.specimen.locate(mesh.points[0], 0.0)[0]
+    return state.line.locate(mesh.points[0], 0.0)[0]
 
 
 def background(state: State, physics: Physics, mesh: Mesh) -> Array | None:
     """In an endless slab, the potential at each node without defects, for a unit voltage."""
     if not state.section.insulation.is_endless:
         return None
-    specimen, places = state.specimen, _places(state, mesh)
+    specimen, places = state.line, _places(state, mesh)
     if physics.conductivities:
         return dc_potential(specimen, _profile(specimen, physics), places)
     drop = specimen.drop([1 / each for each in physics.permittivities], places)
@@ -108,7 +108,7 @@ def solve(state: State, physics: Physics, detail: Resolution) -> Solution:
             rise, far = np.zeros(mesh.points.shape[1] * detail.modes), background(state, physics, mesh)
             if physics.resistivities:
                 voids = [body for body, group in enumerate(state.groups) if any(state.parts[i].void for i in group)]
-                plain = None if far is None else state.specimen.drop(physics.resistivities, _places(state, mesh))
+                plain = None if far is None else state.line.drop(physics.resistivities, _places(state, mesh))
                 rise = heat.solve_heat(mesh, physics.resistivities, voids, plain)
             if physics.conductivities:
                 temperature = physics.heat * rise
@@ -183,13 +183,14 @@ class Samples(NamedTuple):
 @lru_cache(maxsize=8)
 def sample_insulation(state: State, physics: Physics, detail: Resolution) -> tuple[Samples, Samples | None]:
     """The samples; and where the mesh covers only the surroundings of the defects, the same without the defects."""
-    solution, specimen = solve(state, physics, detail), state.specimen
+    solution = solve(state, physics, detail)
     mesh, (positions, *values) = solution.field.mesh, solution.field.samples(solution.rise)
     polymer = mesh.body < 0
     weights, fields, rises = (each[polymer] for each in values)
     found = Samples(mesh.layer[polymer], weights, fields, rises, (positions[0] + 1j * positions[1])[polymer])
     if not state.section.insulation.is_endless:
         return found, None
+    specimen = state.line
     places, stretch = specimen.shell_of(*positions[:2, polymer])
     fields = np.empty_like(places)
     for layer in np.unique(found.layers).tolist():
@@ -208,7 +209,7 @@ def solved_capacitance(solution: Solution, physics: Physics, length: float | Non
     bodies = [state.parts[group[0]].permittivity for group in state.groups]
     added = added_capacitance(field, physics.permittivities, bodies, plain)
     added /= length or state.symmetry.length(state.section)
-    elastance = state.specimen.drop([1 / each for each in physics.permittivities], state.specimen.faces[0])
+    elastance = state.line.drop([1 / each for each in physics.permittivities], state.line.faces[0])
     return VACUUM_PERMITTIVITY * float(1 / elastance + added)
 
 

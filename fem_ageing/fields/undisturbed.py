@@ -12,28 +12,28 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.constants import VACUUM_PERMITTIVITY
 from fem_ageing.foundation.errors import ComputationError
 from fem_ageing.model.case import Case, Dielectric, Duty
-from fem_ageing.model.specimen import Specimen
+from fem_ageing.model.line import Line
 from solvers.ohm import Conductivity
 
 FieldProfile = Callable[[Array, int], Array]
 """The field (point, state) at radii within one layer."""
 
 
-def temperature_rise(specimen: Specimen, layers: Sequence[Dielectric], place: Any) -> Array:
+def temperature_rise(specimen: Line, layers: Sequence[Dielectric], place: Any) -> Array:
     """Over the outside, in K for each W/m."""
     return specimen.drop([layer.thermal_resistivity for layer in layers], place)
 
 
-def _elastances(specimen: Specimen, layers: Sequence[Dielectric]) -> Array:
+def _elastances(specimen: Line, layers: Sequence[Dielectric]) -> Array:
     return np.asarray(specimen.span(specimen.faces[:-1], specimen.faces[1:]) / [each.permittivity for each in layers])
 
 
-def capacitance(specimen: Specimen, layers: Sequence[Dielectric]) -> float:
+def capacitance(specimen: Line, layers: Sequence[Dielectric]) -> float:
     """F/m."""
     return VACUUM_PERMITTIVITY / float(_elastances(specimen, layers).sum())
 
 
-def loss_per_kv2(specimen: Specimen, layers: Sequence[Dielectric], frequency: float) -> float:
+def loss_per_kv2(specimen: Line, layers: Sequence[Dielectric], frequency: float) -> float:
     """ωC tan δ in W/m. Each layer's tan δ counts by its share of the voltage.
 
     C is that of IEC 60287, εr / (18 ln(D/d)) nF/m, so that the loss is the one in a cable's rating. The 18 is
@@ -54,9 +54,7 @@ def _gauss() -> tuple[Array, Array]:
     return (nodes + 1) / 2, weights / 2
 
 
-def exact_dc(
-    specimen: Specimen, laws: Sequence[Conductivity], resistivities: Sequence[float], duty: Duty
-) -> FieldProfile:
+def exact_dc(specimen: Line, laws: Sequence[Conductivity], resistivities: Sequence[float], duty: Duty) -> FieldProfile:
     """The current density is I / spread, and I is found from ∫E ds = V by Newton's method, for all states at once."""
     faces, voltage = specimen.faces, np.maximum(duty.voltage, 1e-12)
 
@@ -80,7 +78,7 @@ def exact_dc(
     raise ComputationError("the DC field did not converge; check the conductivity's coefficients")
 
 
-def dc_potential(specimen: Specimen, profile: FieldProfile, places: Array) -> Array:
+def dc_potential(specimen: Line, profile: FieldProfile, places: Array) -> Array:
     """As a part of the voltage, for a profile with one state."""
     (nodes, weights), total = _gauss(), np.zeros(len(places))
     for layer, (low, high) in enumerate(pairwise(specimen.faces)):
@@ -92,7 +90,7 @@ def dc_potential(specimen: Specimen, profile: FieldProfile, places: Array) -> Ar
 
 def _cooper_dc(case: Case, duty: Duty) -> FieldProfile:
     """Cooper's equation 4.21, which takes exp(bE) for a power of E about the mean field."""
-    (inner, outer), (law,) = case.specimen.faces, conductivities(case)
+    (inner, outer), (law,) = case.line.faces, conductivities(case)
     gamma = law.b * duty.voltage / (outer - inner)
     delta = (law.a * duty.heat * case.layers[0].thermal_resistivity / (2 * math.pi) + gamma) / (1 + gamma)
     delta = np.where(np.abs(delta) < 1e-12, 1e-12, delta)
@@ -110,7 +108,7 @@ def field_profile(case: Case, duty: Duty) -> FieldProfile:
 
 def capacitive_profile(case: Case, duty: Duty) -> FieldProfile:
     charge = duty.voltage / _elastances(case.specimen, case.layers).sum()
-    return lambda place, layer: charge / (case.layers[layer].permittivity * case.specimen.spread(place)[:, None])
+    return lambda place, layer: charge / (case.layers[layer].permittivity * case.line.spread(place)[:, None])
 
 
 def face_fields(case: Case) -> Array:
@@ -118,29 +116,27 @@ def face_fields(case: Case) -> Array:
 
     Off centre it is that at the thinnest place; under DC only nearly so.
     """
-    crossings = [case.specimen.insulation.crossing(face, 0.0) for face in range(len(case.layers) + 1)]
-    (places, stretch), profile = case.specimen.locate(np.array(crossings), 0.0), field_profile(case, case.duty)
+    crossings = [case.line.insulation.crossing(face, 0.0) for face in range(len(case.layers) + 1)]
+    (places, stretch), profile = case.line.locate(np.array(crossings), 0.0), field_profile(case, case.duty)
     return np.array([profile(places[k : k + 2], k).max(axis=1) * stretch[k : k + 2] for k in range(len(case.layers))])
 
 
 def undisturbed_field(case: Case, distance: float, angle: float) -> float:
     """The field without defects at one place and the peak voltage. Not for DC in an off-centre cable."""
-    (radius, stretch), duty = case.specimen.locate(np.array([distance]), angle), case.duty
+    (radius, stretch), duty = case.line.locate(np.array([distance]), angle), case.duty
     peak = Duty.steady(duty.peak_voltage, float(duty.temperature[0]), duty.frequency, float(duty.heat[0]))
-    return float(
-        field_profile(case, peak)(radius, case.specimen.insulation.layer_at(distance, angle))[0, 0] * stretch[0]
-    )
+    return float(field_profile(case, peak)(radius, case.line.insulation.layer_at(distance, angle))[0, 0] * stretch[0])
 
 
 def reversed_field(case: Case, distances: Array, angle: float, layer: int) -> Array:
     """The highest in any state just after a fast reversal of polarity, with the space charge still there."""
-    places, stretch = case.specimen.locate(distances, angle)
+    places, stretch = case.line.locate(distances, angle)
     steady, capacitive = (profile(case, case.duty)(places, layer) for profile in (field_profile, capacitive_profile))
     return np.asarray(np.abs(steady - 2 * capacitive).max(axis=1) * stretch)
 
 
 def reversal_fields(case: Case) -> Array:
     """The highest `reversed_field` in each layer, where the insulation is thinnest."""
-    crossings = [case.specimen.insulation.crossing(face, 0.0) for face in range(len(case.layers) + 1)]
+    crossings = [case.line.insulation.crossing(face, 0.0) for face in range(len(case.layers) + 1)]
     layers = enumerate(pairwise(crossings))
     return np.array([reversed_field(case, np.linspace(*ends, 41), 0.0, layer).max() for layer, ends in layers])

@@ -51,7 +51,7 @@ def undisturbed_rise(case: Case, angle: float, positions: Array) -> Array:
     """The temperature rise along a ray, in K for each W/m, as if there were no defect."""
     if not case.duty.heat.any():
         return np.zeros(len(positions))
-    return temperature_rise(case.specimen, case.layers, case.specimen.locate(positions, angle)[0])
+    return temperature_rise(case.line, case.layers, case.line.locate(positions, angle)[0])
 
 
 def tip_rises(case: Case, state: State, tips: tuple[Tip, ...], reading: FieldReading) -> Array:

@@ -62,7 +62,7 @@ class TipPath:
 
     def _elbow_room(self) -> float:
         """How far the tip starts from the interface behind it, or from another part."""
-        shape, insulation = self.start.parts[self.tip[0]].shape, self.start.specimen.insulation
+        shape, insulation = self.start.parts[self.tip[0]].shape, self.start.line.insulation
         point = np.array(shape.tip(self.tip[1]))
         room = [abs(float(part.shape.level(point))) for part in self.start.parts if part.shape != shape]
         room += [abs(insulation.crossing(k, shape.angle) - self._origin) for k in range(1, len(self.case.layers))]

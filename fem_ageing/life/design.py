@@ -34,7 +34,7 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
 
 def largest_quiet_voids(case: Case, progress: Progress = quiet) -> list[VoidLimit]:
     """The largest void that does not discharge, from one that touches the conductor to one at the screen."""
-    inner, outer = case.specimen.electrodes()
+    inner, outer = case.line.electrodes()
     limits = []
     for depth in _DEPTHS:
         progress("Sizing voids", depth)

@@ -120,11 +120,9 @@ def _sample(
     fraction = np.where(ranks < 0.5, 2 * ranks, rarest ** (2 * ranks - 1))
     weights = 1 / (1 + (fraction >= rarest) / (np.maximum(fraction, rarest) * -math.log(rarest)))
     radius = sizes.exceeded_by(np.maximum(fraction, rarest))
-    low, high = case.specimen.electrodes()
+    low, high = case.line.electrodes()
     position = (
-        case.specimen.along(low + radius, high - radius, places, by_volume=True)
-        if fixed is None
-        else 0 * radius + fixed
+        case.line.along(low + radius, high - radius, places, by_volume=True) if fixed is None else 0 * radius + fixed
     )
     return position, radius, weights
 

@@ -97,7 +97,7 @@ class ShellModel:
 
     def _ageing(self, layer: int) -> Array:
         """(range, end)."""
-        radius = np.linspace(self.case.specimen.faces[layer], self.case.specimen.faces[layer + 1], 33)
+        radius = np.linspace(self.case.line.faces[layer], self.case.line.faces[layer + 1], 33)
         active = np.isfinite(self.log_rate(radius, layer))
         edges = radius[index := np.flatnonzero(np.diff(active))]
         if len(index):
@@ -108,7 +108,7 @@ class ShellModel:
 
     def converged(self, shape: float, length: float | None) -> ShellLife:
         """The limit of many shells. With a `length` in m, the life is scaled from the law's specimen volume."""
-        ranges, specimen = [self._ageing(layer) for layer in range(len(self.case.layers))], self.case.specimen
+        ranges, specimen = [self._ageing(layer) for layer in range(len(self.case.layers))], self.case.line
         ratios = log_volume_ratios(self.case, length) - math.log(specimen.area)
         life = previous = math.nan
         for count in (24, 48, 96, 192, 384):
@@ -126,8 +126,8 @@ class ShellModel:
 
     def counted(self, shape: float, length: float | None, count: int) -> float:
         """The life from shells of equal volume, each taken at the radius that halves it."""
-        radii = self.case.specimen.faces
-        radius = self.case.specimen.along(radii[0], radii[-1], (np.arange(count) + 0.5) / count, by_volume=True)
+        radii = self.case.line.faces
+        radius = self.case.line.along(radii[0], radii[-1], (np.arange(count) + 0.5) / count, by_volume=True)
         inside = [radius[(radius >= inner) & (radius < outer)] for inner, outer in pairwise(radii)]
         ratios = log_volume_ratios(self.case, length)
         logs = [shape * self.log_rate(each, k) + ratios[k] for k, each in enumerate(inside) if len(each)]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fem_ageing.fields.undisturbed import temperature_rise
+from fem_ageing.fields.part import part_field
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.growth.kinetics import INSTANT, STALLED, ageing_speed
 from fem_ageing.growth.loop import Trajectory
@@ -83,7 +83,7 @@ def _bound(law: ParameterSet, frequency: float, *, own: bool, longest: bool, pea
 def bounded_case(case: Case, laws: Sequence[ParameterSet | None], fields: Array, *, longest: bool) -> Case:
     """With each layer's own law of sound insulation as a bound. `fields` are the layers' highest, without defects."""
     duty, stand_in = case.duty, next(filter(None, laws))
-    hottest = duty.temperatures(temperature_rise(case.specimen, case.layers, case.specimen.faces[:-1]))
+    hottest = duty.temperatures(part_field(case).rises[:, 0])
     peaks = zip(duty.fields(fields), hottest, strict=True)
     bounds = [
         _bound(law or stand_in, duty.frequency, own=bool(law), longest=longest, peak=peak)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem_ageing.fields.drawing import beyond_corners, life_tolerance
 from fem_ageing.fields.mesh_limits import size_problem
+from fem_ageing.fields.part import part_field
 from fem_ageing.fields.solving import Physics, Samples, sample_insulation
 from fem_ageing.foundation.arrays import Array, log_sum
 from fem_ageing.foundation.progress import Progress, quiet
@@ -39,7 +39,7 @@ def _average(case: Case, state: State, level: int, shape: float, ratios: Array) 
     """And where the mesh covers only the surroundings of the defects, the hazard that those had without them."""
     physics = Physics.of(case, with_heat=True)
     found, plain = sample_insulation(state, physics, state.symmetry.resolution(level))
-    found = beyond_corners(case, found)
+    found = part_field(case).that_age(found)
     scale, volume = case.duty.peak_voltage / physics.voltage, case.specimen.area * state.symmetry.length(state.section)
     before = (
         _integral(case, plain._replace(fields=scale * plain.fields), shape, ratios, volume).hazard
@@ -102,7 +102,7 @@ def weakest_link(
     partial = share < 1 or local
     exact = _by_shells(case, shape, length if scaled else None) if partial and case.specimen.uniform else None
     lives, solves, finest = [math.nan, math.nan], 0, state.symmetry.levels[-1]
-    first, tolerance = int(state.symmetry.endless), life_tolerance(case)
+    first, tolerance = int(state.symmetry.endless), part_field(case).life_tolerance
     for level in range(first, finest + 2):
         if len(lives) > 3 and size_problem(state, state.symmetry.resolution(level)):
             break

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.model.specimen import Specimen, Words
+from fem_ageing.model.line import Line
+from fem_ageing.model.specimen import Words
 from geometry.insulation import Annulus
 
 
 @dataclass(frozen=True)
-class Cable(Specimen):
+class Cable(Line):
     """s is the radius in the concentric cable onto which it maps conformally."""
 
     insulation: Annulus

@@ -11,6 +11,7 @@ from fem_ageing.laws.law import Stress
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.model.defects import State
 from fem_ageing.model.history import Span, Surge, spans
+from fem_ageing.model.line import Line
 from fem_ageing.model.specimen import Specimen
 from solvers.ohm import Conductivity
 
@@ -138,6 +139,10 @@ class Case:
     @property
     def specimen(self) -> Specimen:
         return self.start.specimen
+
+    @property
+    def line(self) -> Line:
+        return self.start.line
 
     @property
     def level(self) -> int:

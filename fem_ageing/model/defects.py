@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
+from fem_ageing.model.line import Line
 from fem_ageing.model.specimen import Specimen
 from fem_ageing.model.symmetry import PLANAR, Symmetry
 from geometry.section import Body, Section
@@ -59,6 +60,12 @@ class State:
     def sound(cls, specimen: Specimen) -> "State":
         return cls(specimen, (), specimen.symmetry)
 
+    @property
+    def line(self) -> Line:
+        """The specimen as the line on which its defects lie."""
+        assert isinstance(self.specimen, Line)
+        return self.specimen
+
     @cached_property
     def groups(self) -> tuple[tuple[int, ...], ...]:
         """The parts of each body of the section."""
@@ -95,11 +102,11 @@ class State:
         return self.parts[tip[0]].shape.end(tip[1])
 
     def layer(self, tip: Tip) -> int:
-        return self.specimen.insulation.layer_at(self.position(tip), self.parts[tip[0]].shape.angle)
+        return self.line.insulation.layer_at(self.position(tip), self.parts[tip[0]].shape.angle)
 
     def limit(self, tip: Tip) -> float:
         """Where a tip leaves its layer."""
-        return self.specimen.insulation.crossing(self.layer(tip) + tip[1], self.parts[tip[0]].shape.angle)
+        return self.line.insulation.crossing(self.layer(tip) + tip[1], self.parts[tip[0]].shape.angle)
 
     def _with(self, changes: Mapping[int, Part]) -> "State":
         parts = tuple(changes.get(index, part) for index, part in enumerate(self.parts))
@@ -143,7 +150,7 @@ class State:
         """Negative for an overlap. Between distant parts it is a bound from below."""
         shape = self.parts[gap.part].shape
         if gap.other is None:
-            return self.specimen.insulation.to_electrode(shape, gap.electrode or INNER).gap
+            return self.line.insulation.to_electrode(shape, gap.electrode or INNER).gap
         other = self.parts[gap.other].shape
         if may_be_within(shape, other, shape.reach + other.reach):
             return approach(shape, other).gap

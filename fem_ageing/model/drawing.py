@@ -4,9 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Dielectric
@@ -33,9 +31,9 @@ def _corners(regions: Regions, values: tuple[float, ...]) -> tuple[Corner, ...]:
     )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Drawing(Specimen):
-    """It has no shells and no closed form: s only numbers its materials, and no heat flows."""
+    """It has no shells and no closed form. Its layers are its materials."""
 
     insulation: Regions
     names: tuple[str, ...]
@@ -43,15 +41,17 @@ class Drawing(Specimen):
     checksum: str
     corner_distance: float
     """Closer than this to a sharp corner, no field counts."""
-    words = Words("part", "live electrode", "earth", "the origin")
+    words = Words(
+        "part",
+        "live electrode",
+        "earth",
+        "the origin",
+        "An outer edge that is no electrode passes no flux. The interfaces are as strong as the materials.",
+    )
 
     @property
-    def faces(self) -> Array:
-        return np.array(self.insulation.faces)
-
-    @property
-    def uniform(self) -> bool:
-        return False
+    def layer_count(self) -> int:
+        return len(self.names)
 
     @property
     def area(self) -> float:
@@ -65,15 +65,6 @@ class Drawing(Specimen):
     def small_void(self) -> float:
         """The radius up to which a void is small beside the drawing."""
         return self.thickness / 20
-
-    def spread(self, s: Any) -> Any:
-        return math.inf + 0 * s
-
-    def span(self, low: Any, high: Any) -> Any:
-        return 0 * (high - low)
-
-    def shell_of(self, x: Any, y: Any) -> tuple[Array, Array]:
-        raise TypeError("a drawing has no shells")
 
     def extent(self, length: float) -> str:
         return "one such part" if self.insulation.axial else super().extent(length)

@@ -8,25 +8,29 @@ import numpy as np
 
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.defects import Part
-from fem_ageing.model.specimen import Specimen, Words
+from fem_ageing.model.line import Line
+from fem_ageing.model.specimen import Words
 from geometry.needle import PointToPlane
 from geometry.shapes import INNER, Shape
 
 
 @dataclass(frozen=True)
-class Needle(Specimen):
+class Needle(Line):
     """The equipotentials are confocal hyperboloids, and s is the distance of one's tip from the needle's."""
 
     insulation: PointToPlane
-    words = Words("specimen", "needle", "plane", "the needle's tip")
+    words = Words(
+        "specimen",
+        "needle",
+        "plane",
+        "the needle's tip",
+        "The needle is a hyperboloid. A conducting channel as wide as its tip is round leaves it at once, with "
+        "no time for a tree to start, no branches and no space charge.",
+    )
 
     @property
     def faces(self) -> Array:
         return np.array(self.insulation.faces)
-
-    @property
-    def uniform(self) -> bool:
-        return False
 
     @property
     def area(self) -> float:

@@ -7,7 +7,8 @@ import numpy as np
 
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.rounding import number
-from fem_ageing.model.specimen import Specimen, Words
+from fem_ageing.model.line import Line
+from fem_ageing.model.specimen import Words
 from geometry.insulation import Slab
 
 _WIDTH = 1e3
@@ -15,11 +16,17 @@ _WIDTH = 1e3
 
 
 @dataclass(frozen=True)
-class Plaque(Specimen):
+class Plaque(Line):
     """Insulation between endless plates. s is the distance from the live one."""
 
     insulation: Slab
-    words = Words("plaque", "live plate", "earthed plate", "the live plate")
+    words = Words(
+        "plaque",
+        "live plate",
+        "earthed plate",
+        "the live plate",
+        "The plates are endless, so that the field at their rim is left out.",
+    )
 
     @property
     def faces(self) -> Array:

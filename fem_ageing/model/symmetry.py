@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from geometry.insulation import Annulus, Insulation, Slab
+from geometry.insulation import Annulus, Outline, Slab
 from geometry.mesh import Resolution
 from geometry.section import Body, Section
 
@@ -40,7 +40,7 @@ class Symmetry:
         """Whether a mesh is of triangles, so that finer ones cost little."""
         return self.coarsest.order == 4
 
-    def section(self, insulation: Insulation, bodies: tuple[Body, ...]) -> Section:
+    def section(self, insulation: Outline, bodies: tuple[Body, ...]) -> Section:
         return Section(insulation, bodies, self.dimension, self.axial)
 
     def length(self, section: Section) -> float:
@@ -69,7 +69,7 @@ class Symmetry:
 class Unrolled(Symmetry):
     """A cable with its defects on one radial line, solved on one half plane with Fourier modes about that line."""
 
-    def section(self, insulation: Insulation, bodies: tuple[Body, ...]) -> Section:
+    def section(self, insulation: Outline, bodies: tuple[Body, ...]) -> Section:
         assert isinstance(insulation, Annulus)
         planes = tuple(insulation.crossing(face, 0.0) for face in range(len(insulation.faces)))
         return Section(Slab(planes, insulation), bodies, axial=True)

@@ -10,18 +10,18 @@ import numpy as np
 
 from geometry.drawing.axis import Axis
 from geometry.drawing.corners import Wedge, exponent, wedges
-from geometry.insulation import Insulation
+from geometry.insulation import Outline
 from geometry.mesh import NOBODY
 from geometry.meshing.outline import Piece
-from geometry.shapes import Approach, Array, Shape, Source
-from geometry.strokes import Border, points_on, slopes_on, table_of
+from geometry.shapes import Array, Source
+from geometry.strokes import points_on, slopes_on, table_of
 
 _CUSP = 0.02
 """A wedge narrower than this, in radians, lies between tangent pieces."""
 
 
 @dataclass(frozen=True, eq=False)
-class Regions(Insulation):
+class Regions(Outline):
     """Its layers are materials, and it holds no shapes. The second number of a piece's region counts the faces."""
 
     nodes: list[complex]
@@ -55,24 +55,8 @@ class Regions(Insulation):
         return complex(turned.real, abs(turned.imag)) if self.axis else point
 
     @property
-    def faces(self) -> tuple[float, ...]:
-        return tuple(map(float, range(self.materials + 1)))
-
-    @property
     def is_mirrored(self) -> bool:
         return False
-
-    def crossing(self, face: int, angle: float) -> float:
-        raise TypeError("a drawing has no rays")
-
-    def from_outside(self, shape: Shape, face: int) -> Approach:
-        raise TypeError("a drawing holds no shapes")
-
-    def all_from_inside(self, shape: Shape, face: int) -> list[Approach]:
-        raise TypeError("a drawing holds no shapes")
-
-    def borders(self, reach: float, *, upper_half: bool) -> list[Border]:
-        raise TypeError("a drawing comes in pieces")
 
     @cached_property
     def table(self) -> Array:

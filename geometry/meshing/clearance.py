@@ -23,7 +23,7 @@ def with_clearance(section: Section, fraction: float) -> Section:
 
 
 def _cleared(section: Section, index: int, shape: Shape, fraction: float) -> Shape:
-    insulation, body = section.insulation, section.bodies[index]
+    insulation, body = section.stack, section.bodies[index]
     least = fraction * min(shape.smallest, shape.tip_radius)
     for side in (INNER, OUTER):
         inward = -1 if side else 1

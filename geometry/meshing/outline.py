@@ -62,9 +62,9 @@ def _cuts(borders: list[Border], faces: int) -> list[list[list[tuple[float, comp
 
 def outline(section: Section, reach: float) -> tuple[list[complex], list[Piece]]:
     """The corners, and the pieces between them."""
-    half, faces = section.mirrored, len(section.insulation.faces)
-    size = max(section.insulation.faces[-1], section.insulation.largest_length, reach)
-    borders = section.insulation.borders(reach, upper_half=half)
+    half, faces = section.mirrored, len(section.stack.faces)
+    size = max(section.stack.faces[-1], section.stack.largest_length, reach)
+    borders = section.stack.borders(reach, upper_half=half)
     borders += [Border.left_of(-4 * size, 4 * size)] * half
     first = len(borders)
     shapes = [*section.shapes, *((neck.body, neck.shape) for neck in section.necks)]

@@ -74,7 +74,7 @@ def _reading(study: Study, inception: Any, charge: Any, extinction: Any) -> Read
 
 def _with_one_void(study: Study) -> Study:
     """In 3D, in place of whatever the study says of defects."""
-    specimen = study.case.specimen
+    specimen = study.case.line
     void = {"position": f"{sum(specimen.electrodes()) / 2} mm", "radius": f"{specimen.thickness / 10} mm"}
     dropped = dict.fromkeys(("population", "routine_test", "design"))
     return load_study(study, dropped | {"defects": [void], "numerics.dimension": 3})

@@ -19,6 +19,8 @@ from fem_ageing.laws.law import LifeLaw
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.laws.registry import get_law
 from fem_ageing.model.case import Case
+from fem_ageing.model.needle import Needle
+from fem_ageing.model.plaque import Plaque
 from fem_ageing.reading.keys.overrides import with_overrides
 from fem_ageing.reading.study.loading import build_study, read_source
 from fem_ageing.reading.study.study import Study, StudyLike
@@ -85,7 +87,7 @@ class Specimens:
 
     @property
     def named_law(self) -> str:
-        laws = self.study.spec.growth.laws
+        laws = self.study.growth_law_names
         return laws[0] if len(laws) == 1 and laws[0] != "electromechanical" else "inverse-power"
 
     def constants(self, laws: Sequence[LifeLaw]) -> dict[str, str | float]:
@@ -103,18 +105,18 @@ class Specimens:
 
     def _keys(self, row: Mapping[str, float]) -> dict[str, Any]:
         """The defect keeps its place in the room that it has, so that one which touches an electrode still does."""
-        spec, case, row = self.study.spec, self.study.case, dict(row)
+        case, row = self.study.case, dict(row)
         keys: dict[str, Any] = {"service.voltage": f"{row['voltage']} kV"} if "voltage" in row else {}
         thickness = row.get("gap", row.get("thickness", case.specimen.thickness))
-        if spec.needle:
-            radius = row.get("tip_radius", row.get("radius", spec.needle.tip_radius))
+        if isinstance(case.specimen, Needle):
+            radius = row.get("tip_radius", row.get("radius", case.specimen.insulation.tip_radius))
             return {"needle.gap": f"{thickness} mm", "needle.tip_radius": f"{radius} mm"}
-        (low, high), shape = case.specimen.electrodes(), case.start.parts[0].shape
+        (low, high), shape = case.line.electrodes(), case.start.parts[0].shape
         start = row.get("conductor_radius", low)
         if (start, thickness) != (low, case.specimen.thickness):
             keys |= (
                 {"plaque.thickness": f"{thickness} mm"}
-                if spec.plaque
+                if isinstance(case.specimen, Plaque)
                 else {
                     "cable.conductor_radius": f"{start} mm",
                     "cable.insulation_thickness": f"{thickness} mm",
@@ -125,7 +127,7 @@ class Specimens:
         radius = row.get("radius", row.get("diameter", 0.0) / 2)
         height, width = row.get("height", radius or shape.cap), row.get("half_width", radius or shape.half_width)
         keys |= {"defects.0.radius": None, "defects.0.height": f"{height} mm", "defects.0.half_width": f"{width} mm"}
-        if spec.defects[0].kind != "protrusion":
+        if self.study.defect_places[0].kind != "protrusion":
             part = (shape.inner - low) / (high - low - shape.length)
             keys["defects.0.position"] = f"{row.get('position', start + height + part * (thickness - 2 * height))} mm"
         return keys
@@ -172,9 +174,9 @@ class Specimens:
 
     def experiment(self, experiment: Experiment, law: str) -> Experiment:
         """With the study's own conditions where the table has none."""
-        table, spec, duty = experiment.table, self.study.spec, self.study.case.duty
-        foreign = {"field", "length", "ramp", "step"} | (set(SIZES[3:]) if spec.needle else {"tip_radius"})
-        for role in foreign.union([] if spec.is_cable else ["conductor_radius"]).intersection(table.conditions):
+        table, kind, duty = experiment.table, self.study.specimen_kind, self.study.case.duty
+        foreign = {"field", "length", "ramp", "step"} | (set(SIZES[3:]) if kind == "needle" else {"tip_radius"})
+        for role in foreign.union([] if kind == "cable" else ["conductor_radius"]).intersection(table.conditions):
             raise InputError(
                 f"{table.name}: '{role}' has no place in a fit through this study, whose rows may set the voltage, the "
                 "temperature, the thickness or gap, and the defect's size; remove the column"

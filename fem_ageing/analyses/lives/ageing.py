@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fem_ageing.analyses.lives.mechanism import Cause, Mechanism
-from fem_ageing.fields.drawing import extreme_fields
-from fem_ageing.fields.undisturbed import reversal_fields, temperature_rise
+from fem_ageing.fields.part import part_field
+from fem_ageing.fields.undisturbed import reversal_fields
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.life.damage import Damage
@@ -15,7 +15,8 @@ from fem_ageing.life.shells import ShellModel
 from fem_ageing.life.weakest_link import LinkLife, sound_life, weakest_link
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
-from fem_ageing.reading.keys import schema
+from fem_ageing.model.line import Line
+from fem_ageing.model.plaque import Plaque
 from fem_ageing.reading.study.study import Study
 
 _PROFILE_POINTS = 41
@@ -77,11 +78,6 @@ class LinkResult(WeibullLife):
     solves: int = field(repr=False, metadata=INTERNAL)
 
 
-def _keys(study: Study) -> tuple[schema.ShellKeys, float]:
-    """The study's [shells], and the Weibull shape."""
-    return study.spec.shells or schema.ShellKeys(), study.weibull_shape
-
-
 def _weibull_life(
     study: Study, case: Case, damage: Damage, error: float, spans: list[tuple[float, float, float, float]]
 ) -> WeibullLife:
@@ -89,14 +85,14 @@ def _weibull_life(
     life, steady = damage.life, damage.steady_life
     if life != steady:
         error = life * (error / steady if 0 < steady < math.inf else case.tolerance)
-    (keys, shape), laws = _keys(study), [layer.shell_law for layer in case.layers if layer.shell_law]
+    shape, laws = study.weibull_shape, [layer.shell_law for layer in case.layers if layer.shell_law]
     cautions = [
         caution
         for law, span in zip(laws, spans, strict=True)
         for caution in law.cautions(span[:2], span[2:], case.duty.frequency)
     ]
     scalable = all(law.specimen_volume for law in laws)
-    if study.spec.cable.length and not scalable:
+    if study.cable_length and not scalable:
         cautions.append(
             "The life of sound insulation is that of the law's own test specimen: it is not scaled to "
             "cable.length, since the law has no specimen_volume."
@@ -112,7 +108,7 @@ def _weibull_life(
         life_s=life,
         life_error_s=error,
         weibull_shape=shape,
-        percentiles_s={f"{percent:g}": damage.percentile(percent / 100) for percent in keys.percentiles},
+        percentiles_s={f"{percent:g}": damage.percentile(percent / 100) for percent in study.percentiles},
         failure_probability=-math.expm1(-damage.hazard(study.period)),
         scaled_to_length=bool(study.length and scalable),
         cautions=tuple(cautions),
@@ -121,12 +117,12 @@ def _weibull_life(
 
 
 def shell_result(study: Study, case: Case) -> ShellResult:
-    (keys, shape), length, duty = _keys(study), study.length, case.duty
-    shells, radii = ShellModel(case), case.specimen.faces
+    shape, count, length, duty = study.weibull_shape, study.shell_count, study.length, case.duty
+    shells, radii = ShellModel(case), case.line.faces
     found = shells.converged(shape, length)
     life, error = found.life, found.error
-    if keys.count:
-        life = shells.counted(shape, length, keys.count)
+    if count:
+        life = shells.counted(shape, length, count)
         error += abs(life - found.life) if math.isfinite(life) else math.inf
     if duty.coarser and math.isfinite(life):
         error += abs(ShellModel(case, duty.coarser).converged(shape, length).life - found.life)
@@ -143,7 +139,7 @@ def shell_result(study: Study, case: Case) -> ShellResult:
     inner, outer = profile.field_kV_per_mm[0], profile.field_kV_per_mm[-1]
     return ShellResult(
         **vars(_weibull_life(study, case, damage, error, spans)),
-        count=keys.count,
+        count=count,
         threshold_radius_mm=next((edge for pair in found.ageing for edge in pair if edge not in radii.tolist()), None),
         ageing_radii_mm=found.ageing,
         inner_field_kV_per_mm=inner,
@@ -161,9 +157,9 @@ def _link(
     """And the length that holds the defects once."""
     # A life that cannot be scaled to the length must not have its defects diluted by it either.
     scalable = all(layer.shell_law and layer.shell_law.specimen_volume for layer in case.layers)
-    piece = length if length and (scalable or not study.spec.is_cable) else study.spec.length.unit
-    piece = _USUAL_PLATES if study.spec.plaque and not length else piece
-    given = _keys(study)[0].defect_length if state.parts and state.symmetry.endless else None
+    piece = length if length and (scalable or not study.is_cable) else study.unit_length
+    piece = _USUAL_PLATES if isinstance(case.specimen, Plaque) and not length else piece
+    given = study.defect_length if state.parts and state.symmetry.endless else None
     return weakest_link(case, state, shape, piece, scaled=bool(length), defect_length=given, progress=progress), piece
 
 
@@ -181,8 +177,12 @@ def link_result(study: Study, case: Case, state: State, progress: Progress) -> L
     error = link.error
     if case.duty.coarser and math.isfinite(link.life):
         error += abs(life_under(replace(case, duty=case.duty.coarser)) - link.life)
-    temperatures = case.duty.temperatures(temperature_rise(case.specimen, case.layers, case.specimen.faces))
-    ranges = np.sort(extreme_fields(case)).tolist() if study.spec.drawing else [link.fields] * len(case.layers)
+    temperatures = case.duty.temperatures(part_field(case).rises.ravel())
+    ranges = (
+        [link.fields] * len(case.layers)
+        if isinstance(case.specimen, Line)
+        else np.sort(part_field(case).extremes).tolist()
+    )
     spans = [(low, high, temperatures.min(), temperatures.max()) for low, high in ranges]
     common = vars(_weibull_life(study, case, Damage.of(case, study.weibull_shape, life_under, link.life), error, spans))
     return LinkResult(

@@ -31,11 +31,6 @@ class ComputedLives:
     escapes: Escapes | None
     study: Study
 
-    @property
-    def growth_shape(self) -> float:
-        """The Weibull shape of a growing defect's life."""
-        return self.study.spec.length.weibull_shape
-
     @cached_property
     def defects(self) -> tuple[DefectResult, ...]:
         return describe_defects(self.study, self.reader)
@@ -57,7 +52,7 @@ class ComputedLives:
                 lambda time: float(risk.hazard(np.array(time), own.length_m, SoundLife())),
             )
         if growth := self.growth:
-            hazard = partial(growth.hazard, shape=self.growth_shape)
+            hazard = partial(growth.hazard, shape=self.study.growth_shape)
             found[Cause.GROWTH] = Mechanism(Cause.GROWTH, growth.life_s, growth.life_error_s, hazard)
         if ageing := self.link or self.shells:
             cause = Cause.WEAKEST_LINK if self.link else Cause.SHELLS
@@ -103,7 +98,7 @@ def compute_lives(study: Study, case: Case, progress: Progress, *, with_populati
     reader, start = FieldReader(case, case.level, progress, charges=True), case.start
     growth = shells = link = population = None
     if any(part.grows for part in start.parts):
-        growth = growth_result(reader, study.spec.growth.step)
+        growth = growth_result(reader, study.step)
         start = growth.trajectory.stages[0].start if growth.trajectory.stages else start
     if study.ages:
         if case.specimen.uniform:

@@ -62,13 +62,13 @@ def found_by(test: RoutineTest, defects: Sequence[DefectResult]) -> tuple[int, .
 def undisturbed_at(case: Case, shape: Shape) -> float:
     """The field that the sound cable has at a defect's centre."""
     angle = shape.angle
-    distance = max((shape.inner + shape.outer) / 2, case.specimen.electrodes(angle)[0])
+    distance = max((shape.inner + shape.outer) / 2, case.line.electrodes(angle)[0])
     if case.specimen.uniform or not case.duty.is_dc:
         return undisturbed_field(case, distance, angle)
     # No closed form covers this: a quadratic is fitted to the nearest samples of a defect-free solve.
     field = solve(State(case.specimen), Physics.of(case), PLANAR.resolution(3)).field
     positions, _, strength, _ = field.samples()
-    cells = field.mesh.layer == case.specimen.insulation.layer_at(distance, angle)
+    cells = field.mesh.layer == case.line.insulation.layer_at(distance, angle)
     x = positions[0, cells].ravel() - distance * math.cos(angle)
     y = positions[1, cells].ravel() - distance * abs(math.sin(angle))
     near = np.argsort(np.hypot(x, y))[:30]
@@ -131,13 +131,13 @@ def _void(reader: FieldReader, index: int, base: DefectResult) -> DefectResult:
     error = (2 * float(reader.error(state, lambda reading: reading.inside)[index]) + 3 * reader.least_error) * field
     error *= state.symmetry.void_doubt
     opened = clearance(reader.resolution)
-    if min(case.specimen.insulation.to_electrode(shape, side).gap for side in (INNER, OUTER)) < opened * shape.smallest:
+    if min(case.line.insulation.to_electrode(shape, side).gap for side in (INNER, OUTER)) < opened * shape.smallest:
         error += 2 * opened * field  # the mesh holds a touching void that far off the electrode
     inception = float(case.inception.field(shape.length))
     voltage = _inception_voltage(reader, index, field, inception / case.crest)
     flat = None
     if len(case.layers) == 1 and not case.duty.is_dc:
-        thickness = float(np.ptp(case.specimen.electrodes(shape.angle)))
+        thickness = float(np.ptp(case.line.electrodes(shape.angle)))
         flat = capacitor_void_field(case.duty.peak_voltage, thickness, shape.length, case.layers[0].permittivity)
     return replace(
         _with_charges(reader, index, base, error / field),
@@ -174,7 +174,10 @@ def describe_defects(study: Study, reader: FieldReader) -> tuple[DefectResult, .
     solid = any(not part.void for part in case.start.parts)
     rough, peaks = (_peaks(case, reader.level + finer) if solid else [] for finer in (0, 1))
     for index, (part, number) in enumerate(zip(case.start.parts, case.frame.numbers, strict=True)):
-        given, position = (study.spec.defects or [None])[number], (part.shape.inner + part.shape.outer) / 2
+        given, position = (
+            study.defect_places[number] if study.defect_places else None,
+            (part.shape.inner + part.shape.outer) / 2,
+        )
         sound = undisturbed_at(case, part.shape)
         base = DefectResult(
             kind=given.kind if given else "channel",

@@ -103,7 +103,7 @@ def places(study: Study) -> tuple[Place, ...]:
     """The probes in the frame of the solve."""
     specimen, frame, found = study.case.specimen, study.case.frame, []
     names = [each.lower() for each in specimen.names] if isinstance(specimen, Drawing) else []
-    for index, each in enumerate(study.spec.probes):
+    for index, each in enumerate(study.probes):
         if each.material and each.material.lower() not in names:
             advice = suggest(each.material, names) if names else "Only a drawing has them; remove the key."
             raise InputError(f"{study.name}: probes.{index}.material: no material has this name. {advice}")
@@ -126,7 +126,7 @@ def read_probes(study: Study, solution: Solution, errors: Array) -> tuple[ProbeR
     found, specimen = probe(solution.field, points, layers), study.case.specimen
     scale = study.case.duty.peak_voltage / Physics.of(study.case).voltage
     for index in np.flatnonzero(found.layer < 0)[:1].tolist():
-        keys = study.spec.probes[index]
+        keys = study.probes[index]
         raise InputError(
             f"{study.name}: probes.{index}: ({keys.x:g}, {keys.y:g}) mm lies outside "
             f"{keys.material or 'the insulation'}; move it"
@@ -141,7 +141,7 @@ def read_probes(study: Study, solution: Solution, errors: Array) -> tuple[ProbeR
             potential_kV=scale * potential,
         )
         for keys, error, potential, gradient, layer in zip(
-            study.spec.probes, errors.tolist(), *(each.tolist() for each in found), strict=True
+            study.probes, errors.tolist(), *(each.tolist() for each in found), strict=True
         )
     )
 

@@ -73,13 +73,13 @@ def _length_risk(estimate: RiskEstimate, sound: SoundLife, length: float, period
 
 
 def sound_of(study: Study, ageing: WeibullLife | None) -> SoundLife:
-    return SoundLife(ageing.life_s, ageing.weibull_shape, study.spec.cable.length or 1.0) if ageing else SoundLife()
+    return SoundLife(ageing.life_s, ageing.weibull_shape, study.cable_length or 1.0) if ageing else SoundLife()
 
 
 def population_result(study: Study, case: Case, ageing: WeibullLife | None, progress: Progress) -> PopulationResult:
-    keys, length, period = study.spec.population, study.spec.cable.length, study.spec.service.period
+    keys, length, period = study.sampling, study.cable_length, study.period
     assert keys and length and study.sizes
-    lengths, sound = [length, *(each for each in study.spec.length.cable if each != length)], sound_of(study, ageing)
+    lengths, sound = [length, *(each for each in study.other_lengths if each != length)], sound_of(study, ageing)
     model = VoidPopulation(
         case,
         study.sizes,

@@ -10,6 +10,7 @@ from fem_ageing.analyses.lives.defects import undisturbed_at
 from fem_ageing.fields.undisturbed import face_fields, undisturbed_field
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.life import water_tree
+from fem_ageing.model.line import Line
 from fem_ageing.reading.study.study import Study
 
 
@@ -67,22 +68,21 @@ class WaterTreeResult:
 
 def life_of_length(study: Study, length: float) -> float:
     """T_L / T_N = (N/L)^(1/β), for the study's defects once in each unit length N."""
-    keys = study.spec.length
-    return math.exp(min(max(math.log(keys.unit / length) / keys.weibull_shape, -600), 600))
+    return math.exp(min(max(math.log(study.unit_length / length) / study.growth_shape, -600), 600))
 
 
 def life_per_length(study: Study, lives: ComputedLives) -> tuple[LengthLife, ...]:
-    if (growth := lives.growth) is None or not study.spec.is_cable:
+    if (growth := lives.growth) is None or not study.is_cable:
         return ()
-    own = [length] if (length := study.spec.cable.length) else []
-    factors = {each: life_of_length(study, each) for each in (*study.spec.length.cable, *own)}
+    own = [length] if (length := study.cable_length) else []
+    factors = {each: life_of_length(study, each) for each in (*study.other_lengths, *own)}
     return tuple(
         LengthLife(each, growth.scaled_life(factor), growth.life_error_s * factor) for each, factor in factors.items()
     )
 
 
 def stress_result(study: Study) -> StressResult:
-    fields = np.full((1, 2), np.nan) if study.spec.drawing else face_fields(study.case)
+    fields = face_fields(study.case) if isinstance(study.case.specimen, Line) else np.full((1, 2), np.nan)
     return StressResult(study.case.duty.peak_voltage, study.u0, float(fields[0, 0]), float(fields[-1, 1]))
 
 
@@ -122,11 +122,12 @@ def load_result(study: Study, lives: ComputedLives, progress: Progress) -> LoadR
 
 def water_tree_result(study: Study) -> WaterTreeResult | None:
     """The tree grows in the undisturbed field at the most stressed defect, or else at the conductor."""
-    if (keys := study.spec.water_tree) is None:
+    if not study.water_tree:
         return None
+    constant, given_field = study.water_tree
     case, modulus = study.case, study.substances[0].need("modulus", "a water tree")
     at_defects = max((undisturbed_at(case, part.shape) for part in case.start.parts), default=0.0)
-    field = keys.field or at_defects or undisturbed_field(case, case.specimen.electrodes()[0], 0.0)
-    thinnest, frequency = float(np.ptp(case.specimen.electrodes())), case.duty.frequency
-    length = water_tree.tree_length(keys.constant, study.spec.service.period, frequency, field, modulus)
-    return WaterTreeResult(field, length, water_tree.time_to_length(keys.constant, thinnest, frequency, field, modulus))
+    field = given_field or at_defects or undisturbed_field(case, case.line.electrodes()[0], 0.0)
+    thinnest, frequency = float(np.ptp(case.line.electrodes())), case.duty.frequency
+    length = water_tree.tree_length(constant, study.period, frequency, field, modulus)
+    return WaterTreeResult(field, length, water_tree.time_to_length(constant, thinnest, frequency, field, modulus))

@@ -41,8 +41,8 @@ def _hazard_without_population(study: Study, voltage: float, target: float) -> f
     study = replace(study, case=study.at_voltage(voltage))
     found, total = compute_lives(study, study.case, quiet, with_population=False), 0.0
     if found.growth:
-        share = life_of_length(study, study.spec.cable.length) if study.spec.cable.length else 1.0
-        total += found.growth.hazard(target, study.spec.length.weibull_shape, min(share, 1.0))
+        share = life_of_length(study, study.cable_length) if study.cable_length else 1.0
+        total += found.growth.hazard(target, study.growth_shape, min(share, 1.0))
     if ageing := found.link or found.shells:
         total += ageing.damage.hazard(target)
     return max(total, find(study, found).hazard(target))
@@ -83,18 +83,18 @@ def _voltage_error(study: Study, lives: ComputedLives, voltage: float, target: f
 
 
 def design_result(study: Study, lives: ComputedLives, progress: Progress) -> DesignResult | None:
-    if (keys := study.spec.design) is None:
+    if (probability := study.design_probability) is None:
         return None
-    limits = design.largest_quiet_voids(study.case, progress) if keys.largest_void else []
+    limits = design.largest_quiet_voids(study.case, progress) if study.wants_quiet_voids else []
     voltage = error = None
-    if keys.target_life:
+    if target := study.target:
         progress("Finding the highest voltage", 0.0)
-        voltage = _highest_voltage(study, lives, keys.target_life, keys.probability)
-        error = voltage * _voltage_error(study, lives, voltage, keys.target_life)
+        voltage = _highest_voltage(study, lives, *target)
+        error = voltage * _voltage_error(study, lives, voltage, target.life)
     return DesignResult(
         largest_quiet_voids=tuple(QuietVoid(*limit) for limit in limits),
-        target_life_s=keys.target_life,
-        probability=dict(keys)["probability"],
+        target_life_s=target.life if target else None,
+        probability=probability,
         highest_voltage_kV=voltage,
         highest_voltage_error_kV=error,
     )

@@ -85,17 +85,14 @@ class RoutineResult:
 
 def patterns(study: Study, defects: Sequence[DefectResult]) -> tuple[Pattern, ...]:
     """Of the few voids that start first, each as if it were alone."""
-    voids, found, keys = (
-        sorted((each.inception_voltage_kV, k) for k, each in enumerate(defects) if each.charge_full_pC),
-        [],
-        study.spec.discharge,
-    )
+    voids = sorted((each.inception_voltage_kV, k) for k, each in enumerate(defects) if each.charge_full_pC)
+    found = []
     for _, index in voids[:_MOST_VOIDS]:
-        void, duty = defects[index].signature, study.case.duty
+        void, duty, keys = defects[index].signature, study.case.duty, study.pulse_settings
         voltage = duty.peak_voltage if duty.peak_voltage >= void.inception else 1.2 * void.inception
         peak, left, wait = voltage / void.inception, 1 - void.least / void.full, math.tau * duty.frequency * keys.wait
         distinct = 2 * (peak - left) < _MOST_IN_HALF_CYCLE * (1 - left)
-        alike = not wait and "cycles" not in keys.model_fields_set and peak > 2
+        alike = not wait and not study.is_set("discharge.cycles") and peak > 2
         own = pulses(peak, left, wait, 5 if alike else keys.cycles, keys.seed) if distinct else None
         found.append(
             Pattern(
@@ -127,7 +124,7 @@ def routine_result(study: Study, lives: ComputedLives, defects: Sequence[DefectR
         model, length, period = (
             lives.population.model,
             lives.population.lengths[0].length_m,
-            np.array(study.spec.service.period),
+            np.array(study.period),
         )
         before, after = (
             each.estimate(lambda risk: float(risk.probability(period, length, SoundLife())))

@@ -43,7 +43,7 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
     yield from heat_warnings(study)
     for part in (growth, lives.shells, lives.link, lives.population):
         yield from part.cautions if part else ()
-    if study.spec.routine_test and not lives.escapes:
+    if study.routine_test and not lives.escapes:
         yield "The voids that escape the routine test are mapped in one concentric dielectric only, and so not here."
     if lives.escapes and lives.escapes.worst and not lives.population:  # whose voids give the same cautions
         yield from lives.escapes.worst.growth.cautions
@@ -77,7 +77,7 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
 
 
 def _growth_assumptions(study: Study) -> Iterator[str]:
-    case, growth = study.case, study.spec.growth
+    case = study.case
     rule = (
         f"{case.inception.constant:g} kV/mm"
         if isinstance(case.inception, ConstantField)
@@ -97,17 +97,16 @@ def _growth_assumptions(study: Study) -> Iterator[str]:
         )
     yield "The laws' speeds add. A life law advances a tip by its specimen's thickness in one life."
     yield "Where the field reaches the dielectric strength, a tip advances in no time."
-    if growth.step:
+    if study.step:
         yield (
-            f"The life is a sum over steps of {growth.step:g} mm; its error includes the distance to the "
-            "converged life."
+            f"The life is a sum over steps of {study.step:g} mm; its error includes the distance to the converged life."
         )
     if case.duty.heat.any() and not case.duty.is_dc:
         yield "Each tip has the temperature of the undisturbed cable at its place."
 
 
 def _test_assumptions(study: Study) -> Iterator[str]:
-    if not (test := study.passed_test) or not (keys := study.spec.qualification):
+    if not (test := study.passed_test):
         return
     figures = {
         "exponent": f"an exponent n of {test.exponent:g}",
@@ -115,11 +114,13 @@ def _test_assumptions(study: Study) -> Iterator[str]:
         "weibull_shape": f"a Weibull shape of {test.weibull_shape:g}",
         "confidence": f"a confidence of {test.confidence:.4g}",
     }
-    listed = ", ".join(text + " (default)" * (key not in keys.model_fields_set) for key, text in figures.items())
+    listed = ", ".join(
+        text if study.is_set(f"qualification.{key}") else f"{text} (default)" for key, text in figures.items()
+    )
     yield f"The passed test carries over by a rate of ageing Eⁿ exp(−Ea/kT), with {listed}."
-    which, faces = "is this one without its defects", test.specimen.insulation.faces
+    which = "is this one without its defects"
     if test.specimen != study.case.specimen:
-        which = f"has no defects and a wall of {faces[-1] - faces[0]:g} mm"
+        which = f"has no defects and a wall of {test.specimen.thickness:g} mm"
     yield (
         f"The tested {study.case.specimen.words.noun} {which}. It was tested at the service frequency, and its whole "
         "wall had the test's temperature for the whole time."
@@ -128,7 +129,7 @@ def _test_assumptions(study: Study) -> Iterator[str]:
 
 def _heat_assumptions(study: Study) -> Iterator[str]:
     path = study.service.path
-    if not study.spec.is_cable:
+    if not study.is_cable:
         yield "The insulation is at one temperature throughout."
         return
     if not study.case.duty.heat.any():
@@ -149,18 +150,11 @@ def _heat_assumptions(study: Study) -> Iterator[str]:
 
 
 def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
-    case, spec, words = study.case, study.spec, study.case.specimen.words
-    if spec.plaque:
-        yield "The plates are endless, so that the field at their rim is left out."
-    if spec.needle:
-        yield (
-            "The needle is a hyperboloid. A conducting channel as wide as its tip is round leaves it at once, with no "
-            "time for a tree to start, no branches and no space charge."
-        )
-    if spec.drawing:
-        yield "An outer edge that is no electrode passes no flux. The interfaces are as strong as the materials."
+    case, words = study.case, study.case.specimen.words
+    if words.assumption:
+        yield words.assumption
     if case.duty.is_dc:
-        exact = "Cooper's closed form" if spec.shells and spec.shells.dc_field == "cooper" else "solved exactly"
+        exact = "Cooper's closed form" if case.dc_field == "cooper" else "solved exactly"
         yield f"The DC field is the steady one for a conductivity ∝ exp(aT + bE), {exact}, with no trapped charge."
     else:
         yield (
@@ -168,7 +162,7 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
         )
     if lives.growth or lives.population or lives.escapes:
         yield from _growth_assumptions(study)
-    if lives.reader.charges and (spec.routine_test or any(part.void for part in case.start.parts)):
+    if lives.reader.charges and (study.routine_test or any(part.void for part in case.start.parts)):
         yield (
             "An apparent charge is that of one gas void in air, at the void itself: with no trees, no surface "
             "discharge and no attenuation along the cable. A routine test is sure to find only the least pulse."
@@ -178,10 +172,10 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
             f"A discharge leaves {case.inception.residual_ratio:g} of the streamer's least field in the void "
             "(growth.residual_ratio). That sets the extinction voltage and the least charge."
         )
-    if lives.growth and spec.is_cable:
+    if lives.growth and study.is_cable:
         yield (
-            f"Each life per length takes the study's defects once in every {spec.length.unit:g} m, and a "
-            f"Weibull shape of {spec.length.weibull_shape:g}."
+            f"Each life per length takes the study's defects once in every {study.unit_length:g} m, and a "
+            f"Weibull shape of {study.growth_shape:g}."
         )
     if ageing := lives.shells or lives.link:
         scaled = ageing.scaled_to_length and study.length
@@ -194,7 +188,7 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
         filled = f", and their field fills an axial length of {lives.link.defect_length_mm:.3g} mm"
         yield (
             f"In the weakest-link life the defects occur once in {case.specimen.extent(lives.link.length_m)}"
-            f"{filled * (spec.is_cable or case.start.symmetry.endless)}."
+            f"{filled * (study.is_cable or case.start.symmetry.endless)}."
         )
     if lives.population:
         yield "Voids are round, independent of one another, and spread evenly by volume along the cable."
@@ -206,7 +200,7 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
             f"rise follows the current with one time constant, {cycle.time_constant / 60:.3g} min; the "
             "soil's is not included" + (", which overstates the swings." if cycle.path.external else ".")
         )
-    if any(layer.kind == "screen" for layer in spec.layers):
+    if study.has_screens:
         yield "A semiconducting screen is at its electrode's potential, and by default at its temperature too."
     if study.sound_law in (SoundLaw.STUDY, SoundLaw.PRESET):
         yield (
@@ -230,7 +224,7 @@ def sources(study: Study, lives: ComputedLives) -> Iterator[str]:
         yield f"Load cycles: {citations.CAO}, section 3.2.6"
     if study.service.path.external or study.service.path.loss_per_kv2 or study.service.path.resistance_coefficient:
         yield "Losses and temperatures: the form of IEC 60287"
-    if study.spec.water_tree:
+    if study.water_tree:
         yield f"Water trees: {citations.CRINE}"
     for layer in study.case.layers:
         for law in (*layer.growth_laws, *([layer.shell_law] if layer.shell_law else [])):

@@ -27,7 +27,7 @@ from fem_ageing.fields.nodal import Nodal
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import INTERNAL, Result, TableReading
 from fem_ageing.growth.loop import Outcome
-from fem_ageing.reading.keys.usage import recording, unread, unrecorded
+from fem_ageing.reading.keys.usage import recording, unrecorded
 from fem_ageing.reading.study.loading import load_study
 from fem_ageing.reading.study.study import Study, StudyLike
 from geometry.meshing.session import gmsh_session
@@ -140,8 +140,7 @@ def run(
         with unrecorded():
             others = try_alternatives(study, evidence.findings, progress, every=alternatives)
         verdict = Verdict.of(evidence, others, every=alternatives)
-    left = set(unread(study.spec, reads))
-    idle = [key for key in study.unread if {key, key.rpartition(".")[0]} & left]
+    idle = study.idle_keys(study.unread, reads)
     doubt = [objection(study, evidence.findings) if study.ages else "", *(drawing.cautions() if drawing else ())]
     warnings = (*filter(None, doubt), *notes.idle_keys(idle), *notes.warnings(study, lives, defects))
     return RunResult(

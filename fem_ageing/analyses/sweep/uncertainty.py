@@ -112,9 +112,7 @@ def draw_sample(study: Study, samples: int | None) -> InputSample:
     """`samples` overrides the study's number. It is rounded up to a power of two, where Sobol points are balanced."""
     from scipy.stats import qmc
 
-    keys = parse_keys(
-        {**study.spec.uncertainty, **({"samples": samples} if samples else {})}, Uncertainty, "uncertainty"
-    )
+    keys = parse_keys({**study.uncertainty, **({"samples": samples} if samples else {})}, Uncertainty, "uncertainty")
     inputs = {check_key(key, study.data): table for key, table in flattened(keys.inputs, "distribution")}
     laws = list(_fitted_laws(study).items()) if keys.laws else []
     size = len(inputs) + sum(len(law.covariance) for _, law in laws)

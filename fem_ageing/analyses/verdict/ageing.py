@@ -13,7 +13,7 @@ from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.analyses.lives.qualification import QualificationResult
 from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
 from fem_ageing.analyses.verdict.standing import Findings, growth_factor
-from fem_ageing.fields.drawing import cornered_layers, extreme_fields
+from fem_ageing.fields.part import part_field
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.constants import HOUR, YEAR
 from fem_ageing.foundation.rounding import LONGEST_SHOWN
@@ -102,7 +102,7 @@ def _by_practice(study: Study, peaks: Array) -> Finding:
 def check_ageing(study: Study, lives: ComputedLives, test: QualificationResult | None) -> Finding | None:
     if isinstance(study.case.specimen, Needle):  # it has no volume, and only its channel is aged
         return None
-    peaks = extreme_fields(study.case).max(axis=1)
+    peaks = part_field(study.case).peaks
     law, practice = _by_own_law(study, lives, peaks), _by_practice(study, peaks)
     tested = _by_test(study, test) if test else None
     if law and law.decision == Decision.FAIL:
@@ -111,7 +111,7 @@ def check_ageing(study: Study, lives: ComputedLives, test: QualificationResult |
         test and (test.failure_probability <= study.accepted_chance or test.equivalent_service_s >= study.period)
     ):
         return practice
-    if cornered_layers(study.case):
+    if part_field(study.case).cornered_layers:
         return replace(practice, decision=Decision.OPEN, ground="no peak")
     cleared = (each for each in (tested, law, practice) if each and each.decision == Decision.PASS)
     return next(cleared, tested or practice)
@@ -122,7 +122,7 @@ def _cavity(study: Study, lives: ComputedLives, growth: GrowthResult) -> Finding
 
     def chance(*, longest: bool) -> float:
         bounded = growth.bounded(bounded_growth(path, own, longest=longest))
-        return _chance(bounded.hazard(study.period, lives.growth_shape, growth_factor(study)))
+        return _chance(bounded.hazard(study.period, study.growth_shape, growth_factor(study)))
 
     if not any(map(any, own)):
         return Finding("growth", Decision.OPEN, "preset", limit=study.accepted_chance)

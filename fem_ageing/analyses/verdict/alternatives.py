@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 from fem_ageing.analyses.lives.computing import compute_lives
 from fem_ageing.analyses.lives.mechanism import Standing
-from fem_ageing.analyses.verdict.standing import Findings, defects_repeat, find
+from fem_ageing.analyses.verdict.standing import Findings, find
 from fem_ageing.foundation.errors import ComputationError, InputError
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.foundation.rounding import LONGEST_SHOWN
+from fem_ageing.model.needle import Needle
 from fem_ageing.reading.study.loading import load_study
 from fem_ageing.reading.study.study import SoundLaw, Study
 
@@ -41,13 +42,14 @@ class Choice(NamedTuple):
 
 
 def _growing(study: Study) -> Iterator[Choice]:
-    spec, channel = study.spec, study.spec.growth.shape == "channel"
-    open_shape = "shape" not in spec.growth.model_fields_set and not spec.needle
-    grows = spec.population or spec.routine_test or any(part.grows for part in study.case.start.parts)
+    case, kinds = study.case, [each.kind for each in study.defect_places]
+    channel = study.asks_for_channel
+    open_shape = not study.is_set("growth.shape") and not isinstance(case.specimen, Needle)
+    grows = study.sampling or study.routine_test or any(part.grows for part in case.start.parts)
     metal = {
-        index: "protrusion" if defect.kind == "protrusion" else "metal particle"
-        for index, defect in enumerate(spec.defects)
-        if (defect.kind == "protrusion" or defect.conducting) and defect.grows is None
+        index: "protrusion" if kinds[index] == "protrusion" else "metal particle"
+        for index in sorted(study.metal_defects)
+        if not study.is_set(f"defects.{index}.grows")
     }
     staying = {index: kind for index, kind in metal.items() if kind != "protrusion" or not channel}
     evidence = "a needle test of this compound, to show whether a tree starts at that field"
@@ -63,25 +65,24 @@ def _growing(study: Study) -> Iterator[Choice]:
 
 
 def choices(study: Study, findings: Findings) -> Iterator[Choice]:
-    spec, scatter = study.spec, "the scatter of lives in a test of several samples"
+    scatter, own_shape = "the scatter of lives in a test of several samples", study.is_set("shells.weibull_shape")
     yield from _growing(study)
     if (
-        (spec.defects or spec.population)
-        and "dimension" not in spec.numerics.model_fields_set
-        and not spec.routine_test
+        (study.defect_places or study.sampling)
+        and not study.is_set("numerics.dimension")
+        and study.case.start.symmetry.endless
     ):
         yield Choice("true 3D defects", {"numerics.dimension": 3}, "the defect's true shape")
-    own_shape = spec.shells and spec.shells.weibull_shape
-    if spec.qualification and study.sound_law == SoundLaw.TEST:
-        if "exponent" not in spec.qualification.model_fields_set:
+    if study.sound_law == SoundLaw.TEST:
+        if not study.is_set("qualification.exponent"):
             yield Choice("an exponent of 15", {"qualification.exponent": 15}, "life tests at several voltages")
-        if "weibull_shape" not in spec.qualification.model_fields_set and not own_shape:
+        if not study.is_set("qualification.weibull_shape") and not own_shape:
             yield Choice("a Weibull shape of 1", {"qualification.weibull_shape": 1}, scatter)
     elif findings.first and findings.first.cause.is_ageing and not own_shape:
         law = study.case.layers[0].shell_law
         if law and not law.weibull_shape:
             yield Choice("a Weibull shape of 1", {"shells.weibull_shape": 1}, scatter)
-    if defects_repeat(study) and "weibull_shape" not in spec.length.model_fields_set:
+    if study.defects_repeat and not study.is_set("length.weibull_shape"):
         yield Choice("a Weibull shape of 3.5 along the cable", {"length.weibull_shape": 3.5}, scatter)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.verdict.decision import Decision, Finding
-from fem_ageing.fields.drawing import cornered_layers, extreme_fields, reversal_peaks
+from fem_ageing.fields.part import part_field
 from fem_ageing.fields.undisturbed import reversed_field
 from fem_ageing.model.case import Case
 from fem_ageing.model.needle import Needle
@@ -35,8 +35,8 @@ def _beside_defects(study: Study, lives: ComputedLives) -> Iterator[Exposure]:
         if part.conducting and part.grows:
             continue
         defect, shape = lives.defects[number], part.shape
-        ends = np.clip([shape.inner, shape.outer], *case.specimen.electrodes(shape.angle))
-        first, last = (case.specimen.insulation.layer_at(float(each), shape.angle) for each in ends)
+        ends = np.clip([shape.inner, shape.outer], *case.line.electrodes(shape.angle))
+        first, last = (case.line.insulation.layer_at(float(each), shape.angle) for each in ends)
         layer = min(range(first, last + 1), key=lambda each: case.layers[each].strength)
         yield Exposure(defect.peak_field_kV_per_mm or defect.void_field_kV_per_mm or 0.0, layer, defect=number)
         if math.isfinite(moment := study.first_reversal):
@@ -46,12 +46,15 @@ def _beside_defects(study: Study, lives: ComputedLives) -> Iterator[Exposure]:
 
 def exposures(study: Study, lives: ComputedLives) -> list[Exposure]:
     case = study.case
-    fields = extreme_fields(case)
+    fields = part_field(case).extremes
     # A needle's tip is a defect that grows, so the field at the plane counts.
     peaks = fields[:, 1] if isinstance(case.specimen, Needle) else fields.max(axis=1)
     found = [Exposure(float(peak), layer) for layer, peak in enumerate(peaks)]
     if math.isfinite(moment := study.first_reversal):
-        found += [Exposure(float(peak), layer, moment, "reversal") for layer, peak in enumerate(reversal_peaks(case))]
+        found += [
+            Exposure(float(peak), layer, moment, "reversal")
+            for layer, peak in enumerate(part_field(case).reversal_peaks)
+        ]
     found += _beside_defects(study, lives)
     return found + [
         each._replace(
@@ -95,7 +98,7 @@ def check_breakdown(study: Study, lives: ComputedLives) -> Finding:
         tip = Exposure(lives.growth.first_tip_field_kV_per_mm or math.inf, 0, defect=lives.growth.failed_by)
         return finding(Decision.FAIL, "at once", tip)
     for each in sorted(found, key=lambda each: -each.field):
-        if math.isinf(each.field) or each.layer in cornered_layers(case):
+        if math.isinf(each.field) or each.layer in part_field(case).cornered_layers:
             return finding(Decision.OPEN, "no peak", each)
     for each in sorted(found, key=lambda each: -each.field):
         if math.isinf(case.layers[each.layer].strength):

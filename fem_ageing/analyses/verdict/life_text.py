@@ -12,7 +12,7 @@ from fem_ageing.analyses.lives.qualification import QualificationResult
 from fem_ageing.analyses.verdict.alternatives import Alternative
 from fem_ageing.analyses.verdict.decision import Decision
 from fem_ageing.analyses.verdict.evidence import Evidence
-from fem_ageing.analyses.verdict.standing import Findings, defects_repeat
+from fem_ageing.analyses.verdict.standing import Findings
 from fem_ageing.foundation.constants import YEAR
 from fem_ageing.foundation.rounding import (
     LONGEST_SHOWN,
@@ -59,8 +59,8 @@ def _cavity(evidence: Evidence, first: Mechanism, growth: GrowthResult) -> str:
         in_service = any(each.discharges for each in evidence.defects)
         what = f"A void {'discharges in service' if in_service else 'is started by an overvoltage'} and grows"
     where = ""
-    if defects_repeat(study) and study.length:
-        where = f", with one in every {cable_length(study.spec.length.unit)} of {cable_length(study.length)}"
+    if study.defects_repeat and study.length:
+        where = f", with one in every {cable_length(study.unit_length)} of {cable_length(study.length)}"
     if first.life >= LONGEST_SHOWN:
         return f"{what}, but by this law too slowly to limit the life{where}."
     return f"{what} through the insulation in {shown_life(first.life, first.standing)}{where}."
@@ -214,5 +214,5 @@ def life_text(evidence: Evidence, alternatives: Sequence[Alternative]) -> str:
         life = f"Life: {shown_life(first.life, first.standing)} ({first.standing}){unless}."
         sentences = [life, _conclusion(as_listed, first), *_basis(as_listed, first)]
     sentences += [*_caveats(as_listed, first), *_routine_remark(evidence), *_alternatives(evidence, alternatives)]
-    others = "Joints, terminations, water" if evidence.study.spec.is_cable else "Interfaces, workmanship, water"
+    others = "Joints, terminations, water" if evidence.study.is_cable else "Interfaces, workmanship, water"
     return " ".join([*sentences, f"{others} and outside damage are not checked."])

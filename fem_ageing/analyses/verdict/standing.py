@@ -12,8 +12,7 @@ from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, Omission, Standing, Use, earliest
 from fem_ageing.analyses.lives.service import life_of_length, water_tree_result
 from fem_ageing.analyses.verdict.breakdown import breakdown_moment
-from fem_ageing.fields.drawing import cornered_layers, extreme_fields
-from fem_ageing.fields.undisturbed import temperature_rise
+from fem_ageing.fields.part import part_field
 from fem_ageing.foundation.constants import YEAR
 from fem_ageing.foundation.progress import quiet
 from fem_ageing.growth.kinetics import STALLED, law_speeds
@@ -109,11 +108,11 @@ def _at_service_stress(case: Case, fields: np.ndarray, rises: np.ndarray) -> Cas
     """With the voltage and the temperature lowered, where needed, to those at which its materials serve."""
     duty, rated = case.duty, min(layer.rated_temperature for layer in case.layers)
     excess = max(inner / layer.service_field for layer, inner in zip(case.layers, fields[:, 0], strict=True))
-    rises = np.maximum(rises, 1e-12)
-    if excess <= 1 and (duty.temperature + duty.heat * rises[0]).max() <= rated + 0.005:
+    rise = max(float(rises.max()), 1e-12)
+    if excess <= 1 and (duty.temperature + duty.heat * rise).max() <= rated + 0.005:
         return case
     outside = np.minimum(duty.temperature, rated)
-    duty = replace(duty, temperature=outside, heat=np.minimum(duty.heat, (rated - outside) / rises[0]))
+    duty = replace(duty, temperature=outside, heat=np.minimum(duty.heat, (rated - outside) / rise))
     return replace(case, duty=duty.at_voltage(duty.peak_voltage / max(excess, 1.0)))
 
 
@@ -124,7 +123,7 @@ def _without_life(omission: Omission) -> tuple[Mechanism]:
 def _sound(study: Study, lives: ComputedLives) -> Findings:
     """Sound insulation, and that about any defect which does not grow."""
     case, shape = study.case, study.weibull_shape
-    fields, rises = extreme_fields(case), temperature_rise(case.specimen, case.layers, case.specimen.faces)
+    fields, rises = part_field(case).extremes, part_field(case).rises
     lowered = _at_service_stress(case, fields, rises)
     known = all(math.isfinite(layer.service_field) for layer in case.layers)
     found = Findings(_without_life(Omission.NO_LAW), within_practice=known and lowered is case)
@@ -137,7 +136,7 @@ def _sound(study: Study, lives: ComputedLives) -> Findings:
 
     def uses(peak: float = 0.0) -> list[Use]:
         spans = [(least * each.min(), max(each.max(), peak)) for each in fields]
-        return [_use(case, law, spans[k], (rises[k + 1], rises[k])) for k, law in enumerate(laws)]
+        return [_use(case, law, spans[k], tuple(rises[k])) for k, law in enumerate(laws)]
 
     error = lives.shells.life_error_s if lives.shells else case.tolerance * damage.life
     sound = _judged(Mechanism(Cause.SHELLS, damage.life, error, damage.hazard), uses())
@@ -165,21 +164,15 @@ def _sound(study: Study, lives: ComputedLives) -> Findings:
     return replace(found, mechanisms=tuple(mechanisms))
 
 
-def defects_repeat(study: Study) -> bool:
-    """Whether the study itself puts its defects into every `length.unit` of a longer cable."""
-    keys = study.spec.length
-    return "unit" in keys.model_fields_set and (study.spec.cable.length or 0.0) > keys.unit
-
-
 def growth_factor(study: Study) -> float:
     """On the life of the listed defects, for the number of times that the cable holds them."""
-    return life_of_length(study, study.spec.cable.length or 0.0) if defects_repeat(study) else 1.0
+    return life_of_length(study, study.cable_length or 0.0) if study.defects_repeat else 1.0
 
 
 def _growing(study: Study, lives: ComputedLives, sound: Findings) -> Iterator[Mechanism]:
     if (growth := lives.growth) and math.isfinite(growth.life_s):
         factor, once = growth_factor(study), lives.mechanisms[Cause.GROWTH]
-        hazard = partial(growth.hazard, shape=lives.growth_shape, factor=factor)
+        hazard = partial(growth.hazard, shape=study.growth_shape, factor=factor)
         along_cable = replace(once, life=growth.scaled_life(factor), error=once.error * factor, hazard=hazard)
         yield _judged(along_cable, _growth_uses(growth.trajectory) if growth.life_s else [])
     if (population := lives.population) and len(population.model.estimate.risk.lives):
@@ -197,7 +190,7 @@ def _growing(study: Study, lives: ComputedLives, sound: Findings) -> Iterator[Me
         yield Mechanism.omitted(Cause.ESCAPED_VOID, Omission.NOT_CONCENTRIC)
     elif lives.escapes and lives.escapes.worst and math.isfinite((worst := lives.escapes.worst.growth).life_s):
         # It is a bound on what may be there. A population says how likely that is.
-        own_hazard = (lambda _: 0.0) if lives.population else partial(worst.hazard, shape=lives.growth_shape)
+        own_hazard = (lambda _: 0.0) if lives.population else partial(worst.hazard, shape=study.growth_shape)
         escaped = Mechanism(Cause.ESCAPED_VOID, worst.life_s, worst.life_error_s, own_hazard)
         yield _judged(escaped, _growth_uses(worst.trajectory) if worst.life_s else [])
     if tree := water_tree_result(study):
@@ -207,7 +200,7 @@ def _growing(study: Study, lives: ComputedLives, sound: Findings) -> Iterator[Me
 def find(study: Study, lives: ComputedLives) -> Findings:
     sound = _sound(study, lives)
     mechanisms = [*sound.mechanisms, *_growing(study, lives, sound)]
-    if cornered_layers(study.case):
+    if part_field(study.case).cornered_layers:
         mechanisms.append(Mechanism.omitted(Cause.WEAKEST_LINK, Omission.SHARP_CORNER))
     if math.isfinite(moment := breakdown_moment(study, lives)):
         mechanisms.append(Mechanism.at_moment(Cause.BREAKDOWN, moment, Standing.TESTED))

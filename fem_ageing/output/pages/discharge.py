@@ -50,7 +50,7 @@ def _routine(result: RunResult, test: RoutineResult) -> Iterator[Block]:
         risks = (
             f"{chance(screening.risk_before.value)} untested; {chance(screening.risk_after.value)} once it has passed"
         )
-        facts.append((f"Failed by voids within {rough_time(result.study.spec.service.period, 4)}", risks))
+        facts.append((f"Failed by voids within {rough_time(result.study.period, 4)}", risks))
         facts.append(("Chance that this length passes", chance(screening.chance_of_passing)))
     yield Facts(facts)
     if test.escapes:

@@ -53,14 +53,14 @@ def cable_and_duty(result: RunResult) -> list[Block]:
             + "".join(f"; {name} loss {number(loss, 3)} W/m" for name, loss in losses.items() if loss),
         ),
     ]
-    if not result.study.spec.is_cable:
+    if not result.study.is_cable:
         live, words = number(stress.conductor_screen_field_kV_per_mm, 4), result.study.case.specimen.words
         sound = (
             f"{live} kV/mm at the {words.live}, {number(stress.insulation_screen_field_kV_per_mm, 3)} at the "
             f"{words.earth}"
         )
         facts[1:] = [*[("Field", sound)] * (not result.drawing), ("Temperature", celsius(heat.outside_temperature_K))]
-    entered = _tables(result, *result.study.spec.specimens, "material", "layers", "service", "load", "qualification")
+    entered = _tables(result, result.study.specimen_kind, "material", "layers", "service", "load", "qualification")
     return [Facts(list(entered), brief=False), Facts([*facts, *_tables(result, "events")])]
 
 

@@ -34,7 +34,7 @@ def page(result: FieldResult) -> Page:
     facts = [("Mesh", f"{result.nodes:,} nodes")]
     if result.capacitance_pF:
         facts.insert(0, ("Capacitance", measured(result.capacitance_pF, result.capacitance_error_pF, "pF")))
-    if result.study.spec.is_cable:
+    if result.study.is_cable:
         facts[:0] = [
             ("Capacitance", measured(result.capacitance_pF_per_m, result.capacitance_error_pF_per_m, "pF/m")),
             ("Without defects", f"{number(result.sound_capacitance_pF_per_m, 7)} pF/m"),

@@ -67,7 +67,7 @@ def _alternatives(result: RunResult) -> Iterator[Block]:
     if reasons := [f"{each.change}: {each.reason}" for each in verdict.alternatives if each.reason]:
         yield Notes(reasons)
     if verdict.shortest_life_s is not None:
-        draw = partial(lives.alternatives, verdict=verdict, period=result.study.spec.service.period)
+        draw = partial(lives.alternatives, verdict=verdict, period=result.study.period)
         yield Plot("The life under each alternative, against the period asked for.", draw, 0.9 + 0.35 * len(rows))
 
 
@@ -94,7 +94,9 @@ def _numerics(result: RunResult) -> Iterator[tuple[str, str]]:
 
 def _event(event: Event, study: Study) -> tuple[str, str]:
     time = "never" if math.isinf(event.time_s) else rough_time(event.time_s)
-    which = "the channel" if study.spec.needle else " and ".join(f"defect {index}" for index in event.defects)
+    which = (
+        "the channel" if study.specimen_kind == "needle" else " and ".join(f"defect {index}" for index in event.defects)
+    )
     return time, _EVENTS[event.kind].format(which, **study.case.specimen.words._asdict())
 
 
@@ -108,7 +110,7 @@ def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
     if several and growth.failed_by is not None:
         facts.append(("Cause of failure", f"defect {growth.failed_by}"))
     if math.isfinite(growth.life_s):
-        unit = cable_length(result.study.spec.length.unit)
+        unit = cable_length(result.study.unit_length)
         assumed = f"if every {unit} of it holds {'these defects' if several else 'this defect'}"
         facts += [
             (f"Life of {cable_length(each.length_m)}", f"{rough_life(each.life_s)}, {assumed}")
@@ -154,7 +156,7 @@ def _weibull_facts(result: RunResult, found: WeibullLife) -> list[tuple[str, str
 
 
 def _population(result: RunResult, found: PopulationResult) -> Iterator[Block]:
-    period, own = result.study.spec.service.period, found.lengths[0]
+    period, own = result.study.period, found.lengths[0]
     judged, risk = result.evidence.findings.sound_is_judged, found.model.estimate
     sound = found.sound if judged else SoundLife()
     within = risk.estimate(lambda each: float(each.probability(np.array(period), own.length_m, sound)))
@@ -189,8 +191,8 @@ def _design(found: DesignResult, study: Study) -> Iterator[Block]:
         label = f"Highest voltage for B{100 * found.probability:.2g} ≥ {duration(found.target_life_s)}"
         answer = f"{number(rounded_down(found.highest_voltage_kV, 4))} kV"
         answer += f", in {study.case.specimen.extent(study.length)}" if study.length else ""
-        if study.spec.cable.length and any(part.grows for part in study.case.start.parts):
-            answer += f" with the defects in every {cable_length(study.spec.length.unit)}"
+        if study.cable_length and any(part.grows for part in study.case.start.parts):
+            answer += f" with the defects in every {cable_length(study.unit_length)}"
         yield Facts([(label, answer)])
     if found.largest_quiet_voids:
         words = {0.0: "none: all discharge", math.inf: "any that fits"}
@@ -212,7 +214,7 @@ def _sections(result: RunResult) -> Iterator[Section]:
     yield "Defects", entered.defects(result)
     if result.drawing:
         yield from drawing_sections(result.drawing, result.study.case, lambda: result.snapshots[0].nodal)
-    elif result.study.spec.needle:
+    elif result.study.specimen_kind == "needle":
         yield "Field", [_cross_section(result), _close_ups(result)]
     elif result.defects:
         yield "Field at the defects", [*defect_tables(result.defects), _cross_section(result), _close_ups(result)]
@@ -237,7 +239,7 @@ def _sections(result: RunResult) -> Iterator[Section]:
             judged and shells.threshold_radius_mm
         )
         draw = partial(lives.profile, shells=shells, with_life=judged and result.study.sound_law != SoundLaw.TEST)
-        plots = [Plot("The insulation from the conductor outwards.", draw, 2.8)] * result.study.spec.is_cable
+        plots = [Plot("The insulation from the conductor outwards.", draw, 2.8)] * result.study.is_cable
         yield "Sound insulation", [Facts(facts), *plots]
     if (load := result.load) and (cycle := result.study.cycle):
         believed = result.evidence.findings.sound_is_judged or result.governed_by == Cause.GROWTH
@@ -265,11 +267,11 @@ def _sections(result: RunResult) -> Iterator[Section]:
         yield "Design limits", [*_design(result.design, result.study), *remark]
     if tree := result.water_tree:
         grown = (
-            f"Length after {duration(result.study.spec.service.period)}",
+            f"Length after {duration(result.study.period)}",
             f"{number(tree.length_mm, 2)} mm at {number(tree.field_kV_per_mm, 3)} kV/mm",
         )
         yield "Water tree", [Facts([grown, ("Time to cross the insulation", rough_life(tree.time_to_cross_s))])]
-    if result.study.spec.sweep or result.study.spec.uncertainty:
+    if result.study.has_cases:
         advice = "This is the base case alone. `fem-ageing sweep` runs the study's [sweep] or [uncertainty]."
         yield "Not run", [Notes([advice], brief=True)]
     for reading in result.tables:

@@ -44,7 +44,7 @@ def pattern(figure: Any, found: Pattern) -> None:
 
 def escapes(figure: Any, result: RoutineResult, case: Case) -> None:
     assert result.escapes
-    axes, found, (low, high) = figure.subplots(), result.escapes, case.specimen.electrodes()
+    axes, found, (low, high) = figure.subplots(), result.escapes, case.line.electrodes()
     radii = np.broadcast_to(found.radii, found.fates.shape)
     positions = low + radii + found.depths[:, None] * (high - low - 2 * radii)
     for fate, (name, colour) in enumerate(_FATES.items()):
@@ -79,5 +79,5 @@ def diagnosis(figure: Any, result: "Diagnosis") -> None:
             right.plot(each.position_mm, 1e3 * each.radius_mm, "o", color=f"C{index}")
     left.axhline(result.inception_voltage_kV, color="black", linewidth=0.8, label="measured")
     for axes, label in (left, "inception voltage (kV)"), (right, "radius (µm)"):
-        axes.set(xlabel="position of the centre (mm)", ylabel=label, xlim=result.study.case.specimen.electrodes())
+        axes.set(xlabel="position of the centre (mm)", ylabel=label, xlim=result.study.case.line.electrodes())
     left.legend()

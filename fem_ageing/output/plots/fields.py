@@ -40,7 +40,7 @@ def _plane(case: Case, nodal: Nodal, thermal: bool) -> tuple[Array, Array, Array
 
 def _faces(case: Case) -> list[Array]:
     """Each face as a polygon (2, point) about its live side."""
-    insulation = case.specimen.insulation
+    insulation = case.line.insulation
     if isinstance(insulation, Annulus):
         turn = np.exp(1j * np.linspace(0, 2 * math.pi, 1441))
         rings = [centre + radius * turn for centre, radius in zip(insulation.centres, insulation.radii, strict=True)]

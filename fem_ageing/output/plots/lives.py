@@ -88,8 +88,7 @@ def growth(figure: Any, path: Trajectory) -> None:
 
 def per_length(figure: Any, result: RunResult) -> None:
     assert result.growth
-    keys = result.study.spec.length
-    lengths = [keys.unit, *(each.length_m for each in result.lengths)]
+    lengths = [result.study.unit_length, *(each.length_m for each in result.lengths)]
     lives = [result.growth.life_s, *(each.life_s for each in result.lengths)]
     size, unit = time_unit(max(lives))
     axes = figure.subplots()

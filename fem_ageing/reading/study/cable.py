@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.reading.keys.schema import StudyFile
 from fem_ageing.reading.keys.usage import unrecorded
-from geometry.insulation import Annulus, Insulation
+from geometry.insulation import Annulus, Outline
 
 _THINNEST = 2e-3
 """A layer's least thickness, over its radius."""
@@ -78,7 +78,7 @@ def read_annulus(spec: StudyFile) -> Annulus:
     return Annulus(radii, cable.eccentricity)
 
 
-def check_meshable(insulation: Insulation) -> None:
+def check_meshable(insulation: Outline) -> None:
     if not isinstance(insulation, Annulus):
         return
     radii = insulation.radii

@@ -182,7 +182,7 @@ def check_size(case: Case) -> None:
     if state.symmetry.cheap and len(state.parts) < 20:
         return
     if case.shape == "channel" and not state.symmetry.cheap and state.parts:
-        low, high = case.specimen.electrodes()
+        low, high = case.line.electrodes()
         part = min(state.parts, key=lambda each: each.shape.half_width)
         if part.grows and (high - low) / part.shape.half_width > 2e4:
             raise InputError("numerics.dimension: a channel this thin is too large a problem in 3D; use dimension = 2")

@@ -7,7 +7,7 @@ from itertools import combinations
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.model.case import Frame
 from fem_ageing.model.defects import CONTACT, GAS_CONDUCTIVITY, Part, State
-from fem_ageing.model.specimen import Specimen
+from fem_ageing.model.line import Line
 from fem_ageing.model.symmetry import AXIAL, QUARTER, unrolled
 from fem_ageing.reading.keys.schema import Defect, Growth, StudyFile
 from geometry.insulation import Annulus, Insulation
@@ -56,7 +56,7 @@ def _protrusion(defect: Defect, where: str, insulation: Insulation, growth: Grow
     return Part(shape, void=False, conducting=True, grows=grows, electrodes=frozenset({side}))
 
 
-def _inclusion(defect: Defect, where: str, specimen: Specimen, dc: bool) -> Part:
+def _inclusion(defect: Defect, where: str, specimen: Line, dc: bool) -> Part:
     (height, width), insulation, words = _semi_axes(defect, where), specimen.insulation, specimen.words
     angle, position = math.radians(defect.angle), defect.position
     low, high = specimen.electrodes(angle)
@@ -115,7 +115,7 @@ def _in_3d(spec: StudyFile, state: State) -> State:
     """A cable is unrolled if that can hold every shape to come, and else meshed with tetrahedra."""
     if not spec.is_cable:
         return replace(state, symmetry=AXIAL)
-    annulus, (low, high) = state.section.annulus, state.specimen.electrodes()
+    annulus, (low, high) = state.section.annulus, state.line.electrodes()
     shapes = [part.shape for part in state.parts]
     if vars(spec.growth)["shape"] == "round":
         shapes += [
@@ -132,7 +132,7 @@ def _in_3d(spec: StudyFile, state: State) -> State:
     return replace(state, symmetry=symmetry if fits else QUARTER)
 
 
-def read_defects(spec: StudyFile, specimen: Specimen, *, lives: bool) -> tuple[State, Frame]:
+def read_defects(spec: StudyFile, specimen: Line, *, lives: bool) -> tuple[State, Frame]:
     sought = bool(spec.population or spec.design or spec.routine_test)
     meshed = spec.defects or sought or not specimen.uniform or not lives
     parts, solid = [], bool(meshed) and (spec.numerics.dimension == 3 or bool(spec.routine_test))

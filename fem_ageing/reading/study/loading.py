@@ -92,7 +92,7 @@ def _as_tested(spec: StudyFile, source: _Source, own: Specimen) -> tuple[StudyFi
         return spec, own
     tested, _ = parse_study(with_overrides(source.data, {**source.tested_sizes, "defects": None}))
     specimen = read_specimen(tested, source.folder, [], lives=True)[0].specimen
-    if len(specimen.insulation.faces) != len(own.insulation.faces):
+    if specimen.layer_count != own.layer_count:
         raise InputError("qualification: the tested cable is the study file's, and has other layers than this case")
     return tested, specimen
 
@@ -117,7 +117,7 @@ def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> S
     case = _case(spec, start, frame, layers, service.duty_of(spec, cycle, layers, own_laws), grows)
     sizes = size_reading = test = None
     if spec.population:
-        sizes, size_reading = population.read_population(spec.population, folder, specimen.insulation, notes)
+        sizes, size_reading = population.read_population(spec.population, folder, start.line.insulation, notes)
     if sound_law:
         test = read_passed_test(spec, *_as_tested(spec, source, specimen), anchors=sound_law == SoundLaw.TEST)
     return Study(

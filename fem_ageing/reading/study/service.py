@@ -15,6 +15,7 @@ from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import TableReading
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.life.cycle import Cycle
+from fem_ageing.model.cable import Cable
 from fem_ageing.model.case import Dielectric, Duty
 from fem_ageing.model.specimen import Specimen
 from fem_ageing.reading.bundled import beside
@@ -43,7 +44,7 @@ def source_in(folder: Path, table: str | Columns) -> Source:
 
 def _heat_path(spec: StudyFile, specimen: Specimen, layers: Sequence[Dielectric], table: LoadTable) -> HeatPath:
     cable, loaded, ambient = spec.cable, table.current.any(), table.temperature_key == "ambient_temperature"
-    if not spec.is_cable:
+    if not isinstance(specimen, Cable):
         return HeatPath()
     if loaded and cable.resistance is None and not cable.cross_section:
         raise InputError(
@@ -145,7 +146,7 @@ def read_service(
     held = temperature if key == "conductor_temperature" else None
     if load and (held is None or table.temperature is None):  # a measured conductor temperature has its lag in it
         lag = load.time_constant or 0.0
-        if load.time_constant is None:
+        if load.time_constant is None and isinstance(specimen, Cable):
             capacities = [each.need("heat_capacity", "the thermal lag") for each in substances]
             lag = time_constant(specimen, layers, capacities, path)
     cycle = Cycle(table.durations, table.current, voltage, temperature * ones, path, lag, held)

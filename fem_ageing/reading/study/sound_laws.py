@@ -10,11 +10,13 @@ from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.life.passed_test import PassedTest
 from fem_ageing.model.cable import Cable
 from fem_ageing.model.case import Dielectric
+from fem_ageing.model.line import Line
 from fem_ageing.model.specimen import Specimen
 from fem_ageing.reading.keys.schema import Qualification, StudyFile
+from fem_ageing.reading.study.asked import own_length
 from fem_ageing.reading.study.cable import screen_thicknesses
 from fem_ageing.reading.study.materials import Substance
-from fem_ageing.reading.study.study import SoundLaw, own_length
+from fem_ageing.reading.study.study import SoundLaw
 from geometry.insulation import Annulus
 
 _FIGURES = ("voltage", "duration", "temperature", "exponent", "activation_energy", "weibull_shape", "confidence")
@@ -47,7 +49,7 @@ def own_law(spec: StudyFile, substance: Substance) -> ParameterSet | None:
         return None
 
 
-def _resized(cable: Specimen, keys: Qualification, screen: float) -> Cable:
+def _resized(cable: Line, keys: Qualification, screen: float) -> Cable:
     """A concentric cable of the test's sizes, whose layers have the same shares of the wall."""
     radii = np.array(cable.insulation.faces)
     inner = keys.conductor_diameter / 2 + screen if keys.conductor_diameter else float(radii[0])
@@ -72,7 +74,7 @@ def read_passed_test(spec: StudyFile, tested: StudyFile, specimen: Specimen, *, 
     elif keys.length is not None:
         raise InputError("qualification.length: the tested specimen is taken to be of this one's size; remove it")
     if sizes := [key for key in _SIZES if getattr(keys, key)]:
-        if not spec.is_cable:
+        if not isinstance(specimen, Cable):
             raise InputError(f"qualification.{sizes[0]}: only a tested cable has diameters of its own; remove it")
         specimen = _resized(specimen, keys, screen_thicknesses(tested)[0])
     figures = {key: getattr(keys, key) for key in _FIGURES}

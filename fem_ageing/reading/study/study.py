@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_ageing.discharge.charge import RoutineTest
-from fem_ageing.fields.undisturbed import temperature_rise
+from fem_ageing.fields.part import part_field
 from fem_ageing.foundation.results import TableReading
 from fem_ageing.foundation.units import write_quantity
 from fem_ageing.laws.parameter_set import ParameterSet
@@ -21,11 +20,10 @@ from fem_ageing.life.shells import DEFAULT_SHAPE
 from fem_ageing.life.sizes import Sizes
 from fem_ageing.model.case import Case
 from fem_ageing.model.drawing import Drawing
-from fem_ageing.reading.keys.schema import Material, StudyFile
+from fem_ageing.reading.keys.schema import Material
 from fem_ageing.reading.parameters import to_table
+from fem_ageing.reading.study.asked import Asked
 from fem_ageing.reading.study.materials import Substance
-
-DEFAULT_PROBABILITY = 0.1
 
 
 class SoundLaw(StrEnum):
@@ -36,21 +34,13 @@ class SoundLaw(StrEnum):
     PRESET = "preset"
 
 
-def own_length(spec: StudyFile) -> float | None:
-    """A plaque's is its area in m², and a body of revolution counts as 1 m."""
-    if spec.drawing:
-        return 1.0 if spec.drawing.symmetry == "axial" else spec.drawing.length
-    return spec.plaque.area if spec.plaque else spec.cable.length
-
-
 @dataclass(frozen=True, eq=False)
-class Study:
+class Study(Asked):
     """A validated study. Get one from `load_study`; its members other than `title` are internal."""
 
     name: str
     folder: Path
     data: Mapping[str, Any]
-    spec: StudyFile
     case: Case
     substances: tuple[Substance, ...]
     service: Cycle
@@ -75,19 +65,6 @@ class Study:
         return self.spec.title or Path(self.name).stem
 
     @property
-    def period(self) -> float:
-        return self.spec.service.period
-
-    @property
-    def probability(self) -> float | None:
-        """The accepted chance of a failure within the period, where the study sets one."""
-        return self.spec.service.probability
-
-    @property
-    def accepted_chance(self) -> float:
-        return self.probability or DEFAULT_PROBABILITY
-
-    @property
     def first_reversal(self) -> float:
         """When the polarity first turns. A DC study that does not say may turn it at any time."""
         if not self.case.duty.is_dc or (rate := self.spec.service.reversals) == 0:
@@ -97,7 +74,7 @@ class Study:
     @property
     def own_growth_laws(self) -> list[list[bool]]:
         """For each layer and each of its growth laws, whether the study names it or gives its parameters."""
-        named = "laws" in self.spec.growth.model_fields_set
+        named = self.is_set("growth.laws")
         return [
             [named or substance.sets_up(each.law) for each in layer.growth_laws]
             for substance, layer in zip(self.substances, self.case.layers, strict=True)
@@ -107,12 +84,8 @@ class Study:
     def hottest(self) -> list[float]:
         """The highest temperature of each layer. A load cycle's states are condensed, and would miss the very peak."""
         case, path = self.case, self.service.path
-        rises = temperature_rise(case.specimen, case.layers, case.specimen.faces[:-1]).tolist()
+        rises = part_field(case).rises[:, 0].tolist()
         return [self.service.hottest(lag=True, below=path.inner_screen + path.insulation - rise) for rise in rises]
-
-    @property
-    def own_length(self) -> float | None:
-        return own_length(self.spec)
 
     @property
     def cycle(self) -> Cycle | None:
@@ -123,10 +96,6 @@ class Study:
         """Of the specimen in m; by default that of the passed test on which its life rests."""
         anchor = self.passed_test if self.sound_law == SoundLaw.TEST else None
         return self.own_length or (anchor.length if anchor else None)
-
-    @property
-    def routine_test(self) -> RoutineTest | None:
-        return RoutineTest(keys.voltage, keys.limit) if (keys := self.spec.routine_test) else None
 
     @property
     def weibull_shape(self) -> float:

@@ -1,0 +1,105 @@
+"""What the checks and the weakest link read of any part's field without defects."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from fem_ageing.fields.drawing import survey
+from fem_ageing.fields.solving import Physics, Samples
+from fem_ageing.fields.undisturbed import face_fields, reversal_fields, temperature_rise
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.model.case import Case
+from fem_ageing.model.drawing import Drawing
+from geometry.drawing.rims import Rims
+
+
+class PartField(ABC):
+    def __init__(self, case: Case) -> None:
+        self.case = case
+
+    @property
+    @abstractmethod
+    def extremes(self) -> Array:
+        """(layer, 2): the fields that span those which matter to ageing, at the peak voltage."""
+
+    @property
+    @abstractmethod
+    def rises(self) -> Array:
+        """(layer, 2): the highest and the lowest temperature rise, for a unit of the duty's heat."""
+
+    @property
+    @abstractmethod
+    def reversal_peaks(self) -> Array:
+        """In each layer, just after a fast reversal of polarity."""
+
+    @property
+    def peaks(self) -> Array:
+        return np.asarray(self.extremes.max(axis=1))
+
+    @property
+    def cornered_layers(self) -> list[int]:
+        """Those in which the field has no finite peak."""
+        return []
+
+    @property
+    def life_tolerance(self) -> float:
+        """The rim about a corner cuts through cells, so that a life beyond it settles slowly."""
+        return max(self.case.tolerance, 0.05) if self.cornered_layers else self.case.tolerance
+
+    def that_age(self, samples: Samples) -> Samples:
+        return samples
+
+
+class _ShellField(PartField):
+    """In closed form."""
+
+    @property
+    def extremes(self) -> Array:
+        return face_fields(self.case)
+
+    @property
+    def rises(self) -> Array:
+        at_faces = temperature_rise(self.case.line, self.case.layers, self.case.line.faces)
+        return np.column_stack([at_faces[:-1], at_faces[1:]])
+
+    @property
+    def reversal_peaks(self) -> Array:
+        return reversal_fields(self.case)
+
+
+class _DrawnField(PartField):
+    def __init__(self, case: Case, drawing: Drawing) -> None:
+        super().__init__(case)
+        self._corners, self._corner_distance = drawing.corners(case.layers), drawing.corner_distance
+
+    @property
+    def extremes(self) -> Array:
+        """The lower is half the peak, below which little ages."""
+        peaks = survey(self.case).figures.peaks * self.case.duty.peak_voltage / Physics.of(self.case).voltage
+        return np.outer(np.nan_to_num(peaks), [1.0, 0.5])
+
+    @property
+    def rises(self) -> Array:
+        return np.zeros((len(self.case.layers), 2))
+
+    @property
+    def reversal_peaks(self) -> Array:
+        return np.full(len(self.case.layers), np.inf)
+
+    @property
+    def cornered_layers(self) -> list[int]:
+        return sorted({layer for each in self._corners for layer in each.layers})
+
+    def that_age(self, samples: Samples) -> Samples:
+        """Those close to a sharp corner get no weight, and a field that no law refuses."""
+        if not self._corners:
+            return samples
+        rims = Rims([each.point for each in self._corners], self._corner_distance)
+        counts = rims.beyond(samples.points) | ~np.isin(samples.layers, self.cornered_layers)[:, None]
+        return samples._replace(
+            weights=samples.weights * counts, fields=np.where(counts, samples.fields, samples.fields.min())
+        )
+
+
+def part_field(case: Case) -> PartField:
+    return _DrawnField(case, case.specimen) if isinstance(case.specimen, Drawing) else _ShellField(case)

@@ -1,0 +1,60 @@
+"""A line of growth: layers one after another, with an undisturbed field and temperature at each place."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fem_ageing.foundation.arrays import Array
+from fem_ageing.model.specimen import Specimen
+from geometry.insulation import Insulation
+
+
+class Line(Specimen):
+    """Without defects, the equipotentials are shells with a coordinate s, and a flux Q has the density Q / spread(s).
+
+    Defects lie and grow on rays, each at an angle, and a place on one is a distance.
+    """
+
+    insulation: Insulation
+
+    @property
+    def layer_count(self) -> int:
+        return len(self.insulation.faces) - 1
+
+    @property
+    @abstractmethod
+    def faces(self) -> Array:
+        """The s of the live electrode, of each interface, and of the earthed electrode."""
+
+    @abstractmethod
+    def spread(self, s: Any) -> Any: ...
+
+    @abstractmethod
+    def span(self, low: Any, high: Any) -> Any:
+        """∫ ds / spread."""
+
+    def along(self, low: Any, high: Any, part: Any, *, by_volume: bool) -> Any:
+        """The s that lies a part of the way from one shell to another: by volume, or else by span."""
+        return low + part * (high - low)
+
+    @abstractmethod
+    def shell_of(self, x: Any, y: Any) -> tuple[Array, Array]:
+        """The s of a point, and the factor by which its field exceeds that of the shell."""
+
+    def locate(self, distance: Any, angle: float) -> tuple[Array, Array]:
+        """`shell_of` a place on a ray."""
+        return self.shell_of(distance * math.cos(angle), distance * math.sin(angle))
+
+    def drop(self, resistivities: Sequence[float], place: Any) -> Array:
+        """From a shell to the earthed electrode, the fall in potential or temperature for a unit flux."""
+        rings = zip(resistivities, self.faces, self.faces[1:], strict=False)
+        return np.asarray(
+            sum(each * self.span(np.minimum(np.maximum(place, low), high), high) for each, low, high in rings)
+        )
+
+    def electrodes(self, angle: float = 0.0) -> tuple[float, float]:
+        """Where a ray meets them. The insulation is thinnest at an angle of zero."""
+        return self.insulation.crossing(0, angle), self.insulation.crossing(-1, angle)
