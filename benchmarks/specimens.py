@@ -44,6 +44,17 @@ def _beside_ngsolve() -> Iterator[Row]:
     yield row._replace(detail=f"{row.detail}; error {own:.0e}")
 
 
+def _accessories(folder: Path) -> Iterator[Row]:
+    phases = drawings.three_cores(folder / "cores.dxf")
+    one = phases | {"drawing": phases["drawing"] | {"live": ["L0"], "earth": ["earth", "L1", "L2"]}}
+    del one["drawing"]["phases"]
+    yield ratio("Three phases ÷ one live core", *seconds(partial(_field, phases), partial(_field, one)), high=2)
+    in_air, in_solid = (drawings.termination(folder / "end.dxf") for _ in range(2))
+    in_solid["drawing"]["materials"]["air"] = {"permittivity": 1.02}
+    times = seconds(partial(_field, in_air), partial(_field, in_solid))
+    yield ratio("A termination in air ÷ the same without a gas", *times, high=2)
+
+
 def _fits(table: Path) -> Iterator[Row]:
     true = {"growth.laws": "inverse-power", "material.inverse-power": LAW | {"specimen_thickness": "1 um"}}
     voltages, hits = np.repeat([9.0, 12.0, 16.0], 20), np.zeros(2)
@@ -78,6 +89,7 @@ def _inclusions(path: Path, count: int) -> dict[str, object]:
 def rows() -> Iterator[Row]:
     yield from _beside_ngsolve()
     with tempfile.TemporaryDirectory() as folder:
+        yield from _accessories(Path(folder))
         yield from _fits(Path(folder, "lives.csv"))
         for count in 3000, 300:
             _inclusions(Path(folder, f"{count}.dxf"), count // 2)

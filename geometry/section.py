@@ -19,6 +19,8 @@ class Body:
     conducting: bool
     electrode: int | None = None
     """INNER or OUTER where a conducting body is joined to the conductor or the screen."""
+    lag: float = 0.0
+    """Of another live conductor's voltage behind the first's, in radians."""
 
 
 class Neck(NamedTuple):

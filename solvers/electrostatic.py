@@ -1,6 +1,6 @@
 """div(ε grad φ) = 0."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from geometry.mesh import Mesh
 from geometry.shapes import Array
 from solvers.field import Field
 from solvers.linear import Operator, Unknowns
-from solvers.space import stiffness_basis
+from solvers.space import CurvedBasis, stiffness_basis
 
 
 def by_cell(mesh: Mesh, layers: Sequence[float], bodies: Sequence[float]) -> Array:
@@ -16,12 +16,28 @@ def by_cell(mesh: Mesh, layers: Sequence[float], bodies: Sequence[float]) -> Arr
     return np.where(mesh.body < 0, np.array(layers)[mesh.layer], np.array([*bodies, 0.0])[mesh.body])[:, None]
 
 
+def _phased(mesh: Mesh, lift: Array) -> Array:
+    for index, body in enumerate(mesh.section.bodies):
+        if body.lag:
+            lift = lift.astype(complex)
+            lift[mesh.walls[index]] = np.exp(-1j * body.lag)
+    return lift
+
+
 def solve_electrostatic(
-    mesh: Mesh, layers: Sequence[float], bodies: Sequence[float], background: Array | None = None
+    mesh: Mesh,
+    layers: Sequence[float],
+    bodies: Sequence[float],
+    background: Array | None = None,
+    losses: Callable[[CurvedBasis], Array] | None = None,
 ) -> Field:
-    """The field for a unit voltage, given the relative permittivity of each layer and each body."""
-    operator = Operator.diffusion(basis := stiffness_basis(mesh), by_cell(mesh, layers, bodies))
-    potential = Unknowns(mesh, background).solve(operator)
+    """The field for a unit voltage, given the relative permittivity of each layer and each body.
+
+    `losses` gives σ / (ω ε0) as (cell, point). With them, or with several phases, the potential is a phasor.
+    """
+    basis, unknowns, permittivity = stiffness_basis(mesh), Unknowns(mesh, background), by_cell(mesh, layers, bodies)
+    operator = Operator.diffusion(basis, permittivity - 1j * losses(basis) if losses else permittivity)
+    potential = unknowns.solve(operator, _phased(mesh, unknowns.lift))
     return Field(basis, potential, operator @ potential, lambda flux, layer, _: flux / layers[layer], operator)
 
 

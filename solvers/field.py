@@ -11,6 +11,7 @@ from geometry.mesh import Mesh
 from geometry.shapes import INNER, OUTER, Array, Shape
 from solvers.flux import tip_flux
 from solvers.linear import Operator
+from solvers.phasors import strength
 from solvers.space import CurvedBasis, basis_of
 
 _SAMPLING_DEGREE = {2: 14, 3: 5}
@@ -52,14 +53,13 @@ class Field:
     def total_flux(self) -> float:
         """What leaves the conductor, for each millimetre of cable, times the conductor's potential."""
         length = self.mesh.section.half_length * 2 if self.mesh.section.dimension == 3 else 1.0
-        return float(self.potential @ self.residual) * self.mesh.copies / length
+        return float(np.vdot(self.potential, self.residual).real) * self.mesh.copies / length
 
     def samples(self, other: Array | None = None) -> tuple[Array, Array, Array, Array]:
         """Quadrature over the cells: positions, weights, field strengths, and values of a nodal function."""
         basis = basis_of(self.mesh, _SAMPLING_DEGREE[len(self.mesh.points)])
-        strength = np.linalg.norm(basis.gradient_of(self.potential), axis=0)
         values = basis.values_of(self.potential if other is None else other)
-        return basis.positions, basis.dx * self.mesh.copies, strength, values
+        return basis.positions, basis.dx * self.mesh.copies, strength(basis.gradient_of(self.potential)), values
 
     @cached_property
     def _at_nodes(self) -> tuple[CurvedBasis, Array, Array, Array]:
@@ -67,7 +67,7 @@ class Field:
         mesh = self.mesh
         basis, polymer, size = basis_of(mesh, None), mesh.body < 0, mesh.points.shape[1]
         nodes = mesh.cells.T[polymer]
-        planes = np.linalg.norm(basis.gradient_of(self.potential), axis=0)[polymer].reshape(*nodes.shape, -1)
+        planes = strength(basis.gradient_of(self.potential))[polymer].reshape(*nodes.shape, -1)
         # Cells that share a node in one layer are averaged, which cancels much of the gradient's error.
         keys = (nodes + size * mesh.layer[polymer, None]).ravel()
         return basis, planes, keys, np.bincount(keys, planes.max(axis=2).ravel()) / np.maximum(np.bincount(keys), 1)

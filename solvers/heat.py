@@ -29,3 +29,15 @@ def solve_heat(
         return np.asarray(background.max() * Unknowns(mesh, background / background.max(), voids).solve(operator))
     unit = Unknowns(mesh, insulated=voids).solve(operator)
     return unit / Field(basis, unit, operator @ unit, lambda flux, *_: flux).total_flux
+
+
+def solve_gradient(mesh: Mesh, resistivities: Sequence[float]) -> Array:
+    """The share of the live electrodes' rise over the earthed ones at each node.
+
+    A layer of infinite resistivity is a gas. It takes no heat from the solids, and has the earth's temperature.
+    """
+    conductivity = 1 / np.array(resistivities)
+    coefficient = np.maximum(conductivity, _GAS * (conductivity.max() or 1.0))[mesh.layer, None]
+    share = Unknowns(mesh).solve(Operator.diffusion(stiffness_basis(mesh), coefficient))
+    solid = np.isin(np.arange(len(share)), mesh.cells[:, conductivity[mesh.layer] > 0])
+    return np.asarray(np.clip(share, 0, 1) * solid)

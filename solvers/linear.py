@@ -11,6 +11,7 @@ from scipy.linalg.lapack import dpbtrf, dpbtrs
 
 from geometry.mesh import Indices, Mesh
 from geometry.shapes import INNER, Array
+from solvers.phasors import summed
 from solvers.space import CurvedBasis
 
 BANDED_WORK = 1e8
@@ -43,7 +44,7 @@ class Operator:
         return cls(basis.dofs, basis.stiffness(coefficient, along))
 
     def __matmul__(self, nodal: Array) -> Array:
-        return np.bincount(self.dofs.ravel(), (self.local @ nodal[self.dofs][..., None]).ravel(), len(nodal))
+        return summed(self.dofs.ravel(), (self.local @ nodal[self.dofs][..., None]).ravel(), len(nodal))
 
 
 class Unknowns:
@@ -99,7 +100,7 @@ class Unknowns:
         self.of_node: Indices = number.ravel()
 
     def gather(self, nodal: Array) -> Array:
-        return np.bincount(self.of_node, nodal, self.count + 1)[:-1]
+        return summed(self.of_node, nodal, self.count + 1)[:-1]
 
     def correction(self, operator: Operator, residual: Array) -> Array:
         """The nodal change, zero on the electrodes, that removes a residual."""
@@ -138,16 +139,17 @@ class Unknowns:
             change, load = change + step * direction, load - step * image
         raise SolveError(_UNSOLVED)
 
-    def solve(self, operator: Operator) -> Array:
-        """The solution that is 1 on the conductor and 0 on the screen."""
-        return self.lift + self.correction(operator, operator @ self.lift)
+    def solve(self, operator: Operator, lift: Array | None = None) -> Array:
+        """The solution that is 1 on the conductor and 0 on the screen, or else has the values of `lift` there."""
+        lift = self.lift if lift is None else lift
+        return np.asarray(lift + self.correction(operator, operator @ lift))
 
 
 def _inverse(dofs: Indices, local: Array, count: int, dimension: int) -> Inverse:
     """Of the matrix that the cells add up to. A dof of `count` is no unknown."""
     free = dofs < count
     band = int((np.where(free, dofs, 0).max(axis=1) - dofs.min(axis=1)).max()) + 1
-    if count * band**2 < BANDED_WORK:
+    if count * band**2 < BANDED_WORK and not np.iscomplexobj(local):
         first, second = _pairs(dofs.shape[1])
         low, high = np.minimum(dofs[:, first], dofs[:, second]), np.maximum(dofs[:, first], dofs[:, second])
         # Two nodes of one floating wall share an unknown, whose diagonal then takes both their entries.
@@ -157,7 +159,7 @@ def _inverse(dofs: Indices, local: Array, count: int, dimension: int) -> Inverse
         factor, failed = dpbtrf(lower.reshape(count, band).T, lower=1, overwrite_ab=1)
         if failed:
             raise SolveError(_UNSOLVED)
-        return lambda load: np.asarray(dpbtrs(factor, load, lower=1)[0])
+        return partial(_by_parts, lambda load: np.asarray(dpbtrs(factor, load, lower=1)[0]))
     from scipy.sparse import csr_matrix
     from scipy.sparse.linalg import splu
 
@@ -169,7 +171,13 @@ def _inverse(dofs: Indices, local: Array, count: int, dimension: int) -> Inverse
     if dimension == 3:
         return partial(_multigrid, matrix)
     factors = splu(matrix.T, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-    return lambda load: np.asarray(factors.solve(load))
+    inverse: Inverse = factors.solve
+    return inverse if np.iscomplexobj(local) else partial(_by_parts, inverse)
+
+
+def _by_parts(inverse: Inverse, load: Array) -> Array:
+    """One real factorisation serves all phases."""
+    return np.asarray(inverse(load.real) + 1j * inverse(load.imag) if np.iscomplexobj(load) else inverse(load))
 
 
 _pairs = cache(np.triu_indices)

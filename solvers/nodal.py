@@ -10,6 +10,7 @@ from geometry.mesh import Indices
 from geometry.meshing.curving import lattice
 from geometry.shapes import Array
 from solvers.field import Field
+from solvers.phasors import at_peak, summed
 from solvers.space import CurvedBasis, FourierBasis, is_unrolled
 
 _TET_FACES = np.array([[0, 1, 2, 4, 5, 6], [0, 1, 3, 4, 8, 7], [1, 2, 3, 5, 9, 8], [0, 2, 3, 6, 9, 7]])
@@ -59,12 +60,14 @@ def nodal_field(field: Field, other: Array) -> NodalField:
     slices = np.arange(_SLICES if unrolled else 1) * len(keys)
     nodes = (cells[..., None] + slices).ravel()
     counts, values = np.bincount(nodes), np.zeros((8, len(slices) * len(keys)))
-    for row, each in (*enumerate(basis.positions), *enumerate(basis.gradient_of(field.potential), 3)):
-        values[row] = np.bincount(nodes, each.ravel()) / counts
+    values[: len(basis.positions)] = [np.bincount(nodes, each.ravel()) / counts for each in basis.positions]
+    gradient = at_peak(np.array([summed(nodes, each.ravel()) / counts for each in basis.gradient_of(field.potential)]))
+    values[3 : 3 + len(gradient)] = gradient
+    potential = np.abs(field.potential) if np.iscomplexobj(field.potential) else field.potential
     if unrolled:
         values[6:] = [np.bincount(nodes, basis.values_of(each).ravel()) / counts for each in (field.potential, other)]
     else:
-        values[:dimension], values[6:] = mesh.points[:, keys % size], np.array([field.potential, other])[:, keys % size]
+        values[:dimension], values[6:] = mesh.points[:, keys % size], np.array([potential, other])[:, keys % size]
     if dimension == 3:
         kind, flat = "tetra10", cells[:, _TET_FACES].reshape(-1, 6)
         flat = flat[(np.abs(values[2, flat]) < 1e-9).all(axis=1)]

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem_ageing.analyses.lives.defects import DefectResult, describe_defects
-from fem_ageing.analyses.lives.drawing import DrawingResult, ProbeResult, drawing_result, read_probes
+from fem_ageing.analyses.lives.drawing import DrawingResult, drawing_result
+from fem_ageing.analyses.lives.probes import ProbeResult, read_probes
 from fem_ageing.analyses.run.notes import CYLINDER, heat_warnings
 from fem_ageing.fields.nodal import Nodal
 from fem_ageing.fields.solving import FieldReader, Physics, Solution, solve, solved_capacitance
@@ -172,7 +173,7 @@ def solve_field(
         peak_position_mm=found.place,
         capacitance_pF_per_m=found.capacitance[0] if has_length else math.nan,
         capacitance_error_pF_per_m=found.capacitance[1] if has_length else math.nan,
-        sound_capacitance_pF_per_m=capacitance(case.specimen, case.layers) * 1e12 if study.is_cable else math.nan,
+        sound_capacitance_pF_per_m=capacitance(case.line, case.layers) * 1e12 if study.is_cable else math.nan,
         capacitance_pF=whole and whole * found.capacitance[0],
         capacitance_error_pF=whole and whole * found.capacitance[1],
         probes=found.probes,

@@ -8,9 +8,12 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
 
+SMALL_GAP, SMALL_GAP_MARGIN = 0.5, 0.8
+"""In a gap under that many mm, the streamer criterion is up to 20% below the measurements of Dakin and others
+(1974)."""
 RESIDUAL_RATIO = 0.35
 """The mean of Niemeyer's (1995) 0.2 for positive streamers in air and 0.5 for negative ones."""
-_PASCHEN_MINIMUM = 0.327
+PASCHEN_MINIMUM = 0.327
 """The least peak voltage at which any gap of air breaks down, in kV."""
 
 
@@ -37,7 +40,7 @@ class Streamer(NamedTuple):
 
     def field(self, diameter: Any) -> Any:
         excess = self.constant / np.sqrt(self.pressure * diameter * 1e-3)
-        return np.maximum(self.reduced_field * self.pressure * (1 + excess) * 1e-6, _PASCHEN_MINIMUM / diameter)
+        return np.maximum(self.reduced_field * self.pressure * (1 + excess) * 1e-6, PASCHEN_MINIMUM / diameter)
 
     def residual(self, diameter: Any) -> Any:
         return self.residual_ratio * self.reduced_field * self.pressure * 1e-6 + 0.0 * diameter

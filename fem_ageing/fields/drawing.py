@@ -1,8 +1,9 @@
 """A drawing's field, on finer meshes until its figures settle."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,10 +16,11 @@ from fem_ageing.model.drawing import Corner, Drawing
 from geometry.drawing.rims import Rims
 from geometry.mesh import Resolution
 
+if TYPE_CHECKING:
+    from solvers.field import Field
+
 _MOST_NODES = 100_000
 """A mesh with more is not refined again."""
-Place = tuple[complex, int]
-"""A probe's point, and its layer or -1."""
 
 
 class Figures(NamedTuple):
@@ -27,6 +29,8 @@ class Figures(NamedTuple):
     capacitance: Array
     peaks: Array
     probes: Array
+    reversal: Array
+    """Under DC, the peaks just after a fast reversal of polarity."""
     seams: Array
     """(seam, 2): the highest field along it, and the highest in all."""
 
@@ -41,43 +45,51 @@ class Survey(NamedTuple):
     seams: list[SeamField]
 
 
-def _peak(solution: Solution, layer: int, rims: Rims | None, on_rims: Array) -> tuple[float, complex]:
+def _peak(field: "Field", layer: int, rims: Rims | None, on_rims: Array) -> tuple[float, complex]:
     """NaN where all of the layer lies close to a corner."""
-    from solvers.probing import probe
+    from solvers.probing.points import probe
 
     if rims is None:
-        peak, place = solution.field.peak_field(layer=layer)
+        peak, place = field.peak_field(layer=layer)
         return peak, complex(*place)
-    points, fields = solution.field.nodal_strengths(layer)
-    probed = np.abs(probe(solution.field, on_rims, np.full(len(on_rims), layer)).gradient)
+    points, fields = field.nodal_strengths(layer)
+    probed = probe(field, on_rims, np.full(len(on_rims), layer)).strength
     fields, points = np.append(np.where(rims.beyond(points), fields, np.nan), probed), np.append(points, on_rims)
     return float(np.fmax.reduce(fields)), complex(points[np.nan_to_num(fields, nan=-1).argmax()])
 
 
 @lru_cache(maxsize=4)
 def _survey(
-    state: State, physics: Physics, corners: tuple[Corner, ...], tolerance: float, places: tuple[Place, ...]
+    state: State, physics: Physics, corners: tuple[Corner, ...], tolerance: float, gases: tuple[int, ...]
 ) -> Survey:
-    from solvers.probing import probe
+    from solvers.probing.points import probe
 
     drawing = state.specimen
     assert isinstance(drawing, Drawing)
-    regions, static = drawing.insulation, Physics(physics.permittivities)
+    regions, places = drawing.insulation, drawing.probes
     rims = Rims([each.point for each in corners], drawing.corner_distance)
-    seams, on_rims = find_seams(regions, rims), rims.points(regions)
+    seams, on_rims = find_seams(regions, rims, gases), rims.points(regions)
     points, layers = np.array([point for point, _ in places], complex), np.array([k for _, k in places], int)
     sharp = [any(layer in each.layers for each in corners) for layer in range(regions.materials)]
     cornered = [any(abs(each.point - point) < 1e-4 * regions.largest_length for each in corners) for point in points]
 
+    def peaks_of(field: "Field") -> list[tuple[float, complex]]:
+        return [_peak(field, layer, rims if own else None, on_rims) for layer, own in enumerate(sharp)]
+
     def read(detail: Resolution) -> Survey:
         solution = solve(state, physics, detail)
-        peaks = [_peak(solution, layer, rims if own else None, on_rims) for layer, own in enumerate(sharp)]
+        peaks, static, after_reversal = peaks_of(solution.field), solution, []
+        if physics.conductivities:
+            static = solve(state, physics.capacitive, detail)
+            reversed_potential = solution.field.potential - 2 * physics.voltage * static.field.potential
+            after_reversal = peaks_of(replace(solution.field, potential=reversed_potential))
         along = [field_along(solution, seam) for seam in seams]
-        probed = np.abs(probe(solution.field, points, layers).gradient) if places else points.real
+        probed = probe(solution.field, points, layers).strength if places else points.real
         figures = Figures(
-            np.array(solved_capacitance(solution if physics == static else solve(state, static, detail), static)),
+            np.array(solved_capacitance(static, physics)),
             np.array([peak for peak, _ in peaks]),
             np.where(cornered, np.nan, probed),
+            np.array([peak for peak, _ in after_reversal]),
             np.reshape([[np.fmax.reduce(each.along), np.fmax.reduce(each.total)] for each in along], (-1, 2)),
         )
         return Survey(solution, figures, figures, False, [place for _, place in peaks], along)
@@ -98,9 +110,11 @@ def _survey(
         level += 1 + int(excess > 2.5 and nodes < _MOST_NODES / 2)
 
 
-def survey(case: Case, places: tuple[Place, ...] = ()) -> Survey:
+def survey(case: Case) -> Survey:
     assert isinstance(case.specimen, Drawing)
-    return _survey(case.start, Physics.of(case), case.specimen.corners(case.layers), case.tolerance, places)
+    gases = tuple(index for index, layer in enumerate(case.layers) if layer.is_gas)
+    physics, corners = Physics.of(case, with_heat=True), case.specimen.corners(case.layers)
+    return _survey(case.start, physics, corners, case.tolerance, gases)
 
 
 def forget_surveys() -> None:

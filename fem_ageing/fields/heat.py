@@ -60,6 +60,8 @@ class HeatPath:
     resistance_coefficient: float = 0.0
     loss_per_kv2: float = 0.0
     """ωC tan δ."""
+    imposed: float = 0.0
+    """In a drawing, the live electrodes' rise over the earthed ones. It counts as heat through a resistance of 1."""
     skin_effect: float = 0.0
     """The share that it has added to the resistance."""
 
@@ -85,7 +87,7 @@ class HeatPath:
 
     def through(self, loss: Any, voltage: Any) -> Any:
         """The heat that crosses the insulation, given the conductor's loss. Half the dielectric loss counts."""
-        return loss + self.dielectric_loss(voltage) / 2
+        return loss + self.dielectric_loss(voltage) / 2 + self.imposed
 
     def outside(self, surroundings: Any, loss: Any, voltage: Any) -> Any:
         return surroundings + (loss * (1 + self.sheath_loss_factor) + self.dielectric_loss(voltage)) * self.external

@@ -38,7 +38,7 @@ class PartField(ABC):
 
     @property
     def cornered_layers(self) -> list[int]:
-        """Those in which the field has no finite peak."""
+        """The solid ones in which the field has no finite peak."""
         return []
 
     @property
@@ -72,27 +72,34 @@ class _DrawnField(PartField):
         super().__init__(case)
         self._corners, self._corner_distance = drawing.corners(case.layers), drawing.corner_distance
 
+    def _in_service(self, fields: Array) -> Array:
+        return np.asarray(np.nan_to_num(fields) * self.case.duty.peak_voltage / Physics.of(self.case).voltage)
+
     @property
     def extremes(self) -> Array:
         """The lower is half the peak, below which little ages."""
-        peaks = survey(self.case).figures.peaks * self.case.duty.peak_voltage / Physics.of(self.case).voltage
-        return np.outer(np.nan_to_num(peaks), [1.0, 0.5])
+        return np.outer(self._in_service(survey(self.case).figures.peaks), [1.0, 0.5])
 
     @property
     def rises(self) -> Array:
-        return np.zeros((len(self.case.layers), 2))
+        if not self.case.duty.heat.any():
+            return np.zeros((len(self.case.layers), 2))
+        solution = survey(self.case).solution
+        mesh = solution.field.mesh
+        by_layer = (solution.rise[mesh.cells[:, mesh.layer == layer]] for layer in range(len(self.case.layers)))
+        return np.array([(each.max(), each.min()) for each in by_layer])
 
     @property
     def reversal_peaks(self) -> Array:
-        return np.full(len(self.case.layers), np.inf)
+        return self._in_service(survey(self.case).figures.reversal)
 
     @property
     def cornered_layers(self) -> list[int]:
-        return sorted({layer for each in self._corners for layer in each.layers})
+        return sorted({layer for each in self._corners for layer in each.layers} & self.case.solids.keys())
 
     def that_age(self, samples: Samples) -> Samples:
         """Those close to a sharp corner get no weight, and a field that no law refuses."""
-        if not self._corners:
+        if not self.cornered_layers:
             return samples
         rims = Rims([each.point for each in self._corners], self._corner_distance)
         counts = rims.beyond(samples.points) | ~np.isin(samples.layers, self.cornered_layers)[:, None]

@@ -1,7 +1,7 @@
 """Points along the interfaces of a drawing, and the field there."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +17,11 @@ _SAMPLES = 160
 
 
 class Seam(NamedTuple):
-    """All the interfaces between two materials, end to end."""
+    """All the interfaces between two materials, or between a conductor and a gas, end to end."""
 
-    layers: tuple[int, int]
+    layers: tuple[int, ...]
+    """Two; or one gas, where it is a surface of metal."""
+    owner: int
     points: Array
     """NaN close to a sharp corner."""
     tangents: Array
@@ -47,7 +49,7 @@ def _in_order(ends: Mapping[int, tuple[int, ...]]) -> list[int]:
     return list(ordered)
 
 
-def _seam(regions: Regions, layers: tuple[int, int], forward: Mapping[int, bool], rims: Rims) -> Seam:
+def _seam(regions: Regions, layers: tuple[int, ...], owner: int, forward: Mapping[int, bool], rims: Rims) -> Seam:
     """`forward` holds its pieces, and whether each runs its own way."""
     ends = {index: regions.pieces[index].ends[:: 1 if own else -1] for index, own in forward.items()}
     has_corner = not set(rims.corners.tolist()).isdisjoint(
@@ -65,22 +67,27 @@ def _seam(regions: Regions, layers: tuple[int, int], forward: Mapping[int, bool]
     points, slopes = points_on(table, t), slopes_on(table, t)
     distances = np.repeat(np.cumsum(lengths) - lengths, counts) + t * np.repeat(lengths, counts)
     points = np.where(rims.beyond(points), points, np.nan) if has_corner else points
-    return Seam(layers, points, slopes / np.abs(slopes), distances, has_corner)
+    return Seam(layers, owner, points, slopes / np.abs(slopes), distances, has_corner)
 
 
-def find_seams(regions: Regions, rims: Rims) -> list[Seam]:
-    groups = defaultdict[tuple[int, int], dict[int, bool]](dict)
+def find_seams(regions: Regions, rims: Rims, gases: Collection[int]) -> list[Seam]:
+    groups = defaultdict[tuple[tuple[int, ...], int], dict[int, bool]](dict)
     for index, piece in enumerate(regions.pieces):
-        if piece.left and piece.right and piece.left[0] != piece.right[0] and piece.owner == NOBODY:
-            low, high = sorted((piece.left[0], piece.right[0]))
-            groups[low, high][index] = piece.left < piece.right
-    return [_seam(regions, layers, own, rims) for layers, own in sorted(groups.items())]
+        layers = sorted({side[0] for side in (piece.left, piece.right) if side})
+        if piece.owner != NOBODY:
+            for gas in set(layers) & set(gases):
+                groups[(gas,), piece.owner][index] = bool(piece.left and piece.left[0] == gas)
+        elif len(layers) == 2:
+            groups[tuple(layers), NOBODY][index] = bool(piece.left and piece.left[0] == layers[0])
+    return [_seam(regions, layers, owner, own, rims) for (layers, owner), own in sorted(groups.items())]
 
 
 def field_along(solution: Solution, seam: Seam) -> SeamField:
-    from solvers.probing import probe
+    from solvers.probing.points import probe
 
-    sides, kept = np.full((2, len(seam.points)), np.nan + 0j), np.isfinite(seam.points)
-    for side, layer in zip(sides, seam.layers, strict=True):
-        side[kept] = probe(solution.field, seam.points[kept], np.full(kept.sum(), layer)).gradient
-    return SeamField(seam, np.abs((sides * seam.tangents.conj()).real.mean(axis=0)), np.abs(sides).max(axis=0))
+    kept = np.isfinite(seam.points)
+    sides = [probe(solution.field, seam.points[kept], np.full(kept.sum(), layer)) for layer in seam.layers]
+    along, total = np.full((2, len(kept)), np.nan)
+    along[kept] = np.abs(np.mean([each.along(seam.tangents[kept]) for each in sides], axis=0)) * (seam.owner == NOBODY)
+    total[kept] = np.max([each.strength for each in sides], axis=0)
+    return SeamField(seam, along, total)

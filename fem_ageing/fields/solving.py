@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from fem_ageing.fields.undisturbed import FieldProfile, conductivities, dc_potential, exact_dc
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.foundation.constants import VACUUM_PERMITTIVITY
+from fem_ageing.foundation.constants import VACUUM_PERMITTIVITY, ZERO_CELSIUS
 from fem_ageing.foundation.errors import ComputationError
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.model.case import Case, Duty
@@ -24,6 +24,7 @@ from solvers.ohm import Conductivity
 
 if TYPE_CHECKING:
     from solvers.field import Field
+    from solvers.space import CurvedBasis
 
 
 class Physics(NamedTuple):
@@ -38,22 +39,26 @@ class Physics(NamedTuple):
     temperature: float = 0.0
     heat: float = 0.0
 
+    conduction: tuple[tuple[float, float], ...] = ()
+    """Under AC, as in `Dielectric`; empty where no layer conducts."""
+
     @classmethod
     def of(cls, case: Case, *, with_heat: bool = False) -> "Physics":
-        duty = case.duty
-        permittivities = tuple(layer.permittivity for layer in case.layers)
-        heated = (with_heat or duty.is_dc) and duty.heat.any()
-        resistivities = tuple(layer.thermal_resistivity for layer in case.layers) if heated else ()
-        if not duty.is_dc:
-            return cls(permittivities, resistivities)
-        return cls(
-            permittivities,
-            resistivities,
-            conductivities(case),
-            duty.peak_voltage,
-            float(duty.temperature[0]),
-            float(duty.heat[0]),
-        )
+        duty, permittivities = case.duty, tuple(layer.permittivity for layer in case.layers)
+        conduction = tuple(layer.conduction for layer in case.layers)
+        follows_heat = duty.is_dc or any(loss and rise for loss, rise in conduction)
+        heated = (with_heat or follows_heat) and duty.heat.any()
+        found = cls(permittivities, tuple(layer.thermal_resistivity for layer in case.layers) if heated else ())
+        if follows_heat:
+            found = found._replace(temperature=float(duty.temperature[0]), heat=float(duty.heat[0]))
+        if duty.is_dc:
+            return found._replace(conductivities=conductivities(case), voltage=duty.peak_voltage)
+        return found._replace(conduction=conduction if any(loss for loss, _ in conduction) else ())
+
+    @property
+    def capacitive(self) -> "Physics":
+        """Under DC, that of a fast change of the voltage."""
+        return Physics(self.permittivities) if self.conductivities else self
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,28 +103,44 @@ def background(state: State, physics: Physics, mesh: Mesh) -> Array | None:
     return np.asarray(drop / drop.max())
 
 
+def _rise(state: State, physics: Physics, mesh: Mesh) -> Array:
+    from solvers import heat
+
+    if not physics.resistivities:
+        return np.zeros(mesh.points.shape[1] * mesh.resolution.modes)
+    if not isinstance(state.specimen, Line):
+        return heat.solve_gradient(mesh, physics.resistivities)
+    voids = [body for body, group in enumerate(state.groups) if any(state.parts[i].void for i in group)]
+    plain = (
+        state.line.drop(physics.resistivities, _places(state, mesh)) if state.section.insulation.is_endless else None
+    )
+    return heat.solve_heat(mesh, physics.resistivities, voids, plain)
+
+
+def _losses(physics: Physics, temperature: Array, basis: "CurvedBasis") -> Array:
+    at_20, rise = np.array(physics.conduction)[basis.mesh.layer].T[..., None]
+    return np.asarray(at_20 * np.exp(rise * (basis.values_of(temperature) - ZERO_CELSIUS - 20)))
+
+
 def solve(state: State, physics: Physics, detail: Resolution) -> Solution:
-    from solvers import conduction, electrostatic, heat, linear, threads
+    from solvers import conduction, electrostatic, linear, threads
 
     leaders = [state.parts[group[0]] for group in state.groups]
     try:
         with threads.single_thread():
             mesh = make_mesh(state.section, detail)
-            rise, far = np.zeros(mesh.points.shape[1] * detail.modes), background(state, physics, mesh)
-            if physics.resistivities:
-                voids = [body for body, group in enumerate(state.groups) if any(state.parts[i].void for i in group)]
-                plain = None if far is None else state.line.drop(physics.resistivities, _places(state, mesh))
-                rise = heat.solve_heat(mesh, physics.resistivities, voids, plain)
+            rise, far = _rise(state, physics, mesh), background(state, physics, mesh)
+            temperature = physics.heat * rise
+            temperature[: mesh.points.shape[1]] += physics.temperature
             if physics.conductivities:
-                temperature = physics.heat * rise
-                temperature[: mesh.points.shape[1]] += physics.temperature
                 bodies = [part.conductivity for part in leaders]
                 field = conduction.solve_conduction(
                     mesh, physics.voltage, temperature, physics.conductivities, bodies, far
                 )
             else:
+                losses = partial(_losses, physics, temperature) if physics.conduction else None
                 bodies = [part.permittivity for part in leaders]
-                field = electrostatic.solve_electrostatic(mesh, physics.permittivities, bodies, far)
+                field = electrostatic.solve_electrostatic(mesh, physics.permittivities, bodies, far, losses)
     except (MeshError, linear.SolveError) as error:
         raise ComputationError(str(error)) from error
     return Solution(state, field, rise)
@@ -200,12 +221,13 @@ def sample_insulation(state: State, physics: Physics, detail: Resolution) -> tup
 
 
 def solved_capacitance(solution: Solution, physics: Physics, length: float | None = None) -> float:
-    """In F/m, from an electrostatic solution. A solid's defects count once in `length` mm, or in its mesh's."""
+    """In F/m, of one phase, from an electrostatic solution. A solid's defects count once in `length` mm, or in its
+    mesh's."""
     from solvers.electrostatic import added_capacitance
 
     state, field = solution.state, solution.field
     if (plain := background(state, physics, field.mesh)) is None:
-        return VACUUM_PERMITTIVITY * field.total_flux / (1e3 if state.symmetry.axial else 1.0)
+        return VACUUM_PERMITTIVITY * field.total_flux / (1e3 if state.symmetry.axial else 1.0) / state.specimen.phases
     bodies = [state.parts[group[0]].permittivity for group in state.groups]
     added = added_capacitance(field, physics.permittivities, bodies, plain)
     added /= length or state.symmetry.length(state.section)

@@ -102,12 +102,12 @@ def field_profile(case: Case, duty: Duty) -> FieldProfile:
     if duty.is_dc:
         if case.dc_field == "cooper":
             return _cooper_dc(case, duty)
-        return exact_dc(case.specimen, conductivities(case), [layer.thermal_resistivity for layer in case.layers], duty)
+        return exact_dc(case.line, conductivities(case), [layer.thermal_resistivity for layer in case.layers], duty)
     return capacitive_profile(case, duty)
 
 
 def capacitive_profile(case: Case, duty: Duty) -> FieldProfile:
-    charge = duty.voltage / _elastances(case.specimen, case.layers).sum()
+    charge = duty.voltage / _elastances(case.line, case.layers).sum()
     return lambda place, layer: charge / (case.layers[layer].permittivity * case.line.spread(place)[:, None])
 
 

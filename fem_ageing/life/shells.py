@@ -86,7 +86,7 @@ class ShellModel:
         self.fields = field_profile(case, self.duty)
 
     def rise(self, radius: Array) -> Array:
-        return temperature_rise(self.case.specimen, self.case.layers, radius)
+        return temperature_rise(self.case.line, self.case.layers, radius)
 
     def log_rate(self, radius: Array, layer: int) -> Array:
         law = self.case.layers[layer].shell_law

@@ -89,7 +89,9 @@ def bounded_case(case: Case, laws: Sequence[ParameterSet | None], fields: Array,
         _bound(law or stand_in, duty.frequency, own=bool(law), longest=longest, peak=peak)
         for law, peak in zip(laws, peaks, strict=True)
     ]
-    layers = tuple(replace(layer, shell_law=law) for layer, law in zip(case.layers, bounds, strict=True))
+    layers = tuple(
+        layer if layer.is_gas else replace(layer, shell_law=law) for layer, law in zip(case.layers, bounds, strict=True)
+    )
     return replace(case, layers=layers)
 
 

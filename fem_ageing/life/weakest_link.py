@@ -52,7 +52,7 @@ def _average(case: Case, state: State, level: int, shape: float, ratios: Array) 
 def _integral(case: Case, samples: Samples, shape: float, ratios: Array, volume: float) -> _Average:
     (layers, weights, fields, rises, _), duty = samples, case.duty
     terms, doubts = [], [-math.inf]
-    for index, layer in enumerate(case.layers):
+    for index, layer in case.solids.items():
         assert layer.shell_law is not None
         cells = np.flatnonzero(layers == index)
         for chunk in np.array_split(cells, math.ceil(len(cells) * fields.shape[1] * len(duty.weight) / 5e5)):

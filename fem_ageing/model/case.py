@@ -31,6 +31,9 @@ class Dielectric:
     """With `rated_temperature`, the stress up to which such insulation is known to serve for decades."""
     rated_temperature: float = math.inf
     is_gas: bool = False
+    """A gas has no strength and no life of its own."""
+    conduction: tuple[float, float] = (0.0, 0.0)
+    """Under AC: σ / (ω ε0) at 20 °C, and the rise of its logarithm for each kelvin."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,8 +152,20 @@ class Case:
         """The first mesh level to try."""
         return self.start.symmetry.first_level(self.tolerance)
 
+    @property
+    def solids(self) -> dict[int, Dielectric]:
+        """The layers that are no gas, by their index."""
+        return {index: layer for index, layer in enumerate(self.layers) if not layer.is_gas}
+
+    @property
+    def shell_law(self) -> ParameterSet | None:
+        """Of the first solid layer."""
+        return next((layer.shell_law for layer in self.solids.values()), None)
+
     def with_shell_law(self, law: ParameterSet) -> "Case":
-        return replace(self, layers=tuple(replace(layer, shell_law=law) for layer in self.layers))
+        return replace(
+            self, layers=tuple(layer if layer.is_gas else replace(layer, shell_law=law) for layer in self.layers)
+        )
 
     @property
     def crest(self) -> float:

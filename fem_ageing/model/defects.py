@@ -81,7 +81,7 @@ class State:
             first = self.parts[group[0]]
             shapes = tuple(self.parts[index].shape for index in group)
             bodies.append(Body(shapes, first.conducting, min(first.electrodes, default=None)))
-        return self.symmetry.section(self.specimen.insulation, tuple(bodies))
+        return self.symmetry.section(self.specimen.insulation, (*bodies, *self.specimen.conductors))
 
     @property
     def bridge(self) -> tuple[int, ...]:

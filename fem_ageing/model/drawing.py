@@ -12,6 +12,9 @@ from fem_ageing.model.specimen import Specimen, Words
 from fem_ageing.model.symmetry import AXIAL, PLANAR, Symmetry
 from geometry.drawing.corners import exponent
 from geometry.drawing.regions import Regions
+from geometry.mesh import SCREEN
+from geometry.section import Body
+from geometry.shapes import INNER
 
 
 class Corner(NamedTuple):
@@ -41,6 +44,12 @@ class Drawing(Specimen):
     checksum: str
     corner_distance: float
     """Closer than this to a sharp corner, no field counts."""
+    live: tuple[str, ...]
+    """The names that share the voltage, or else those of the phases."""
+    is_polyphase: bool
+    floating: tuple[str, ...]
+    probes: tuple[tuple[complex, int], ...] = ()
+    """Each probe's point in the solve, and its layer or -1."""
     words = Words(
         "part",
         "live electrode",
@@ -48,6 +57,18 @@ class Drawing(Specimen):
         "the origin",
         "An outer edge that is no electrode passes no flux. The interfaces are as strong as the materials.",
     )
+
+    @property
+    def conductors(self) -> tuple[Body, ...]:
+        """The floating ones come first."""
+        lags = [math.tau * k / len(self.live) for k in range(1, len(self.live))] if self.is_polyphase else []
+        return (*(Body((), True) for _ in self.floating), *(Body((), True, INNER, lag) for lag in lags))
+
+    def name_of(self, owner: int) -> str:
+        """Of the metal that owns a wall."""
+        if owner >= 0:
+            return (*self.floating, *self.live[1:])[owner]
+        return "earth" if owner == SCREEN else self.live[0] if self.is_polyphase or len(self.live) == 1 else "live"
 
     @property
     def layer_count(self) -> int:
@@ -77,5 +98,8 @@ class Drawing(Specimen):
 
     def corners(self, layers: Sequence[Dielectric]) -> tuple[Corner, ...]:
         """The sharpest first."""
-        values = (math.exp(each.conductivity[0]) if each.conductivity else each.permittivity for each in layers)
+        values = (
+            math.exp(each.conductivity[0]) if each.conductivity else math.hypot(each.permittivity, each.conduction[0])
+            for each in layers
+        )
         return _corners(self.insulation, tuple(values))

@@ -6,6 +6,7 @@ from typing import ClassVar, NamedTuple
 from fem_ageing.foundation.rounding import cable_length
 from fem_ageing.model.symmetry import PLANAR, Symmetry
 from geometry.insulation import Outline
+from geometry.section import Body
 
 
 class Words(NamedTuple):
@@ -39,6 +40,15 @@ class Specimen(ABC):
     @abstractmethod
     def area(self) -> float:
         """The volume in each unit of length."""
+
+    @property
+    def conductors(self) -> tuple[Body, ...]:
+        """Those beside the live and the earthed electrode: further phases, and floating metal."""
+        return ()
+
+    @property
+    def phases(self) -> int:
+        return 1 + sum(each.electrode is not None for each in self.conductors)
 
     @property
     def thickness(self) -> float:

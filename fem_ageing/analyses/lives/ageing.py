@@ -86,6 +86,7 @@ def _weibull_life(
     if life != steady:
         error = life * (error / steady if 0 < steady < math.inf else case.tolerance)
     shape, laws = study.weibull_shape, [layer.shell_law for layer in case.layers if layer.shell_law]
+    spans = [spans[index] for index in case.solids]
     cautions = [
         caution
         for law, span in zip(laws, spans, strict=True)
@@ -97,7 +98,7 @@ def _weibull_life(
             "The life of sound insulation is that of the law's own test specimen: it is not scaled to "
             "cable.length, since the law has no specimen_volume."
         )
-    for layer, span in zip(case.layers, spans, strict=True):
+    for layer, span in zip(case.solids.values(), spans, strict=True):
         if span[1] >= layer.strength:
             cautions.append(
                 f"The field reaches {span[1]:.3g} kV/mm, above the dielectric strength; the insulation "
@@ -156,7 +157,7 @@ def _link(
 ) -> tuple[LinkLife, float]:
     """And the length that holds the defects once."""
     # A life that cannot be scaled to the length must not have its defects diluted by it either.
-    scalable = all(layer.shell_law and layer.shell_law.specimen_volume for layer in case.layers)
+    scalable = all(layer.shell_law and layer.shell_law.specimen_volume for layer in case.solids.values())
     piece = length if length and (scalable or not study.is_cable) else study.unit_length
     piece = _USUAL_PLATES if isinstance(case.specimen, Plaque) and not length else piece
     given = study.defect_length if state.parts and state.symmetry.endless else None

@@ -8,6 +8,7 @@ import numpy as np
 
 from fem_ageing.analyses.lives.ageing import LinkResult, ShellResult, link_result, shell_result
 from fem_ageing.analyses.lives.defects import DefectResult, describe_defects
+from fem_ageing.analyses.lives.drawing import DrawingResult, drawing_result
 from fem_ageing.analyses.lives.escapes import Escapes, find_escapes
 from fem_ageing.analyses.lives.growth import GrowthResult, growth_result
 from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, earliest
@@ -30,6 +31,10 @@ class ComputedLives:
     population: PopulationResult | None
     escapes: Escapes | None
     study: Study
+
+    @cached_property
+    def drawing(self) -> DrawingResult | None:
+        return drawing_result(self.study)
 
     @cached_property
     def defects(self) -> tuple[DefectResult, ...]:

@@ -1,30 +1,26 @@
-"""What is read from a drawing's field, and from probes in any plane section."""
+"""What is read from a drawing's field."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from fem_ageing.analyses.lives.probes import ProbeResult, read_probes
+from fem_ageing.discharge.gas import GasLine, gas_lines
 from fem_ageing.discharge.inception import largest_quiet_radius
-from fem_ageing.fields.drawing import Place, Survey, survey
-from fem_ageing.fields.solving import Physics, Solution
+from fem_ageing.fields.drawing import Survey, survey
+from fem_ageing.fields.part import part_field
+from fem_ageing.fields.solving import Physics
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.foundation.errors import InputError, suggest
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.model.case import Case
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.reading.study.study import Study
+from geometry.mesh import NOBODY
 
-
-@dataclass(frozen=True)
-class ProbeResult:
-    x_mm: float
-    y_mm: float
-    material: str | None
-    field_kV_per_mm: float
-    field_error_kV_per_mm: float
-    potential_kV: float
+_LINE_ERROR = 3e-3
+"""Relative, of a gas's inception voltage: from the steps along a line, and from the spacing of the lines."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +38,9 @@ class MaterialResult:
     """Beyond `corner_distance` from every sharp corner; the true peak where the material has none."""
     peak_away_error_kV_per_mm: float
     peak_away_position_mm: tuple[float, float]
+    reversal_field_kV_per_mm: float | None
+    """Under DC, `peak_away_kV_per_mm` just after a fast reversal of polarity."""
+    hottest_K: float
 
 
 @dataclass(frozen=True)
@@ -67,6 +66,29 @@ class InterfaceResult:
 
 
 @dataclass(frozen=True)
+class FloatingResult:
+    name: str
+    potential_kV: float
+
+
+@dataclass(frozen=True)
+class GasResult:
+    inception_voltage_kV: float
+    inception_voltage_error_kV: float
+    extinction_voltage_kV: float | None
+    """The lowest of any line; None under DC."""
+    at_mm: tuple[float, float]
+    """The end of the line that starts first, where its field is higher."""
+    line_length_mm: float
+    x_mm: Array
+    y_mm: Array
+    surfaces: tuple[InterfaceResult, ...]
+    """Of metal and of solids, where they face a gas."""
+    lines: tuple[tuple[tuple[float, float], GasLine], ...] = field(repr=False, metadata=INTERNAL)
+    """Those that can decide, each with its place."""
+
+
+@dataclass(frozen=True)
 class DrawingResult:
     materials: tuple[MaterialResult, ...]
     interfaces: tuple[InterfaceResult, ...]
@@ -81,6 +103,8 @@ class DrawingResult:
     corner_distance_mm: float
     diameters_mm: tuple[float, float] | None
     """The inner and the outer one of an axial part's insulation."""
+    floating: tuple[FloatingResult, ...]
+    gas: GasResult | None
     survey: Survey = field(repr=False, metadata=INTERNAL)
 
     @property
@@ -99,59 +123,13 @@ class DrawingResult:
             yield "The finest mesh allowed leaves some figures above the tolerance; their errors say how far."
 
 
-def places(study: Study) -> tuple[Place, ...]:
-    """The probes in the frame of the solve."""
-    specimen, frame, found = study.case.specimen, study.case.frame, []
-    names = [each.lower() for each in specimen.names] if isinstance(specimen, Drawing) else []
-    for index, each in enumerate(study.probes):
-        if each.material and each.material.lower() not in names:
-            advice = suggest(each.material, names) if names else "Only a drawing has them; remove the key."
-            raise InputError(f"{study.name}: probes.{index}.material: no material has this name. {advice}")
-        point = (complex(each.x, each.y) - frame.origin) * complex(math.cos(frame.rotation), -math.sin(frame.rotation))
-        folded = study.case.start.section.mirrored or study.case.start.symmetry.axial
-        y = abs(point.imag) if folded else -point.imag if frame.mirrored else point.imag
-        found.append((complex(point.real, y), names.index(each.material.lower()) if each.material else -1))
-    return tuple(found)
-
-
-def read_probes(study: Study, solution: Solution, errors: Array) -> tuple[ProbeResult, ...]:
-    """An error that is NaN marks a sharp corner."""
-    if not (wanted := places(study)):
-        return ()
-    from solvers.probing import probe
-
-    points, layers = (np.array(each) for each in zip(*wanted, strict=True))
-    if solution.state.section.insulation.is_endless:  # beyond the mesh the field is that at its edge
-        points = points.real + 1j * np.minimum(points.imag, solution.field.mesh.points[1].max())
-    found, specimen = probe(solution.field, points, layers), study.case.specimen
-    scale = study.case.duty.peak_voltage / Physics.of(study.case).voltage
-    for index in np.flatnonzero(found.layer < 0)[:1].tolist():
-        keys = study.probes[index]
-        raise InputError(
-            f"{study.name}: probes.{index}: ({keys.x:g}, {keys.y:g}) mm lies outside "
-            f"{keys.material or 'the insulation'}; move it"
-        )
-    return tuple(
-        ProbeResult(
-            x_mm=keys.x,
-            y_mm=keys.y,
-            material=specimen.names[layer] if isinstance(specimen, Drawing) else None,
-            field_kV_per_mm=math.inf if math.isnan(error) else scale * abs(gradient),
-            field_error_kV_per_mm=scale * error,
-            potential_kV=scale * potential,
-        )
-        for keys, error, potential, gradient, layer in zip(
-            study.probes, errors.tolist(), *(each.tolist() for each in found), strict=True
-        )
-    )
-
-
 def _as_drawn(drawing: Drawing, point: complex) -> tuple[float, float]:
     place = drawing.insulation.as_drawn(point)
     return round(float(place.real), 6) + 0.0, round(float(place.imag), 6) + 0.0
 
 
 def _materials(case: Case, drawing: Drawing, found: Survey, scale: float) -> Iterator[MaterialResult]:
+    rises = part_field(case).rises
     for layer, name in enumerate(drawing.names):
         peak, error = scale * float(found.figures.peaks[layer]), scale * float(found.errors.peaks[layer])
         sharp = next((each.point for each in drawing.corners(case.layers) if layer in each.layers), None)
@@ -171,6 +149,8 @@ def _materials(case: Case, drawing: Drawing, found: Survey, scale: float) -> Ite
             peak_away_kV_per_mm=peak,
             peak_away_error_kV_per_mm=error,
             peak_away_position_mm=_as_drawn(drawing, found.places[layer]),
+            reversal_field_kV_per_mm=scale * float(found.figures.reversal[layer]) if case.duty.is_dc else None,
+            hottest_K=float(case.duty.temperatures(rises[layer]).max()),
         )
 
 
@@ -178,9 +158,14 @@ def _interfaces(drawing: Drawing, found: Survey, scale: float) -> Iterator[Inter
     tops, doubts = (scale * found.figures.seams).tolist(), (scale * found.errors.seams).tolist()
     for (seam, along, total), (highest_along, highest), (error, _) in zip(found.seams, tops, doubts, strict=True):
         points = np.where(np.isfinite(seam.points), drawing.insulation.as_drawn(seam.points), complex(np.nan, np.nan))
-        place = _as_drawn(drawing, seam.points[np.nanargmax(along)]) if math.isfinite(highest_along) else None
+        place = (
+            _as_drawn(drawing, seam.points[np.nanargmax(along if seam.owner == NOBODY else total)])
+            if math.isfinite(highest_along)
+            else None
+        )
+        first = drawing.names[seam.layers[0]] if seam.owner == NOBODY else drawing.name_of(seam.owner)
         yield InterfaceResult(
-            materials=(drawing.names[seam.layers[0]], drawing.names[seam.layers[1]]),
+            materials=(first, drawing.names[seam.layers[-1]]),
             peak_tangential_field_kV_per_mm=math.inf if seam.has_corner else highest_along,
             peak_tangential_field_error_kV_per_mm=math.nan if seam.has_corner else error,
             peak_position_mm=None if seam.has_corner else place,
@@ -197,15 +182,41 @@ def _interfaces(drawing: Drawing, found: Survey, scale: float) -> Iterator[Inter
         )
 
 
+def _gas(study: Study, drawing: Drawing, found: Survey, surfaces: Sequence[InterfaceResult]) -> GasResult | None:
+    case = study.case
+    gases = [index for index, layer in enumerate(case.layers) if layer.is_gas]
+    if not gases or not (lines := gas_lines(case, study.air)):
+        return None
+    first, points = lines[0], drawing.insulation.as_drawn(lines[0].points)
+    field_error = float(
+        np.nanmax(found.errors.peaks[gases] / np.maximum(found.figures.peaks[gases], 1e-300), initial=0.0)
+    )
+    return GasResult(
+        inception_voltage_kV=first.inception,
+        inception_voltage_error_kV=first.inception * (_LINE_ERROR + 2 * field_error),
+        extinction_voltage_kV=None if case.duty.is_dc else min(each.extinction for each in lines),
+        at_mm=_as_drawn(drawing, first.start),
+        line_length_mm=first.length,
+        x_mm=points.real,
+        y_mm=points.imag,
+        surfaces=tuple(surfaces),
+        lines=tuple((_as_drawn(drawing, each.start), each) for each in lines),
+    )
+
+
 def drawing_result(study: Study) -> DrawingResult | None:
     if not isinstance(drawing := (case := study.case).specimen, Drawing):
         return None
-    found, regions = survey(case, places(study)), drawing.insulation
+    found, regions = survey(case), drawing.insulation
     scale, capacitance = case.duty.peak_voltage / Physics.of(case).voltage, 1e12 * float(found.figures.capacitance)
     radii = drawing.solid_outline(case.layers).imag
+    seams = list(zip((each.seam for each in found.seams), _interfaces(drawing, found, scale), strict=True))
+    in_gas = [each for seam, each in seams if any(case.layers[layer].is_gas for layer in seam.layers)]
+    field = found.solution.field
+    potentials = (scale * abs(field.potential[field.mesh.walls[k][0, 0]]) for k in range(len(drawing.floating)))
     return DrawingResult(
         materials=tuple(_materials(case, drawing, found, scale)),
-        interfaces=tuple(_interfaces(drawing, found, scale)),
+        interfaces=tuple(each for seam, each in seams if seam.owner == NOBODY),
         corners_mm=tuple(_as_drawn(drawing, each.point) for each in drawing.corners(case.layers)),
         capacitance_pF=capacitance if regions.axial else None,
         capacitance_pF_per_m=None if regions.axial else capacitance,
@@ -213,5 +224,7 @@ def drawing_result(study: Study) -> DrawingResult | None:
         probes=read_probes(study, found.solution, found.errors.probes),
         corner_distance_mm=drawing.corner_distance,
         diameters_mm=(round(2 * float(radii.min()), 6), round(2 * float(radii.max()), 6)) if regions.axial else None,
+        floating=tuple(map(FloatingResult, drawing.floating, map(float, potentials))),
+        gas=_gas(study, drawing, found, in_gas),
         survey=found,
     )

@@ -97,7 +97,7 @@ def thermal_result(study: Study) -> ThermalResult:
         conductor_loss_W_per_m=state[1],
         dielectric_loss_W_per_m=path.dielectric_loss(state[2]),
         resistance_ohm_per_m=path.resistance_at(path.conductor(*state)) or None,
-        thermal_resistance_K_m_per_W=path.internal if study.case.duty.heat.any() else None,
+        thermal_resistance_K_m_per_W=path.internal if study.case.duty.heat.any() and study.is_cable else None,
     )
 
 

@@ -130,7 +130,11 @@ def _test_assumptions(study: Study) -> Iterator[str]:
 def _heat_assumptions(study: Study) -> Iterator[str]:
     path = study.service.path
     if not study.is_cable:
-        yield "The insulation is at one temperature throughout."
+        yield (
+            "Heat flows from the live electrodes to the earthed ones, and through no other edge. A gas takes no heat."
+            if path.imposed
+            else "The insulation is at one temperature throughout."
+        )
         return
     if not study.case.duty.heat.any():
         yield "The study gives no current and no loss tangent, so the wall is at one temperature."
@@ -160,6 +164,13 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
         yield (
             f"Voltages are from {words.live} to {words.earth}. Voltages and fields are rms, except the inception field."
         )
+    if any(layer.is_gas for layer in case.layers):
+        yield (
+            "A gas is dry air. It discharges once the streamer criterion is met along a field line. Flashover along a "
+            "surface, pollution and moisture are not checked."
+        )
+    if any(each.keys.get("preset") in ("silicone", "epoxy", "air") for each in study.substances):
+        yield "The figures of the presets silicone, epoxy and air are round figures of common practice."
     if lives.growth or lives.population or lives.escapes:
         yield from _growth_assumptions(study)
     if lives.reader.charges and (study.routine_test or any(part.void for part in case.start.parts)):

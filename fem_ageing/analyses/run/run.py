@@ -10,7 +10,7 @@ from fem_ageing.analyses.lives import service
 from fem_ageing.analyses.lives.ageing import LinkResult, ShellResult
 from fem_ageing.analyses.lives.computing import compute_lives
 from fem_ageing.analyses.lives.defects import DefectResult
-from fem_ageing.analyses.lives.drawing import DrawingResult, drawing_result
+from fem_ageing.analyses.lives.drawing import DrawingResult
 from fem_ageing.analyses.lives.growth import GrowthResult
 from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.analyses.lives.population import PopulationResult
@@ -131,9 +131,9 @@ def run(
     """
     study = load_study(study, overrides)
     with recording() as reads, gmsh_session():
-        drawing, lives = drawing_result(study), compute_lives(study, study.case, progress)
+        lives = compute_lives(study, study.case, progress)
         evidence = Evidence.of(study, lives)
-        defects = lives.defects
+        drawing, defects = lives.drawing, lives.defects
         pulses, routine = patterns(study, defects), routine_result(study, lives, defects)
         lengths, load = service.life_per_length(study, lives), service.load_result(study, lives, progress)
         design, water_tree = design_result(study, lives, progress), service.water_tree_result(study)

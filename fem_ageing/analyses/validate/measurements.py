@@ -1,5 +1,6 @@
 """What was measured, beside what the product gives for it. A poor result is shown, and fails nothing."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,7 +11,8 @@ from fem_ageing.analyses.fits.law import fit
 from fem_ageing.analyses.lives.defects import DefectResult
 from fem_ageing.analyses.run.run import run
 from fem_ageing.analyses.validate.check import OWN_FORMULA, Agreement, Check, Kind, Origin, compare, differs
-from fem_ageing.discharge.inception import RESIDUAL_RATIO
+from fem_ageing.discharge.gas import streamer_voltages
+from fem_ageing.discharge.inception import RESIDUAL_RATIO, Streamer
 from fem_ageing.foundation.constants import ZERO_CELSIUS
 from fem_ageing.foundation.rounding import number
 from fem_ageing.laws.law import Stress
@@ -106,10 +108,12 @@ def doudas_void(width: float, residual_ratio: float = RESIDUAL_RATIO) -> DefectR
     return solve_field(study).defects[0]
 
 
-def _near(name: str, measured: float, computed: float, unit: str, agrees: bool, tolerance: float) -> Check:
+def _near(
+    name: str, origin: Origin, measured: float, computed: float, unit: str, agrees: bool, tolerance: float
+) -> Check:
     miss = f"{abs(computed / measured - 1):.0%} too {'high' if computed > measured else 'low'}."
     verdict = Agreement.AGREES if agrees else Agreement.NOT_REPRODUCED
-    return replace(differs(name, _DOUDA, measured, computed, unit, verdict, miss), tolerance=tolerance)
+    return replace(differs(name, origin, measured, computed, unit, verdict, miss), tolerance=tolerance)
 
 
 def doudas_voids() -> Iterator[Check]:
@@ -118,6 +122,20 @@ def doudas_voids() -> Iterator[Check]:
         for label, measured, computed in zip(("Inception", "Extinction"), voltages, void[:2], strict=True):
             if measured:
                 agrees = abs(computed / measured - 1) <= _NEAR_VOLTAGE
-                yield _near(f"{label} {name}", measured, computed, "kV", agrees, _NEAR_VOLTAGE)
+                yield _near(f"{label} {name}", _DOUDA, measured, computed, "kV", agrees, _NEAR_VOLTAGE)
         agrees = 1 / _NEAR <= void.least / 1e3 / charge <= _NEAR
-        yield _near(f"Least charge {name}", charge, void.least / 1e3, "nC", agrees, _NEAR - 1)
+        yield _near(f"Least charge {name}", _DOUDA, charge, void.least / 1e3, "nC", agrees, _NEAR - 1)
+
+
+def corona() -> Iterator[Check]:
+    how = (
+        "F. W. Peek fitted the corona onset that he measured on smooth wires: 3.0 (1 + 0.301 / √(r in cm)) kV/mm, peak."
+    )
+    for radius in 0.5, 2, 5, 20:
+        edges = np.geomspace(radius, 100 * radius, 2000)[:, None]
+        onset = float(
+            streamer_voltages(Streamer(), radius / np.sqrt(edges[1:] * edges[:-1]), np.diff(edges, axis=0))[0]
+        )
+        measured = round(3.0 * (1 + 0.301 / math.sqrt(radius / 10)), 3)
+        agrees, origin = abs(onset / measured - 1) <= _NEAR_VOLTAGE, Origin("Peek's fit", Kind.MEASUREMENT, how)
+        yield _near(f"Onset on a wire of radius {radius:g} mm", origin, measured, onset, "kV/mm", agrees, _NEAR_VOLTAGE)

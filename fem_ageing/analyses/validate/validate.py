@@ -15,6 +15,7 @@ GROUPS: dict[str, Callable[[], Iterator[Check]]] = {
     "Cao's films, each by Crine's law fitted without its field": measurements.cao_films,
     "Marungsri's films, likewise": measurements.marungsri_films,
     "Douda's voids of known size": measurements.doudas_voids,
+    "Corona in air, by the streamer criterion": measurements.corona,
     "Void growth: the reference case": growth.reference_case,
     "Void growth: other voids": growth.other_voids,
     "Void growth: the sphere": growth.sphere,

@@ -54,7 +54,7 @@ def _by_own_law(study: Study, lives: ComputedLives, peaks: Array) -> Finding | N
 
     if (least := chance(longest=True)) > study.accepted_chance:
         return _by_chance("ageing", Decision.FAIL, "condemned", least, study, law=laws[0].law.name)
-    known = len(laws) == len(case.layers) and all(Range.of(law, case.duty.frequency).recorded for law in laws)
+    known = len(laws) == len(case.solids) and all(Range.of(law, case.duty.frequency).recorded for law in laws)
     if known and (most := chance(longest=False)) <= study.accepted_chance:
         return _by_chance("ageing", Decision.PASS, "cleared", most, study, law=laws[0].law.name)
     return None
@@ -86,8 +86,8 @@ def _by_practice(study: Study, peaks: Array) -> Finding:
     lasting = [each.voltage / case.duty.peak_voltage for each in case.surges if each.duration > _BRIEF_EVENT]
     if shares[layer] > OVERSTRESS:
         return finding(Decision.FAIL, "overstressed", layer, times=OVERSTRESS)
-    if np.isinf(usual).any():
-        return finding(Decision.OPEN, "no service field", int(usual.argmax()))
+    for unknown in (index for index in case.solids if math.isinf(usual[index])):
+        return finding(Decision.OPEN, "no service field", unknown)
     if shares[layer] * (scale := max([1.0, *lasting])) > 1:
         return finding(Decision.OPEN, "above practice", layer, scale if shares[layer] <= 1 else 1.0)
     if any(not part.void for part in case.start.parts):
@@ -100,7 +100,7 @@ def _by_practice(study: Study, peaks: Array) -> Finding:
 
 
 def check_ageing(study: Study, lives: ComputedLives, test: QualificationResult | None) -> Finding | None:
-    if isinstance(study.case.specimen, Needle):  # it has no volume, and only its channel is aged
+    if isinstance(study.case.specimen, Needle) or not study.case.solids:  # of a needle, only the channel is aged
         return None
     peaks = part_field(study.case).peaks
     law, practice = _by_own_law(study, lives, peaks), _by_practice(study, peaks)

@@ -79,7 +79,7 @@ def choices(study: Study, findings: Findings) -> Iterator[Choice]:
         if not study.is_set("qualification.weibull_shape") and not own_shape:
             yield Choice("a Weibull shape of 1", {"qualification.weibull_shape": 1}, scatter)
     elif findings.first and findings.first.cause.is_ageing and not own_shape:
-        law = study.case.layers[0].shell_law
+        law = study.case.shell_law
         if law and not law.weibull_shape:
             yield Choice("a Weibull shape of 1", {"shells.weibull_shape": 1}, scatter)
     if study.defects_repeat and not study.is_set("length.weibull_shape"):

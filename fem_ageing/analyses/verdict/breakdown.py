@@ -55,7 +55,7 @@ def exposures(study: Study, lives: ComputedLives) -> list[Exposure]:
             Exposure(float(peak), layer, moment, "reversal")
             for layer, peak in enumerate(part_field(case).reversal_peaks)
         ]
-    found += _beside_defects(study, lives)
+    found = [*(each for each in found if each.layer in case.solids), *_beside_defects(study, lives)]
     return found + [
         each._replace(
             field=each.field * surge.voltage / case.duty.peak_voltage, moment=surge.at, occasion="event", event=index
@@ -81,8 +81,10 @@ def _solid_over_cylinder(shape: Shape) -> float:
     return 1 / (complex(depolarisation).real * (1 + slender))
 
 
-def check_breakdown(study: Study, lives: ComputedLives) -> Finding:
+def check_breakdown(study: Study, lives: ComputedLives) -> Finding | None:
     case, found = study.case, exposures(study, lives)
+    if not found:
+        return None
 
     def share(each: Exposure) -> tuple[float, float]:
         return each.field / case.layers[each.layer].strength, each.field
@@ -98,7 +100,7 @@ def check_breakdown(study: Study, lives: ComputedLives) -> Finding:
         tip = Exposure(lives.growth.first_tip_field_kV_per_mm or math.inf, 0, defect=lives.growth.failed_by)
         return finding(Decision.FAIL, "at once", tip)
     for each in sorted(found, key=lambda each: -each.field):
-        if math.isinf(each.field) or each.layer in part_field(case).cornered_layers:
+        if each.layer in part_field(case).cornered_layers:
             return finding(Decision.OPEN, "no peak", each)
     for each in sorted(found, key=lambda each: -each.field):
         if math.isinf(case.layers[each.layer].strength):

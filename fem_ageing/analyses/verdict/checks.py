@@ -18,9 +18,11 @@ _TEMPERATURE_MARGIN = 0.5
 """In K."""
 
 
-def check_temperature(study: Study) -> Finding:
+def check_temperature(study: Study) -> Finding | None:
     findings = []
     for substance, layer, hottest in zip(study.substances, study.case.layers, study.hottest, strict=True):
+        if layer.is_gas:
+            continue
         excess, rating = hottest - layer.rated_temperature, layer.rated_temperature - ZERO_CELSIUS
         decision, ground = (Decision.FAIL, "above") if excess > _TEMPERATURE_MARGIN else (Decision.PASS, "within")
         if math.isinf(rating):
@@ -29,7 +31,7 @@ def check_temperature(study: Study) -> Finding:
         findings.append(
             (excess, Finding("temperature", decision, ground, value, limit, "degC", {"table": substance.where}))
         )
-    return worst(finding for _, finding in sorted(findings, key=lambda each: -each[0]))
+    return worst(finding for _, finding in sorted(findings, key=lambda each: -each[0])) if findings else None
 
 
 def run_checks(

@@ -8,12 +8,10 @@ from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.defects import DefectResult, found_by
 from fem_ageing.analyses.lives.population import PopulationResult
 from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
+from fem_ageing.discharge.inception import SMALL_GAP, SMALL_GAP_MARGIN
+from fem_ageing.foundation.rounding import number
 from fem_ageing.model.case import Case
 from fem_ageing.reading.study.study import Study
-
-SMALL_GAP, SMALL_GAP_MARGIN = 0.5, 0.8
-"""In a gap under that many mm, the streamer criterion is up to 20% below the measurements of Dakin and others
-(1974)."""
 
 
 class Source(NamedTuple):
@@ -28,7 +26,7 @@ class Source(NamedTuple):
 
 def _one_source(source: Source, case: Case) -> Finding:
     service, stop = case.duty.peak_voltage, source.extinction
-    facts = source._asdict() | {"service": service}
+    facts = source._asdict() | {"remedy": "void" if source.label.startswith("void") else "gas"}
 
     def finding(decision: Decision, ground: str, value: float, **more: Any) -> Finding:
         return Finding("discharge", decision, ground, value, service, "kV", facts | more)
@@ -62,6 +60,10 @@ def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[Defect
         for number, each in enumerate(defects)
         if each.inception_voltage_kV
     ]
+    if gas := lives.drawing and lives.drawing.gas:
+        for (x, y), line in gas.lines:
+            label = f"the gas at ({number(round(x, 3) + 0.0)}, {number(round(y, 3) + 0.0)}) mm"
+            sources.append(Source(label, line.length, line.inception, None if case.duty.is_dc else line.extinction))
     found = [_one_source(each, case) for each in sorted(sources, key=lambda each: each.inception)]
     found += [_population(study, lives.population)] if lives.population else []
     return worst(found) if found else None

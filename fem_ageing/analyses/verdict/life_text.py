@@ -131,7 +131,7 @@ def _basis(evidence: Evidence, first: Mechanism) -> Iterator[str]:
 
 def objection(study: Study, findings: Findings) -> str:
     """Why the law of sound insulation is in doubt; empty if it is not."""
-    if (law := study.case.layers[0].shell_law) is None:
+    if (law := study.case.shell_law) is None:
         return "The material has no life law for sound insulation."
     name = f"The {study.sound_law}'s {law.law.name} law"
     if findings.chance_of_passing is not None:

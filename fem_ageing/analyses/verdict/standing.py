@@ -125,9 +125,9 @@ def _sound(study: Study, lives: ComputedLives) -> Findings:
     case, shape = study.case, study.weibull_shape
     fields, rises = part_field(case).extremes, part_field(case).rises
     lowered = _at_service_stress(case, fields, rises)
-    known = all(math.isfinite(layer.service_field) for layer in case.layers)
+    known = all(math.isfinite(layer.service_field) for layer in case.solids.values())
     found = Findings(_without_life(Omission.NO_LAW), within_practice=known and lowered is case)
-    if not (laws := [layer.shell_law for layer in case.layers if layer.shell_law]):
+    if not (laws := {index: layer.shell_law for index, layer in enumerate(case.layers) if layer.shell_law}):
         return found
 
     life_under = partial(sound_life, shape=shape, length=study.length)
@@ -136,7 +136,7 @@ def _sound(study: Study, lives: ComputedLives) -> Findings:
 
     def uses(peak: float = 0.0) -> list[Use]:
         spans = [(least * each.min(), max(each.max(), peak)) for each in fields]
-        return [_use(case, law, spans[k], tuple(rises[k])) for k, law in enumerate(laws)]
+        return [_use(case, law, spans[k], tuple(rises[k])) for k, law in laws.items()]
 
     error = lives.shells.life_error_s if lives.shells else case.tolerance * damage.life
     sound = _judged(Mechanism(Cause.SHELLS, damage.life, error, damage.hazard), uses())

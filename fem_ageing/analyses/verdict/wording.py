@@ -51,10 +51,10 @@ _WORDS = {
     ),
     ("temperature", "no rating"): ("the rated temperature is not known", "Give {table}.rated_temperature."),
     ("temperature", "within"): ("the insulation is within its rating", ""),
-    ("discharge", "starts"): ("{label} discharges from {value}, and the service voltage is {limit}", _REMOVE),
+    ("discharge", "starts"): ("{label} discharges from {value}, and the service voltage is {limit}", "{remedy}."),
     ("discharge", "event"): (
         "event {event} starts {label}, which stops only below {value}; the service voltage is {limit}",
-        "Remove the defect, or keep overvoltages below {inception}.",
+        "{remedy}, or keep overvoltages below {inception}.",
     ),
     ("discharge", "small gap"): (
         "{label} starts at {value}, just below the service voltage; so small a gap may need up to 25% more",
@@ -62,7 +62,7 @@ _WORDS = {
     ),
     ("discharge", "sustained"): (
         "{label} is quiet up to {inception}, but would not stop at {limit} once a surge has started it",
-        "Remove the defect, or measure the partial discharge after each overvoltage.",
+        "{remedy}, or measure the partial discharge after each overvoltage.",
     ),
     ("discharge", "stops"): ("no discharge starts below {inception}, and it stops again above the service voltage", ""),
     ("discharge", "quiet"): ("no discharge starts below {inception}", ""),
@@ -197,6 +197,10 @@ def _fillers(finding: Finding) -> dict[str, Any]:
     found["in_event"] = " in a long event" if facts.get("in_event") else ""
     if "period" in facts and value is not None:
         found |= {"period": rough_time(facts["period"], 4), "at_most": at_most(value), "at_least": at_least(value)}
+    if "remedy" in facts:
+        found["remedy"] = (
+            "Fill the gap or lower its field" if facts["remedy"] == "gas" else "Locate the void and remove it"
+        )
     if "length" in facts:
         found["length"] = cable_length(facts["length"])
     if "occasion" in facts:

@@ -59,7 +59,12 @@ def cable_and_duty(result: RunResult) -> list[Block]:
             f"{live} kV/mm at the {words.live}, {number(stress.insulation_screen_field_kV_per_mm, 3)} at the "
             f"{words.earth}"
         )
-        facts[1:] = [*[("Field", sound)] * (not result.drawing), ("Temperature", celsius(heat.outside_temperature_K))]
+        temperature = celsius(heat.outside_temperature_K)
+        if duty.heat.any():
+            temperature = f"{celsius(heat.conductor_temperature_K)} at the live electrodes, {temperature} at earth"
+        facts[1:] = (
+            [("Temperature", temperature)] if result.drawing else [("Field", sound), ("Temperature", temperature)]
+        )
     entered = _tables(result, result.study.specimen_kind, "material", "layers", "service", "load", "qualification")
     return [Facts(list(entered), brief=False), Facts([*facts, *_tables(result, "events")])]
 

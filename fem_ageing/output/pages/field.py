@@ -8,7 +8,7 @@ from fem_ageing.analyses.field import FieldResult
 from fem_ageing.foundation.rounding import celsius, number
 from fem_ageing.output.page import Block, Facts, Page, Plot, Rows, measured
 from fem_ageing.output.pages.defects import defect_tables
-from fem_ageing.output.pages.drawing import drawing_sections, place, probe_table
+from fem_ageing.output.pages.drawings.drawing import drawing_sections, place, probe_table
 from fem_ageing.output.plots import fields
 from fem_ageing.output.vtu import vtu_bytes
 

@@ -33,7 +33,7 @@ from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Paragraph, P
 from fem_ageing.output.pages import entered
 from fem_ageing.output.pages.defects import defect_tables
 from fem_ageing.output.pages.discharge import discharge_sections, discharge_tables
-from fem_ageing.output.pages.drawing import drawing_sections
+from fem_ageing.output.pages.drawings.drawing import drawing_sections
 from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.pages.verdict import checks_section
 from fem_ageing.output.plots import fields, lives

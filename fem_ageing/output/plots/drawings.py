@@ -1,20 +1,27 @@
 """Pictures of a drawing."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from fem_ageing.analyses.lives.drawing import DrawingResult
+from fem_ageing.analyses.lives.drawing import DrawingResult, InterfaceResult
 from fem_ageing.discharge.inception import largest_quiet_radius
 from fem_ageing.fields.nodal import Nodal
 from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.constants import ZERO_CELSIUS
 from fem_ageing.model.case import Case
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.output.plots import literal, plain_log_ticks
 from geometry.drawing.axis import Axis
 from geometry.mesh import CONDUCTOR, SCREEN
 
-_EDGES = {"live": ("#c62828", 2.2, "-"), "earth": ("#1b5e20", 2.2, "-"), "no flux": ("#555555", 1.0, "--")}
+_EDGES = {
+    "live": ("#c62828", 2.2, "-"),
+    "earth": ("#1b5e20", 2.2, "-"),
+    "floating": ("#6a1b9a", 2.2, "-"),
+    "no flux": ("#555555", 1.0, "--"),
+}
 _FILLS = ("#f3e3b5", "#c9dff0", "#d9ecd0", "#e8d3e8", "#f5d0c0", "#dddddd")
 
 
@@ -47,12 +54,9 @@ def _frame(figure: Any, case: Case, found: DrawingResult) -> Any:
     axes, regions, (low, high) = figure.subplots(), case.specimen.insulation, window(case)
     points = regions.as_drawn(regions.lines).T
     lines = np.stack([points.real, points.imag], axis=2)
-    kinds = np.array(
-        [
-            {CONDUCTOR: "live", SCREEN: "earth"}.get(p.owner, "" if p.left and p.right else "no flux")
-            for p in regions.pieces
-        ]
-    )
+    metals = {k: "floating" if body.electrode is None else "live" for k, body in enumerate(case.specimen.conductors)}
+    metals |= {CONDUCTOR: "live", SCREEN: "earth"}
+    kinds = np.array([metals.get(p.owner, "" if p.left and p.right else "no flux") for p in regions.pieces])
     for kind, (colour, width, style) in (_EDGES | {"": ("#555555", 0.6, "-")}).items():
         if (kinds == kind).any():
             own: Any = lines[kinds == kind]
@@ -69,6 +73,9 @@ def _frame(figure: Any, case: Case, found: DrawingResult) -> Any:
             label="sharp corner",
             zorder=4,
         )
+    if gas := found.gas:
+        axes.plot(gas.x_mm, gas.y_mm, color="#ff6d00", linewidth=1.8, label="first discharge", zorder=6)
+        axes.plot(*gas.at_mm, "o", color="#ff6d00", ms=4, zorder=6)
     if regions.axis:
         ends = (regions.as_drawn(complex(each)) for each in (0, 1))
         axes.axline(*((each.real, each.imag) for each in ends), color="black", linestyle="-.", linewidth=0.6)
@@ -123,24 +130,34 @@ def field(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
     )
 
 
+def temperature(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
+    axes, celsius = _frame(figure, case, found), nodal.temperature - ZERO_CELSIUS
+    painted = axes.tripcolor(*nodal.points.T[:2], nodal.triangles, celsius, shading="gouraud", cmap="inferno")
+    figure.colorbar(painted, label="temperature (°C)")
+
+
 def quiet_voids(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
     from matplotlib.colors import LogNorm
 
     assert isinstance(case.specimen, Drawing)
-    axes, (x, y, _), radii = _frame(figure, case, found), nodal.points.T, np.ones(len(nodal.points))
-    for layer in range(len(case.layers)):
+    axes, (x, y, _) = _frame(figure, case, found), nodal.points.T
+    solid = nodal.triangles[np.isin(_layers(nodal), list(case.solids))]
+    radii = np.full(len(nodal.points), np.inf)
+    for layer in case.solids:
         own = np.unique(nodal.triangles[_layers(nodal) == layer])
         radii[own] = 1e3 * largest_quiet_radius(case, layer, np.minimum(nodal.strength[own], _top(case, found)))
     high = 1e3 * case.specimen.small_void
     radii = np.clip(radii, 0.5, high)
     norm = LogNorm(min(radii.min(), high / 10), high)
-    painted = axes.tripcolor(x, y, nodal.triangles, radii, shading="gouraud", norm=norm, cmap="cividis")
+    painted = axes.tripcolor(
+        x, y, solid if len(solid) else nodal.triangles, radii, shading="gouraud", norm=norm, cmap="cividis"
+    )
     plain_log_ticks(figure.colorbar(painted, label="radius (µm)", extend="max").ax.yaxis)
 
 
-def interfaces(figure: Any, found: DrawingResult) -> None:
+def interfaces(figure: Any, seams: Sequence[InterfaceResult]) -> None:
     axes = figure.subplots()
-    for index, each in enumerate(found.interfaces[:8]):
+    for index, each in enumerate(seams[:8]):
         name = literal(" | ".join(each.materials))
         leaps = np.hypot(np.diff(each.x_mm), np.diff(each.y_mm)) > 1.1 * np.diff(each.distance_mm)
         distance = np.where(np.append(leaps, False), np.nan, each.distance_mm)  # one outline ends, and another starts

@@ -4,7 +4,7 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const sheet = byId("sheet");
 const FILLS = ["#f0d98c", "#a9cdea", "#bfe0b0", "#dcb8dc", "#f2b79d", "#b9e3df", "#d5d08f"];
-const ELECTRODES = { live: "#c62828", earth: "#1b5e20" };
+const ELECTRODES = { live: "#c62828", earth: "#1b5e20", floating: "#6a1b9a", L2: "#b45f06", L3: "#8e2462" };
 
 const materials = [];
 const faceRoles = new Map(); // by index: a material, or the name of an electrode
@@ -52,18 +52,25 @@ function study() {
   lines.push(`unit = ${quoted(data.unit)}`, `symmetry = "${byId("symmetry").value}"`);
   if (axial) lines.push(`axis = ${Array.isArray(axis) ? listed(axis) : quoted(axis)}`);
   if (data.ignore.length) lines.push(`ignore = ${listed(data.ignore)}`);
-  lines.push('live = ["live"]', 'earth = ["earth"]');
+  const phases = ["live", "L2", "L3"].filter(isUsed);
+  lines.push(phases.length > 1 ? `phases = ${listed(phases)}` : 'live = ["live"]', 'earth = ["earth"]');
+  const floating = [
+    ...pointsOf(faceRoles, data.faces, "floating").map((point) => `faces = ${listed([point])}`),
+    ...pointsOf(lineRoles, data.lines, "floating").map((point) => `edges = ${listed([point])}`),
+  ];
+  if (floating.length) lines.push(`floating = ${listed(floating.map((_, index) => `floating ${index + 1}`))}`);
   for (const each of used) {
     lines.push("", `[drawing.materials.${quoted(nameOf(each))}]`);
     if (each.preset.value) lines.push(`preset = "${each.preset.value}"`);
     if (each.permittivity.value) lines.push(`permittivity = ${Number(each.permittivity.value)}`);
   }
-  for (const role of [...used, ...Object.keys(ELECTRODES).filter(isUsed)]) {
+  for (const role of [...used, ...["earth", ...phases].filter(isUsed)]) {
     lines.push("", `[drawing.parts.${quoted(nameOf(role))}]`);
     for (const [key, points] of [["faces", pointsOf(faceRoles, data.faces, role)], ["edges", pointsOf(lineRoles, data.lines, role)]]) {
       if (points.length) lines.push(`${key} = ${listed(points)}`);
     }
   }
+  floating.forEach((picked, index) => lines.push("", `[drawing.parts."floating ${index + 1}"]`, picked));
   lines.push("", "[service]", ...["voltage", "frequency", "temperature"].map((key) => `${key} = ${quoted(byId(key).value)}`));
   return lines.join("\n") + "\n";
 }

@@ -1,17 +1,19 @@
 """A study's [drawing], as a specimen."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from fem_ageing.foundation.errors import InputError, within
+from fem_ageing.foundation.errors import InputError, suggest, within
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.reading.bundled import beside
 from fem_ageing.reading.drawing.arrangement import arrange, check_layers, checksum_of, note_size, open_sheet, unit_in_mm
 from fem_ageing.reading.drawing.sheet import Sheet, layer_name
 from fem_ageing.reading.keys.schema import DrawingKeys
+from fem_ageing.reading.study.asked import ProbePlace
 from geometry.drawing.axis import Axis
 from geometry.drawing.faces import Faces
 from geometry.drawing.gaps import loose_ends
@@ -41,6 +43,8 @@ class _Request(NamedTuple):
 
 def _request(keys: DrawingKeys) -> _Request:
     owners = [("live", name, CONDUCTOR) for name in keys.live] + [("earth", name, SCREEN) for name in keys.earth]
+    owners += [("floating", name, index) for index, name in enumerate(keys.floating)]
+    owners += [("phases", name, len(keys.floating) + k - 1 if k else CONDUCTOR) for k, name in enumerate(keys.phases)]
     axial = keys.symmetry == "axial"
     return _Request(
         materials=tuple(map(layer_name, keys.materials)),
@@ -134,15 +138,33 @@ def forget_drawings() -> None:
     open_sheet.cache_clear()
 
 
-def read_drawing(keys: DrawingKeys, folder: Path, notes: list[str]) -> Drawing:
+def _probe(index: int, probe: ProbePlace, regions: Regions, keys: DrawingKeys) -> tuple[complex, int]:
+    names = [layer_name(each) for each in keys.materials]
+    if probe.material and layer_name(probe.material) not in names:
+        raise InputError(f"probes.{index}.material: no material has this name. {suggest(probe.material, names)}")
+    return regions.as_solved(complex(probe.x, probe.y)), names.index(
+        layer_name(probe.material)
+    ) if probe.material else -1
+
+
+def read_drawing(keys: DrawingKeys, folder: Path, notes: list[str], probes: Sequence[ProbePlace] = ()) -> Drawing:
     """What is worth a warning is added to `notes`."""
     if not keys.materials:
         raise InputError("drawing.materials: none is named; add a table for each, as in [drawing.materials.rubber]")
-    for key in (each for each in ("live", "earth") if not getattr(keys, each)):
+    for key in (each for each, names in (("live", keys.live or keys.phases), ("earth", keys.earth)) if not names):
         raise InputError(f'drawing.{key}: none is named; give its layers or parts, as in {key} = ["{key}"]')
     checksum = checksum_of(path := beside(folder, keys.file))
     with within(keys.file):
         regions, remarks = _read(path, checksum, _request(keys))
     notes += remarks
     distance = keys.corner_distance or min(_USUAL_CORNER_DISTANCE, regions.thickness / 4)
-    return Drawing(regions, tuple(keys.materials), checksum, distance)
+    return Drawing(
+        insulation=regions,
+        names=tuple(keys.materials),
+        checksum=checksum,
+        corner_distance=distance,
+        live=keys.live or keys.phases,
+        is_polyphase=bool(keys.phases),
+        floating=keys.floating,
+        probes=tuple(_probe(index, each, regions, keys) for index, each in enumerate(probes)),
+    )

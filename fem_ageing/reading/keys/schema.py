@@ -76,7 +76,7 @@ class Material(Keys):
 
     model_config = ConfigDict(extra="allow")
 
-    preset: Annotated[Literal["epr", "xlpe"], AnyCase] | None = None
+    preset: Annotated[Literal["epr", "xlpe", "silicone", "epoxy", "air"], AnyCase] | None = None
     permittivity: Permittivity | None = None
     modulus: Annotated[float, Quantity("MPa", 1e-3, 1e6)] | None = None
     strength: FieldStrength | None = None
@@ -85,7 +85,7 @@ class Material(Keys):
     loss_tangent: Annotated[float, Quantity("", 0, 1)] | None = None
     thermal_resistivity: Annotated[float, Quantity("K*m/W", 1e-3, 1e3)] | None = None
     heat_capacity: Annotated[float, Quantity("J/(m^3*K)", 1e3, 1e8)] | None = None
-    conductivity: Annotated[float, Quantity("S/m", 1e-25, 1e-3)] | None = None
+    conductivity: Annotated[float, Quantity("S/m", 1e-25, 1e2)] | None = None
     conductivity_temperature_coefficient: Annotated[float, Quantity("1/K", 0, 0.5)] | None = None
     conductivity_field_coefficient: Annotated[float, Quantity("mm/kV", 0, 0.5)] | None = None
 
@@ -120,7 +120,9 @@ class DrawingKeys(Keys):
     symmetry: Annotated[Literal["planar", "axial"], AnyCase]
     axis: Annotated[str | tuple[tuple[float, float], ...], BeforeValidator(_axis)] | None = None
     live: Layers = ()
+    phases: Layers = ()
     earth: Layers = ()
+    floating: Annotated[Layers, Field(max_length=200)] = ()
     ignore: Layers = ()
     parts: Annotated[dict[str, PartKeys], Field(max_length=2000)] = Field(default_factory=dict)
     corner_distance: Annotated[float, Quantity("mm", 1e-4, 1e3)] | None = None
@@ -293,6 +295,12 @@ class StudyFile(Keys):
         """The tables that give one. A study has just one."""
         given, values = self.model_fields_set, vars(self)
         return [name for name in SPECIMENS if name in given and values[name] is not None]
+
+    @property
+    def has_gradient(self) -> bool:
+        """Whether a drawing's live and earthed electrodes each have a temperature."""
+        given = vars(vars(self)["service"])
+        return "drawing" in self.specimens and None not in (given["temperature"], given["conductor_temperature"])
 
     @property
     def is_cable(self) -> bool:

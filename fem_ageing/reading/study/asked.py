@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from fem_ageing.discharge.charge import RoutineTest
+from fem_ageing.discharge.inception import Streamer
 from fem_ageing.reading.keys.schema import ShellKeys, StudyFile
 from fem_ageing.reading.keys.usage import Reads, unread
 
@@ -128,6 +129,11 @@ class Asked:
     @property
     def metal_defects(self) -> list[int]:
         return [index for index, each in enumerate(self.spec.defects) if each.kind == "protrusion" or each.conducting]
+
+    @property
+    def air(self) -> Streamer:
+        keys = self.spec.growth
+        return Streamer(keys.pressure, keys.streamer_field, keys.streamer_constant, keys.residual_ratio)
 
     @property
     def step(self) -> float | None:

@@ -65,11 +65,12 @@ def check_names(spec: StudyFile) -> None:
 def refuse_twins(spec: StudyFile) -> None:
     """Two keys that give one thing."""
     cable, temperatures = spec.cable, ("temperature", "conductor_temperature", "ambient_temperature")
-    twins = [
+    twins: list[tuple[str, tuple[str, ...], str]] = [
         ("cable", ("conductor_radius", "conductor_diameter"), "the conductor's size"),
         ("cable", ("resistance", "cross_section"), "the conductor's resistance"),
-        ("service", temperatures, "the cable's temperature"),
     ]
+    if not spec.has_gradient:
+        twins.append(("service", temperatures, "the cable's temperature"))
     if cable.conductor_radius or cable.conductor_diameter:
         twins.append(("cable", ("insulation_thickness", "insulation_diameter"), "the insulation's size"))
     for table, keys, what in twins:
@@ -85,7 +86,14 @@ def check_combinations(spec: StudyFile) -> None:
     loaded = spec.load or spec.service.current
     off_centre, shells = bool(spec.cable.eccentricity), spec.shells
     solved = bool(spec.defects) or spec.population is not None or off_centre
+    phases = spec.drawing.phases if spec.drawing else ()
     refusals = (
+        (
+            phases and spec.drawing and spec.drawing.live,
+            "drawing.phases and drawing.live: both name the live conductors; remove one",
+        ),
+        (phases and dc, "drawing.phases: DC has no phases; name the pole as drawing.live, or give an AC frequency"),
+        (len(phases) == 1, "drawing.phases: name at least two, or give the one as drawing.live"),
         (
             spec.load and spec.service.current is not None,
             "service.current: contradicts [load], which gives the current; remove one",

@@ -14,11 +14,12 @@ from fem_ageing.model.specimen import Specimen
 from fem_ageing.reading.bundled import locate
 from fem_ageing.reading.keys.overrides import as_keys, with_overrides
 from fem_ageing.reading.keys.parsing import parse_study
-from fem_ageing.reading.keys.schema import FORMAT, Growth, Material, StudyFile
+from fem_ageing.reading.keys.schema import FORMAT, Material, StudyFile
 from fem_ageing.reading.keys.slips import slips
 from fem_ageing.reading.keys.types import Quantity, Supply
 from fem_ageing.reading.keys.usage import recording, unread, unrecorded
 from fem_ageing.reading.study import checks, population, service
+from fem_ageing.reading.study.asked import Asked
 from fem_ageing.reading.study.materials import Substance
 from fem_ageing.reading.study.sound_laws import own_law, read_passed_test, with_shell_laws
 from fem_ageing.reading.study.specimen import read_specimen
@@ -36,9 +37,10 @@ class _Source(NamedTuple):
     tested_sizes: Mapping[str, Any]
 
 
-def _inception(growth: Growth) -> DischargeCriterion:
+def _inception(spec: StudyFile) -> DischargeCriterion:
+    growth = spec.growth
     if growth.inception.lower() == "streamer":
-        return Streamer(growth.pressure, growth.streamer_field, growth.streamer_constant, growth.residual_ratio)
+        return Asked(spec).air
     try:
         return ConstantField(
             Quantity("kV/mm", 1e-9, 1e9).read(growth.inception),
@@ -56,7 +58,9 @@ def _substances(spec: StudyFile, folder: Path) -> list[Substance]:
     }
     if spec.drawing:
         tables = {f"drawing.materials.{name}": each for name, each in spec.drawing.materials.items()}
-    found = [Substance.of([spec.material, each], where, folder) for where, each in tables.items()]
+    found = [
+        Substance.of([spec.material, each], where, folder, drawn=bool(spec.drawing)) for where, each in tables.items()
+    ]
     return found or [Substance.of([spec.material], "material", folder)]
 
 
@@ -73,13 +77,13 @@ def _case(spec: StudyFile, start: State, frame: Frame, layers: tuple[Dielectric,
         start=start,
         frame=frame,
         shape="channel" if spec.needle else spec.growth.shape if grows else "round",
-        inception=_inception(spec.growth) if has_voids else Streamer(),
+        inception=_inception(spec) if has_voids else Streamer(),
         tolerance=spec.numerics.tolerance or start.symmetry.tolerance,
         dc_field=spec.shells.dc_field if spec.shells and duty.is_dc else "exact",
         surges=surges,
     )
     with unrecorded():
-        _inception(spec.growth)
+        _inception(spec)
         checks.check_growth_laws(case, spec)
         if spec.growth.step:
             checks.check_step(case, spec.growth.step, "growth.step")
@@ -106,11 +110,12 @@ def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> S
     grows = defect_grows or bool(spec.population or spec.routine_test)
     ages = bool(spec.shells or spec.qualification or spec.population or not defect_grows)
     layers = tuple(each.dielectric(spec, grows=lives and grows, layered=len(substances) > 1) for each in substances)
+    notes += [note for each in substances for note in each.doubts(spec)]
     sound_law = None
-    if lives and not spec.needle:
+    if lives and not spec.needle and not all(layer.is_gas for layer in layers):
         needed = ages and bool(not spec.drawing or spec.shells)
         layers, sound_law = with_shell_laws(spec, substances, layers, needed=needed)
-    own_laws = tuple(own_law(spec, each) if sound_law else None for each in substances)
+    own_laws = tuple(own_law(spec, each) if sound_law and not each.is_gas else None for each in substances)
 
     cycle, load_notes, load_reading = service.read_service(spec, folder, specimen, layers, substances, supply)
     notes += load_notes

@@ -1,11 +1,12 @@
 """Presets, and each layer's properties and laws."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from fem_ageing.foundation.constants import ZERO_CELSIUS
+from fem_ageing.foundation.constants import VACUUM_PERMITTIVITY, ZERO_CELSIUS
 from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.laws.law import LifeLaw
 from fem_ageing.laws.parameter_set import ParameterSet
@@ -42,8 +43,28 @@ PRESETS: dict[str, dict[str, Any]] = {
         "crine": {"set": "marungsri-xlpe"},
         "dmm": {"set": "cooper-xlpe-cable"},
     },
+    "silicone": {
+        "permittivity": 2.8,
+        "modulus": 2.0,
+        "strength": 25.0,
+        "rated_temperature": ZERO_CELSIUS + 150,
+        "service_field": 5.0,
+        "thermal_resistivity": 5.0,
+        "heat_capacity": 1.6e6,
+    },
+    "epoxy": {
+        "permittivity": 4.0,
+        "modulus": 10_000.0,
+        "strength": 25.0,
+        "rated_temperature": ZERO_CELSIUS + 105,
+        "service_field": 3.0,
+        "thermal_resistivity": 1.2,
+        "heat_capacity": 1.8e6,
+    },
+    "air": {"permittivity": 1.0, "conductivity": 1e-14},
 }
 """docs/laws.md gives the source of each value."""
+_GAS_PERMITTIVITY = 1.01
 
 
 @dataclass(frozen=True)
@@ -57,7 +78,15 @@ class Substance:
     """The table and the key that each of `keys` comes from; for a law's own keys, by "law.key"."""
 
     @classmethod
-    def of(cls, tables: list[Material], where: str, folder: Path) -> "Substance":
+    def of(cls, tables: list[Material], where: str, folder: Path, *, drawn: bool = False) -> "Substance":
+        """In a drawing, a material of about the permittivity of air and with no preset is air."""
+        own = dict(tables[-1])
+        if (
+            drawn
+            and not own["preset"]
+            and (own["permittivity"] or dict(tables[0])["permittivity"] or math.inf) < _GAS_PERMITTIVITY
+        ):
+            tables = [Material(preset="air"), tables[-1]] if own["permittivity"] else [Material(preset="air"), *tables]
         keys: dict[str, Any] = {}
         origins: dict[str, tuple[Material, str]] = {}
         for table in tables:
@@ -72,7 +101,43 @@ class Substance:
                     name = get_law(key).name
                     keys[name] = value if {"set", "file"} & set(value) else keys.get(name, {}) | value
                     origins |= {name: (table, key)} | {f"{name}.{each}": (table, f"{key}.{each}") for each in value}
+        if keys.get("preset") == "air" and not drawn:
+            raise InputError(
+                f"{where}.preset: a gas is supported in a [drawing] only; draw the gap, or list it as a void"
+            )
         return cls(keys, where, folder, origins)
+
+    @property
+    def is_gas(self) -> bool:
+        return self.keys.get("preset") == "air"
+
+    def _is_given(self, key: str) -> bool:
+        return key in self.origins and self.origins[key][1] != "preset"
+
+    def doubts(self, spec: StudyFile) -> Iterator[str]:
+        if not spec.drawing and self.keys["permittivity"] < _GAS_PERMITTIVITY:
+            yield f"{self.where}: it is taken for a solid. Only a [drawing] checks whether a gas discharges."
+        if spec.drawing and spec.service.frequency and self._is_given("conductivity_field_coefficient"):
+            yield (
+                f"{self.where}.conductivity_field_coefficient: under AC the conductivity does not depend on the field "
+                "here. Give the conductivity at the working field."
+            )
+
+    def _conduction(self, frequency: float) -> tuple[float, float]:
+        if not (frequency and self._is_given("conductivity")):
+            return 0.0, 0.0
+        loss = self.get("conductivity", 0.0) / (math.tau * frequency * VACUUM_PERMITTIVITY)
+        return loss, self.get("conductivity_temperature_coefficient", 0.0)
+
+    def _gas(self, spec: StudyFile) -> Dielectric:
+        self._use("preset")
+        dc = spec.service.frequency == 0
+        return Dielectric(
+            permittivity=self.get("permittivity", 1.0),
+            thermal_resistivity=math.inf,
+            conductivity=Conductivity(math.log(self.get("conductivity", 0.0)), 0.0, 0.0, 1e3) if dc else None,
+            is_gas=True,
+        )
 
     def _use(self, key: str) -> None:
         if key in self.origins:
@@ -132,7 +197,7 @@ class Substance:
 
     def sets_up(self, law: LifeLaw) -> bool:
         """Whether the study gives parameters of that law for this material."""
-        return any(self.origins.get(name, (None, "preset"))[1] != "preset" for name in (law.name, law.family))
+        return self._is_given(law.name) or self._is_given(law.family)
 
     def own_shell_law(self) -> str | None:
         """The one law that the study sets up for this material, if that is plainly meant for sound insulation."""
@@ -156,9 +221,11 @@ class Substance:
 
     def dielectric(self, spec: StudyFile, *, grows: bool, layered: bool) -> Dielectric:
         """Without a law of sound insulation."""
+        if self.is_gas:
+            return self._gas(spec)
         dc = spec.service.frequency == 0
         tangent = 0.0 if dc or not spec.is_cable else self.get("loss_tangent", 0.0)
-        heated = spec.load is not None or bool(spec.service.current) or bool(tangent)
+        heated = spec.load is not None or bool(spec.service.current) or bool(tangent) or spec.has_gradient
         strength = self.need("strength", "growth") if grows else self.get("strength", math.inf)
         conductivity = None
         if dc:
@@ -173,7 +240,9 @@ class Substance:
         return Dielectric(
             permittivity=self.need("permittivity", "the field"),
             strength=strength,
-            thermal_resistivity=self.need("thermal_resistivity", "the heat of the load")
+            thermal_resistivity=self.need(
+                "thermal_resistivity", "the gradient of the temperature" if spec.drawing else "the heat of the load"
+            )
             if heated
             else self.keys.get("thermal_resistivity", 1.0),
             conductivity=conductivity,
@@ -181,5 +250,5 @@ class Substance:
             loss_tangent=tangent,
             service_field=self.get("service_field", math.inf),
             rated_temperature=self.get("rated_temperature", math.inf),
-            is_gas=bool(spec.drawing) and self.keys["permittivity"] < 1.01,
+            conduction=self._conduction(spec.service.frequency) if spec.drawing else (0.0, 0.0),
         )

@@ -44,6 +44,10 @@ def source_in(folder: Path, table: str | Columns) -> Source:
 
 def _heat_path(spec: StudyFile, specimen: Specimen, layers: Sequence[Dielectric], table: LoadTable) -> HeatPath:
     cable, loaded, ambient = spec.cable, table.current.any(), table.temperature_key == "ambient_temperature"
+    if spec.has_gradient:
+        return HeatPath(
+            insulation=1.0, imposed=(spec.service.conductor_temperature or 0.0) - (spec.service.temperature or 0.0)
+        )
     if not isinstance(specimen, Cable):
         return HeatPath()
     if loaded and cable.resistance is None and not cable.cross_section:

@@ -30,13 +30,15 @@ def with_shell_laws(
     if spec.qualification and not named:
         return layers, SoundLaw.TEST
     try:
-        laws = [each.shell_law(spec) for each in substances]
+        laws = [None if each.is_gas else each.shell_law(spec) for each in substances]
     except InputError:
         if needed:
             raise
         return layers, None
     layers = tuple(replace(layer, shell_law=law) for layer, law in zip(layers, laws, strict=True))
-    return layers, SoundLaw.STUDY if named or all(each.own_shell_law() for each in substances) else SoundLaw.PRESET
+    return layers, SoundLaw.STUDY if named or all(
+        each.is_gas or each.own_shell_law() for each in substances
+    ) else SoundLaw.PRESET
 
 
 def own_law(spec: StudyFile, substance: Substance) -> ParameterSet | None:

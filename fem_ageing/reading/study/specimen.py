@@ -13,6 +13,7 @@ from fem_ageing.model.needle import Needle
 from fem_ageing.model.plaque import Plaque
 from fem_ageing.model.symmetry import AXIAL
 from fem_ageing.reading.keys.schema import NeedleKeys, PlaqueKeys, StudyFile
+from fem_ageing.reading.study.asked import Asked
 from fem_ageing.reading.study.cable import check_meshable, read_annulus
 from fem_ageing.reading.study.defects import read_defects
 from geometry.insulation import Slab
@@ -52,7 +53,7 @@ def read_specimen(spec: StudyFile, folder: Path, notes: list[str], *, lives: boo
         from fem_ageing.reading.drawing.drawing import read_drawing
         from geometry.drawing.axis import Axis
 
-        drawing = read_drawing(spec.drawing, folder, notes)
+        drawing = read_drawing(spec.drawing, folder, notes, Asked(spec).probes)
         axis = drawing.insulation.axis or Axis()
         return State.sound(drawing), Frame((), cmath.phase(axis.direction), axis.mirrored, axis.origin)
     if spec.needle:

@@ -84,8 +84,8 @@ class Study(Asked):
     def hottest(self) -> list[float]:
         """The highest temperature of each layer. A load cycle's states are condensed, and would miss the very peak."""
         case, path = self.case, self.service.path
-        rises = part_field(case).rises[:, 0].tolist()
-        return [self.service.hottest(lag=True, below=path.inner_screen + path.insulation - rise) for rise in rises]
+        drops = (path.inner_screen + path.insulation - part_field(case).rises).tolist()
+        return [max(self.service.hottest(lag=True, below=each) for each in own) for own in drops]
 
     @property
     def cycle(self) -> Cycle | None:
@@ -100,7 +100,7 @@ class Study(Asked):
     @property
     def weibull_shape(self) -> float:
         """Of sound insulation."""
-        return self.shape_of(self.case.layers[0].shell_law)
+        return self.shape_of(self.case.shell_law)
 
     def shape_of(self, law: ParameterSet | None) -> float:
         """The Weibull shape that goes with a law of sound insulation."""

@@ -13,7 +13,7 @@ from fem_ageing.analyses.regions import RegionsResult
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.rounding import number
 from fem_ageing.output.page import Block, Facts, Grid, Page
-from fem_ageing.output.pages.drawing import place
+from fem_ageing.output.pages.drawings.drawing import place
 from fem_ageing.reading.study.materials import PRESETS
 from geometry.drawing.faces import runs
 

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
-from fem_ageing.analyses.lives.drawing import DrawingResult, ProbeResult
+from fem_ageing.analyses.lives.drawing import DrawingResult, GasResult
+from fem_ageing.analyses.lives.probes import ProbeResult
 from fem_ageing.fields.nodal import Nodal
 from fem_ageing.foundation.rounding import number
 from fem_ageing.model.case import Case
@@ -39,6 +41,38 @@ def probe_table(probes: Sequence[ProbeResult]) -> list[Block]:
     return [Grid(("Probe", "At (mm)", "In", "Field (kV/mm)", "Potential (kV)"), rows)] if rows else []
 
 
+def _conductors(found: DrawingResult, case: Case) -> Iterator[tuple[str, str]]:
+    assert isinstance(case.specimen, Drawing)
+    live = ", ".join(case.specimen.live)
+    if case.specimen.is_polyphase:
+        yield "Phases", f"{live}: balanced. The capacitance is the operating one of one phase"
+    elif len(case.specimen.live) > 1:
+        yield "Live", f"{live}: they share one voltage, in phase. For separate phases, use drawing.phases"
+    for each in found.floating:
+        yield f"Floating: {each.name}", f"{number(each.potential_kV)} kV"
+    for each_material in found.materials:
+        if each_material.reversal_field_kV_per_mm:
+            yield f"After a reversal: {each_material.name}", f"{number(each_material.reversal_field_kV_per_mm)} kV/mm"
+
+
+def _gas(gas: GasResult) -> list[Block]:
+    facts = [
+        ("Discharge starts at", measured(gas.inception_voltage_kV, gas.inception_voltage_error_kV, "kV")),
+        ("On the line from", f"{place(gas.at_mm)} mm, {number(gas.line_length_mm, 3)} mm long"),
+    ]
+    if gas.extinction_voltage_kV:
+        facts.append(("It stops below", f"{number(gas.extinction_voltage_kV, 3)} kV"))
+    rows = [
+        (" | ".join(each.materials), number(each.peak_away_kV_per_mm), number(each.peak_tangential_away_kV_per_mm))
+        for each in gas.surfaces
+    ]
+    return [
+        Facts(facts),
+        Grid(("Surface", "Highest field (kV/mm)", "Along the surface (kV/mm)"), rows),
+        Plot("The field on each surface that faces the gas.", partial(drawings.interfaces, seams=gas.surfaces), 2.8),
+    ]
+
+
 def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal]) -> Iterator[Section]:
     def plot(caption: str, draw: Callable[..., None], file: str = "") -> Plot:
         def drawn(figure: Any) -> None:
@@ -58,6 +92,7 @@ def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal
     facts = [
         ("Capacitance", measured(farads, farads * found.capacitance_error, "pF" if found.capacitance_pF else "pF/m"))
     ]
+    facts += _conductors(found, case)
     if found.diameters_mm:
         facts.append(
             ("Diameter of the insulation", "{} mm inside, {} mm outside".format(*map(number, found.diameters_mm)))
@@ -69,9 +104,9 @@ def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal
             each.name,
             _peak(each.peak_field_kV_per_mm, each.peak_away_kV_per_mm, each.peak_away_error_kV_per_mm),
             place(each.peak_away_position_mm),
-            quiet(each.largest_quiet_radius_mm, each.largest_quiet_radius_error_mm),
+            "–" if layer.is_gas else quiet(each.largest_quiet_radius_mm, each.largest_quiet_radius_error_mm),
         )
-        for each in found.materials
+        for each, layer in zip(found.materials, case.layers, strict=True)
     ]
     yield (
         "Field",
@@ -84,7 +119,8 @@ def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal
             Facts(facts),
             *probe_table(found.probes),
             plot(
-                "The field, with each material's peak and equipotentials at each tenth of the voltage.",
+                "The field, with each material's peak and equipotentials at each tenth of the voltage. In a "
+                "gas, the orange line discharges first.",
                 drawings.field,
                 "field.png",
             ),
@@ -94,6 +130,10 @@ def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal
             ),
         ],
     )
+    if case.duty.heat.any():
+        yield "Temperature", [plot("The temperature.", drawings.temperature)]
+    if found.gas:
+        yield "Gas", _gas(found.gas)
     seams = [
         (
             " | ".join(each.materials),
@@ -113,7 +153,7 @@ def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal
                 Grid(("Between", "Highest field along it (kV/mm)", "At (mm)"), seams),
                 Plot(
                     "The field on each interface. The part along it is what makes a joint track.",
-                    lambda figure: drawings.interfaces(figure, found),
+                    partial(drawings.interfaces, seams=found.interfaces),
                     2.8,
                 ),
             ],

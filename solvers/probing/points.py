@@ -1,14 +1,13 @@
 """A plane solution at any points."""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from geometry.mesh import Indices
-from geometry.meshing.curving import lattice
 from geometry.shapes import Array
 from solvers.field import Field
+from solvers.probing.cells import evaluate, gradient_from, to_monomials
 
 _SLACK = 2e-3
 """How far outside a cell, as a part of it, a point still counts as on its edge."""
@@ -19,22 +18,29 @@ class Probed(NamedTuple):
 
     potential: Array
     gradient: Array
-    """As complex numbers, like the points."""
+    """As complex numbers, like the points. Of a phasor it is the part in phase, and `quadrature` the other."""
+    quadrature: Array
     layer: Indices
+    cell: Indices
+    place: Array
+    """In the reference cell."""
 
+    @property
+    def strength(self) -> Array:
+        """The field is the sum of two that turn in opposite senses."""
+        return np.asarray(
+            (np.abs(self.gradient + 1j * self.quadrature) + np.abs(self.gradient - 1j * self.quadrature)) / 2
+        )
 
-@cache
-def _to_monomials(order: int) -> Array:
-    (i, j), (x, y) = lattice(order), lattice(order)[:, :, None] / order
-    return np.asarray(np.linalg.inv(x**i * y**j).T)
+    def along(self, tangents: Array) -> Array:
+        """The phasor of the gradient in these directions."""
+        return np.asarray((self.gradient * tangents.conj()).real + 1j * (self.quadrature * tangents.conj()).real)
 
-
-def _evaluate(order: int, terms: Array, at: Array) -> tuple[Array, Array, Array]:
-    """Polynomials, and their two derivatives."""
-    (i, j), x, y = lattice(order), at.real[:, None] ** np.arange(order + 1), at.imag[:, None] ** np.arange(order + 1)
-    bases = x[:, i] * y[:, j], i * x[:, i - 1] * y[:, j], j * x[:, i] * y[:, j - 1]
-    value, by_x, by_y = ((terms * each).sum(axis=1) for each in bases)
-    return value, by_x, by_y
+    @property
+    def peak_phase(self) -> Array:
+        """The factor that takes the potential to the instant at which the field peaks here."""
+        square = self.along(np.array(1.0)) ** 2 + self.along(np.array(1j)) ** 2
+        return np.asarray(np.exp(-0.5j * np.angle(square)))
 
 
 def _candidates(corners: Array, points: Array) -> tuple[Indices, Indices]:
@@ -58,18 +64,19 @@ def probe(field: Field, points: Array, layers: Indices) -> Probed:
     point, cell = _candidates(nodes, points)
     kept = (layers[point] < 0) | (layers[point] == mesh.layer[cell])
     point, cell = point[kept], cell[kept]
-    shape, at = (nodes[cell] - points[point, None]) @ _to_monomials(order), np.full(len(cell), (1 + 1j) / 3)
+    shape, at = (nodes[cell] - points[point, None]) @ to_monomials(order), np.full(len(cell), (1 + 1j) / 3)
     for _ in range(8):
-        miss, by_x, by_y = _evaluate(order, shape, at)
+        miss, by_x, by_y = evaluate(order, shape, at)
         area = (by_x.conj() * by_y).imag + 1e-300
         at = at - ((miss.conj() * by_y).imag + 1j * (by_x.conj() * miss).imag) / area
         at = np.clip(at.real, -0.2, 1.2) + 1j * np.clip(at.imag, -0.2, 1.2)
     outside = -np.minimum(np.minimum(at.real, at.imag), 1 - at.real - at.imag)
-    potential, along_x, along_y = _evaluate(order, field.potential[mesh.cells.T[cell]] @ _to_monomials(order), at)
-    gradient = 1j * (along_y * by_x - along_x * by_y) / area
-    ranks = np.argsort(np.abs(gradient))
+    potential, along_x, along_y = evaluate(order, field.potential[mesh.cells.T[cell]] @ to_monomials(order), at)
+    gradients = (gradient_from(by_x, by_y, part(along_x), part(along_y)) for part in (np.real, np.imag))
+    candidates = Probed(potential, next(gradients), next(gradients), mesh.layer[cell], cell, at)
+    ranks = np.argsort(candidates.strength)
     ranks = ranks[((outside < _SLACK) & (np.abs(miss) < 1e-6 * np.abs(by_x)))[ranks]]
-    found = Probed(np.full(len(points), np.nan), np.full(len(points), np.nan + 0j), np.full(len(points), -1))
-    for column, values in zip(found, (potential, gradient, mesh.layer[cell]), strict=True):
+    found = Probed(*(np.full(len(points), -1 if each.dtype.kind == "i" else np.nan, each.dtype) for each in candidates))
+    for column, values in zip(found, candidates, strict=True):
         column[point[ranks]] = values[ranks]  # of several, the last stays
     return found

@@ -1,0 +1,1 @@
+"""Reading a plane solution between its nodes: at points, and along field lines."""
