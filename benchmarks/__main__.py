@@ -11,6 +11,7 @@ GROUPS = (
     "growth",
     "space",
     "specimens",
+    "anywhere",
     "discharge",
     "fitting",
     "service",

@@ -22,6 +22,8 @@ PICTURES = {
     "termination": ("A termination in air, with a grading tube", "The field", "solve_field", "termination"),
     "belted-cable": ("A belted cable on three phases", "The field", "solve_field", "belted-cable"),
     "dc-joint": ("A loaded DC joint", "The field", "solve_field", "dc-joint"),
+    "joint-void": ("A void grows through a joint", "The defects in", "run", "joint-void"),
+    "three-core-void": ("A void at the worst place in a three-core cable", "The defects in", "run", "three-core-void"),
     "needle": ("A channel grows from a needle", "The field close", "run", "needle"),
     "dc": ("A loaded DC cable turns its field inside out", "The insulation", "run", "dc-cable"),
     "life-lines": ("A life law through Cao's films", "", "fit", "cao-epr-films", "crine"),

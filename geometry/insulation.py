@@ -10,6 +10,7 @@ import numpy as np
 
 from geometry.shapes import OUTER, Approach, Array, Shape, Source, approach, best_directions
 from geometry.strokes import Border
+from geometry.taper import Taper
 
 
 class Outline(ABC):
@@ -84,6 +85,8 @@ class Slab(Insulation):
     planes: tuple[float, ...]
     bent_from: "Annulus | None" = None
     """The cable that it stands for, where it is one unrolled."""
+    taper: Taper | None = None
+    """The tube of flux that it stands for."""
 
     @property
     def faces(self) -> tuple[float, ...]:

@@ -7,8 +7,9 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from geometry.insulation import Annulus, Insulation, Outline
+from geometry.insulation import Annulus, Insulation, Outline, Slab
 from geometry.shapes import INNER, OUTER, Approach, Shape, approach, may_be_within
+from geometry.taper import Taper
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,10 @@ class Section:
         found = getattr(self.insulation, "bent_from", self.insulation)
         assert isinstance(found, Annulus)
         return found
+
+    @property
+    def taper(self) -> Taper | None:
+        return self.insulation.taper if isinstance(self.insulation, Slab) else None
 
     def reach(self, walls: float) -> float:
         """How far from the axis a mesh must go to lie so many thicknesses beyond the defects."""

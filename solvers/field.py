@@ -47,7 +47,10 @@ class Field:
     def mean_field(self, shape: Shape) -> float:
         """The voltage across a dielectric shape's radial diameter, over that diameter."""
         inner, outer = (self.potential[self.mesh.nearest_node(shape.tip(side))] for side in (INNER, OUTER))
-        return float(abs(inner - outer) / shape.length)
+        taper = self.mesh.section.taper
+        return float(
+            abs(inner - outer) / (np.ptp(taper.to_line([shape.inner, shape.outer])) if taper else shape.length)
+        )
 
     @property
     def total_flux(self) -> float:

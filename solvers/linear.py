@@ -75,7 +75,8 @@ class Unknowns:
         conductors += [(mesh.cells[:, mesh.body == shorted[0]].ravel(), shorted[1])] if shorted else []
         leader, fixed, smooth = np.arange(size), np.zeros(size, bool), np.zeros(size, bool)
         self.lift: Array = np.zeros(size * mesh.resolution.modes)
-        """1 on the conductor and all that is joined to it, the background on a far edge, and else 0."""
+        """`live` on the conductor and all that is joined to it, the background on a far edge, and else 0."""
+        live = 1.0 if background is None else background.max()
         if background is not None:
             fixed = mesh.points[1] >= (mesh.resolution.held_beyond - 1e-9) * mesh.points[1].max()
             self.lift[:size] = background * fixed
@@ -83,7 +84,7 @@ class Unknowns:
             if electrode is None:
                 leader[nodes], smooth[nodes] = nodes.min(), True
             else:
-                fixed[nodes], self.lift[nodes] = True, electrode == INNER
+                fixed[nodes], self.lift[nodes] = True, live * (electrode == INNER)
         own = np.flatnonzero(~fixed & (leader == np.arange(size)))
         # Rings of cells about the smallest one, numbered outwards, give a narrow band.
         first, second = mesh.points[:2, mesh.cells[:2]].transpose(1, 0, 2)
@@ -140,7 +141,7 @@ class Unknowns:
         raise SolveError(_UNSOLVED)
 
     def solve(self, operator: Operator, lift: Array | None = None) -> Array:
-        """The solution that is 1 on the conductor and 0 on the screen, or else has the values of `lift` there."""
+        """The solution that has the values of `lift` on the electrodes; by default our own."""
         lift = self.lift if lift is None else lift
         return np.asarray(lift + self.correction(operator, operator @ lift))
 

@@ -54,7 +54,7 @@ class CurvedBasis:
     """scikit-fem's elements on curved cells, with the mapping inverted once for all basis functions.
 
     Its own basis inverts it again for each of them, which dominates a small solve. A function is a vector of nodal
-    values, and what is evaluated is (cell, point).
+    values, and what is evaluated is (cell, point). In a tube of flux, volumes and gradients are the tube's own.
     """
 
     modes = 1
@@ -75,6 +75,9 @@ class CurvedBasis:
         self.dx: Array = np.abs(determinant) * at.weights
         if mesh.section.axial:
             self.dx = self.dx * (2 * math.pi * self._nodes[1] @ at.values)
+        if taper := mesh.section.taper:
+            widths = taper.width_at(self._nodes[0] @ at.values)
+            self.dx, determinant = self.dx * widths**3, determinant * widths
         inverse = (adjugate / determinant).transpose(2, 3, 1, 0)
         self.gradients: Array = inverse @ at.slopes.T
         """(cell, point, axis, function)."""
@@ -113,7 +116,8 @@ class CurvedBasis:
 
     def stretch(self, node: int) -> float:
         """The true area about a node on the axis, over the mesh's."""
-        return 1.0
+        taper = self.mesh.section.taper
+        return float(taper.width_at(self.mesh.points[0, node]) ** 2) if taper else 1.0
 
 
 class FourierBasis(CurvedBasis):

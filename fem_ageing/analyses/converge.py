@@ -8,6 +8,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from fem_ageing.analyses.lives.computing import compute_lives
+from fem_ageing.analyses.lives.growth import tube_error
 from fem_ageing.analyses.run.notes import CYLINDER
 from fem_ageing.fields.mesh_limits import size_problem
 from fem_ageing.fields.solving import FieldReader
@@ -17,6 +19,7 @@ from fem_ageing.foundation.results import Result
 from fem_ageing.growth.front import MOST_SOLVES
 from fem_ageing.growth.in_order import grow_in_order
 from fem_ageing.growth.loop import Outcome, Trajectory, trace
+from fem_ageing.model.case import Case
 from fem_ageing.model.symmetry import QUARTER, Unrolled
 from fem_ageing.reading.keys.types import Quantity
 from fem_ageing.reading.study.checks import check_step
@@ -140,20 +143,29 @@ def _on_tetrahedra(path: Trajectory) -> SolidCheck | None:
     return SolidCheck(own, other, difference, allowed, reader.read(solid).nodes, verdict)
 
 
-def _read_steps(study: Study, steps: Sequence[str]) -> list[float]:
+def _read_steps(case: Case, steps: Sequence[str]) -> list[float]:
     with within("`steps=`"):
-        sizes = sorted(
-            {Quantity("mm", 1e-12, study.case.specimen.thickness).read(step) for step in steps}, reverse=True
-        )
+        sizes = sorted({Quantity("mm", 1e-12, case.specimen.thickness).read(step) for step in steps}, reverse=True)
     if len(sizes) < 3:
         raise InputError("`steps=`: give at least three different sizes, so that an order can be observed")
-    check_step(study.case, sizes[-1], "`steps=`")
-    if study.case.specimen.thickness / sizes[0] > MOST_SOLVES / 2:
+    check_step(case, sizes[-1], "`steps=`")
+    if case.specimen.thickness / sizes[0] > MOST_SOLVES / 2:
         raise InputError(
             f"`steps=`: the coarsest is solved afresh at every step, at most {MOST_SOLVES // 2:,} times; "
             "add a larger one"
         )
     return sizes
+
+
+def _first_to_fail(study: Study, progress: Progress) -> Case:
+    """In a drawing, the case of one field line."""
+    if not study.case.placed:
+        return study.case
+    lives = compute_lives(replace(study, ages=False), study.case, progress)
+    if lives.growth is None:
+        number, obstacle = next(iter(lives.obstacles.items()))
+        raise InputError(f"{study.name}: defects.{number}: it {obstacle}, so there is no growth to study; move it")
+    return lives.growth.trajectory.case
 
 
 def _traced(reader: FieldReader, tolerance: float, step: float | None = None, *, afresh: bool = False) -> Trajectory:
@@ -199,19 +211,20 @@ def converge(
     1
     """
     study = load_study(study, overrides)
-    case, symmetry = study.case, study.case.start.symmetry
-    if not any(part.grows for part in case.start.parts):
+    if not any(part.grows for part in study.case.defects):
         raise InputError(
             f"{study.name}: defects: none can grow, so there is no mesh or step to study; `run` gives "
             "the other lives with their errors"
         )
+    case = _first_to_fail(study, progress)
+    symmetry = case.start.symmetry
     if not 3 <= levels <= len(symmetry.levels):
         raise InputError(f"`levels=`: give from 3 to {len(symmetry.levels)}")
     if problem := size_problem(case.start, symmetry.resolution(symmetry.levels[levels - 1])):
         raise InputError(f"`levels=`: {problem}; use fewer")
     if steps is None and case.specimen.thickness < 1:  # the usual steps would cross thin insulation in one or two
         steps = [f"{case.specimen.thickness * part:.3g} mm" for part in (0.04, 0.02, 0.01, 0.002)]
-    sizes = _read_steps(study, steps or DEFAULT_STEPS)
+    sizes = _read_steps(case, steps or DEFAULT_STEPS)
     path = grow_in_order(FieldReader(case, case.level, progress))
     mesh = stepped = fresh = solid = None
     warnings = [CYLINDER] if symmetry.endless else []
@@ -234,7 +247,12 @@ def converge(
             progress("Checking on tetrahedra", 0.0)
             if (solid := _on_tetrahedra(path)) is None:
                 warnings.append("The cavity is too slender for the check on tetrahedra, which is left out.")
-    error = path.mesh_error + path.path_error if math.isfinite(path.life) else math.inf
+    error = path.mesh_error + path.path_error + tube_error(path) if math.isfinite(path.life) else math.inf
+    if study.case.placed and 0 < path.life < math.inf:
+        warnings.append(
+            f"This is the field line of defect {case.frame.numbers[0]}. Its tube of flux has an error of "
+            f"{tube_error(path) / path.life:.1%} in the life, which no finer mesh or step removes."
+        )
     return ConvergenceResult(
         title=study.title,
         outcome=path.outcome,

@@ -10,9 +10,10 @@ import numpy as np
 from fem_ageing.analyses.lives.defects import DefectResult, describe_defects
 from fem_ageing.analyses.lives.drawing import DrawingResult, drawing_result
 from fem_ageing.analyses.lives.probes import ProbeResult, read_probes
-from fem_ageing.analyses.run.notes import CYLINDER, heat_warnings
+from fem_ageing.analyses.lives.sites import Site, find_sites
+from fem_ageing.analyses.run.notes import CYLINDER, heat_warnings, site_notes
 from fem_ageing.fields.nodal import Nodal
-from fem_ageing.fields.solving import FieldReader, Physics, Solution, solve, solved_capacitance
+from fem_ageing.fields.solving import Physics, Solution, solve, solved_capacitance
 from fem_ageing.fields.undisturbed import capacitance
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import INTERNAL, Result
@@ -54,6 +55,7 @@ class FieldResult(Result):
     nodal: Nodal = field(repr=False, metadata=INTERNAL)
     study: Study = field(repr=False, metadata=INTERNAL)
     solution: Solution = field(repr=False, metadata=INTERNAL)
+    sites: tuple[Site, ...] = field(repr=False, metadata=INTERNAL)
 
     def arrays(self) -> dict[str, Any]:
         """The field as NumPy arrays, by name; see `solve_field`."""
@@ -153,14 +155,18 @@ def solve_field(
     if isinstance(study.case.specimen, Needle):  # before its channel starts
         study = replace(study, case=replace(study.case, start=replace(study.case.start, parts=()), frame=Frame()))
     case, state = study.case, study.case.start
+    if discharged and case.placed:
+        raise InputError(f"{study.name}: `discharged=`: a drawing's field is that without its defects; leave it out")
     if discharged:
         state = state.discharged(index for index, part in enumerate(state.parts) if part.void).attached()
         if any(state.is_closed(gap) for gap in state.open_gaps()):
             raise InputError(f"{study.name}: defects: discharged defects touch; move them apart, or use `run`")
     with gmsh_session():
         found = _drawn(drawing) if (drawing := drawing_result(study)) else _solved(study, state)
-        defects = describe_defects(study, FieldReader(case, case.level, charges=True))
+        sites = find_sites(study, case)
+        defects = describe_defects(study, [(each, each.reader()) for each in sites])
     warnings = [*study.notes, *[CYLINDER] * bool(state.parts and state.symmetry.endless), *heat_warnings(study)]
+    warnings += site_notes(case, sites, defects)
     tops = [each.peak_away_kV_per_mm for each in drawing.materials] if drawing else [found.peak[0]] * len(case.layers)
     if any(layer.strength <= top < math.inf for layer, top in zip(case.layers, tops, strict=True)):
         warnings.append("The peak field is above the dielectric strength.")
@@ -186,4 +192,5 @@ def solve_field(
         nodal=Nodal.of(case, found.solution).with_backdrop(case),
         study=study,
         solution=found.solution,
+        sites=sites,
     )

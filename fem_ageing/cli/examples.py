@@ -16,7 +16,10 @@ QUESTIONS = {
     ),
     "What does partial discharge tell me?": "discharging-void routine-test surge",
     "What do load, DC and the build change?": "load-cycle daily-load dc-cable dc-void layered eccentric cooper-xlpe",
-    "What is the field in a joint, or in a lab's specimen?": "joint three-core grading-ring plaque-void needle",
+    "What is the field in a joint, or in a lab's specimen?": (
+        "joint termination dc-joint belted-cable three-core sleeve-sheet grading-ring plaque-void needle"
+    ),
+    "What does a void do in a joint, or in a three-core cable?": "joint-void three-core-void",
     "Which input matters?": "cao-sweep uncertain-void",
     "What does a table of test data look like?": "cao-epr-films marungsri-xlpe-films simulated-plaques cao-inception",
 }

@@ -43,6 +43,10 @@ class Survey(NamedTuple):
     places: list[complex]
     """Of the peaks."""
     seams: list[SeamField]
+    capacitive: Solution
+    """Under DC, for a fast change of the voltage by 1 kV. Under AC it is `solution`."""
+    rougher: Solution
+    """With cubics, which shows the error at any point."""
 
 
 def _peak(field: "Field", layer: int, rims: Rims | None, on_rims: Array) -> tuple[float, complex]:
@@ -92,7 +96,7 @@ def _survey(
             np.array([peak for peak, _ in after_reversal]),
             np.reshape([[np.fmax.reduce(each.along), np.fmax.reduce(each.total)] for each in along], (-1, 2)),
         )
-        return Survey(solution, figures, figures, False, [place for _, place in peaks], along)
+        return Survey(solution, figures, figures, False, [place for _, place in peaks], along, static, solution)
 
     level, least = 0, 0.1 * physics.voltage / regions.largest_length  # a field near zero has no digits
     while True:
@@ -106,7 +110,7 @@ def _survey(
         errors = Figures(2 * changes[0] + 1e-6 * sizes[0], *others)
         excess = max(np.nanmax(error / size, initial=0) for error, size in zip(errors, sizes, strict=True)) / tolerance
         if excess <= 1 or (nodes := found.solution.field.mesh.points.shape[1]) > _MOST_NODES or level > 9:
-            return found._replace(errors=errors, settled=excess <= 1)
+            return found._replace(errors=errors, settled=excess <= 1, rougher=cubic.solution)
         level += 1 + int(excess > 2.5 and nodes < _MOST_NODES / 2)
 
 

@@ -83,13 +83,14 @@ def _profile(specimen: Line, physics: Physics) -> FieldProfile:
     if physics.conductivities:
         duty = Duty.steady(physics.voltage, physics.temperature, 0.0, physics.heat)
         return exact_dc(specimen, physics.conductivities, physics.resistivities or [0.0], duty)
-    charge = 1 / specimen.drop([1 / each for each in physics.permittivities], specimen.faces[0])
+    charge = specimen.share / specimen.drop([1 / each for each in physics.permittivities], specimen.faces[0])
     return lambda place, layer: charge / (physics.permittivities[layer] * specimen.spread(place)[:, None])
 
 
 def _places(state: State, mesh: Mesh) -> Array:
     """Each node's shell, in a slab."""
-    return state.line.locate(mesh.points[0], 0.0)[0]
+    taper = mesh.section.taper
+    return taper.to_line(mesh.points[0]) if taper else state.line.locate(mesh.points[0], 0.0)[0]
 
 
 def background(state: State, physics: Physics, mesh: Mesh) -> Array | None:
@@ -98,9 +99,9 @@ def background(state: State, physics: Physics, mesh: Mesh) -> Array | None:
         return None
     specimen, places = state.line, _places(state, mesh)
     if physics.conductivities:
-        return dc_potential(specimen, _profile(specimen, physics), places)
+        return specimen.share * dc_potential(specimen, _profile(specimen, physics), places)
     drop = specimen.drop([1 / each for each in physics.permittivities], places)
-    return np.asarray(drop / drop.max())
+    return np.asarray(specimen.share * drop / drop.max())
 
 
 def _rise(state: State, physics: Physics, mesh: Mesh) -> Array:
@@ -110,6 +111,8 @@ def _rise(state: State, physics: Physics, mesh: Mesh) -> Array:
         return np.zeros(mesh.points.shape[1] * mesh.resolution.modes)
     if not isinstance(state.specimen, Line):
         return heat.solve_gradient(mesh, physics.resistivities)
+    if mesh.section.taper:
+        return state.line.rise(physics.resistivities, _places(state, mesh))
     voids = [body for body, group in enumerate(state.groups) if any(state.parts[i].void for i in group)]
     plain = (
         state.line.drop(physics.resistivities, _places(state, mesh)) if state.section.insulation.is_endless else None
@@ -184,7 +187,8 @@ def _read(state: State, physics: Physics, detail: Resolution, charges: bool) -> 
                 capacitances[index] = _added_capacitance(solution, index, body)
             continue
         for side in (INNER, OUTER):
-            tips[index, side] = field.tip_field(body, shape, side)
+            factor = state.symmetry.tip_factor(state.parts[index].shape, side, state.section.bodies[body].electrode)
+            tips[index, side] = factor * field.tip_field(body, shape, side)
             if physics.resistivities:
                 rises[index, side] = solution.rise[field.mesh.nearest_node(shape.tip(side))]
     return FieldReading(tips, rises, inside, capacitances, field.mesh.points.shape[1])

@@ -21,7 +21,7 @@ FieldProfile = Callable[[Array, int], Array]
 
 def temperature_rise(specimen: Line, layers: Sequence[Dielectric], place: Any) -> Array:
     """Over the outside, in K for each W/m."""
-    return specimen.drop([layer.thermal_resistivity for layer in layers], place)
+    return specimen.rise([layer.thermal_resistivity for layer in layers], place)
 
 
 def _elastances(specimen: Line, layers: Sequence[Dielectric]) -> Array:
@@ -56,10 +56,10 @@ def _gauss() -> tuple[Array, Array]:
 
 def exact_dc(specimen: Line, laws: Sequence[Conductivity], resistivities: Sequence[float], duty: Duty) -> FieldProfile:
     """The current density is I / spread, and I is found from ∫E ds = V by Newton's method, for all states at once."""
-    faces, voltage = specimen.faces, np.maximum(duty.voltage, 1e-12)
+    faces, voltage = specimen.faces, np.maximum(specimen.share * duty.voltage, 1e-12)
 
     def field(place: Array, layer: int) -> Array:
-        temperature = duty.temperatures(specimen.drop(resistivities, place))
+        temperature = duty.temperatures(specimen.rise(resistivities, place))
         return laws[layer].field(log_current - np.log(specimen.spread(place))[:, None], temperature)
 
     (nodes, weights), mean = _gauss(), voltage / specimen.thickness
@@ -107,7 +107,7 @@ def field_profile(case: Case, duty: Duty) -> FieldProfile:
 
 
 def capacitive_profile(case: Case, duty: Duty) -> FieldProfile:
-    charge = duty.voltage / _elastances(case.line, case.layers).sum()
+    charge = case.line.share * duty.voltage / _elastances(case.line, case.layers).sum()
     return lambda place, layer: charge / (case.layers[layer].permittivity * case.line.spread(place)[:, None])
 
 

@@ -24,6 +24,7 @@ class Outcome(StrEnum):
     FAILS = "fails"
     NO_INCEPTION = "no_inception"
     BELOW_THRESHOLD = "below_threshold"
+    NOT_COMPUTED = "not_computed"
 
 
 class EventKind(StrEnum):
@@ -33,6 +34,7 @@ class EventKind(StrEnum):
     MERGE = "merge"
     INTERFACE = "interface"
     STALL = "stall"
+    SURFACE = "surface"
     FAILURE = "failure"
 
 
@@ -130,7 +132,8 @@ def _cross_interfaces(stage: Stage, case: Case, time: float, events: list[Growth
         inner_wall = 0 < stage.start.layer(tip) + tip[1] < len(case.layers)
         if inner_wall and abs(stage.end.position(tip) - limit) < 1e-8:
             crossed[tip] = limit + (1e-8 if tip[1] else -1e-8)
-            events.append(GrowthEvent(time, EventKind.INTERFACE, (tip[0],)))
+            if limit not in case.line.surfaces:
+                events.append(GrowthEvent(time, EventKind.INTERFACE, (tip[0],)))
     return stage.end.grown(crossed, channel=case.shape == "channel") if crossed else stage.end
 
 
@@ -158,7 +161,7 @@ def trace(reader: FieldReader, tolerance: float, step: float | None = None, *, a
             state = _settle(reader, _cross_interfaces(stage, case, time, events), time, events, stage.discharging)
     outcome = Outcome.FAILS if state.bridge else Outcome.BELOW_THRESHOLD if stages else Outcome.NO_INCEPTION
     if state.bridge:
-        events.append(GrowthEvent(time, EventKind.FAILURE, state.bridge))
+        events.append(GrowthEvent(time, EventKind.SURFACE if state.at_surface else EventKind.FAILURE, state.bridge))
     return Trajectory(case, outcome, tuple(stages), tuple(events), state, reader.level, reader.solves)
 
 

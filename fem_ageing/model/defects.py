@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
+from itertools import chain, combinations
 from typing import NamedTuple
 
 from fem_ageing.model.line import Line
@@ -35,6 +35,21 @@ class Part(NamedTuple):
     group: int = 0
     """The lowest index among the parts that it has merged with."""
     electrodes: frozenset[int] = frozenset()
+
+
+class Placed(NamedTuple):
+    """A defect in a drawing, before its field line is known. Its shape is centred on zero."""
+
+    part: Part
+    point: complex | None
+    """In the frame of the solve; None where the worst place is sought."""
+    touches: bool = False
+    """An electrode."""
+
+    @property
+    def is_protrusion(self) -> bool:
+        """Its point is then a little inside the insulation, where there is a field to follow."""
+        return bool(self.part.electrodes)
 
 
 class Gap(NamedTuple):
@@ -85,17 +100,26 @@ class State:
 
     @property
     def bridge(self) -> tuple[int, ...]:
-        """The parts that join the two electrodes, if any do."""
-        return tuple(index for index, part in enumerate(self.parts) if len(part.electrodes) == 2)
+        """The parts that join the two electrodes, or that have broken through to a surface."""
+        both = tuple(index for index, part in enumerate(self.parts) if len(part.electrodes) == 2)
+        return both or self.at_surface
+
+    @property
+    def at_surface(self) -> tuple[int, ...]:
+        def is_through(part: Part) -> bool:
+            return part.shape.inner < self.line.surfaces[INNER] or part.shape.outer > self.line.surfaces[OUTER]
+
+        return next((group for group in self.groups if any(is_through(self.parts[k]) for k in group)), ())
 
     @cached_property
     def tips(self) -> tuple[Tip, ...]:
         """The tips that advance."""
+        solved = dict(zip(chain(*self.groups), (shape for _, shape in self.section.shapes), strict=True))
         return tuple(
             (index, side)
             for index, part in enumerate(self.parts)
             for side in (INNER, OUTER)
-            if part.conducting and part.grows and self.section.is_exposed(part.shape, side)
+            if part.conducting and part.grows and self.section.is_exposed(solved[index], side)
         )
 
     def position(self, tip: Tip) -> float:

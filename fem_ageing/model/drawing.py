@@ -1,7 +1,7 @@
 """A drawing as a specimen."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,9 +10,11 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Dielectric
 from fem_ageing.model.specimen import Specimen, Words
 from fem_ageing.model.symmetry import AXIAL, PLANAR, Symmetry
+from geometry.drawing.bounds import Bounds
 from geometry.drawing.corners import exponent
 from geometry.drawing.regions import Regions
-from geometry.mesh import SCREEN
+from geometry.mesh import NOBODY, SCREEN
+from geometry.meshing.outline import Piece
 from geometry.section import Body
 from geometry.shapes import INNER
 
@@ -95,6 +97,22 @@ class Drawing(Specimen):
         regions = self.insulation
         solid = [any(not layers[side[0]].is_gas for side in (each.left, each.right) if side) for each in regions.pieces]
         return regions.lines[:, solid] if any(solid) else regions.lines
+
+    def bounds(self, solids: Collection[int]) -> Bounds:
+        """Of the solid insulation: metal, gas, and edges without flux. An axis is none."""
+
+        def is_bound(piece: Piece) -> bool:
+            sides = sum(bool(side and side[0] in solids) for side in (piece.left, piece.right))
+            heights = (abs(piece.stroke.at(t).imag) for t in (0, 0.5, 1))
+            on_axis = self.insulation.axial and max(heights) < 1e-6 * self.thickness
+            return sides > 0 and (piece.owner != NOBODY or (sides == 1 and not on_axis))
+
+        return Bounds(self.insulation, is_bound)
+
+    def shown(self, point: complex) -> tuple[float, float]:
+        """A point of the solve, as the CAD program shows it."""
+        place = self.insulation.as_drawn(point)
+        return round(float(place.real), 6) + 0.0, round(float(place.imag), 6) + 0.0
 
     def corners(self, layers: Sequence[Dielectric]) -> tuple[Corner, ...]:
         """The sharpest first."""

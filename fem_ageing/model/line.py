@@ -10,6 +10,7 @@ import numpy as np
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.specimen import Specimen
 from geometry.insulation import Insulation
+from geometry.shapes import Shape
 
 
 class Line(Specimen):
@@ -19,6 +20,10 @@ class Line(Specimen):
     """
 
     insulation: Insulation
+    share: float = 1.0
+    """Of the service voltage, that lies between its ends."""
+    surfaces: tuple[float, float] = (-math.inf, math.inf)
+    """Where it leaves the solid for a gas, on each side of its defects."""
 
     @property
     def layer_count(self) -> int:
@@ -54,6 +59,18 @@ class Line(Specimen):
         return np.asarray(
             sum(each * self.span(np.minimum(np.maximum(place, low), high), high) for each, low, high in rings)
         )
+
+    def rise(self, resistivities: Sequence[float], place: Any) -> Array:
+        """Of the temperature over the earthed electrode, for a unit of the duty's heat."""
+        return self.drop(resistivities, place)
+
+    def material(self, layer: int) -> int:
+        """The study's index of a layer."""
+        return layer
+
+    def model_error(self, shapes: Sequence[Shape]) -> Array:
+        """The relative error of the field at each shape that comes from taking the part for this line."""
+        return np.zeros(len(shapes))
 
     def electrodes(self, angle: float = 0.0) -> tuple[float, float]:
         """Where a ray meets them. The insulation is thinnest at an angle of zero."""

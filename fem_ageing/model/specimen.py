@@ -1,7 +1,7 @@
 """What is aged: insulation between two electrodes."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 from fem_ageing.foundation.rounding import cable_length
 from fem_ageing.model.symmetry import PLANAR, Symmetry
@@ -25,7 +25,7 @@ class Specimen(ABC):
     """A part: materials between electrodes, with a field everywhere and a volume. Lengths are in mm."""
 
     insulation: Outline
-    words: ClassVar[Words]
+    words: Words
 
     @property
     def uniform(self) -> bool:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from geometry.insulation import Annulus, Outline, Slab
 from geometry.mesh import Resolution
 from geometry.section import Body, Section
+from geometry.shapes import Shape
+from geometry.taper import Taper
 
 REFINEMENT = 1.4
 """The ratio of cell sizes from one mesh level to the next."""
@@ -42,6 +44,10 @@ class Symmetry:
 
     def section(self, insulation: Outline, bodies: tuple[Body, ...]) -> Section:
         return Section(insulation, bodies, self.dimension, self.axial)
+
+    def tip_factor(self, shape: Shape, side: int, electrode: int | None) -> float:
+        """On the solved field at a tip of a conducting shape, which may be joined to an electrode."""
+        return 1.0
 
     def length(self, section: Section) -> float:
         """Of the specimen that a mesh with its mirror images covers, in mm. A body of revolution counts as 1 m."""
@@ -90,6 +96,24 @@ class Unrolled(Symmetry):
             (cubic, cubic._replace(modes=cubic.modes + 1), 2.0),
             (cubic, cubic._replace(held_beyond=0.75), 0.25),
         ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tapered(Symmetry):
+    """Defects on a field line, solved as bodies of revolution in the line's tube of flux."""
+
+    taper: Taper
+
+    def section(self, insulation: Outline, bodies: tuple[Body, ...]) -> Section:
+        assert isinstance(insulation, Slab)
+        in_slab = tuple(
+            replace(body, shapes=tuple(self.taper.shape_in_slab(each, body.electrode) for each in body.shapes))
+            for body in bodies
+        )
+        return Section(Slab(tuple(map(self.taper.to_slab, insulation.planes)), taper=self.taper), in_slab, axial=True)
+
+    def tip_factor(self, shape: Shape, side: int, electrode: int | None) -> float:
+        return self.taper.tip_factor(shape, side, electrode)
 
 
 def unrolled(insulation: Annulus) -> Unrolled:

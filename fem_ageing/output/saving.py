@@ -15,7 +15,7 @@ def _layout(result: Result) -> Any:
 
     It may have `tables` that are saved as CSV, `frames` that are not, other `files`, and a `report` of its own.
     """
-    folder = "fits." if hasattr(result, "reading") else ""
+    folder = "fits." if hasattr(result, "reading") else "drawings." if result.kind == "regions" else ""
     return importlib.import_module(f"fem_ageing.output.pages.{folder}{result.kind.replace('-', '_')}")
 
 

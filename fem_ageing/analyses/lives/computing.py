@@ -1,8 +1,9 @@
 """Every way in which a study's cable can fail, and which comes first."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from fem_ageing.analyses.lives.escapes import Escapes, find_escapes
 from fem_ageing.analyses.lives.growth import GrowthResult, growth_result
 from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, earliest
 from fem_ageing.analyses.lives.population import PopulationResult, population_result
+from fem_ageing.analyses.lives.sites import Obstacle, Site, find_sites
 from fem_ageing.fields.solving import FieldReader
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.growth.loop import Outcome
@@ -22,10 +24,22 @@ from fem_ageing.model.defects import State
 from fem_ageing.reading.study.study import Study
 
 
+class SiteLife(NamedTuple):
+    site: Site
+    reader: FieldReader | None
+    growth: GrowthResult | None
+
+    @property
+    def obstacle(self) -> Obstacle | None:
+        """Floating metal is none for a defect that never grows."""
+        idle = self.site.obstacle == Obstacle.FLOATING and not (self.growth and self.growth.trajectory.stages)
+        return None if idle else self.site.obstacle
+
+
 @dataclass(frozen=True, eq=False)
 class ComputedLives:
-    reader: FieldReader
-    growth: GrowthResult | None
+    case: Case
+    sites: tuple[SiteLife, ...]
     shells: ShellResult | None
     link: LinkResult | None
     population: PopulationResult | None
@@ -38,7 +52,27 @@ class ComputedLives:
 
     @cached_property
     def defects(self) -> tuple[DefectResult, ...]:
-        return describe_defects(self.study, self.reader)
+        found = describe_defects(self.study, [each[:2] for each in self.sites])
+        reasons = {number: f"It {each}." for number, each in self.obstacles.items()}
+        return tuple(replace(each, not_computed=reasons.get(number)) for number, each in enumerate(found))
+
+    @property
+    def growths(self) -> list[GrowthResult]:
+        """Of each site at which it could be computed."""
+        return [each.growth for each in self.sites if each.growth and not each.obstacle]
+
+    @property
+    def growth(self) -> GrowthResult | None:
+        """That fails first."""
+        return min(self.growths, key=lambda each: (each.life_s, not each.trajectory.stages), default=None)
+
+    def growth_hazard(self, time: float, factor: float = 1.0) -> float:
+        return sum(each.hazard(time, self.study.growth_shape, factor) for each in self.growths)
+
+    @property
+    def obstacles(self) -> dict[int, Obstacle]:
+        """By the number of each defect whose growth is not computed."""
+        return {number: each.obstacle for each in self.sites if each.obstacle for number in each.site.numbers}
 
     @cached_property
     def mechanisms(self) -> dict[Cause, Mechanism]:
@@ -57,8 +91,7 @@ class ComputedLives:
                 lambda time: float(risk.hazard(np.array(time), own.length_m, SoundLife())),
             )
         if growth := self.growth:
-            hazard = partial(growth.hazard, shape=self.study.growth_shape)
-            found[Cause.GROWTH] = Mechanism(Cause.GROWTH, growth.life_s, growth.life_error_s, hazard)
+            found[Cause.GROWTH] = Mechanism(Cause.GROWTH, growth.life_s, growth.life_error_s, self.growth_hazard)
         if ageing := self.link or self.shells:
             cause = Cause.WEAKEST_LINK if self.link else Cause.SHELLS
             found[cause] = ageing.mechanism(cause)
@@ -71,18 +104,20 @@ class ComputedLives:
 
     @property
     def life(self) -> float:
-        return self.first.life if self.first else math.inf
+        """NaN where all that could end it was not computed."""
+        return self.first.life if self.first else math.nan if self.obstacles else math.inf
 
     @property
     def start(self) -> State:
         """The defects once all that discharge at once have done so."""
-        stages = self.growth.trajectory.stages if self.growth else ()
-        return stages[0].start if stages else self.reader.case.start
+        return _once_discharged(self.case, self.growth)
 
     @property
     def outcome(self) -> Outcome:
         if self.first:
             return Outcome.FAILS
+        if self.obstacles:
+            return Outcome.NOT_COMPUTED
         if self.growth:
             return self.growth.outcome
         return (
@@ -95,16 +130,30 @@ class ComputedLives:
     def solves(self) -> int:
         mapped = self.population.model.map.solves if self.population else 0
         mapped += self.escapes.solves if self.escapes else 0
-        return self.reader.solves + (self.link.solves if self.link else 0) + mapped
+        return (
+            sum(each.reader.solves for each in self.sites if each.reader)
+            + (self.link.solves if self.link else 0)
+            + mapped
+        )
+
+
+def _once_discharged(case: Case, growth: GrowthResult | None) -> State:
+    """A drawing's own state has no defects."""
+    return growth.trajectory.stages[0].start if growth and growth.trajectory.stages and not case.placed else case.start
+
+
+def _site_life(study: Study, site: Site, progress: Progress) -> SiteLife:
+    if (reader := site.reader(progress)) is None:
+        return SiteLife(site, None, None)
+    grows = any(part.grows for part in reader.case.start.parts) and site.obstacle in (None, Obstacle.FLOATING)
+    return SiteLife(site, reader, growth_result(reader, study.step) if grows else None)
 
 
 def compute_lives(study: Study, case: Case, progress: Progress, *, with_population: bool = True) -> ComputedLives:
     """`case` is the study's own, or that case under another duty."""
-    reader, start = FieldReader(case, case.level, progress, charges=True), case.start
-    growth = shells = link = population = None
-    if any(part.grows for part in start.parts):
-        growth = growth_result(reader, study.step)
-        start = growth.trajectory.stages[0].start if growth.trajectory.stages else start
+    sites = tuple(_site_life(study, each, progress) for each in find_sites(study, case))
+    start = _once_discharged(case, sites[0].growth if sites else None)
+    shells = link = population = None
     if study.ages:
         if case.specimen.uniform:
             shells = shell_result(study, case)
@@ -113,4 +162,4 @@ def compute_lives(study: Study, case: Case, progress: Progress, *, with_populati
     if study.sizes and with_population:
         population = population_result(study, case, shells, progress)
     test = study.routine_test
-    return ComputedLives(reader, growth, shells, link, population, test and find_escapes(case, test, progress), study)
+    return ComputedLives(case, sites, shells, link, population, test and find_escapes(case, test, progress), study)

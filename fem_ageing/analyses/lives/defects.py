@@ -1,18 +1,21 @@
 """The field at each defect before anything grows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fem_ageing.analyses.lives.sites import Obstacle, Site
 from fem_ageing.discharge.charge import RoutineTest, Signature, signature_of
 from fem_ageing.fields.solving import FieldReader, Physics, solve
 from fem_ageing.fields.undisturbed import undisturbed_field
 from fem_ageing.laws.closed_forms import capacitor_void_field
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
+from fem_ageing.model.drawing import Drawing
 from fem_ageing.model.symmetry import PLANAR
+from fem_ageing.model.tube import Tube
 from fem_ageing.reading.study.study import Study
 from geometry.meshing.clearance import clearance
 from geometry.shapes import INNER, OUTER, Shape
@@ -47,6 +50,14 @@ class DefectResult:
     charge_least_error_pC: float | None = None
     charge_full_pC: float | None = None
     charge_full_error_pC: float | None = None
+    at_mm: tuple[float, float] | None = None
+    """In a drawing, as is all below. `position_mm` is then the distance along the field line, from its live end."""
+    line_length_mm: float | None = None
+    """Up to a gas, where the line reaches one."""
+    materials: tuple[str, ...] | None = None
+    """That the line crosses, in turn."""
+    not_computed: str | None = None
+    """Why its growth is not."""
 
     @property
     def signature(self) -> Signature:
@@ -59,11 +70,17 @@ def found_by(test: RoutineTest, defects: Sequence[DefectResult]) -> tuple[int, .
     return tuple(index for index, each in enumerate(defects) if each.charge_full_pC and test.finds(each.signature))
 
 
+def without_charge(test: RoutineTest, defects: Sequence[DefectResult]) -> list[int]:
+    """The voids that may discharge in the test, and whose charge is not known."""
+    voids = ((index, each) for index, each in enumerate(defects) if each.kind == "void" and not each.charge_full_pC)
+    return [index for index, each in voids if (each.inception_voltage_kV or 0.0) <= test.voltage]
+
+
 def undisturbed_at(case: Case, shape: Shape) -> float:
     """The field that the sound cable has at a defect's centre."""
     angle = shape.angle
     distance = max((shape.inner + shape.outer) / 2, case.line.electrodes(angle)[0])
-    if case.specimen.uniform or not case.duty.is_dc:
+    if case.specimen.uniform or isinstance(case.specimen, Tube) or not case.duty.is_dc:
         return undisturbed_field(case, distance, angle)
     # No closed form covers this: a quadratic is fitted to the nearest samples of a defect-free solve.
     field = solve(State(case.specimen), Physics.of(case), PLANAR.resolution(3)).field
@@ -130,13 +147,16 @@ def _void(reader: FieldReader, index: int, base: DefectResult) -> DefectResult:
     field = float(reader.read(state).inside[index])
     error = (2 * float(reader.error(state, lambda reading: reading.inside)[index]) + 3 * reader.least_error) * field
     error *= state.symmetry.void_doubt
+    error += float(case.line.model_error([shape])[0]) * field
     opened = clearance(reader.resolution)
     if min(case.line.insulation.to_electrode(shape, side).gap for side in (INNER, OUTER)) < opened * shape.smallest:
         error += 2 * opened * field  # the mesh holds a touching void that far off the electrode
     inception = float(case.inception.field(shape.length))
     voltage = _inception_voltage(reader, index, field, inception / case.crest)
-    flat = None
-    if len(case.layers) == 1 and not case.duty.is_dc:
+    flat, voltage_error = None, voltage * error / field
+    if isinstance(case.specimen, Tube):  # under DC it keeps the shape that it has at the service voltage
+        voltage_error += abs(voltage - case.duty.peak_voltage * inception / case.crest / field) / 2
+    elif len(case.layers) == 1 and not case.duty.is_dc:
         thickness = float(np.ptp(case.line.electrodes(shape.angle)))
         flat = capacitor_void_field(case.duty.peak_voltage, thickness, shape.length, case.layers[0].permittivity)
     return replace(
@@ -147,7 +167,7 @@ def _void(reader: FieldReader, index: int, base: DefectResult) -> DefectResult:
         capacitor_model_field_kV_per_mm=flat,
         inception_field_kV_per_mm=inception,
         inception_voltage_kV=voltage,
-        inception_voltage_error_kV=voltage * error / field,
+        inception_voltage_error_kV=voltage_error,
         discharges=case.crest * field >= inception,
     )
 
@@ -168,8 +188,7 @@ def _peaks(case: Case, level: int) -> list[float]:
     return peaks
 
 
-def describe_defects(study: Study, reader: FieldReader) -> tuple[DefectResult, ...]:
-    """In the study's order."""
+def _on_one_line(study: Study, reader: FieldReader) -> dict[int, DefectResult]:
     case, found = reader.case, {}
     solid = any(not part.void for part in case.start.parts)
     rough, peaks = (_peaks(case, reader.level + finer) if solid else [] for finer in (0, 1))
@@ -190,10 +209,39 @@ def describe_defects(study: Study, reader: FieldReader) -> tuple[DefectResult, .
             found[number] = _void(reader, index, base)
         else:
             error = abs(peaks[index] - rough[index]) + reader.least_error * peaks[index]
+            error += float(case.line.model_error([part.shape])[0]) * peaks[index]
             found[number] = replace(
                 base,
                 enhancement=peaks[index] / sound,
                 peak_field_kV_per_mm=peaks[index],
                 peak_field_error_kV_per_mm=error,
             )
+    return found
+
+
+def _in_drawing(drawing: Drawing, site: Site, point: complex, found: DefectResult) -> DefectResult:
+    found = replace(found, at_mm=drawing.shown(point))
+    if site.obstacle not in (None, Obstacle.FLOATING):
+        found = replace(found, not_computed=f"It {site.obstacle}.")
+    if site.case is None:
+        return found
+    line = site.case.line
+    low, high = np.clip(line.surfaces, 0, line.thickness).tolist()
+    crossed = (drawing.names[line.material(k)] for k, face in enumerate(line.faces[:-1]) if low <= face < high)
+    return replace(found, line_length_mm=high - low, materials=tuple(crossed))
+
+
+def describe_defects(study: Study, sites: Iterable[tuple[Site, FieldReader | None]]) -> tuple[DefectResult, ...]:
+    """In the study's order."""
+    found: dict[int, DefectResult] = {}
+    for site, reader in sites:
+        if reader:
+            found |= _on_one_line(study, reader)
+        else:
+            found |= {
+                k: DefectResult(study.defect_places[k].kind, math.nan, 0.0, math.nan, math.nan) for k in site.numbers
+            }
+        if isinstance(drawing := study.case.specimen, Drawing):
+            for number, point in zip(site.numbers, site.points, strict=True):
+                found[number] = _in_drawing(drawing, site, point, found[number])
     return tuple(found[number] for number in sorted(found))

@@ -123,11 +123,6 @@ class DrawingResult:
             yield "The finest mesh allowed leaves some figures above the tolerance; their errors say how far."
 
 
-def _as_drawn(drawing: Drawing, point: complex) -> tuple[float, float]:
-    place = drawing.insulation.as_drawn(point)
-    return round(float(place.real), 6) + 0.0, round(float(place.imag), 6) + 0.0
-
-
 def _materials(case: Case, drawing: Drawing, found: Survey, scale: float) -> Iterator[MaterialResult]:
     rises = part_field(case).rises
     for layer, name in enumerate(drawing.names):
@@ -143,12 +138,12 @@ def _materials(case: Case, drawing: Drawing, found: Survey, scale: float) -> Ite
             name=name,
             peak_field_kV_per_mm=own,
             peak_field_error_kV_per_mm=own_error,
-            peak_position_mm=_as_drawn(drawing, found.places[layer] if sharp is None else sharp),
+            peak_position_mm=drawing.shown(found.places[layer] if sharp is None else sharp),
             largest_quiet_radius_mm=radius,
             largest_quiet_radius_error_mm=radius - less if radius < math.inf else math.nan,
             peak_away_kV_per_mm=peak,
             peak_away_error_kV_per_mm=error,
-            peak_away_position_mm=_as_drawn(drawing, found.places[layer]),
+            peak_away_position_mm=drawing.shown(found.places[layer]),
             reversal_field_kV_per_mm=scale * float(found.figures.reversal[layer]) if case.duty.is_dc else None,
             hottest_K=float(case.duty.temperatures(rises[layer]).max()),
         )
@@ -159,7 +154,7 @@ def _interfaces(drawing: Drawing, found: Survey, scale: float) -> Iterator[Inter
     for (seam, along, total), (highest_along, highest), (error, _) in zip(found.seams, tops, doubts, strict=True):
         points = np.where(np.isfinite(seam.points), drawing.insulation.as_drawn(seam.points), complex(np.nan, np.nan))
         place = (
-            _as_drawn(drawing, seam.points[np.nanargmax(along if seam.owner == NOBODY else total)])
+            drawing.shown(seam.points[np.nanargmax(along if seam.owner == NOBODY else total)])
             if math.isfinite(highest_along)
             else None
         )
@@ -195,12 +190,12 @@ def _gas(study: Study, drawing: Drawing, found: Survey, surfaces: Sequence[Inter
         inception_voltage_kV=first.inception,
         inception_voltage_error_kV=first.inception * (_LINE_ERROR + 2 * field_error),
         extinction_voltage_kV=None if case.duty.is_dc else min(each.extinction for each in lines),
-        at_mm=_as_drawn(drawing, first.start),
+        at_mm=drawing.shown(first.start),
         line_length_mm=first.length,
         x_mm=points.real,
         y_mm=points.imag,
         surfaces=tuple(surfaces),
-        lines=tuple((_as_drawn(drawing, each.start), each) for each in lines),
+        lines=tuple((drawing.shown(each.start), each) for each in lines),
     )
 
 
@@ -217,7 +212,7 @@ def drawing_result(study: Study) -> DrawingResult | None:
     return DrawingResult(
         materials=tuple(_materials(case, drawing, found, scale)),
         interfaces=tuple(each for seam, each in seams if seam.owner == NOBODY),
-        corners_mm=tuple(_as_drawn(drawing, each.point) for each in drawing.corners(case.layers)),
+        corners_mm=tuple(drawing.shown(each.point) for each in drawing.corners(case.layers)),
         capacitance_pF=capacitance if regions.axial else None,
         capacitance_pF_per_m=None if regions.axial else capacitance,
         capacitance_error=float(found.errors.capacitance / found.figures.capacitance),

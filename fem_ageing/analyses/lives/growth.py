@@ -10,9 +10,10 @@ import numpy as np
 from fem_ageing.fields.solving import FieldReader
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.growth.in_order import grow_in_order
-from fem_ageing.growth.kinetics import STALLED, law_speeds, log_speed
+from fem_ageing.growth.kinetics import STALLED, law_speeds, log_speed, steepness
 from fem_ageing.growth.loop import EventKind, Outcome, Trajectory, trace
 from fem_ageing.life.shells import hazard
+from fem_ageing.model.tube import Tube
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class GrowthResult:
     outcome: Outcome
     life_s: float
     life_error_s: float
-    """The sum of the four errors below."""
+    """The sum of the four errors below, and of `tube_error_s`."""
     mesh_error_s: float
     path_error_s: float
     load_error_s: float
@@ -45,6 +46,8 @@ class GrowthResult:
     """Among the defects that bridge the insulation, the first to grow; of several, the one that grew most."""
     trajectory: Trajectory = field(repr=False, metadata=INTERNAL)
     cautions: tuple[str, ...] = field(repr=False, metadata=INTERNAL)
+    tube_error_s: float = 0.0
+    """In a drawing: from solving the cavity in its line's tube of flux, and not in the whole part."""
 
     @property
     def _wait(self) -> float:
@@ -124,16 +127,36 @@ def _culprit(path: Trajectory) -> int:
     return max(path.end.bridge, key=blame)
 
 
+def tube_error(path: Trajectory) -> float:
+    """Each step's time, by the error of the field at its fastest tip and by the steepness of the law there."""
+    case, total = path.case, 0.0
+    for stage in path.stages if isinstance(case.specimen, Tube) else ():
+        distances, fields, rises = stage.midway()
+        for column, tip in enumerate(stage.tips):
+            if len(rows := np.flatnonzero((distances.argmax(axis=1) == column) & distances.any(axis=1))):
+                states = (
+                    stage.state_at(row + end, channel=case.shape == "channel")
+                    for row in rows.tolist()
+                    for end in (0, 1)
+                )
+                errors = (
+                    case.line.model_error([each.parts[tip[0]].shape for each in states]).reshape(-1, 2).mean(axis=1)
+                )
+                slopes = steepness(case, stage.start.layer(tip), fields[rows, column], rises[rows, column])
+                total += float(np.diff(stage.times)[rows] @ np.expm1(np.minimum(slopes * np.log1p(errors), 3)))
+    return total
+
+
 def growth_result(reader: FieldReader, step: float | None) -> GrowthResult:
     case = reader.case
 
     path = converged = grow_in_order(reader)
     if step:
         path = grow_in_order(reader, lambda own: trace(own, case.tolerance, step))
-    errors = [math.inf] * 4
+    errors = [math.inf] * 4 + [0.0]
     if math.isfinite(path.life):
         load = abs(path.retimed(case, coarser=True) - path.life) if case.duty.coarser else 0.0
-        errors = [converged.mesh_error, converged.path_error, load, abs(path.life - converged.life)]
+        errors = [converged.mesh_error, converged.path_error, load, abs(path.life - converged.life), tube_error(path)]
     numbers = case.frame.numbers
     shares, instant, cautions = law_usage(path)
     return GrowthResult(
@@ -153,4 +176,5 @@ def growth_result(reader: FieldReader, step: float | None) -> GrowthResult:
         failed_by=numbers[_culprit(path)] if path.end.bridge else None,
         trajectory=path,
         cautions=tuple(cautions),
+        tube_error_s=errors[4],
     )

@@ -75,6 +75,8 @@ class Omission(StrEnum):
     AGAINST_PRACTICE = "against practice"
     AGAINST_TEST = "against test"
     NOT_CONCENTRIC = "not concentric"
+    NO_LINE = "no line"
+    BESIDE_DEFECT = "beside a defect"
 
 
 def earliest(mechanisms: Iterable[Mechanism]) -> Mechanism | None:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from fem_ageing.analyses.lives.computing import ComputedLives
-from fem_ageing.analyses.lives.defects import DefectResult, found_by
+from fem_ageing.analyses.lives.defects import DefectResult, found_by, without_charge
 from fem_ageing.analyses.lives.escapes import Escapes
 from fem_ageing.discharge.charge import Signature
 from fem_ageing.discharge.pulses import Pulses, count_bounds, pulses
@@ -74,8 +74,8 @@ class Screening:
 class RoutineResult:
     voltage_kV: float
     limit_pC: float
-    passes: bool
-    """Whether it finds none of the study's own voids."""
+    passes: bool | None
+    """Whether it finds none of the study's own voids. None where one discharges with a charge that is not known."""
     found: tuple[int, ...]
     worst_void: WorstVoid | None
     """The shortest-lived that passes and discharges in service; None if there is none, or no map."""
@@ -131,4 +131,5 @@ def routine_result(study: Study, lives: ComputedLives, defects: Sequence[DefectR
             for each in (model.under(None, screened=False), model.estimate)
         )
         screening = Screening(before, after, math.exp(-model.found_per_metre * length))
-    return RoutineResult(test.voltage, test.limit, not found, found, worst, screening, lives.escapes)
+    passes = None if without_charge(test, defects) and not found else not found
+    return RoutineResult(test.voltage, test.limit, passes, found, worst, screening, lives.escapes)

@@ -1,20 +1,58 @@
 """The warnings, assumptions and sources of a run, in words."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from itertools import combinations, product
 
 from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.defects import DefectResult
 from fem_ageing.analyses.lives.mechanism import Cause
+from fem_ageing.analyses.lives.sites import Obstacle, Site
 from fem_ageing.discharge.inception import ConstantField
 from fem_ageing.foundation import citations
 from fem_ageing.foundation.constants import HOUR, ZERO_CELSIUS
+from fem_ageing.foundation.rounding import rough_time
+from fem_ageing.model.case import Case
 from fem_ageing.reading.study.study import SoundLaw, Study
 
 CYLINDER = (
     "In 2D each defect is an endless cylinder. A sphere of the same size concentrates the field more and fails "
     "several times sooner; set numerics.dimension = 3 for that answer, and for a void's apparent charge."
 )
+
+
+_INTERACTING = 3.0
+"""Two spheres this many times the sum of their radii apart change each other's field by about 1%."""
+_ROUGH_TUBE = 0.5
+"""Of a life."""
+
+
+def site_notes(case: Case, sites: Sequence[Site], defects: Sequence[DefectResult]) -> Iterator[str]:
+    """About defects in a drawing."""
+    for number, each in enumerate(defects):
+        if each.not_computed:
+            yield f"The growth of defect {number} is not computed. {each.not_computed}"
+    if any(part.void for part in case.defects) and not all(site.has_charges for site in sites):
+        yield "No apparent charge is given. With several phases, a void induces another charge on each of them."
+    for pair in combinations(sites, 2):
+        for (i, here), (j, there) in product(*(zip(each.numbers, each.points, strict=True) for each in pair)):
+            if abs(here - there) < _INTERACTING * (case.defects[i].shape.reach + case.defects[j].shape.reach):
+                yield (
+                    f"Defects {min(i, j)} and {max(i, j)} are only {abs(here - there):.3g} mm apart, close enough to "
+                    f"interact. They lie on different field lines and are solved apart, which leaves that out."
+                )
+
+
+def _line_notes(lives: ComputedLives) -> Iterator[str]:
+    for site, _, growth in lives.sites:
+        if growth and 0 < growth.life_s < math.inf:
+            if site.obstacle == Obstacle.FLOATING:
+                yield f"Defect {growth.failed_by} reaches the floating metal after about {rough_time(growth.life_s)}."
+            elif growth.tube_error_s > _ROUGH_TUBE * growth.life_s:
+                yield (
+                    f"The cavity of defect {growth.failed_by} grows large beside the curves and walls about it, so "
+                    f"its life is only a rough figure."
+                )
 
 
 def heat_warnings(study: Study) -> Iterator[str]:
@@ -41,7 +79,9 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
     if case.start.symmetry.endless and (defects or lives.population):
         yield CYLINDER
     yield from heat_warnings(study)
-    for part in (growth, lives.shells, lives.link, lives.population):
+    yield from site_notes(case, [each.site for each in lives.sites], defects)
+    yield from _line_notes(lives)
+    for part in (*lives.growths, lives.shells, lives.link, lives.population):
         yield from part.cautions if part else ()
     if study.routine_test and not lives.escapes:
         yield "The voids that escape the routine test are mapped in one concentric dielectric only, and so not here."
@@ -61,13 +101,16 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
             "Under DC a void discharges only as often as its wall's charge leaks away. Treating it as conducting "
             "throughout, as here, errs on the safe side, perhaps by far."
         )
-    errors = [(growth.life_error_s - growth.step_error_s, growth.life_s)] if growth else []
-    errors += [(each.life_error_s, each.life_s) for each in (lives.link, lives.shells) if each]
+    errors = [
+        (each.life_error_s - each.step_error_s - each.tube_error_s, each.life_s, each.trajectory.case.tolerance)
+        for each in lives.growths
+    ]
+    errors += [(each.life_error_s, each.life_s, case.tolerance) for each in (lives.link, lives.shells) if each]
     if lives.shells and lives.shells.count:
         errors.pop()
-    for error, life in errors:
-        if 0 < life < math.inf and error > case.tolerance * life:
-            yield f"A numerical error of {error / life:.2%} remains, above the tolerance of {case.tolerance:.2%}."
+    for error, life, tolerance in errors:
+        if 0 < life < math.inf and error > tolerance * life:
+            yield f"A numerical error of {error / life:.2%} remains, above the tolerance of {tolerance:.2%}."
     in_order = case.duty.order and lives.first and lives.first.cause == Cause.GROWTH
     if study.cycle and lives.life < 10 * study.cycle.period and not in_order:
         yield (
@@ -77,7 +120,7 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
 
 
 def _growth_assumptions(study: Study) -> Iterator[str]:
-    case = study.case
+    case, line = study.case, "field line" if study.case.placed else "radial line"
     rule = (
         f"{case.inception.constant:g} kV/mm"
         if isinstance(case.inception, ConstantField)
@@ -87,7 +130,7 @@ def _growth_assumptions(study: Study) -> Iterator[str]:
     yield (
         "A cavity grows as a round-ended channel of its first width."
         if case.shape == "channel"
-        else "A cavity stays round, or keeps its proportions, with its two tips on one radial line."
+        else f"A cavity stays round, or keeps its proportions, with its two tips on one {line}."
     )
     if case.surges or case.duty.order:
         yield (
@@ -173,12 +216,19 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
         yield "The figures of the presets silicone, epoxy and air are round figures of common practice."
     if lives.growth or lives.population or lives.escapes:
         yield from _growth_assumptions(study)
-    if lives.reader.charges and (study.routine_test or any(part.void for part in case.start.parts)):
+    if case.placed:
+        yield (
+            "A defect is a 3D body on the undisturbed field line through its centre, and is solved in that line's "
+            "tube of flux. It grows along that line, and not along an interface. The ageing of the insulation is "
+            "that without defects."
+        )
+    charges = any(each.reader and each.reader.charges for each in lives.sites)
+    if charges and (study.routine_test or any(part.void for part in case.defects)):
         yield (
             "An apparent charge is that of one gas void in air, at the void itself: with no trees, no surface "
             "discharge and no attenuation along the cable. A routine test is sure to find only the least pulse."
         )
-    if any(part.void for part in case.start.parts) and not case.duty.is_dc:
+    if any(part.void for part in case.defects) and not case.duty.is_dc:
         yield (
             f"A discharge leaves {case.inception.residual_ratio:g} of the streamer's least field in the void "
             "(growth.residual_ratio). That sets the extinction voltage and the least charge."

@@ -1,6 +1,5 @@
 """Everything that a study holds."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -148,7 +147,7 @@ def run(
         verdict=verdict,
         outcome=lives.outcome,
         life_s=lives.life,
-        life_error_s=lives.first.error if lives.first else math.inf,
+        life_error_s=lives.first.error if lives.first else lives.life,
         governed_by=lives.first.cause if lives.first else None,
         solves=lives.solves,
         stress=service.stress_result(study),

@@ -6,9 +6,9 @@ from typing import Any
 
 from fem_ageing.analyses.field import solve_field
 from fem_ageing.analyses.lives.defects import describe_defects
+from fem_ageing.analyses.lives.sites import find_sites
 from fem_ageing.analyses.run.run import run
 from fem_ageing.analyses.validate.check import CLOSED_FORM, OWN_FORMULA, Check, compare
-from fem_ageing.fields.solving import FieldReader
 from fem_ageing.foundation.constants import VACUUM_PERMITTIVITY
 from fem_ageing.life.weakest_link import weakest_link
 from fem_ageing.reading.study.loading import load_study
@@ -43,7 +43,7 @@ def _small_defects(dimension: int) -> Iterator[tuple[str, dict[str, Any], float]
 def _enhancements(dimension: int, tolerance: float) -> Iterator[Check]:
     for name, defect, expected in _small_defects(dimension):
         study = load_study("epr-void", {"defects": [defect], "numerics.dimension": dimension})
-        (found,) = describe_defects(study, FieldReader(study.case, study.case.level))
+        (found,) = describe_defects(study, [(site, site.reader()) for site in find_sites(study, study.case)])
         yield compare(f"Enhancement in {dimension}D, {name}", CLOSED_FORM, expected, found.enhancement, tolerance)
 
 

@@ -11,6 +11,7 @@ from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.growth import GrowthResult
 from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.analyses.lives.qualification import QualificationResult
+from fem_ageing.analyses.lives.sites import Obstacle
 from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
 from fem_ageing.analyses.verdict.standing import Findings, growth_factor
 from fem_ageing.fields.part import part_field
@@ -90,7 +91,7 @@ def _by_practice(study: Study, peaks: Array) -> Finding:
         return finding(Decision.OPEN, "no service field", unknown)
     if shares[layer] * (scale := max([1.0, *lasting])) > 1:
         return finding(Decision.OPEN, "above practice", layer, scale if shares[layer] <= 1 else 1.0)
-    if any(not part.void for part in case.start.parts):
+    if any(not part.void for part in case.defects):
         return finding(Decision.OPEN, "solid defect", layer)
     return (
         finding(Decision.OPEN, "probability", layer)
@@ -113,12 +114,15 @@ def check_ageing(study: Study, lives: ComputedLives, test: QualificationResult |
         return practice
     if part_field(study.case).cornered_layers:
         return replace(practice, decision=Decision.OPEN, ground="no peak")
+    if any(not each.part.grows for each in study.case.placed):
+        return replace(practice, decision=Decision.OPEN, ground="beside defect")
     cleared = (each for each in (tested, law, practice) if each and each.decision == Decision.PASS)
     return next(cleared, tested or practice)
 
 
-def _cavity(study: Study, lives: ComputedLives, growth: GrowthResult) -> Finding:
-    path, own = growth.trajectory, study.own_growth_laws
+def _cavity(study: Study, growth: GrowthResult) -> Finding:
+    path, case = growth.trajectory, growth.trajectory.case
+    own = [study.own_growth_laws[case.line.material(layer)] for layer in range(len(case.layers))]
 
     def chance(*, longest: bool) -> float:
         bounded = growth.bounded(bounded_growth(path, own, longest=longest))
@@ -128,7 +132,7 @@ def _cavity(study: Study, lives: ComputedLives, growth: GrowthResult) -> Finding
         return Finding("growth", Decision.OPEN, "preset", limit=study.accepted_chance)
     if (least := chance(longest=True)) > study.accepted_chance:
         return _by_chance("growth", Decision.FAIL, "condemned", least, study)
-    laws = [law for layer in study.case.layers for law in layer.growth_laws]
+    laws = [law for layer in case.layers for law in layer.growth_laws]
     known = all(map(all, own)) and all(Range.of(law, study.case.duty.frequency).recorded for law in laws)
     if known and (most := chance(longest=False)) <= study.accepted_chance:
         return _by_chance("growth", Decision.PASS, "cleared", most, study)
@@ -136,7 +140,20 @@ def _cavity(study: Study, lives: ComputedLives, growth: GrowthResult) -> Finding
 
 
 def check_growth(study: Study, lives: ComputedLives, findings: Findings) -> Finding | None:
-    found = [_cavity(study, lives, lives.growth)] if lives.growth and lives.growth.trajectory.stages else []
+    found = [_cavity(study, each) for each in lives.growths if each.trajectory.stages]
+    cleared = [each for each in found if each.decision == Decision.PASS]
+    if len(cleared) > 1:  # the chances on different lines add
+        together = 1 - math.prod(1 - (each.value or 0.0) for each in cleared)
+        passes = together <= study.accepted_chance
+        found.insert(
+            0,
+            replace(cleared[0], value=together)
+            if passes
+            else Finding("growth", Decision.OPEN, "untested", limit=study.accepted_chance),
+        )
+    for number, obstacle in lives.obstacles.items():
+        ground = "corner" if obstacle == Obstacle.CORNER else "not computed"
+        found.append(Finding("growth", Decision.OPEN, ground, facts={"number": number, "obstacle": obstacle}))
     for tree in (each for each in findings.mechanisms if each.cause == Cause.WATER_TREE):
         # Its law has no recorded range, so it can condemn but not clear.
         crosses = _chance(tree.hazard(study.period)) > study.accepted_chance

@@ -45,7 +45,7 @@ def _growing(study: Study) -> Iterator[Choice]:
     case, kinds = study.case, [each.kind for each in study.defect_places]
     channel = study.asks_for_channel
     open_shape = not study.is_set("growth.shape") and not isinstance(case.specimen, Needle)
-    grows = study.sampling or study.routine_test or any(part.grows for part in case.start.parts)
+    grows = study.sampling or study.routine_test or any(part.grows for part in case.defects)
     metal = {
         index: "protrusion" if kinds[index] == "protrusion" else "metal particle"
         for index in sorted(study.metal_defects)
@@ -69,7 +69,7 @@ def choices(study: Study, findings: Findings) -> Iterator[Choice]:
     yield from _growing(study)
     if (
         (study.defect_places or study.sampling)
-        and not study.is_set("numerics.dimension")
+        and not (study.is_set("numerics.dimension") or study.case.placed)
         and study.case.start.symmetry.endless
     ):
         yield Choice("true 3D defects", {"numerics.dimension": 3}, "the defect's true shape")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_ageing.analyses.lives.computing import ComputedLives
+from fem_ageing.analyses.lives.sites import Site
 from fem_ageing.analyses.verdict.decision import Decision, Finding
 from fem_ageing.fields.part import part_field
 from fem_ageing.fields.undisturbed import reversed_field
@@ -28,20 +29,25 @@ class Exposure(NamedTuple):
     event: int | None = None
 
 
-def _beside_defects(study: Study, lives: ComputedLives) -> Iterator[Exposure]:
+def _beside_defects(study: Study, lives: ComputedLives, site: Site) -> Iterator[Exposure]:
     """Of those that do not grow. Beside a void that is still filled with gas, the field is that inside it."""
-    case = study.case
-    for part, number in zip(case.start.parts, case.frame.numbers, strict=True):
+    if (case := site.case) is None:
+        return
+    for index, (part, number) in enumerate(zip(case.start.parts, site.numbers, strict=True)):
         if part.conducting and part.grows:
             continue
         defect, shape = lives.defects[number], part.shape
         ends = np.clip([shape.inner, shape.outer], *case.line.electrodes(shape.angle))
         first, last = (case.line.insulation.layer_at(float(each), shape.angle) for each in ends)
         layer = min(range(first, last + 1), key=lambda each: case.layers[each].strength)
-        yield Exposure(defect.peak_field_kV_per_mm or defect.void_field_kV_per_mm or 0.0, layer, defect=number)
+        field, material = defect.peak_field_kV_per_mm or defect.void_field_kV_per_mm or 0.0, case.line.material(layer)
+        yield Exposure(field, material, defect=number)
         if math.isfinite(moment := study.first_reversal):
-            undisturbed = float(reversed_field(case, ends, shape.angle, layer).max())
-            yield Exposure(defect.enhancement * undisturbed, layer, moment, "reversal", number)
+            if site.reversal_ratios:
+                field *= site.reversal_ratios[index]
+            else:
+                field = defect.enhancement * float(reversed_field(case, ends, shape.angle, layer).max())
+            yield Exposure(field, material, moment, "reversal", number)
 
 
 def exposures(study: Study, lives: ComputedLives) -> list[Exposure]:
@@ -55,7 +61,8 @@ def exposures(study: Study, lives: ComputedLives) -> list[Exposure]:
             Exposure(float(peak), layer, moment, "reversal")
             for layer, peak in enumerate(part_field(case).reversal_peaks)
         ]
-    found = [*(each for each in found if each.layer in case.solids), *_beside_defects(study, lives)]
+    found = [each for each in found if each.layer in case.solids]
+    found += [each for own in lives.sites for each in _beside_defects(study, lives, own.site)]
     return found + [
         each._replace(
             field=each.field * surge.voltage / case.duty.peak_voltage, moment=surge.at, occasion="event", event=index
@@ -97,7 +104,9 @@ def check_breakdown(study: Study, lives: ComputedLives) -> Finding | None:
     if reached := _reached(case, found):
         return finding(Decision.FAIL, "reached", max(reached, key=share))
     if lives.growth and lives.growth.life_s == 0:
-        tip = Exposure(lives.growth.first_tip_field_kV_per_mm or math.inf, 0, defect=lives.growth.failed_by)
+        path = lives.growth.trajectory
+        layer = path.case.line.material(path.stages[0].start.layer(path.stages[0].tips[0])) if path.stages else 0
+        tip = Exposure(lives.growth.first_tip_field_kV_per_mm or math.inf, layer, defect=lives.growth.failed_by)
         return finding(Decision.FAIL, "at once", tip)
     for each in sorted(found, key=lambda each: -each.field):
         if each.layer in part_field(case).cornered_layers:
@@ -107,7 +116,7 @@ def check_breakdown(study: Study, lives: ComputedLives) -> Finding | None:
             return finding(Decision.OPEN, "no strength", each)
     parts = dict(zip(case.frame.numbers, case.start.parts, strict=True))
     for each in found if case.start.symmetry.endless else ():
-        part = None if each.defect is None else parts[each.defect]
+        part = None if each.defect is None else parts.get(each.defect)
         if part and part.conducting and share(each)[0] * _solid_over_cylinder(part.shape) >= 1:
             return finding(Decision.OPEN, "needs 3D", each)
     return finding(Decision.PASS, "below", max(found, key=share))

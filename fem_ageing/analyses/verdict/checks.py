@@ -46,7 +46,7 @@ def run_checks(
         check_breakdown(study, lives),
         check_temperature(study),
         check_discharge(study, lives, defects),
-        check_routine_test(study, defects),
+        check_routine_test(study, lives, defects),
         check_ageing(study, lives, test),
         check_growth(study, lives, findings),
     )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from fem_ageing.analyses.lives.computing import ComputedLives
-from fem_ageing.analyses.lives.defects import DefectResult, found_by
+from fem_ageing.analyses.lives.defects import DefectResult, found_by, without_charge
 from fem_ageing.analyses.lives.population import PopulationResult
 from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
 from fem_ageing.discharge.inception import SMALL_GAP, SMALL_GAP_MARGIN
@@ -54,9 +54,9 @@ def _population(study: Study, found: PopulationResult) -> Finding:
 
 def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[DefectResult]) -> Finding | None:
     case = study.case
-    gaps = {number: part.shape.length for number, part in zip(case.frame.numbers, case.start.parts, strict=True)}
+    parts = dict(zip(case.frame.numbers or range(len(case.placed)), case.defects, strict=True))
     sources = [
-        Source(f"void {number}", gaps[number], each.inception_voltage_kV, each.extinction_voltage_kV)
+        Source(f"void {number}", parts[number].shape.length, each.inception_voltage_kV, each.extinction_voltage_kV)
         for number, each in enumerate(defects)
         if each.inception_voltage_kV
     ]
@@ -69,7 +69,7 @@ def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[Defect
     return worst(found) if found else None
 
 
-def check_routine_test(study: Study, defects: Sequence[DefectResult]) -> Finding | None:
+def check_routine_test(study: Study, lives: ComputedLives, defects: Sequence[DefectResult]) -> Finding | None:
     if (test := study.routine_test) is None:
         return None
     charges = {
@@ -77,6 +77,19 @@ def check_routine_test(study: Study, defects: Sequence[DefectResult]) -> Finding
         for k, each in enumerate(defects)
         if (each.inception_voltage_kV or math.inf) <= test.voltage
     }
+    unknown = [f"void {k}" for k in without_charge(test, defects)]
+    if (gas := lives.drawing and lives.drawing.gas) and gas.inception_voltage_kV <= test.voltage:
+        unknown.append("the gas")
+    if unknown and not found_by(test, defects):
+        return Finding(
+            "routine test",
+            Decision.OPEN,
+            "no charge",
+            None,
+            test.limit,
+            "pC",
+            {"label": unknown[0], "voltage": test.voltage},
+        )
     loudest = max(charges, key=charges.__getitem__, default=None)
     decision, ground = (Decision.FAIL, "finds") if found_by(test, defects) else (Decision.PASS, "passes")
     value = None if loudest is None else charges[loudest]

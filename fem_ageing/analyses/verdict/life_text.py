@@ -27,6 +27,12 @@ from fem_ageing.foundation.rounding import (
 from fem_ageing.laws.law import Stress
 from fem_ageing.reading.study.study import Study
 
+_LEFT_OUT = {
+    Omission.SHARP_CORNER: "This life leaves out the insulation close to the sharp corners, which would fail first.",
+    Omission.NO_LINE: "This life leaves out a defect whose growth was not computed, and which may fail much sooner.",
+    Omission.BESIDE_DEFECT: "This life leaves out the faster ageing beside a protrusion or a contaminant.",
+}
+
 
 def shown_life(life: float | None, standing: Standing | None) -> str:
     """To the digits that its standing supports."""
@@ -63,6 +69,8 @@ def _cavity(evidence: Evidence, first: Mechanism, growth: GrowthResult) -> str:
         where = f", with one in every {cable_length(study.unit_length)} of {cable_length(study.length)}"
     if first.life >= LONGEST_SHOWN:
         return f"{what}, but by this law too slowly to limit the life{where}."
+    if growth.trajectory.end.at_surface:
+        return f"{what}. The cavity has broken through to the surface after {shown_life(first.life, first.standing)}."
     return f"{what} through the insulation in {shown_life(first.life, first.standing)}{where}."
 
 
@@ -157,8 +165,7 @@ def _caveats(evidence: Evidence, first: Mechanism | None) -> Iterator[str]:
             yield from ["So this life leaves out the ageing of sound insulation."] if first else []
     elif first and evidence.meets_period is None:
         yield f"That law was not measured on this {study.case.specimen.words.noun}, and is no reason to reject it."
-    if first and any(each.omission == Omission.SHARP_CORNER for each in findings.mechanisms):
-        yield "This life leaves out the insulation close to the sharp corners, which would fail first."
+    yield from (_LEFT_OUT[each.omission] for each in findings.mechanisms if first and each.omission in _LEFT_OUT)
     if not (first and evidence.meets_period):
         return
     believed = evidence.decision == Decision.PASS and first.standing != Standing.EXTRAPOLATED

@@ -172,9 +172,13 @@ def growth_factor(study: Study) -> float:
 def _growing(study: Study, lives: ComputedLives, sound: Findings) -> Iterator[Mechanism]:
     if (growth := lives.growth) and math.isfinite(growth.life_s):
         factor, once = growth_factor(study), lives.mechanisms[Cause.GROWTH]
-        hazard = partial(growth.hazard, shape=study.growth_shape, factor=factor)
+        hazard = partial(lives.growth_hazard, factor=factor)
         along_cable = replace(once, life=growth.scaled_life(factor), error=once.error * factor, hazard=hazard)
         yield _judged(along_cable, _growth_uses(growth.trajectory) if growth.life_s else [])
+    if lives.obstacles:
+        yield Mechanism.omitted(Cause.GROWTH, Omission.NO_LINE)
+    if any(not each.part.grows for each in study.case.placed):
+        yield Mechanism.omitted(Cause.WEAKEST_LINK, Omission.BESIDE_DEFECT)
     if (population := lives.population) and len(population.model.estimate.risk.lives):
         voids, shortest = (
             lives.mechanisms[Cause.POPULATION],

@@ -100,6 +100,10 @@ _WORDS = {
         "Locate the source and repair it.",
     ),
     ("routine test", "finds"): ("void {void} gives {value} at the test's {voltage}, and the limit is {limit}", _REMOVE),
+    ("routine test", "no charge"): (
+        "{label} may discharge at the test's {voltage}, and its apparent charge is not computed",
+        "Measure the partial discharge at the test's voltage.",
+    ),
     ("routine test", "passes"): ("the test at {voltage} finds no listed void", ""),
     ("ageing", "condemned"): (
         f"by the study's {{law}} law, {_CHANCE} {{at_least}}",
@@ -122,6 +126,10 @@ _WORDS = {
         f"round figure.",
     ),
     ("ageing", "no peak"): ("the ageing at a sharp corner cannot be judged", _ROUND_CORNERS),
+    ("ageing", "beside defect"): (
+        "in a drawing, the ageing beside a protrusion or a contaminant is not computed",
+        "Remove the defect, or study it in a [cable] or a [plaque] with the same field.",
+    ),
     ("ageing", "no service field"): (
         "the field at which this material usually serves is not known",
         "Give {table}.service_field, or add a passed test as [qualification].",
@@ -136,6 +144,8 @@ _WORDS = {
         _TEST_OR_LAW,
     ),
     ("ageing", "practice"): ("the field of {value} is within the {limit} at which this material usually serves", ""),
+    ("growth", "corner"): ("defect {number} {obstacle}", _ROUND_CORNERS),
+    ("growth", "not computed"): ("defect {number} {obstacle}", "Remove the defect, or study it at a place close by."),
     ("growth", "preset"): ("a defect grows, and the study has no growth law of its own", _OWN_GROWTH_LAW),
     ("growth", "untested"): (
         "a defect grows, and the law's tests do not show that it grows slowly enough",

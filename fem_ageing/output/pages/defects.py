@@ -1,16 +1,29 @@
 """The tables of defects that `run` and `field` share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from fem_ageing.analyses.lives.defects import DefectResult
+from fem_ageing.analyses.lives.drawing import DrawingResult
+from fem_ageing.analyses.lives.sites import Site
+from fem_ageing.fields.nodal import Nodal
 from fem_ageing.foundation.rounding import number
-from fem_ageing.output.page import Block, Grid, measured
+from fem_ageing.growth.loop import Trajectory
+from fem_ageing.model.case import Case
+from fem_ageing.output.page import Block, Grid, Plot, measured
+from fem_ageing.output.pages.drawings.drawing import place
+from fem_ageing.output.plots import cavities
 
 
 def defect_tables(defects: Sequence[DefectResult]) -> list[Block]:
     voids = [(index, each) for index, each in enumerate(defects) if each.kind == "void"]
     solids = [(index, each) for index, each in enumerate(defects) if each.kind != "void"]
+    lines = [
+        (str(index), place(each.at_mm), number(each.line_length_mm), ", ".join(each.materials or "–"))
+        for index, each in enumerate(defects)
+        if each.at_mm
+    ]
     tables = [
+        Grid(("Defect", "At (mm)", "Length of its field line (mm)", "Through"), lines),
         Grid(
             ("Void", "Field (kV/mm)", "Enhancement", "Inception (kV)", "Discharges"),
             [
@@ -19,7 +32,7 @@ def defect_tables(defects: Sequence[DefectResult]) -> list[Block]:
                     measured(each.void_field_kV_per_mm, each.void_field_error_kV_per_mm),
                     number(each.enhancement),
                     measured(each.inception_voltage_kV, each.inception_voltage_error_kV),
-                    "yes" if each.discharges else "no",
+                    {True: "yes", False: "no", None: "–"}[each.discharges],
                 )
                 for index, each in voids
             ],
@@ -53,7 +66,7 @@ def defect_tables(defects: Sequence[DefectResult]) -> list[Block]:
         Grid(
             (
                 "Defect",
-                "Position (mm)",
+                "Along its line (mm)" if lines else "Position (mm)",
                 "Angle (°)",
                 "Undisturbed field (kV/mm)",
                 "Inception field (kV/mm, peak)",
@@ -71,7 +84,21 @@ def defect_tables(defects: Sequence[DefectResult]) -> list[Block]:
                 for index, each in enumerate(defects)
             ],
             brief=False,
-            caption="The capacitor model takes the void for a flat disc in a uniform field: a rough cross-check.",
+            caption=""
+            if lines
+            else "The capacitor model takes the void for a flat disc in a uniform field: a rough cross-check.",
         ),
     ]
     return [table for table in tables if table.rows]
+
+
+def on_lines(
+    case: Case, found: DrawingResult, nodal: Callable[[], Nodal], sites: Sequence[Site], path: Trajectory | None
+) -> Plot:
+    grows = ", and the outline of the cavity as it grows" if path and path.stages else ""
+    return Plot(
+        f"The defects in the part, each on its field line{grows}. The thin lines are equipotentials.",
+        lambda figure: cavities.on_lines(figure, case, found, nodal(), sites, path),
+        4.2,
+        "defects.png",
+    )

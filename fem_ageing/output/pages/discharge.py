@@ -37,9 +37,8 @@ def _pulses(result: RunResult) -> Iterator[Block]:
 def _routine(result: RunResult, test: RoutineResult) -> Iterator[Block]:
     facts = [("Test", f"at most {number(test.limit_pC)} pC at {number(test.voltage_kV)} kV")]
     if any(each.kind == "void" for each in result.defects):
-        facts.append(
-            ("The study's voids", "pass" if test.passes else f"fail, by void {', '.join(map(str, test.found))}")
-        )
+        outcome = {True: "pass", False: f"fail, by void {', '.join(map(str, test.found))}", None: "not known"}
+        facts.append(("The study's voids", outcome[test.passes]))
     if worst := test.worst_void:
         void = (
             f"radius {number(1e3 * worst.radius_mm, 3)} µm at {number(worst.position_mm, 3)} mm, from "

@@ -7,7 +7,7 @@ import numpy as np
 from fem_ageing.analyses.field import FieldResult
 from fem_ageing.foundation.rounding import celsius, number
 from fem_ageing.output.page import Block, Facts, Page, Plot, Rows, measured
-from fem_ageing.output.pages.defects import defect_tables
+from fem_ageing.output.pages.defects import defect_tables, on_lines
 from fem_ageing.output.pages.drawings.drawing import drawing_sections, place, probe_table
 from fem_ageing.output.plots import fields
 from fem_ageing.output.vtu import vtu_bytes
@@ -30,6 +30,9 @@ def page(result: FieldResult) -> Page:
                 f"{place(away.peak_away_position_mm)} mm. At a corner it has no finite value."
             )
         sections = list(drawing_sections(found, case, lambda: result.nodal))
+        if result.defects:
+            picture = on_lines(case, found, lambda: result.nodal, result.sites, None)
+            sections.insert(0, ("Defects", [*defect_tables(result.defects), picture]))
         return Page(result.title, headline, sections, result.warnings, result.inputs)
     facts = [("Mesh", f"{result.nodes:,} nodes")]
     if result.capacitance_pF:

@@ -28,10 +28,11 @@ from fem_ageing.foundation.rounding import (
     rounded_down,
 )
 from fem_ageing.life.population import SoundLife
+from fem_ageing.model.specimen import Words
 from fem_ageing.output import history
 from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Paragraph, Plot, Rows, Section, duration, life
 from fem_ageing.output.pages import entered
-from fem_ageing.output.pages.defects import defect_tables
+from fem_ageing.output.pages.defects import defect_tables, on_lines
 from fem_ageing.output.pages.discharge import discharge_sections, discharge_tables
 from fem_ageing.output.pages.drawings.drawing import drawing_sections
 from fem_ageing.output.pages.reading import how_read
@@ -45,8 +46,9 @@ _EVENTS = {
     "conductor": "{} touches the {live}",
     "screen": "{} touches the {earth}",
     "merge": "{} merge",
-    "interface": "{} enters the next layer",
+    "interface": "{} crosses an interface",
     "stall": "{} stops, below the law's threshold",
+    "surface": "{} has broken through to the surface",
     "failure": "the {noun} fails, bridged by {}",
 }
 
@@ -87,21 +89,21 @@ def _numerics(result: RunResult) -> Iterator[tuple[str, str]]:
     yield "Arithmetic", life(result.life_s, error)
     parts = {"in all": result.life_error_s}
     if result.governed_by == Cause.GROWTH and (growth := result.growth):
-        parts = {name: getattr(growth, f"{name}_error_s") for name in ("mesh", "path", "load", "step")}
+        parts = {name: getattr(growth, f"{name}_error_s") for name in ("mesh", "path", "load", "step", "tube")}
     shown = ", ".join(f"{name} {percent(error / result.life_s, 2)}" for name, error in parts.items() if error)
     yield "Numerical error", shown + f"; {result.solves} solves" * bool(result.solves)
 
 
-def _event(event: Event, study: Study) -> tuple[str, str]:
+def _event(event: Event, study: Study, words: Words) -> tuple[str, str]:
     time = "never" if math.isinf(event.time_s) else rough_time(event.time_s)
     which = (
         "the channel" if study.specimen_kind == "needle" else " and ".join(f"defect {index}" for index in event.defects)
     )
-    return time, _EVENTS[event.kind].format(which, **study.case.specimen.words._asdict())
+    return time, _EVENTS[event.kind].format(which, **words._asdict())
 
 
 def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
-    path, several = growth.trajectory, len(result.defects) > 1
+    path, several, words = growth.trajectory, len(result.defects) > 1, growth.trajectory.case.specimen.words
     facts = [("Life", rough_life(growth.life_s))] if result.verdict.life_s != growth.life_s else []
     if growth.law_shares:
         facts.append(
@@ -109,6 +111,10 @@ def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
         )
     if several and growth.failed_by is not None:
         facts.append(("Cause of failure", f"defect {growth.failed_by}"))
+    if growth.tube_error_s:
+        facts.append(
+            ("Error of this life", f"± {percent(growth.life_error_s / growth.life_s, 2)}, without that of the laws")
+        )
     if math.isfinite(growth.life_s):
         unit = cable_length(result.study.unit_length)
         assumed = f"if every {unit} of it holds {'these defects' if several else 'this defect'}"
@@ -118,7 +124,11 @@ def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
         ]
     yield Facts(facts, brief=bool(path.stages))
     if path.stages:
-        yield Grid(("Time", "Event"), [_event(event, result.study) for event in growth.events], brief=several)
+        yield Grid(
+            ("Time", "Event"),
+            [_event(event, result.study, words) for event in growth.events],
+            brief=several or bool(result.drawing),
+        )
         yield Plot("Cavity length against time, and the tip field along the path.", partial(lives.growth, path=path))
     if 0 < growth.life_s < math.inf and result.lengths:
         yield Plot(
@@ -212,6 +222,13 @@ def _sections(result: RunResult) -> Iterator[Section]:
     specimen = result.study.case.specimen
     yield f"{specimen.words.noun.capitalize()} and duty", entered.cable_and_duty(result)
     yield "Defects", entered.defects(result)
+    if result.drawing and result.defects:
+        sites, path = (
+            [each.site for each in result.evidence.lives.sites],
+            result.growth.trajectory if result.growth else None,
+        )
+        picture = on_lines(result.study.case, result.drawing, lambda: result.snapshots[0].nodal, sites, path)
+        yield "Field at the defects", [*defect_tables(result.defects), picture]
     if result.drawing:
         yield from drawing_sections(result.drawing, result.study.case, lambda: result.snapshots[0].nodal)
     elif result.study.specimen_kind == "needle":

@@ -47,11 +47,12 @@ def height(case: Case) -> float:
     return float(np.clip(7.2 * (high - low).imag / (high - low).real + 1.0, 2.2, 4.8))
 
 
-def _frame(figure: Any, case: Case, found: DrawingResult) -> Any:
+def frame(axes: Any, case: Case, found: DrawingResult, *, labelled: bool = True) -> Any:
+    """The edges of the part, with its electrodes in colour."""
     from matplotlib.collections import LineCollection
 
     assert isinstance(case.specimen, Drawing)
-    axes, regions, (low, high) = figure.subplots(), case.specimen.insulation, window(case)
+    regions, (low, high) = case.specimen.insulation, window(case)
     points = regions.as_drawn(regions.lines).T
     lines = np.stack([points.real, points.imag], axis=2)
     metals = {k: "floating" if body.electrode is None else "live" for k, body in enumerate(case.specimen.conductors)}
@@ -61,7 +62,9 @@ def _frame(figure: Any, case: Case, found: DrawingResult) -> Any:
         if (kinds == kind).any():
             own: Any = lines[kinds == kind]
             axes.add_collection(
-                LineCollection(own, colors=colour, linewidths=width, linestyles=style, label=kind, zorder=3)
+                LineCollection(
+                    own, colors=colour, linewidths=width, linestyles=style, label=kind if labelled else "", zorder=3
+                )
             )
     if found.corners_mm:
         axes.plot(
@@ -70,10 +73,10 @@ def _frame(figure: Any, case: Case, found: DrawingResult) -> Any:
             color="magenta",
             fillstyle="none",
             ms=4,
-            label="sharp corner",
+            label="sharp corner" if labelled else "",
             zorder=4,
         )
-    if gas := found.gas:
+    if (gas := found.gas) and labelled:
         axes.plot(gas.x_mm, gas.y_mm, color="#ff6d00", linewidth=1.8, label="first discharge", zorder=6)
         axes.plot(*gas.at_mm, "o", color="#ff6d00", ms=4, zorder=6)
     if regions.axis:
@@ -95,15 +98,19 @@ def _equipotentials(axes: Any, case: Case, nodal: Nodal, colour: str) -> None:
     axes.tricontour(*nodal.points.T[:2], nodal.triangles, nodal.potential, levels, colors=colour, linewidths=0.5)
 
 
-def regions(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
-    drawing = case.specimen
-    assert isinstance(drawing, Drawing)
-    axes, (x, y, _) = _frame(figure, case, found), nodal.points.T
-    for layer, name in enumerate(drawing.names):
+def materials(axes: Any, case: Case, nodal: Nodal, *, labelled: bool = True) -> None:
+    """Each in its colour, under equipotentials."""
+    assert isinstance(case.specimen, Drawing)
+    x, y, _ = nodal.points.T
+    for layer, name in enumerate(case.specimen.names):
         own, colour = nodal.triangles[_layers(nodal) == layer], _FILLS[layer % len(_FILLS)]
         axes.tricontourf(x, y, own, 0 * x, [-1, 1], colors=[colour])
-        axes.fill([], [], color=colour, label=literal(name))
+        axes.fill([], [], color=colour, label=literal(name) if labelled else "")
     _equipotentials(axes, case, nodal, "#1f5fa8")
+
+
+def regions(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
+    materials(axes := frame(figure.subplots(), case, found), case, nodal)
     for index, each in enumerate(found.probes[:20]):
         axes.plot(each.x_mm, each.y_mm, "k+", zorder=5, label="" if index else "probe")
         axes.annotate(str(index), (each.x_mm, each.y_mm), xytext=(4, 3), textcoords="offset points", zorder=5)
@@ -117,7 +124,7 @@ def _top(case: Case, found: DrawingResult) -> float:
 
 
 def field(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
-    axes, (x, y, _) = _frame(figure, case, found), nodal.points.T
+    axes, (x, y, _) = frame(figure.subplots(), case, found), nodal.points.T
     painted = axes.tripcolor(x, y, nodal.triangles, nodal.strength, shading="gouraud", vmin=0, vmax=_top(case, found))
     _equipotentials(axes, case, nodal, "white")
     axes.plot(
@@ -131,7 +138,7 @@ def field(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
 
 
 def temperature(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
-    axes, celsius = _frame(figure, case, found), nodal.temperature - ZERO_CELSIUS
+    axes, celsius = frame(figure.subplots(), case, found), nodal.temperature - ZERO_CELSIUS
     painted = axes.tripcolor(*nodal.points.T[:2], nodal.triangles, celsius, shading="gouraud", cmap="inferno")
     figure.colorbar(painted, label="temperature (°C)")
 
@@ -140,7 +147,7 @@ def quiet_voids(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> 
     from matplotlib.colors import LogNorm
 
     assert isinstance(case.specimen, Drawing)
-    axes, (x, y, _) = _frame(figure, case, found), nodal.points.T
+    axes, (x, y, _) = frame(figure.subplots(), case, found), nodal.points.T
     solid = nodal.triangles[np.isin(_layers(nodal), list(case.solids))]
     radii = np.full(len(nodal.points), np.inf)
     for layer in case.solids:

@@ -15,6 +15,7 @@ from fem_ageing.foundation.rounding import LONGEST_SHOWN, cable_length, time_uni
 from fem_ageing.growth.loop import Trajectory
 from fem_ageing.life.cycle import Cycle
 from fem_ageing.life.population import SoundLife
+from fem_ageing.model.tube import Tube
 from fem_ageing.output import history
 from fem_ageing.output.plots import plain_log_ticks
 
@@ -69,13 +70,15 @@ def growth(figure: Any, path: Trajectory) -> None:
         right.plot(
             outer, outer_field, color=f"C{order}", label="" if order or np.isnan(outer_field).all() else "outer tip"
         )
-    strength = max(layer.strength for layer in path.case.layers)
+    strength = max(layer.strength for layer in path.case.solids.values())
     right.axhline(strength, color="#b3261e", linewidth=0.8, label="dielectric strength")
     fields = rows[:, 5:][rows[:, 5:] > 0]
     low = max(fields.min(), fields[0] / 5) if len(fields) else strength / 10
     left.set(xlabel=f"time ({unit})", ylabel="cavity length (mm)", ylim=(0, None))
     right.set(
-        xlabel="position of the tip (mm)",
+        xlabel=(
+            f"{'distance along the field line' if isinstance(path.case.specimen, Tube) else 'position of the tip'} (mm)"
+        ),
         ylabel="tip field (kV/mm)",
         yscale="log",
         ylim=(0.8 * min(low, strength), 2.5 * max(strength, low)),

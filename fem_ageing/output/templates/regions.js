@@ -9,6 +9,7 @@ const ELECTRODES = { live: "#c62828", earth: "#1b5e20", floating: "#6a1b9a", L2:
 const materials = [];
 const faceRoles = new Map(); // by index: a material, or the name of an electrode
 const lineRoles = new Map();
+const voids = [];
 let tool = null;
 let axis = "x";
 let view = [];
@@ -72,6 +73,10 @@ function study() {
   }
   floating.forEach((picked, index) => lines.push("", `[drawing.parts."floating ${index + 1}"]`, picked));
   lines.push("", "[service]", ...["voltage", "frequency", "temperature"].map((key) => `${key} = ${quoted(byId(key).value)}`));
+  for (const { point, radius } of voids) {
+    const [x, y] = point.map((each) => Number((each * data.mm).toPrecision(8)));
+    lines.push("", "[[defects]]", 'kind = "void"', `radius = ${quoted(radius)}`, `x = "${x} mm"`, `y = "${y} mm"`);
+  }
   return lines.join("\n") + "\n";
 }
 
@@ -81,6 +86,7 @@ const faceShapes = data.faces.map((face, index) => add(sheet, "path", { d: face.
 const lineShapes = data.lines.map((line) => add(sheet, "path", { d: line.path, class: "line" }));
 const grips = data.lines.map((line, index) => add(sheet, "path", { d: line.path, class: "grip", "data-line": index }));
 const axisShape = add(sheet, "path", { id: "axis" });
+const voidShape = add(sheet, "path", { class: "void" });
 
 function takes(line) {
   return tool === "axis" ? line.ends : line.point && (tool in ELECTRODES || tool === "outside");
@@ -99,6 +105,7 @@ function refresh() {
   const middle = ((500 - x) * (u - x) + (500 - y) * (v - y)) / length;
   const along = (distance) => [x + ((u - x) * (middle + distance)) / length, y + ((v - y) * (middle + distance)) / length];
   axisShape.setAttribute("d", axial ? `M${along(-3000)}L${along(3000)}` : "");
+  voidShape.setAttribute("d", voids.map((each) => dot(each.point)).join(""));
   byId("axes").hidden = !axial;
   byId("missing").textContent = missing();
   byId("save").disabled = Boolean(missing());
@@ -129,7 +136,17 @@ function toggle(roles, index) {
   else roles.set(index, tool);
 }
 
+function toggleVoid(event) {
+  const here = under(event);
+  const reach = 7 / sheet.getScreenCTM().a;
+  const index = voids.map((each) => toSheet(each.point)).findIndex(([x, y]) => Math.hypot(x - here.x, y - here.y) < reach);
+  if (index >= 0) voids.splice(index, 1);
+  else if (event.target.dataset.face) voids.push({ point: toDrawing(here), radius: byId("radius").value });
+  refresh();
+}
+
 function click(event) {
+  if (tool === "void") return toggleVoid(event);
   const { face, line } = event.target.dataset;
   if (tool === "axis") axis = line ? data.lines[line].ends : axis;
   else if (line) toggle(lineRoles, Number(line));

@@ -169,6 +169,9 @@ class Defect(Keys):
     half_width: Size | None = None
     position: Distance | None = None
     angle: Annotated[float, Quantity("deg", -720, 720)] = 0.0
+    x: Annotated[float, Quantity("mm", -1e7, 1e7)] | None = None
+    y: Annotated[float, Quantity("mm", -1e7, 1e7)] | None = None
+    place: Annotated[Literal["worst"], AnyCase] | None = None
     on: Annotated[Literal["conductor", "screen"], BeforeValidator(_electrode)] | None = None
     permittivity: Permittivity | None = None
     conducting: StrictBool | None = None

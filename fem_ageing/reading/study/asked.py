@@ -13,6 +13,7 @@ from fem_ageing.reading.keys.schema import ShellKeys, StudyFile
 from fem_ageing.reading.keys.usage import Reads, unread
 
 DEFAULT_PROBABILITY = 0.1
+_LINE_TOLERANCE = 5e-3
 
 
 def own_length(spec: StudyFile) -> float | None:
@@ -138,6 +139,11 @@ class Asked:
     @property
     def step(self) -> float | None:
         return self.spec.growth.step
+
+    @property
+    def line_tolerance(self) -> float:
+        """For a defect in a drawing. By default it is looser than a cable's, since the tube's own error is larger."""
+        return self.spec.numerics.tolerance or _LINE_TOLERANCE
 
     @property
     def growth_law_names(self) -> tuple[str, ...]:

@@ -15,23 +15,11 @@ MOST_STEPS = 1_000_000
 
 
 _NO_HEAT = "is at one temperature, with no current; give service.temperature"
-_NO_GROWTH = (
-    "nothing grows inside a drawing; for a void, see its map of the largest quiet one, or use [cable] or [plaque]"
-)
 _CABLES_ONLY = ("population", "water_tree", "length", "load", "service.current", "service.ambient_temperature")
 _FOREIGN = {
     "plaque": (),
     "needle": ("defects", "layers", "shells", "qualification", "design", "routine_test"),
-    "drawing": (
-        "defects",
-        "layers",
-        "design",
-        "routine_test",
-        "growth.shape",
-        "growth.laws",
-        "growth.step",
-        "shells.count",
-    ),
+    "drawing": ("layers", "design", "shells.count"),
 }
 
 
@@ -46,8 +34,6 @@ def check_specimen(spec: StudyFile) -> None:
         keys = dict(spec)[table] if table else spec
         if keys and name in keys.model_fields_set and dict(keys)[name] not in (None, ()):
             reason = f"is not supported with [{given[0]}]; remove it"
-            if spec.drawing and key.startswith(("defects", "growth")):
-                reason = _NO_GROWTH
             raise InputError(f"{key}: {f'a {given[0]} {_NO_HEAT}' if table == 'service' else reason}")
     if spec.shells and spec.shells.dc_field == "cooper" and not spec.is_cable:
         raise InputError('shells.dc_field: Cooper\'s closed form is for a cable; use "exact"')
@@ -137,6 +123,14 @@ def check_combinations(spec: StudyFile) -> None:
         (
             spec.routine_test and "dimension" in spec.numerics.model_fields_set and spec.numerics.dimension == 2,
             "routine_test: an endless cylinder has no apparent charge; set numerics.dimension = 3",
+        ),
+        (
+            spec.drawing
+            and spec.defects
+            and "dimension" in spec.numerics.model_fields_set
+            and spec.numerics.dimension == 2,
+            "numerics.dimension: a defect in a drawing is a 3D body; remove this key, or draw a long gap as a gas "
+            "region",
         ),
         (spec.water_tree and dc, "water_tree: Crine's law counts AC cycles, so it does not apply to DC; remove it"),
         (spec.service.reversals and not dc, 'service.reversals: applies to DC only; set frequency = "0 Hz"'),

@@ -17,13 +17,23 @@ from geometry.unrolling import can_unroll
 
 MOST_SLENDER = 50
 _KEYS = {
-    "void": {"position"},
-    "contaminant": {"position", "permittivity", "conducting", "conductivity_ratio", "grows"},
-    "protrusion": {"on", "position", "grows"},
+    "void": {"place"},
+    "contaminant": {"permittivity", "conducting", "conductivity_ratio", "grows"},
+    "protrusion": {"on", "grows"},
 }
+_IN_DRAWING, _ON_RAY = {"x", "y", "place"}, {"position", "angle", "on"}
 
 
-def _semi_axes(defect: Defect, where: str) -> tuple[float, float]:
+def check_keys(defect: Defect, where: str, *, drawn: bool) -> None:
+    given = defect.model_fields_set
+    if misplaced := given & (_ON_RAY if drawn else _IN_DRAWING):
+        fix = "in a drawing, a defect's place is x and y" if drawn else "is for a [drawing]; give position and angle"
+        raise InputError(f"{where}.{min(misplaced)}: {fix} instead")
+    if extra := given - _KEYS[defect.kind] - {"kind", "radius", "height", "half_width", "position", "angle", "x", "y"}:
+        raise InputError(f"{where}.{min(extra)}: does not apply to a {defect.kind}; remove it, or change the kind")
+
+
+def semi_axes(defect: Defect, where: str) -> tuple[float, float]:
     """Along the radius, and across it."""
     if defect.radius is not None and defect.height is None and defect.half_width is None:
         return defect.radius, defect.radius
@@ -35,7 +45,7 @@ def _semi_axes(defect: Defect, where: str) -> tuple[float, float]:
 
 
 def _protrusion(defect: Defect, where: str, insulation: Insulation, growth: Growth) -> Part:
-    height, width = _semi_axes(defect, where)
+    height, width = semi_axes(defect, where)
     angle = math.radians(defect.angle)
     walls = [insulation.crossing(circle, angle) for circle in (0, -1)]
     side = OUTER if defect.on == "screen" else INNER
@@ -52,12 +62,16 @@ def _protrusion(defect: Defect, where: str, insulation: Insulation, growth: Grow
     shape = Shape(angle, walls[side] - height, walls[side] + height, width, height)
     if insulation.to_electrode(shape, 1 - side).gap <= 2 * CONTACT * height:
         raise InputError(f"{where}.height: the protrusion crosses the insulation to the other electrode; make it lower")
+    return as_protrusion(defect, shape, side, growth)
+
+
+def as_protrusion(defect: Defect, shape: Shape, side: int, growth: Growth) -> Part:
     grows = growth.shape == "channel" if defect.grows is None else defect.grows
     return Part(shape, void=False, conducting=True, grows=grows, electrodes=frozenset({side}))
 
 
 def _inclusion(defect: Defect, where: str, specimen: Line, dc: bool) -> Part:
-    (height, width), insulation, words = _semi_axes(defect, where), specimen.insulation, specimen.words
+    (height, width), insulation, words = semi_axes(defect, where), specimen.insulation, specimen.words
     angle, position = math.radians(defect.angle), defect.position
     low, high = specimen.electrodes(angle)
     if 2 * height >= (high - low) * (1 - 3 * CONTACT):
@@ -77,6 +91,10 @@ def _inclusion(defect: Defect, where: str, specimen: Line, dc: bool) -> Part:
                 f"{where}.position: at {position:g} mm the {defect.kind} crosses the {electrode} or lies "
                 f"outside the insulation; {fix}"
             )
+    return as_inclusion(defect, where, shape, dc=dc)
+
+
+def as_inclusion(defect: Defect, where: str, shape: Shape, *, dc: bool) -> Part:
     if defect.kind == "void":
         return Part(shape)
     if defect.conducting:
@@ -138,9 +156,7 @@ def read_defects(spec: StudyFile, specimen: Line, *, lives: bool) -> tuple[State
     parts, solid = [], bool(meshed) and (spec.numerics.dimension == 3 or bool(spec.routine_test))
     for index, defect in enumerate(spec.defects):
         where = f"defects.{index}"
-        allowed = _KEYS[defect.kind] | {"kind", "radius", "height", "half_width", "angle"}
-        if extra := defect.model_fields_set - allowed:
-            raise InputError(f"{where}.{min(extra)}: does not apply to a {defect.kind}; remove it, or change the kind")
+        check_keys(defect, where, drawn=False)
         if not spec.is_cable and defect.angle:
             raise InputError(f"{where}.angle: a plaque's defects lie on one line across it; remove this key")
         if defect.kind == "protrusion":

@@ -9,6 +9,7 @@ from fem_ageing.discharge.inception import ConstantField, Streamer
 from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.model.case import Case, Dielectric, DischargeCriterion, Duty, Frame
 from fem_ageing.model.defects import State
+from fem_ageing.model.drawing import Drawing
 from fem_ageing.model.history import Surge, check_surges
 from fem_ageing.model.specimen import Specimen
 from fem_ageing.reading.bundled import locate
@@ -21,6 +22,7 @@ from fem_ageing.reading.keys.usage import recording, unread, unrecorded
 from fem_ageing.reading.study import checks, population, service
 from fem_ageing.reading.study.asked import Asked
 from fem_ageing.reading.study.materials import Substance
+from fem_ageing.reading.study.places import read_places
 from fem_ageing.reading.study.sound_laws import own_law, read_passed_test, with_shell_laws
 from fem_ageing.reading.study.specimen import read_specimen
 from fem_ageing.reading.study.study import SoundLaw, Study, StudyLike
@@ -106,8 +108,10 @@ def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> S
     start, frame = read_specimen(spec, folder, notes, lives=lives)
     specimen, substances = start.specimen, _substances(spec, folder)
 
-    defect_grows = any(part.grows for part in start.parts)
-    grows = defect_grows or bool(spec.population or spec.routine_test)
+    solids = [index for index, each in enumerate(substances) if not each.is_gas]
+    placed = read_places(spec, specimen, solids) if spec.defects and isinstance(specimen, Drawing) else ()
+    defect_grows = any(part.grows for part in (*start.parts, *(each.part for each in placed)))
+    grows = defect_grows or bool(spec.population or (spec.routine_test and not spec.drawing))
     ages = bool(spec.shells or spec.qualification or spec.population or not defect_grows)
     layers = tuple(each.dielectric(spec, grows=lives and grows, layered=len(substances) > 1) for each in substances)
     notes += [note for each in substances for note in each.doubts(spec)]
@@ -120,6 +124,7 @@ def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> S
     cycle, load_notes, load_reading = service.read_service(spec, folder, specimen, layers, substances, supply)
     notes += load_notes
     case = _case(spec, start, frame, layers, service.duty_of(spec, cycle, layers, own_laws), grows)
+    case = replace(case, placed=placed)
     sizes = size_reading = test = None
     if spec.population:
         sizes, size_reading = population.read_population(spec.population, folder, start.line.insulation, notes)

@@ -1,7 +1,7 @@
 """Presets, and each layer's properties and laws."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -219,6 +219,11 @@ class Substance:
         check_law(law := self.law(name, for_growth=False), spec, "shells.law")
         return law
 
+    def _growth_laws(self, spec: StudyFile) -> Sequence[str]:
+        """By default, a material without figures for Crine's law grows by the electromechanical law alone."""
+        by_default = "laws" not in spec.growth.model_fields_set and (spec.drawing or "preset" in self.keys)
+        return ("electromechanical",) if by_default and "crine" not in self.keys else spec.growth.laws
+
     def dielectric(self, spec: StudyFile, *, grows: bool, layered: bool) -> Dielectric:
         """Without a law of sound insulation."""
         if self.is_gas:
@@ -246,7 +251,7 @@ class Substance:
             if heated
             else self.keys.get("thermal_resistivity", 1.0),
             conductivity=conductivity,
-            growth_laws=tuple(self.law(name, for_growth=True) for name in spec.growth.laws) if grows else (),
+            growth_laws=tuple(self.law(name, for_growth=True) for name in self._growth_laws(spec)) if grows else (),
             loss_tangent=tangent,
             service_field=self.get("service_field", math.inf),
             rated_temperature=self.get("rated_temperature", math.inf),

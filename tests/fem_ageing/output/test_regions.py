@@ -59,7 +59,9 @@ def test_clicks_in_a_browser_give_a_study_that_runs(found):
         user.click("Earth", (7, 2), (5.2, 4))
         page.select_option("#symmetry", "axial")
         user.click("Click a straight line", (3, 2))
+        user.click("Place a void", (4.3, 1), (4.3, 3.5), (4.3, 1), (2, 3))
         user.save(Path("saved/part.toml"))
     result = fa.solve_field("saved/part.toml")
     assert (result.capacitance_pF, result.peak_field_kV_per_mm) == pytest.approx((10.29872, 1.40459), rel=1e-3)
     assert result.drawing.materials[1].name == NASTY
+    assert [each.at_mm for each in result.defects] == [pytest.approx((43, 35), abs=0.2)]
