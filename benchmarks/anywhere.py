@@ -4,6 +4,7 @@ import math
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -67,25 +68,39 @@ def speed_ratios(sketch: parts.Sketch, result: Any) -> Iterator[tuple[Any, float
         yield state, float(weights @ ours**4 / (weights @ np.array(parts.tip_fields(sketch, tips, touched)) ** 4))
 
 
+def _void_field(sketch: parts.Sketch, result: Any) -> tuple[float, float]:
+    """The difference and the stated error. Both solve the void 1% smaller, which keeps it clear of an electrode."""
+    case, void = result.growth.trajectory.case, result.defects[0]
+    part, margin = case.start.parts[0], 0.005 * case.start.parts[0].shape.length
+    shape = part.shape.moved(0, part.shape.inner + margin).moved(1, part.shape.outer - margin)
+    ours = FieldReader(case, case.level).read(replace(case.start, parts=(part._replace(shape=shape),))).inside[0]
+    tips = tuple(case.line.point_at(np.array([shape.inner, shape.outer])).tolist())
+    theirs = case.duty.peak_voltage * parts.void_field(sketch, tips)
+    return abs(theirs / ours - 1), void.void_field_error_kV_per_mm / void.void_field_kV_per_mm
+
+
 def seeded_run(seed: int, folder: Path) -> tuple[parts.Sketch, Any]:
+    """Half of the voids are the most stressed of five, since those are the ones that matter."""
     sketch = list(parts.SKETCHES.values())[seed % len(parts.SKETCHES)]
     study = parts.study_of(sketch, folder / f"{seed % len(parts.SKETCHES)}.dxf") | {"growth": _GROWS}
-    return sketch, fem_ageing.run(study, random_void(study, seed, (0.1, 0.6)) | {"service.voltage": "20 kV"})
+    trials = [random_void(study, seed + 1000 * k, (0.1, 0.6)) for k in range(5 if seed // 4 % 2 else 1)]
+    keys = max(trials, key=lambda each: fem_ageing.solve_field(study, each).defects[0].void_field_kV_per_mm or 0)
+    return sketch, fem_ageing.run(study, keys | {"service.voltage": "20 kV"})
 
 
 def _beside_ngsolve(folder: Path) -> Iterator[Row]:
-    """The weights of the tube's error were set on the seeds from 100 on."""
+    """The weights of the tube's error were set on seeds from 100 on.
+
+    A void whose stated error exceeds its life is left out. Its sphere cuts through other walls, so 3D has no answer.
+    """
     lives, fields, seed = [], [], -1
     while len(lives) < 20:
         sketch, result = seeded_run(seed := seed + 1, folder)
-        if result.growth is None or not 0 < result.life_s < math.inf:
+        if result.growth is None or not result.life_error_s < result.life_s < math.inf:
             continue
         change = np.mean([each for _, each in speed_ratios(sketch, result)]) - 1
         lives.append((abs(change), result.life_error_s / result.life_s))
-        void, case = result.defects[0], result.growth.trajectory.case
-        tips = case.line.point_at(np.array([case.start.parts[0].shape.end(side) for side in (0, 1)]))
-        theirs = 20 * parts.void_field(sketch, tuple(tips.tolist()))
-        fields.append((abs(theirs / void.void_field_kV_per_mm - 1), void.void_field_error_kV_per_mm / theirs))
+        fields.append(_void_field(sketch, result))
     for name, pairs in ("lives", lives), ("void fields", fields):
         found, stated = np.transpose(pairs)
         detail = (

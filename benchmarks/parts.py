@@ -75,8 +75,9 @@ def _solid(sketch: Sketch, shape: Box | Circle, length: float, name: str = "") -
 
     if isinstance(shape, Box):
         face = occ.WorkPlane().MoveTo(shape.x[0], shape.y[0]).Rectangle(np.ptp(shape.x), np.ptp(shape.y)).Face()
-    else:
-        face = occ.WorkPlane().Circle(shape.centre.real, shape.centre.imag, shape.radius).Face()
+    else:  # Netgen fails on a notch in a face that closes on itself
+        start = occ.WorkPlane().MoveTo(shape.centre.real + shape.radius, shape.centre.imag).Direction(0, 1)
+        face = start.Arc(shape.radius, 180).Arc(shape.radius, 180).Face()
     solid = face.Revolve(occ.Axis((0, 0, 0), occ.X), 180) if sketch.axial else face.Extrude(length * occ.Z)
     for each in solid.faces if name else ():
         if 1e-6 < each.center.z < (math.inf if sketch.axial else length - 1e-6):
@@ -84,44 +85,53 @@ def _solid(sketch: Sketch, shape: Box | Circle, length: float, name: str = "") -
     return solid
 
 
-def _mesh(sketch: Sketch, tips: tuple[complex, complex], touched: tuple[str, str], *, gas: bool, fine: float) -> Any:
-    import ngsolve
+def _geometry(
+    sketch: Sketch, tips: tuple[complex, complex], touched: tuple[str, str], turn: float, *, gas: bool
+) -> Any:
     from netgen import occ
-    from netgen.meshing import MeshingParameters, NgException
 
     centre, radius = sum(tips) / 2, abs(tips[1] - tips[0]) / 2
     length, along = 22 + radius, (tips[1] - tips[0]) / (2 * radius)
-    ball = occ.Sphere((0, 0, 0), radius).Rotate(occ.Axis((0, 0, 0), occ.X), 180)  # its seam lies outside the half
-    ball = ball.Rotate(occ.Axis((0, 0, 0), occ.Z), math.degrees(cmath.phase(along)) + 80).Move(
-        (centre.real, centre.imag, 0)
-    )
-    holes = [_solid(sketch, shape, length, name) for name, shape in sketch.metals]
-    if not gas:
-        necks = [
-            occ.Sphere((tip.real, tip.imag, 0), min(0.45 * radius, 1))
-            for tip, name in zip(tips, touched, strict=True)
-            if name
-        ]
-        for each in ball, *necks:
-            each.faces.name = "".join(touched) or "body"
-            holes.append(each)
-    solids = []
+
+    def sphere(at: complex, size: float, turn: float) -> Any:
+        """Its seam lies outside the half, and its poles are turned from the diameter by so many degrees."""
+        tilted = occ.Sphere((0, 0, 0), size).Rotate(occ.Axis((0, 0, 0), occ.Y), 90)
+        turned = tilted.Rotate(occ.Axis((0, 0, 0), occ.Z), math.degrees(cmath.phase(along)) + turn)
+        return turned.Move((at.real, at.imag, 0))
+
+    ball = sphere(centre, radius, turn)
+    metals, solids = [_solid(sketch, shape, length, name) for name, shape in sketch.metals], []
     for index, (value, shape) in enumerate(sketch.materials):
         solid = _solid(sketch, shape, length, "earth" if sketch.sheath and not index else "")
         later = sketch.materials[index + 1 :] if sketch.sheath else []
-        for hole in [*(_solid(sketch, each, length) for _, each in later), *holes]:
+        for hole in [*(_solid(sketch, each, length) for _, each in later), *metals]:
             solid -= hole
-        for piece, permittivity in [(solid - ball, value), (solid * ball, 1.0)] if gas else [(solid, value)]:
-            if len(piece.solids):
-                piece.solids.name = str(permittivity)
-                solids.append(piece)
-    geometry = occ.OCCGeometry(occ.Glue(solids))
-    for safety in 2, 2.7, 3.5:  # where two curved walls come close, a coarse mesh of one cuts the other
+        solid.solids.name = str(value)
+        solids.append(solid)
+    whole = occ.Glue(solids)
+    if gas:
+        inside = ball * occ.HalfSpace((0, 0, 0), -occ.Z)
+        inside.solids.name = "1"
+        whole = occ.Glue([whole - ball, inside])
+    else:
+        for tip in (tip for tip, name in zip(tips, touched, strict=True) if name):  # it fills the cusp
+            ball += sphere(tip, min(0.45 * radius, 1.2), 0)
+        ball.faces.name = "".join(touched) or "body"
+        whole -= ball
+    return occ.OCCGeometry(whole)
+
+
+def _mesh(sketch: Sketch, tips: tuple[complex, complex], touched: tuple[str, str], *, gas: bool, fine: float) -> Any:
+    """Netgen fails on some spheres that cut a curved wall. Another turn of the sphere's poles mends that."""
+    import ngsolve
+    from netgen.meshing import MeshingParameters, NgException
+
+    for safety, turn in (1.4, 60), (1.4, 0), (1.7, 100), (2, 135), (3, 20):
         sizes = MeshingParameters(grading=0.5, curvaturesafety=safety, optsteps3d=1, maxh=10)
-        for place in tips:
-            sizes.RestrictH(place.real, place.imag, 0, fine * 2 / safety * min(radius, 2))
+        for tip in tips:
+            sizes.RestrictH(tip.real, tip.imag, 0, fine * 1.4 / safety * min(abs(tips[1] - tips[0]) / 2, 2))
         with contextlib.suppress(NgException):
-            return ngsolve.Mesh(geometry.GenerateMesh(sizes))
+            return ngsolve.Mesh(_geometry(sketch, tips, touched, turn, gas=gas).GenerateMesh(sizes))
     raise RuntimeError(f"NGSolve cannot mesh a sphere between {tips}")
 
 
@@ -168,8 +178,7 @@ def tip_fields(
 
 
 def void_field(sketch: Sketch, tips: tuple[complex, complex], order: int = 4) -> float:
-    """Per kV, along a gas sphere's diameter. The sphere is 1% smaller, to keep it clear of any electrode."""
-    tips = tuple(tip + 0.005 * (other - tip) for tip, other in zip(tips, tips[::-1], strict=True))
+    """Per kV, along a gas sphere's diameter."""
     mesh = _mesh(sketch, tips, ("", ""), gas=True, fine=0.1)
     parts = _potentials(sketch, mesh, order)
     first, second = (sum(phasor * unit(mesh(tip.real, tip.imag, 1e-6)) for phasor, unit in parts) for tip in tips)

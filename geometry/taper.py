@@ -40,30 +40,39 @@ class Taper:
         """At places in the slab."""
         return np.asarray(np.interp(places, self._places, self.widths))
 
-    def _end_scale(self, shape: Shape, side: int) -> float:
-        """The slab's length for each millimetre, over the sphere that forms one end of a channel."""
-        tip = shape.end(side)
-        return abs(self.to_slab(tip) - self.to_slab(tip + (-2 if side else 2) * shape.cap)) / (2 * shape.cap)
+    def _tip_radius(self, shape: Shape, side: int) -> float:
+        """In the slab. A sphere stays a sphere, and what is sharper than that has the tube's width at its tip."""
+        tip, depth = shape.end(side), 2 * min(shape.tip_radius, shape.cap)
+        scale = abs(self.to_slab(tip) - self.to_slab(tip + (-depth if side else depth))) / depth
+        if shape.half_straight and shape.round_ended:
+            return scale * shape.cap
+        whole = (self.to_slab(shape.outer) - self.to_slab(shape.inner)) / shape.length
+        if shape.half_straight or shape.half_width >= shape.cap:
+            return (scale if shape.half_straight else whole) * shape.tip_radius
+        return 1 / (1 / (whole * shape.cap) + (1 / shape.tip_radius - 1 / shape.cap) / scale)
 
-    def _scale(self, shape: Shape, electrode: int | None) -> float:
-        """A channel has one width in the slab: the right one at its free tip, or the mean of two."""
-        if not shape.half_straight:
-            return (self.to_slab(shape.outer) - self.to_slab(shape.inner)) / shape.length
-        scales = [self._end_scale(shape, side) for side in (INNER, OUTER) if side != electrode]
-        return float(math.prod(scales) ** (1 / len(scales)))
+    def _shared_radius(self, shape: Shape, electrode: int | None) -> float:
+        """A shape's two tips are alike in the slab: right for its free tip, or else the mean of both."""
+        radii = [self._tip_radius(shape, side) for side in (INNER, OUTER) if side != electrode]
+        return float(math.prod(radii) ** (1 / len(radii)))
 
     def shape_in_slab(self, shape: Shape, electrode: int | None) -> Shape:
         """`electrode` is the one that the shape is joined to."""
-        inner, outer, scale = self.to_slab(shape.inner), self.to_slab(shape.outer), self._scale(shape, electrode)
-        return Shape(0.0, inner, outer, scale * shape.half_width, scale * shape.cap)
+        inner, outer, radius = (
+            self.to_slab(shape.inner),
+            self.to_slab(shape.outer),
+            self._shared_radius(shape, electrode),
+        )
+        cap = (outer - inner) / 2
+        if shape.half_straight:
+            cap = min(cap, shape.cap * radius / shape.tip_radius)
+        return Shape(0.0, inner, outer, cap if shape.round_ended else math.sqrt(cap * radius), cap)
 
     def tip_factor(self, shape: Shape, side: int, electrode: int | None) -> float:
-        """Takes the field at a channel's tip from the width that it has in the slab to its own.
+        """Takes the field at a tip from the radius that it has in the slab to its own.
 
         The enhancement of a round-ended post goes as (2.15 + height / radius)^0.9 (Edgcombe and Valdrè, 2001).
         """
-        if not shape.half_straight or electrode is not None:
-            return 1.0
         height = (self.to_slab(shape.outer) - self.to_slab(shape.inner)) / 2
-        own, solved = (height / (shape.cap * each) for each in (self._end_scale(shape, side), self._scale(shape, None)))
+        own, solved = height / self._tip_radius(shape, side), height / self._shared_radius(shape, electrode)
         return float(((2.15 + own) / (2.15 + solved)) ** 0.9)

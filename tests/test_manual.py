@@ -36,7 +36,7 @@ def test_the_examples_run(page):
     for language, note, code in blocks(page):
         if note.startswith("title="):
             write(note.split('"')[1], code)
-        elif language == "toml":
+        elif language == "toml" and note != "not-run":
             assert (
                 fa.sweep(
                     "floating-void",

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 _NO_FIELD = 3e-4
 """Of the voltage over the drawing's thickness. A weaker field has no direction that the mesh could tell."""
-_STEP, _SUBDIVISION = 0.25, 3
+_STEP, _SUBDIVISION = 0.125, 2
 
 
 class Trace(NamedTuple):
@@ -144,7 +144,7 @@ def _bends(points: Array, widths: Array, directions: Array, *, axial: bool) -> A
     about_axis = np.diff(np.log(np.maximum(points.imag, 1e-300))) if axial else 0.0
     uneven = np.where(axial & (points.imag[1:] < 1e-3 * np.abs(points[-1] - points[0])), 0.0, spreading - about_axis)
     turning = np.angle(directions[1:] * directions[:-1].conj())
-    return np.asarray(np.sqrt(uneven**2 + (spreading / 2) ** 2 + turning**2) * (np.abs(np.diff(points)) > 0))
+    return np.asarray(np.hypot(uneven, turning / 3) * (np.abs(np.diff(points)) > 0))
 
 
 def _end_name(drawing: Drawing, owner: int) -> str:

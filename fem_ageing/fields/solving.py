@@ -27,6 +27,10 @@ if TYPE_CHECKING:
     from solvers.space import CurvedBasis
 
 
+_GAS_RESISTIVITY = 1e4
+"""In K·m/W, where a field line crosses a gas."""
+
+
 class Physics(NamedTuple):
     """All but the geometry that a solve depends on. An AC solve is for a unit voltage and so serves any."""
 
@@ -111,13 +115,16 @@ def _rise(state: State, physics: Physics, mesh: Mesh) -> Array:
         return np.zeros(mesh.points.shape[1] * mesh.resolution.modes)
     if not isinstance(state.specimen, Line):
         return heat.solve_gradient(mesh, physics.resistivities)
-    if mesh.section.taper:
-        return state.line.rise(physics.resistivities, _places(state, mesh))
     voids = [body for body, group in enumerate(state.groups) if any(state.parts[i].void for i in group)]
-    plain = (
-        state.line.drop(physics.resistivities, _places(state, mesh)) if state.section.insulation.is_endless else None
-    )
-    return heat.solve_heat(mesh, physics.resistivities, voids, plain)
+    if not state.section.insulation.is_endless:
+        return heat.solve_heat(mesh, physics.resistivities, voids)
+    line, resistivities = state.line, np.minimum(physics.resistivities, _GAS_RESISTIVITY).tolist()
+    solved = heat.solve_heat(mesh, resistivities, voids, line.drop(resistivities, _places(state, mesh)))
+    if taper := mesh.section.taper:
+        # In a drawing the heat does not follow the tube. The solve tells how the defects shift the isotherms.
+        places = taper.distances[::-1]
+        return np.asarray(np.interp(solved, line.drop(resistivities, places), line.rise(resistivities, places)))
+    return solved
 
 
 def _losses(physics: Physics, temperature: Array, basis: "CurvedBasis") -> Array:

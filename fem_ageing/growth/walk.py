@@ -8,6 +8,9 @@ import numpy as np
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.history import Span
 
+_COUNTABLE = 1e12
+"""Beyond so many periods, round-off leaves more than one period's use."""
+
 
 def _burning(voltages: Array, onset: float, offset: float, *, before: bool) -> Array:
     """In each row: it starts at or above the onset, stops below the offset, and between them stays as it was."""
@@ -28,41 +31,51 @@ class Walk:
     def time(self) -> float:
         return self._history[self._index].start + self._laps * float(self._edges[self._index][-1]) + self._phase
 
+    def _finish_period(self, rate: Array, gate: tuple[float, float], need: float, last: float) -> float:
+        """Go on within this period, up to the phase `last`. Returns the part of `need` that is left."""
+        span, edges = self._history[self._index], self._edges[self._index]
+        row = min(int(np.searchsorted(edges, self._phase, side="right")) - 1, len(rate) - 1)
+        times = np.clip(edges[row:], self._phase, max(last, self._phase))
+        on = _burning(span.voltages[row:], *gate, before=self.burning)
+        used = np.append(0, np.cumsum(on * rate[row:] * np.diff(times)))
+        if used[-1] >= need:
+            k = max(int(np.searchsorted(used, need)) - 1, 0)
+            self._phase, self.burning = float(times[k] + (need - used[k]) / rate[row + k]), True
+            return 0.0
+        passed = on[np.diff(times) > 0]
+        self._phase, self.burning = max(last, self._phase), bool(passed[-1]) if len(passed) else self.burning
+        return need - float(used[-1])
+
+    def _skip_periods(self, rate: Array, gate: tuple[float, float], need: float, stop: float) -> float:
+        """From the start of a period, skip all that end before `stop` and leave some `need`. Returns what is left."""
+        span, period = self._history[self._index], float(self._edges[self._index][-1])
+        on = _burning(span.voltages, *gate, before=self.burning)
+        if on[-1] != self.burning:  # the next period will differ from this one
+            return need
+        gain = float((on * rate) @ span.durations)
+        until_used = np.ceil(need / gain) - 1 if gain > 1e-300 else math.inf
+        laps = max(float(min(until_used, np.ceil((stop - span.start) / period) - self._laps - 1)), 0.0)
+        self._laps += laps
+        if math.isinf(laps):
+            return need
+        left = max(need - laps * gain, 1e-9 * gain, 1e-300)
+        return min(left, gain) if laps > _COUNTABLE and math.isinf(stop) else left
+
     def use(self, rates: Sequence[Array], onset: float = 0.0, offset: float = 0.0, until: float = math.inf) -> float:
         """Go on until a whole share is used, at each span's and row's rate. Returns the part that is left at
         `until`."""
-        need = 1.0
+        need, gate = 1.0, (onset, offset)
         while math.isfinite(self._laps):
-            span, edges, rate = self._history[self._index], self._edges[self._index], rates[self._index]
-            period, stop = float(edges[-1]), min(span.end, until)
-            last = min(period, stop - span.start - self._laps * period)
-            row = min(int(np.searchsorted(edges, self._phase, side="right")) - 1, len(rate) - 1)
-            times = np.clip(edges[row:], self._phase, max(last, self._phase))
-            on = _burning(span.voltages[row:], onset, offset, before=self.burning)
-            used = np.append(0, np.cumsum(on * rate[row:] * np.diff(times)))
-            if used[-1] >= need:
-                k = max(int(np.searchsorted(used, need)) - 1, 0)
-                self._phase, self.burning = float(times[k] + (need - used[k]) / rate[row + k]), True
-                return 0.0
-            need, passed = need - float(used[-1]), on[np.diff(times) > 0]
-            self.burning = bool(passed[-1]) if len(passed) else self.burning
-            if last < period or stop - span.start <= (self._laps + 1) * period:
-                if until < span.end:
-                    self._phase = max(last, self._phase)
-                    return need
+            span, rate, period = self._history[self._index], rates[self._index], float(self._edges[self._index][-1])
+            stop = min(span.end, until)
+            room = stop - span.start - self._laps * period
+            if not (need := self._finish_period(rate, gate, need, min(period, room))):
+                break
+            if room > period and stop - span.start > (self._laps + 1) * period:
+                self._laps, self._phase = self._laps + 1, 0.0
+                need = self._skip_periods(rate, gate, need, stop)
+            elif until < span.end:
+                break
+            else:
                 self._index, self._laps, self._phase = self._index + 1, 0.0, 0.0
-                continue
-            self._laps, self._phase = self._laps + 1, 0.0
-            on = _burning(span.voltages, onset, offset, before=self.burning)
-            if on[-1] == self.burning:
-                gain = float((on * rate) @ span.durations)
-                laps = float(
-                    min(
-                        np.ceil(need / gain) - 1 if gain > 1e-300 else math.inf,
-                        np.ceil((stop - span.start) / period) - self._laps - 1,
-                    )
-                )
-                self._laps += max(laps, 0.0)
-                need = max(need - max(laps, 0.0) * gain, 1e-9 * gain, 1e-300) if laps < math.inf else need
-                need = min(need, gain) if laps > 1e12 and stop == math.inf else need
         return need

@@ -68,8 +68,8 @@ class Line(Specimen):
         """The study's index of a layer."""
         return layer
 
-    def model_error(self, shapes: Sequence[Shape]) -> Array:
-        """The relative error of the field at each shape that comes from taking the part for this line."""
+    def model_error(self, shapes: Sequence[Shape], side: int | None = None) -> Array:
+        """The relative error of the field in each shape, or at one tip, from taking the part for this line."""
         return np.zeros(len(shapes))
 
     def electrodes(self, angle: float = 0.0) -> tuple[float, float]:

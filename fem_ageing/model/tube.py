@@ -17,8 +17,10 @@ from geometry.insulation import Slab
 from geometry.shapes import Shape
 from geometry.taper import Taper, running_integral
 
-_BENDING, _MIRRORING, _REFRACTION = 0.6, 0.5, 1.5
-"""The weights of the three parts of the tube's error; docs/method.md says how they were set."""
+_FACING, _REFRACTION = 2.2, 4.0
+"""Weights in the tube's error, set on solves in full 3D. docs/method.md lists its terms."""
+_MIRRORING = 0.25
+"""The image of a sphere's dipole, at twice the distance of a wall."""
 _LARGEST_ERROR = 0.5
 
 
@@ -95,7 +97,7 @@ class Tube(Line):
         towards = np.where(feet.at_end & (feet.distances > 0), feet.points - centres[row], feet.normals)
         aslant = np.sin(np.angle(towards / chords[row])) ** 2 * (~feet.at_end | (feet.distances <= nearest[row]))
         contrasts = self.contrasts[feet.pieces]
-        weights = np.where(contrasts < 1, np.minimum(_REFRACTION * contrasts, _MIRRORING), _MIRRORING)
+        weights = np.where(contrasts < 1, np.minimum(_REFRACTION * contrasts, _LARGEST_ERROR), _MIRRORING)
         found = np.zeros(len(centres))
         np.maximum.at(found, row, weights * aslant * (radii[row] / np.maximum(feet.distances, radii[row])) ** 3)
         return found
@@ -106,12 +108,21 @@ class Tube(Line):
         drops = np.diff(np.interp(wider, self.taper.distances, self.potentials), axis=1)[:, 0]
         return np.asarray(np.abs(drops) / np.maximum(np.abs(drops.real), 1e-300) - 1)
 
-    def model_error(self, shapes: Sequence[Shape]) -> Array:
+    def _by_electrode(self, tips: Array, side: int) -> Array:
+        """An electrode is curved more one way than the other, and a tip that faces it sees that."""
+        from_end = np.abs(self.taper.distances[1:] - self.faces[-side])
+        curvature = self.bends[from_end <= max(self.thickness / 20, from_end.min())].sum() / (self.thickness / 20)
+        radii = np.ptp(tips, axis=1) / 2
+        distances = np.maximum(np.abs(tips.mean(axis=1) - self.faces[-side]), radii)
+        return np.asarray(_FACING * radii * curvature * (radii / distances) ** 3)
+
+    def model_error(self, shapes: Sequence[Shape], side: int | None = None) -> Array:
         """It grows as the square of the cavity's size over the radii of curvature, and as the cube of its size over
         its distance from a wall at its side. A slender channel disturbs its surroundings less than a sphere does."""
         tips, widths = np.array([(each.inner, each.outer) for each in shapes]), [each.half_width for each in shapes]
         radii, middles = np.ptp(tips, axis=1) / 2, (self.taper.distances[1:] + self.taper.distances[:-1]) / 2
         reach = np.maximum(radii, widths)
         bent = (1 + ((middles - tips.mean(axis=1)[:, None]) / reach[:, None]) ** 2) ** -1.5 @ self.bends / 2
-        own = (_BENDING * bent**2 + self._by_walls(self.point_at(tips))) / (1 + np.log(reach / widths))
+        facing = 0.0 if side is None else self._by_electrode(tips, side)
+        own = (bent**2 + facing + self._by_walls(self.point_at(tips))) / (1 + np.log(reach / widths))
         return np.asarray(np.minimum(own + self._by_phase(tips), _LARGEST_ERROR) + self.field_error)

@@ -140,7 +140,9 @@ def tube_error(path: Trajectory) -> float:
                     for end in (0, 1)
                 )
                 errors = (
-                    case.line.model_error([each.parts[tip[0]].shape for each in states]).reshape(-1, 2).mean(axis=1)
+                    case.line.model_error([each.parts[tip[0]].shape for each in states], tip[1])
+                    .reshape(-1, 2)
+                    .mean(axis=1)
                 )
                 slopes = steepness(case, stage.start.layer(tip), fields[rows, column], rises[rows, column])
                 total += float(np.diff(stage.times)[rows] @ np.expm1(np.minimum(slopes * np.log1p(errors), 3)))

@@ -20,7 +20,7 @@ from fem_ageing.output.plots import drawings
 from geometry.shapes import Shape
 
 _SHARES_OF_LIFE = (0.0, 0.3, 0.6, 0.9)
-_COLOURS = ("#000000", "#1f5fa8", "#7b3294", "#e08214", "#c62828")
+_COLOURS = ("#000000", "#00897b", "#283593", "#8e24aa", "#f06292")
 _LINE = {"color": "#ff6d00", "linewidth": 1.3, "zorder": 5}
 
 

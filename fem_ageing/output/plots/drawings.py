@@ -106,7 +106,7 @@ def materials(axes: Any, case: Case, nodal: Nodal, *, labelled: bool = True) -> 
         own, colour = nodal.triangles[_layers(nodal) == layer], _FILLS[layer % len(_FILLS)]
         axes.tricontourf(x, y, own, 0 * x, [-1, 1], colors=[colour])
         axes.fill([], [], color=colour, label=literal(name) if labelled else "")
-    _equipotentials(axes, case, nodal, "#1f5fa8")
+    _equipotentials(axes, case, nodal, "#6f8faf")
 
 
 def regions(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
