@@ -22,6 +22,8 @@ class Source(NamedTuple):
     inception: float
     extinction: float | None
     """None under DC."""
+    error: float
+    """Relative, of both voltages."""
 
 
 def _one_source(source: Source, case: Case) -> Finding:
@@ -41,6 +43,8 @@ def _one_source(source: Source, case: Case) -> Finding:
         return finding(Decision.OPEN, "small gap", source.inception)
     if stop is not None and stop <= service:
         return finding(Decision.OPEN, "sustained", stop)
+    if (stop or source.inception) * (1 - source.error) <= service:
+        return finding(Decision.OPEN, "within error", stop or source.inception)
     return finding(Decision.PASS, "quiet" if stop is None else "stops", stop or source.inception)
 
 
@@ -56,14 +60,24 @@ def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[Defect
     case = study.case
     parts = dict(zip(case.frame.numbers or range(len(case.placed)), case.defects, strict=True))
     sources = [
-        Source(f"void {number}", parts[number].shape.length, each.inception_voltage_kV, each.extinction_voltage_kV)
+        Source(
+            f"void {number}",
+            parts[number].shape.length,
+            each.inception_voltage_kV,
+            each.extinction_voltage_kV,
+            (each.inception_voltage_error_kV or 0.0) / each.inception_voltage_kV,
+        )
         for number, each in enumerate(defects)
         if each.inception_voltage_kV
     ]
     if gas := lives.drawing and lives.drawing.gas:
         for (x, y), line in gas.lines:
             label = f"the gas at ({number(round(x, 3) + 0.0)}, {number(round(y, 3) + 0.0)}) mm"
-            sources.append(Source(label, line.length, line.inception, None if case.duty.is_dc else line.extinction))
+            stop, error = (
+                None if case.duty.is_dc else line.extinction,
+                gas.inception_voltage_error_kV / gas.inception_voltage_kV,
+            )
+            sources.append(Source(label, line.length, line.inception, stop, error))
     found = [_one_source(each, case) for each in sorted(sources, key=lambda each: each.inception)]
     found += [_population(study, lives.population)] if lives.population else []
     return worst(found) if found else None

@@ -64,6 +64,10 @@ _WORDS = {
         "{label} is quiet up to {inception}, but would not stop at {limit} once a surge has started it",
         "{remedy}, or measure the partial discharge after each overvoltage.",
     ),
+    ("discharge", "within error"): (
+        "{label} is quiet below {value}, but that is within its stated error of the service voltage of {limit}",
+        "Measure the partial discharge, or tighten numerics.tolerance.",
+    ),
     ("discharge", "stops"): ("no discharge starts below {inception}, and it stops again above the service voltage", ""),
     ("discharge", "quiet"): ("no discharge starts below {inception}", ""),
     ("discharge", "population fail"): (

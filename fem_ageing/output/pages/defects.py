@@ -99,6 +99,6 @@ def on_lines(
     return Plot(
         f"The defects in the part, each on its field line{grows}. The thin lines are equipotentials.",
         lambda figure: cavities.on_lines(figure, case, found, nodal(), sites, path),
-        4.2,
+        5.6 if cavities.is_wide(case) else 4.4,
         "defects.png",
     )

@@ -66,13 +66,21 @@ def _close_up(axes: Any, drawing: Drawing, start: State, path: Trajectory | None
     return middle, max(np.ptp(points.real), np.ptp(points.imag)) * (0.68 if path and path.stages else 3.0)
 
 
+def is_wide(case: Case) -> bool:
+    """Whether the close-up goes below the part, and not beside it."""
+    low, high = drawings.window(case)
+    return (high - low).real > 2 * (high - low).imag
+
+
 def on_lines(
     figure: Any, case: Case, found: DrawingResult, nodal: Nodal, sites: Sequence[Site], path: Trajectory | None
 ) -> None:
     """The close-up is of the line of `path`, or else of the first."""
     drawing, starts = case.specimen, [site.case.start for site in sites if site.case]
     assert isinstance(drawing, Drawing)
-    panels = figure.subplots(1, 1 + bool(starts), squeeze=False, width_ratios=[1.5, 1][: 1 + bool(starts)])[0]
+    stacked = is_wide(case)
+    shape = (1 + bool(starts), 1) if stacked else (1, 1 + bool(starts))
+    panels = figure.subplots(*shape, squeeze=False).ravel()
     for axes in panels:
         drawings.frame(axes, case, found, labelled=False)
         drawings.materials(axes, case, nodal, labelled=axes is panels[0])
@@ -86,9 +94,8 @@ def on_lines(
             panels[0].annotate(str(number), drawing.shown(point), xytext=(5, 4), textcoords="offset points", zorder=8)
     if starts:
         middle, half = _close_up(panels[1], drawing, path.case.start if path else starts[0], path)
-        panels[1].set(
-            xlim=middle.real + half * np.array([-1, 1]), ylim=middle.imag + half * np.array([-1, 1]), ylabel=""
-        )
+        across = half * np.array([-1, 1])
+        panels[1].set(xlim=middle.real + across * (1.8 if stacked else 1), ylim=middle.imag + across)
         panels[1].ticklabel_format(useOffset=False)
         panels[1].locator_params(nbins=5)
     figure.legend(loc="outside lower center", ncols=4)

@@ -211,6 +211,14 @@ def test_a_solid_defect_never_passes_unseen(the_joint):
     assert checks(result)["breakdown"].value == result.defects[0].peak_field_kV_per_mm
 
 
+def test_a_margin_within_the_tubes_error_is_no_pass(the_joint):
+    keys = void_at(35 + 16j, 0.5) | {"growth.inception": "streamer"}
+    (void,) = fa.solve_field(the_joint, keys).defects
+    margins = (void.extinction_voltage_kV - times * void.extinction_voltage_error_kV for times in (0.8, 1.2))
+    found = [checks(fa.run(the_joint, keys | {"service.voltage": f"{each} kV"}))["discharge"] for each in margins]
+    assert [each.decision for each in found] == ["open", "pass"]
+
+
 def test_no_place_starts_before_the_worst(the_joint):
     (worst,) = fa.solve_field(the_joint, {"defects": [{"radius": "0.3 mm", "place": "worst"}]}).defects
     others = [
