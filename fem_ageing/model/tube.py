@@ -17,10 +17,8 @@ from geometry.insulation import Slab
 from geometry.shapes import Shape
 from geometry.taper import Taper, running_integral
 
-_FACING, _REFRACTION = 2.2, 4.0
+_BENDING, _FACING, _MIRRORING, _REFRACTION = 0.8, 1.9, 0.1, 4.0
 """Weights in the tube's error, set on solves in full 3D. docs/method.md lists its terms."""
-_MIRRORING = 0.25
-"""The image of a sphere's dipole, at twice the distance of a wall."""
 _LARGEST_ERROR = 0.5
 
 
@@ -124,5 +122,5 @@ class Tube(Line):
         reach = np.maximum(radii, widths)
         bent = (1 + ((middles - tips.mean(axis=1)[:, None]) / reach[:, None]) ** 2) ** -1.5 @ self.bends / 2
         facing = 0.0 if side is None else self._by_electrode(tips, side)
-        own = (bent**2 + facing + self._by_walls(self.point_at(tips))) / (1 + np.log(reach / widths))
+        own = (_BENDING * bent**2 + facing + self._by_walls(self.point_at(tips))) / (1 + np.log(reach / widths))
         return np.asarray(np.minimum(own + self._by_phase(tips), _LARGEST_ERROR) + self.field_error)
