@@ -14,7 +14,7 @@ import numpy as np
 import fem_ageing
 from benchmarks import parts
 from benchmarks.measure import Row, ratio, seconds
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 
 BUNDLED = ("joint-void", "three-core", "belted-cable", "termination", "dc-joint", "sleeve-sheet")
 _GROWS = {"inception": "0.001 kV/mm", "laws": "electromechanical"}

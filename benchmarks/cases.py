@@ -9,7 +9,7 @@ import numpy as np
 
 import fem_ageing
 from benchmarks.measure import Row
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 
 
 def random_void(seed: int) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 
 import fem_ageing
 from benchmarks.measure import Row, ratio, seconds
-from fem_ageing.fields.solving import forget_solves
+from fem_ageing.fields.reader import forget_solves
 from solvers import electrostatic
 
 VOIDS = 50

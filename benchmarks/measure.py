@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from fem_ageing.fields.drawing import forget_surveys
-from fem_ageing.fields.solving import forget_solves
+from fem_ageing.fields.reader import forget_solves
 
 
 class Row(NamedTuple):

@@ -7,7 +7,7 @@ import fem_ageing
 from benchmarks import peer
 from benchmarks.measure import Row, command, ratio, seconds
 from fem_ageing.analyses.validate.growth import SPHERE_LIFE
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 
 
 def _solve_with(count: int) -> partial[object]:

@@ -12,7 +12,7 @@ from fem_ageing.analyses.lives.computing import compute_lives
 from fem_ageing.analyses.lives.growth import tube_error
 from fem_ageing.analyses.run.notes import CYLINDER
 from fem_ageing.fields.mesh_limits import size_problem
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.errors import ComputationError, InputError, within
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import Result

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from fem_ageing.cli.flags import in_flags
+from fem_ageing.foundation.cores import allow_forking, is_helper
 from fem_ageing.foundation.errors import ComputationError, FolderError, InputError
 from fem_ageing.foundation.progress import Progress, quiet
 
@@ -88,6 +89,8 @@ def progress_bar() -> Iterator[Progress]:
 
         def show(task: str, fraction: float) -> None:
             nonlocal line
+            if is_helper():
+                return
             if task != bar.tasks[0].description:  # the pace of the last task says nothing of this one
                 started = bar.tasks[0].start_time
                 bar.remove_task(line)
@@ -114,12 +117,14 @@ def deliver(
         from fem_ageing.output.folder import check_folder
         from fem_ageing.output.saving import file_names, page_of, save
 
+        if kind != "sweep":  # which has workers of its own
+            allow_forking()
         if folder:
             check_folder(folder, file_names(kind)[: 1 if no_report else 2] + ("sweep.csv",) * (kind == "sweep"))
         with progress_bar() as progress:
             result: _Result = compute(progress) if kind == "run" else in_flags(compute(progress))
             progress("Writing the results", 1.0)
-            paths = save(result, folder, report=not no_report) if folder else []
+            paths = save(result, folder, report=not no_report, progress=progress) if folder else []
         if as_json:
             print(result.to_json())
         else:

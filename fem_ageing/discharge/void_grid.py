@@ -1,13 +1,14 @@
 """The discharge of one round void, over its position and size, from a small grid of solves."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from fem_ageing.discharge.charge import Signature, signature_of, small_sphere_capacitance
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader, read_starts
 from fem_ageing.fields.undisturbed import undisturbed_field
 from fem_ageing.foundation import chebyshev
 from fem_ageing.foundation.arrays import Array
@@ -46,18 +47,19 @@ class VoidGrid:
         room = self._outer - self._inner - 2 * radius
         return room, np.log1p(room / (self._softness * radius))
 
-    def tabulate(self, value: Callable[[float, float], float]) -> Array:
-        u, v = np.meshgrid(*map(chebyshev.points, self.degrees), indexing="ij")
+    @property
+    def voids(self) -> list[tuple[float, float]]:
+        """The position and the radius of each."""
+        u, v = (each.ravel() for each in np.meshgrid(*map(chebyshev.points, self.degrees), indexing="ij"))
         radius = np.round((self._low + (self._high - self._low) * (v + 1) / 2) ** (1 / self._power), 11)
         room, span = self._room(radius)
         gap = (room + 2 * self._softness * radius) / (1 + np.exp(-u * span)) - self._softness * radius
         position = self._inner + radius + np.clip(gap, 0, room) if self._position is None else self._position + 0 * u
-        return np.array(
-            [
-                [value(p, r) for p, r in zip(*rows, strict=True)]
-                for rows in zip(position.tolist(), radius.tolist(), strict=True)
-            ]
-        )
+        return list(zip(position.tolist(), radius.tolist(), strict=True))
+
+    def table(self, values: Sequence[float]) -> Array:
+        """From a value for each of `voids`."""
+        return np.reshape(values, np.add(self.degrees, 1))
 
     def coefficients(self, table: Array) -> Array:
         first, second = (chebyshev.to_coefficients(size - 1) for size in table.shape)
@@ -91,21 +93,19 @@ class DischargeMap:
     """What is interpolated is the ratio to the closed form of a small void."""
 
     def __init__(self, case: Case, grid: VoidGrid, progress: Progress = quiet, *, charges: bool = False) -> None:
-        self.case, self._grid, self.solves = case, grid, 0
+        self.case, self._grid = case, grid
         self._places = np.linspace(*case.line.electrodes(), 257)
         self._sound = np.array([undisturbed_field(case, place, 0.0) for place in self._places])
-        total, capacitances = math.prod(degree + 1 for degree in grid.degrees), []
-
-        def enhancement(position: float, radius: float) -> float:
-            progress("Mapping the voids", self.solves / total)
-            self.solves += 1
-            own, sound = with_void(case, position, radius), undisturbed_field(case, position, 0.0)
-            reading = FieldReader(own, charges=charges).read(own.start)
+        self.solves, voids = len(grid.voids), [with_void(case, *each) for each in grid.voids]
+        readings = read_starts(
+            [FieldReader(each, charges=charges) for each in voids], partial(progress, "Mapping the voids")
+        )
+        fields, capacitances = [], []
+        for (position, radius), reading in zip(grid.voids, readings, strict=True):
+            sound = undisturbed_field(case, position, 0.0)
+            fields.append(reading.inside[0] / sound)
             capacitances.append(reading.capacitances[0] / small_sphere_capacitance(case, radius, sound) or 1.0)
-            return math.log(reading.inside[0] / sound)
-
-        self._fields = grid.tabulate(enhancement)
-        self._capacitances = np.log(capacitances).reshape(self._fields.shape)
+        self._fields, self._capacitances = np.log(grid.table(fields)), np.log(grid.table(capacitances))
 
     def at(self, position: Array, radius: Array, *, rough: bool = False) -> Signature:
         sound = np.interp(position, self._places, self._sound)

@@ -1,7 +1,5 @@
-"""Finite-element fields of a state, and a memory of the numbers read from them."""
+"""The finite-element field of a state."""
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,14 +10,12 @@ from fem_ageing.fields.undisturbed import FieldProfile, conductivities, dc_poten
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.constants import VACUUM_PERMITTIVITY, ZERO_CELSIUS
 from fem_ageing.foundation.errors import ComputationError
-from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.model.case import Case, Duty
 from fem_ageing.model.defects import State
 from fem_ageing.model.line import Line
-from fem_ageing.model.symmetry import REFINEMENT
 from geometry.mesh import Mesh, MeshError, Resolution
-from geometry.meshing.mesher import forget_meshes, make_mesh
-from geometry.shapes import INNER, OUTER, Shape
+from geometry.meshing.mesher import make_mesh
+from geometry.shapes import Shape
 from solvers.ohm import Conductivity
 
 if TYPE_CHECKING:
@@ -156,51 +152,6 @@ def solve(state: State, physics: Physics, detail: Resolution) -> Solution:
     return Solution(state, field, rise)
 
 
-class FieldReading(NamedTuple):
-    """What growth needs from a solve."""
-
-    tips: Array
-    """(part, side): the field at each exposed conducting tip, else zero."""
-    rises: Array
-    """(part, side): the temperature rise there, where it was solved."""
-    inside: Array
-    """For each dielectric part, the mean field along its diameter, else zero."""
-    capacitances: Array
-    """For each gas void, the pF that it adds when it conducts, where that was asked for."""
-    nodes: int
-
-
-def _added_capacitance(solution: Solution, index: int, body: int) -> float:
-    from solvers import electrostatic, threads
-
-    touched = solution.state.discharged([index]).attached().parts[index].electrodes
-    with threads.single_thread():
-        return (
-            1e9
-            * VACUUM_PERMITTIVITY
-            * electrostatic.shorted_capacitance(solution.field, body, min(touched, default=None))
-        )
-
-
-@lru_cache(maxsize=4096)
-def _read(state: State, physics: Physics, detail: Resolution, charges: bool) -> FieldReading:
-    solution = solve(state, physics, detail)
-    field, count = solution.field, len(state.parts)
-    (tips, rises), (inside, capacitances) = np.zeros((2, count, 2)), np.zeros((2, count))
-    for index, body, shape in solution.shapes():
-        if not state.parts[index].conducting:
-            inside[index] = field.mean_field(shape)
-            if charges and state.parts[index].void:
-                capacitances[index] = _added_capacitance(solution, index, body)
-            continue
-        for side in (INNER, OUTER):
-            factor = state.symmetry.tip_factor(state.parts[index].shape, side, state.section.bodies[body].electrode)
-            tips[index, side] = factor * field.tip_field(body, shape, side)
-            if physics.resistivities:
-                rises[index, side] = solution.rise[field.mesh.nearest_node(shape.tip(side))]
-    return FieldReading(tips, rises, inside, capacitances, field.mesh.points.shape[1])
-
-
 class Samples(NamedTuple):
     """Quadrature over the polymer. All but `layers` are (cell, point)."""
 
@@ -244,63 +195,3 @@ def solved_capacitance(solution: Solution, physics: Physics, length: float | Non
     added /= length or state.symmetry.length(state.section)
     elastance = state.line.drop([1 / each for each in physics.permittivities], state.line.faces[0])
     return VACUUM_PERMITTIVITY * float(1 / elastance + added)
-
-
-def forget_solves() -> None:
-    """Empty the memory, so that the next run solves afresh."""
-    sample_insulation.cache_clear()
-    _read.cache_clear()
-    forget_meshes()
-
-
-class FieldReader:
-    """Reads fields for one case at its peak voltage, and counts the solves that the case needs.
-
-    A reading depends on its arguments alone, so that a result never depends on what ran before it.
-    """
-
-    def __init__(
-        self, case: Case, level: int = 0, progress: Progress = quiet, first_degree: int = 0, *, charges: bool = False
-    ) -> None:
-        """A path is first solved at `first_degree` + 1 points, unless that is left to the symmetry.
-
-        With `charges`, the start's voids are also solved as conductors, if they are solids under AC.
-        """
-        self.charges = charges and not (case.start.symmetry.endless or case.duty.is_dc)
-        self.case, self.level, self.progress = case, level, progress
-        self.first_degree = first_degree or (8 if case.start.symmetry.axial else 6)
-        self._physics = Physics.of(case)
-        self._scale = case.duty.peak_voltage / self._physics.voltage
-        self._asked: set[int] = set()
-
-    @property
-    def resolution(self) -> Resolution:
-        return self.case.start.symmetry.resolution(self.level)
-
-    @property
-    def solves(self) -> int:
-        return len(self._asked)
-
-    @property
-    def least_error(self) -> float:
-        return self.case.start.symmetry.scatter / math.pow(REFINEMENT, 4 * self.level)
-
-    def adopt(self, other: "FieldReader") -> None:
-        """Count another's solves as our own."""
-        self._asked |= other._asked
-
-    def error(self, state: State, figure: Callable[[FieldReading], Array]) -> Array:
-        """The relative error of figures of a state, from the symmetry's checks."""
-        own = figure(self.read(state))
-        changes = (
-            weight * np.abs(figure(self.read(state, second)) - figure(self.read(state, first)))
-            for first, second, weight in state.symmetry.checks(self.level)
-        )
-        return np.asarray(sum(changes) / np.where(own, own, np.inf))
-
-    def read(self, state: State, detail: Resolution | None = None) -> FieldReading:
-        detail = detail or self.resolution
-        self._asked.add(hash((state, detail)))
-        charges = self.charges and state == self.case.start and detail in self.case.start.symmetry.checks(self.level)[0]
-        found = _read(state, self._physics, detail, charges)
-        return found._replace(tips=found.tips * self._scale, inside=found.inside * self._scale)

@@ -1,20 +1,31 @@
 """Several tips that move at once: their speeds in a state, and how far they can go before an event."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fem_ageing.discharge.inception import discharge_margins
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.errors import ComputationError
 from fem_ageing.growth import kinetics
 from fem_ageing.growth.stage import Stage
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import CONTACT, State
+from fem_ageing.model.needle import Needle
 
 MOST_SOLVES = 20_000
+
+
+def runs_away(case: Case) -> bool:
+    """Whether a cavity only gets faster, and spends nearly all its life in its first few widths.
+
+    That holds for one thin channel in one material. From a needle, a channel first slows down.
+    """
+    parts = case.start.parts
+    alone = case.shape == "channel" and len(parts) == len(case.layers) == 1 and not isinstance(case.specimen, Needle)
+    return alone and case.specimen.thickness > 100 * parts[0].shape.tip_radius
 
 
 class FrontPoint(NamedTuple):
@@ -28,6 +39,8 @@ class FrontPoint(NamedTuple):
     pace: float
     """Seconds for each millimetre that the tips cover together."""
     margins: Array
+    slopes: Array
+    """d ln v / d ln E of each tip."""
 
 
 class Front:
@@ -42,6 +55,18 @@ class Front:
             [0 < layer + side < len(self.case.layers) for layer, (_, side) in zip(self._layers, self.tips, strict=True)]
         )
         """Whether each tip's layer ends in an interface rather than an electrode."""
+        self.farthest = float(self._room.sum())
+        """That the tips can cover together."""
+        shapes = [start.parts[index].shape for index, _ in self.tips]
+        self.first_length = min(each.length for each in shapes)
+        self.first_scale = min(2 * each.tip_radius for each in shapes)
+        """The distance over which the fields first change. It is short for a tip that starts on an interface."""
+        for tip, layer in zip(self.tips, self._layers.tolist(), strict=True):
+            if 0 < (face := layer + 1 - tip[1]) < len(self.case.layers):
+                behind = abs(
+                    start.position(tip) - start.line.insulation.crossing(face, start.parts[tip[0]].shape.angle)
+                )
+                self.first_scale = min(self.first_scale, behind + 0.05 * start.parts[tip[0]].shape.tip_radius)
 
     def state(self, covered: Array, *, margin: float = 0.0) -> State:
         places = self._origins + self._signs * np.clip(covered, 0, np.maximum(self._room - margin, 0))
@@ -52,11 +77,22 @@ class Front:
         return self.state(covered, margin=1e-9)
 
     def _by_layer(self, function: Callable[[Case, int, Array, Array], Array], fields: Array, rises: Array) -> Array:
-        values = np.empty(len(fields))
+        """The last axis is that of the tips."""
+        values = np.empty(fields.shape)
         for layer in set(self._layers.tolist()):
-            chosen = self._layers == layer
-            values[chosen] = function(self.case, layer, fields[chosen], rises[chosen])
+            own = fields[..., self._layers == layer]
+            found = function(self.case, layer, own.ravel(), rises[..., self._layers == layer].ravel())
+            values[..., self._layers == layer] = found.reshape(own.shape)
         return values
+
+    def speeds(self, fields: Array, rises: Array) -> tuple[Array, Array]:
+        """For (point, tip): the tips' shares, and the pace. Where all have stalled, they share alike."""
+        speeds = np.where(fields > 0, self._by_layer(kinetics.log_speed, fields, rises), -np.inf)
+        total = np.logaddexp.reduce(np.maximum(speeds, 2 * kinetics.STALLED), axis=-1)
+        paces = np.where(total <= kinetics.STALLED, np.inf, np.exp(-np.maximum(total, kinetics.STALLED)))
+        return np.exp(np.maximum(speeds, 2 * kinetics.STALLED) - total[..., None]), np.where(
+            total >= kinetics.INSTANT, 0.0, paces
+        )
 
     def sample(self, covered: Array) -> FrontPoint:
         if self.reader.solves > MOST_SOLVES:
@@ -64,13 +100,9 @@ class Front:
         reading = self.reader.read(state := self._solvable(covered))
         fields = np.array([reading.tips[tip] for tip in self.tips])
         rises = kinetics.tip_rises(self.case, state, self.tips, reading)
-        speeds = np.where(fields > 0, self._by_layer(kinetics.log_speed, fields, rises), -np.inf)
-        total = float(np.logaddexp.reduce(speeds))
+        (shares, pace), slopes = self.speeds(fields, rises), self._by_layer(kinetics.steepness, fields, rises)
         margins = discharge_margins(self.case, state, reading.inside)
-        if total <= kinetics.STALLED:
-            return FrontPoint(covered, fields, rises, 0 * fields, np.inf, margins)
-        pace = 0.0 if total >= kinetics.INSTANT else float(np.exp(-total))
-        return FrontPoint(covered, fields, rises, np.exp(speeds - total), pace, margins)
+        return FrontPoint(covered, fields, rises, shares, float(pace), margins, slopes)
 
     def slack(self, covered: Array) -> tuple[Array, Array]:
         """The distance left to each contact and interface, negative beyond it, and the size of what meets."""
@@ -85,35 +117,26 @@ class Front:
         left = (self._room - covered)[self._inside]
         return np.concatenate([widths, left]), np.concatenate([sizes, tips[self._inside]])
 
-    def reach(self, at: FrontPoint) -> float:
-        """How far the tips may go together: to the next contact at today's speeds, or a little beyond."""
-        slack, sizes = self.slack(at.covered)
-        nudge = 1e-3 * sizes.min()
-        closing = (slack - self.slack(at.covered + nudge * at.shares)[0]) / nudge
-        slack = np.maximum(slack, 0) + 3 * CONTACT * sizes
-        limits = np.minimum(slack / np.maximum(closing, 1e-9), (slack + 0.2 * sizes) / np.clip(4 * closing, 0.05, 1))
-        return float(limits.min())
-
-    def overlaps(self, covered: Array) -> bool:
-        """Whether a trial step has gone too far beyond a contact for the mesher to open it again."""
-        slack, sizes = self.slack(covered)
-        return bool((slack < -0.1 * sizes)[: len(self._gaps)].any())
-
     def mesh_error(self, at: FrontPoint) -> float:
         """The relative error of the pace that comes from the mesh."""
-        slopes = at.shares * self._by_layer(kinetics.steepness, at.fields, at.rises)
+        slopes = at.shares * at.slopes
         error = kinetics.field_error(self.reader, self._solvable(at.covered), self.tips, slopes)
         return max(error, self.reader.least_error * float(slopes.sum()))
 
     def stage(
-        self, times: list[float], rows: list[FrontPoint], *errors: float, discharging: tuple[int, ...] = ()
+        self,
+        times: list[float],
+        rows: list[FrontPoint],
+        *errors: float,
+        discharging: tuple[int, ...] = (),
+        checked: Sequence[FrontPoint] = (),
     ) -> Stage:
-        """The finished stage. `errors` are those of the path and of the shape; the mesh is checked here."""
+        """The finished stage. `errors` are those of the path and of the shape; the mesh is checked here, at the solves
+        in `checked`.
+        """
         elapsed, mesh_error = np.array(times), 0.0
-        if 0 < times[-1] < np.inf:
-            # The last row may be interpolated, with no solve of its own to check.
-            checked = {int(np.abs(elapsed[:-1] - part * times[-1]).argmin()) for part in (0.25, 0.75)}
-            mesh_error = times[-1] * float(np.mean([self.mesh_error(rows[row]) for row in sorted(checked)]))
+        if checked and 0 < times[-1] < np.inf:
+            mesh_error = times[-1] * float(np.mean([self.mesh_error(each) for each in checked]))
         covered, fields, rises = (np.array([row[column] for row in rows]) for column in range(3))
         positions = self._origins + self._signs * np.clip(covered, 0, self._room)
         path_error, shape_error = errors or (0.0, 0.0)

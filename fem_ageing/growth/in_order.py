@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem_ageing.discharge.charge import signature_of
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.growth.kinetics import STALLED, ageing_speed
 from fem_ageing.growth.loop import EventKind, GrowthEvent, Outcome, Trajectory, grow

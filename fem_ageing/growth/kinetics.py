@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fem_ageing.fields.solving import FieldReader, FieldReading
+from fem_ageing.fields.reader import FieldReader, FieldReading
 from fem_ageing.fields.undisturbed import temperature_rise
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case, Duty

@@ -9,10 +9,11 @@ import numpy as np
 
 from fem_ageing.discharge.inception import discharge_margins
 from fem_ageing.fields.mesh_limits import size_problem
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.errors import ComputationError
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.growth import many_tips, one_tip
+from fem_ageing.growth.front import runs_away
 from fem_ageing.growth.kinetics import STALLED, ageing_speed
 from fem_ageing.growth.stage import Stage
 from fem_ageing.model.case import Case
@@ -147,7 +148,9 @@ def trace(reader: FieldReader, tolerance: float, step: float | None = None, *, a
             raise ComputationError("growth makes no headway between events; try a slightly different geometry")
         single = len(state.tips) == 1
         if step is None:
-            stage = (one_tip if single else many_tips).integrate_stage(reader, state, tolerance, time)
+            stage = (one_tip if single and not runs_away(case) else many_tips).integrate_stage(
+                reader, state, tolerance, time
+            )
         elif single and not afresh:
             stage = one_tip.sum_stage(reader, state, tolerance, time, step)
         else:

@@ -1,73 +1,43 @@
-"""A stage with several moving tips, marched with a fresh solve at every point.
-
-The independent variable is the distance that the tips cover together. Unlike time, it keeps every derivative
-bounded when a tip runs into an electrode.
-"""
+"""A stage with several moving tips. Solves are added along its path, where they gain most, until it is good enough."""
 
 import math
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.growth.front import Front, FrontPoint
+from fem_ageing.growth.front import Front, FrontPoint, runs_away
+from fem_ageing.growth.front_path import Axis, FrontPath
 from fem_ageing.growth.stage import Stage
-from fem_ageing.model.defects import State
+from fem_ageing.model.defects import CONTACT, State
 
-# Dormand and Prince's pair of orders 5 and 4. SciPy's stepper hides the error of each step, which we report.
-_STAGES = (
-    (1 / 5,),
-    (3 / 40, 9 / 40),
-    (44 / 45, -56 / 15, 32 / 9),
-    (19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729),
-    (9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656),
-    (35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84),
-)
-_ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+_PANELS, _FINAL_PANELS, _ROWS = 12, 72, 6
+"""Between two solves."""
+_MOST_NODES = 120
+_NEGLIGIBLE = 1e-5
+"""Of the life so far. A shorter stage needs no check of its mesh."""
+_STRIDES = np.array([0.7, 1.0, 1.4, 2.0, 2.8])
+"""In u, from the last solve to the next."""
 
 
-_DENSE = np.array([-1.127017565, 0, 2.675424484, -5.685526962, 3.521932368, -1.767281257, 2.382468932])
-"""The quartic term of their dense output."""
+class _End(NamedTuple):
+    edge: float
+    discharging: tuple[int, ...] = ()
+    stalls: bool = False
 
 
-class _Step(NamedTuple):
-    length: float
-    samples: list[FrontPoint]
-    time: float
-    time_error: float
-    place_errors: Array
+class _Errors(NamedTuple):
+    """For each panel up to the end."""
 
-    def bulge(self, part: float) -> tuple[float, Array]:
-        """What the dense output adds to a cubic through the step's ends, in the time and in the distances."""
-        weights = self.length * (part * (1 - part)) ** 2 * _DENSE
-        return float(weights @ [each.pace for each in self.samples]), weights @ [each.shares for each in self.samples]
-
-    def at(self, part: float) -> tuple[float, Array]:
-        """The time and the distances part of the way through."""
-        first, last, (later, further) = self.samples[0], self.samples[-1], self.bulge(part)
-        rise, lead, lag = part**2 * (3 - 2 * part), part * (1 - part) ** 2, part**2 * (part - 1)
-        time = rise * self.time + self.length * (lead * first.pace + lag * last.pace) + later
-        slopes = self.length * (lead * first.shares + lag * last.shares) + further
-        return min(max(time, 0.0), self.time), first.covered + rise * (last.covered - first.covered) + slopes
-
-
-def _step(front: Front, start: FrontPoint, length: float) -> _Step | Literal["stalls", "overlaps"]:
-    samples = [start]
-    for weights in _STAGES:
-        covered = start.covered + length * np.dot(weights, [each.shares for each in samples])
-        if front.overlaps(covered):
-            return "overlaps"
-        samples.append(front.sample(covered))
-        if math.isinf(samples[-1].pace):
-            return "stalls"
-    paces, shares = np.array([each.pace for each in samples]), np.array([each.shares for each in samples])
-    time = length * float(np.dot(_STAGES[-1], paces[:-1]))
-    # Where the pace falls by decades within a step the pair can agree by chance, but the quartic term is then large.
-    quartic = length * float(_DENSE @ paces) / 16
-    error = length * abs(float(_ERROR @ paces)) + quartic * (quartic / max(abs(time), 1e-300))
-    return _Step(length, samples, time, error, length * np.abs(_ERROR @ shares))
+    times: Array
+    """In seconds."""
+    places: Array
+    """Of the cavity's length at the end."""
+    scores: Array
+    """Both together, as parts of the life so far."""
 
 
 def _first_root(function: Callable[[float], float], tolerance: float) -> float:
@@ -82,71 +52,156 @@ def _first_root(function: Callable[[float], float], tolerance: float) -> float:
     return high
 
 
-def _onset(front: Front, step: _Step) -> tuple[float, FrontPoint]:
-    """Where in a step a void starts to discharge. Each trial is a solve, so this is regula falsi and no bisection."""
-    (low, below), (high, above) = (0.0, step.samples[0].margins.max()), (1.0, step.samples[-1].margins.max())
-    for _ in range(12):
-        there = front.sample(step.at(part := low + (high - low) * below / (below - above))[1])
-        if abs(margin := there.margins.max()) < 3e-5:
-            break
-        # Anderson and Björck's scaling keeps the far end from sticking.
-        if margin < 0:
-            low, below, above = part, margin, above * max(1 - margin / below, 0.1)
-        else:
-            high, above, below = part, margin, below * max(1 - margin / above, 0.1)
-    return float(part), there
+def _axis(front: Front, last: FrontPoint) -> Axis:
+    """For the gap that closes first, if the tips keep the shares that they have at the last solve."""
+    slack, sizes = front.slack(last.covered)
+    nudges = 1e-4 * sizes.min() * np.eye(len(front.tips))
+    closing = np.maximum([(slack - front.slack(last.covered + each)[0]) / each.sum() for each in nudges], 0)
+    first = int((slack / np.maximum((last.shares + 1e-6) @ closing, 1e-12)).argmin())
+    gap = slack[first] + last.covered @ closing[:, first]
+    return Axis(front.first_scale, 2 * CONTACT * sizes[first], max(gap, 0.0), closing[:, first])
 
 
-def _event(front: Front, step: _Step) -> tuple[float, tuple[int, ...]] | None:
-    """How far through a step the first event lies, and the voids that discharge there."""
-    part, last = math.inf, step.samples[-1]
-    if front.slack(last.covered)[0].min() <= 0:
-        part = _first_root(lambda at: front.slack(step.at(at)[1])[0].min(), 1e-9)
-    if last.margins.max() >= 0:
-        onset, there = _onset(front, step)
-        if onset < part:
-            return onset, tuple(np.flatnonzero(there.margins >= there.margins.max() - 1e-4).tolist())
-    return (part, ()) if part <= 1 else None
+def _contact(front: Front, path: FrontPath, precision: float) -> float:
+    """The edge at which a tip first meets something, or else the last."""
+    count = len(path.steps)
+
+    def slack(part: float) -> float:
+        return float(front.slack(path.place(part * count))[0].min())
+
+    if count > 2 and precision > 1e-6 and slack(1 - 2 / count) > 0:
+        return count
+    return count * (_first_root(slack, precision / count) if slack(1.0) <= 0 else 1.0)
+
+
+def _end(front: Front, path: FrontPath, precision: float) -> _End:
+    contact, highest = _contact(front, path, precision), path.margins.max(axis=1)
+    ends = [_End(contact), *(_End(float(k), stalls=True) for k in np.flatnonzero(np.isinf(path.paces))[:1])]
+    for k in np.flatnonzero(highest >= 0)[:1].tolist():
+        edge = k + 0.5 - highest[k] / (highest[k] - highest[k - 1]) if k else 0.0
+        ends.append(_End(edge, tuple(np.flatnonzero(path.margins[k] >= highest[k] - 1e-4).tolist())))
+    return min(ends, key=lambda each: each.edge)
+
+
+def _times(path: FrontPath, end: _End) -> Array:
+    """Of each panel up to the end, of which the last may be cut short."""
+    count = max(math.ceil(end.edge), 1)
+    parts = np.clip(end.edge - np.arange(count), 0, 1) * path.steps[:count]
+    return np.asarray(np.where(np.isinf(path.paces[:count]), 0.0, path.paces[:count]) * parts)
+
+
+def _errors(
+    front: Front, path: FrontPath, end: _End, solved: list[FrontPoint], doubts: Array, elapsed: float
+) -> _Errors:
+    """From relative errors of the fields, as (panel, tip)."""
+    times = _times(path, end)
+    count, shares = len(times), path.shares[: len(times)]
+    slopes = np.transpose(
+        [np.interp(path.edges[:count], path.nodes, each) for each in np.transpose([each.slopes for each in solved])]
+    )
+    effects = np.clip(slopes * doubts[:count], -1, 1)
+    common, size = (shares * effects).sum(axis=1, keepdims=True), front.first_length + path.place(end.edge).max()
+    in_time = times * (shares * np.abs(effects)).sum(axis=1)
+    in_place = path.steps[:count] * np.abs(shares * (effects - common)).max(axis=1) / size
+    life = max(elapsed + times.sum(), 1e-300)
+    if runs_away(front.case):  # a misplaced tip can shift only the time that is still to come
+        in_place *= np.minimum(path.paces[:count] * front.farthest, life) / life
+    return _Errors(in_time, in_place, in_time / life + in_place / 2)
+
+
+def _strays(front: Front, path: FrontPath, solved: list[FrontPoint]) -> Array:
+    """The relative error of the fields (panel, tip), from solves that lie beside the path as it is now known."""
+    places = np.array([each.covered for each in solved])
+    on_path = np.array([path.place(path.edge_at(u)) for u in path.nodes.tolist()])
+    strays = 0.5 * (places - on_path) / (front.first_length + places.sum(axis=1, keepdims=True))
+    return np.transpose([np.interp(path.edges[1:], path.nodes, each) for each in strays.T])
+
+
+def _unconfirmed(path: FrontPath, end: _End, solved: list[FrontPoint], tolerance: float) -> float | None:
+    """Where to solve, if the stage ends in a discharge or a stall that no solve has shown yet."""
+    if end.stalls and not any(math.isinf(each.pace) for each in solved):
+        return min(end.edge + 1.0, len(path.steps))
+    if end.discharging and min(abs(each.margins.max()) for each in solved) > 10 * tolerance:
+        return end.edge
+    return None
+
+
+def _next_solve(
+    front: Front, path: FrontPath, solved: list[FrontPoint], tolerance: float, elapsed: float
+) -> tuple[float, int | None] | None:
+    """Its edge, and the solve that it replaces. None if the path is good enough."""
+    end, last = _end(front, path, 0.5), path.panels * (len(solved) - 1)
+    scores = _errors(front, path, end, solved, path.doubts, elapsed).scores
+    matters = _times(path, end).sum() > _NEGLIGIBLE * elapsed
+    unknown = (len(solved) < 3 and matters) or end.stalls or scores[last:].sum() > 0.1 * tolerance
+    if runs_away(front.case):  # the result says how far the laws drive it, which needs the field up to the strength
+        unknown = solved[-1].pace > 0 and (unknown or front.reader.checked)
+    if end.edge > last + 0.5 and unknown:
+        ahead = np.interp(path.nodes[-1] + _STRIDES, path.edges[last : len(scores)], np.cumsum(scores[last:]))
+        stride = _STRIDES[max(int((ahead <= 8 * tolerance).sum()) - 1, 0) if len(solved) > 2 else 0]
+        room = np.interp(end.edge, np.arange(len(path.edges)), path.edges) - path.nodes[-1]
+        if room > stride or not (end.stalls or end.discharging or (room < 0.7 and len(solved) > 2)):
+            return path.edge_at(path.nodes[-1] + min(stride, 0.7 * room)), None
+    if (edge := _unconfirmed(path, end, solved, tolerance)) is not None:
+        nearest = round(edge / path.panels)
+        return edge, nearest if 0 < nearest < len(solved) and abs(edge / path.panels - nearest) < 0.2 else None
+    if end.stalls:
+        return None
+    astray = _errors(front, path, end, solved, _strays(front, path, solved), elapsed).scores
+    if scores[:last].sum() + astray.sum() <= 0.3 * tolerance:
+        return None
+    panels = np.arange(len(scores))
+    by_stretch = np.bincount(panels[:last] // path.panels, scores[:last], 1)
+    by_node = np.bincount(np.minimum((panels + path.panels // 2) // path.panels, len(solved) - 1), astray)[1:]
+    if len(by_node) and by_node.max() > by_stretch.max():
+        node = 1 + int(by_node.argmax())
+        return min(node * path.panels, end.edge - 0.5), node
+    worst = int(by_stretch.argmax()) * path.panels
+    return (worst + min(worst + path.panels, end.edge)) / 2, None
+
+
+def _finished(front: Front, path: FrontPath, solved: list[FrontPoint], elapsed: float) -> Stage:
+    end = _end(front, path, 1e-9)
+    both = (_errors(front, path, end, solved, each, elapsed) for each in (path.doubts, _strays(front, path, solved)))
+    errors, clock = _Errors(*map(np.add, *both)), np.append(0, np.cumsum(_times(path, end)))
+    times, rows = [0.0], [solved[0]]
+    for edge in [*range(path.panels // _ROWS, len(clock) - 1, path.panels // _ROWS), end.edge]:
+        panel = min(int(edge), len(clock) - 2)
+        times.append(float(clock[math.ceil(edge)]))
+        near = slice(max(panel - 1, 0), panel + 1)
+        rows.append(
+            solved[0]._replace(
+                covered=path.place(edge), fields=path.fields[near].mean(axis=0), rises=path.rises[near].mean(axis=0)
+            )
+        )
+    if end.stalls:
+        return front.stage([*times, math.inf], [*rows, rows[-1]])
+    matters = clock[-1] > _NEGLIGIBLE * elapsed
+    reached = clock[np.minimum(np.arange(len(solved)) * path.panels, len(clock) - 1)]
+    nearest = {int(np.abs(reached - part * clock[-1]).argmin()) for part in (0.25, 0.75) if matters}
+    checked = [solved[k] for k in sorted(nearest)]
+    stage = front.stage(
+        times, rows, float(errors.times.sum()), float(errors.places.sum()), discharging=end.discharging, checked=checked
+    )
+    return replace(stage, solved_up_to=float(solved[-1].covered.sum()))
 
 
 def integrate_stage(reader: FieldReader, state: State, tolerance: float, elapsed: float) -> Stage:
     front = Front(reader, state)
-    here = front.sample(np.zeros(len(front.tips)))
-    times, rows, time_error, shape_error = [0.0], [here], 0.0, 0.0
-    length = 2 * min(state.parts[index].shape.tip_radius for index, _ in front.tips)
-    while math.isfinite(here.pace):
-        front.report(here)
-        parts = front.state(here.covered).parts
-        sizes = np.array([parts[index].shape.length for index, _ in front.tips])
-        length, tiny = min(length, front.reach(here)), 1e-3 * float(sizes.min())
-        step = _step(front, here, length)
-        if isinstance(step, str):
-            if step == "stalls" and length < tiny:
-                break
-            length /= 4 if step == "stalls" else 2
-            continue
-        misplaced = float((step.place_errors / (sizes + length)).max())
-        relative = max(step.time_error / max(elapsed + times[-1] + abs(step.time), 1e-300), misplaced)
-        excess = relative / (0.1 * tolerance)
-        length *= min(max(0.9 * max(excess, 1e-9) ** -0.2, 0.2), 5.0)
-        if (excess > 1 or step.time < 0) and step.length > tiny:
-            length = min(length, 0.7 * step.length)
-            continue
-        event = _event(front, step)
-        if event and event[0] < 0.8 and step.length > tiny:
-            length = step.length * event[0] * 1.05  # interpolation is accurate only close to a step's end
-            continue
-        time_error, shape_error, before = time_error + step.time_error, shape_error + misplaced, times[-1]
-        for part, sample in (0.3, step.samples[2]), (0.8, step.samples[3]):
-            if not event or part < event[0]:
-                times.append(max(before + step.at(part)[0], times[-1]))
-                rows.append(sample)
-        time, covered = step.at(event[0] if event else 1.0)
-        times.append(max(before + time, times[-1]))
-        rows.append(here := step.samples[-1]._replace(covered=covered))
-        if event:
-            return front.stage(times, rows, time_error, shape_error, discharging=event[1])
-    return front.stage([*times, math.inf], [*rows, here])
+    solved = [front.sample(np.zeros(len(front.tips)))]
+    if math.isinf(solved[0].pace):
+        return front.stage([0.0, math.inf], 2 * solved)
+    for attempt in range(_MOST_NODES + 1):
+        axis = _axis(front, next(each for each in reversed(solved) if math.isfinite(each.pace)))
+        places = axis.of(np.array([each.covered for each in solved]))
+        solved = [solved[k] for k in np.unique(places.round(5), return_index=True)[1]]
+        path = FrontPath(front, axis, solved, _PANELS)
+        if attempt == _MOST_NODES or (wanted := _next_solve(front, path, solved, tolerance, elapsed)) is None:
+            break
+        front.report(solved[-1])
+        solved = [each for k, each in enumerate(solved) if k != wanted[1]] + [front.sample(path.place(wanted[0]))]
+        solved.sort(key=lambda each: each.covered.sum())
+    return _finished(front, FrontPath(front, axis, solved, _FINAL_PANELS), solved, elapsed)
 
 
 def sum_stage(reader: FieldReader, state: State, step: float) -> Stage:
@@ -163,5 +218,13 @@ def sum_stage(reader: FieldReader, state: State, step: float) -> Stage:
         times.append(times[-1] + here.pace * part * float(move.sum()))
         rows.append(here := here._replace(covered=start + part * move) if blocked else front.sample(start + move))
         if blocked or here.margins.max() >= 0:
-            return front.stage(times, rows, discharging=tuple(np.flatnonzero(here.margins >= 0).tolist()))
+            checked = [
+                rows[k]
+                for k in sorted(
+                    {int(np.abs(np.array(times[:-1]) - part * times[-1]).argmin()) for part in (0.25, 0.75)}
+                )
+            ]
+            return front.stage(
+                times, rows, discharging=tuple(np.flatnonzero(here.margins >= 0).tolist()), checked=checked
+            )
     return front.stage([*times, math.inf], [*rows, here])

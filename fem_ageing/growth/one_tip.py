@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation import chebyshev
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.growth.kinetics import INSTANT, STALLED, ageing_speed, field_error, log_speed, steepness

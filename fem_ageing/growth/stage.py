@@ -1,5 +1,6 @@
 """A stage: the growth from one event to the next."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +26,8 @@ class Stage:
     """The error of the tips' places at the end, as a fraction of the cavity's length."""
     discharging: tuple[int, ...] = ()
     """Voids that the growth drives into discharge at the end."""
+    solved_up_to: float = math.inf
+    """The distance that the tips have covered together at the last solve. Beyond it, fields are extrapolated."""
 
     @property
     def tips(self) -> tuple[Tip, ...]:

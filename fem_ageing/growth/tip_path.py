@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from fem_ageing.discharge.inception import discharge_margins
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation import chebyshev
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.growth.kinetics import undisturbed_rise

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fem_ageing.discharge.inception import discharge_margins
 from fem_ageing.discharge.void_grid import LARGEST_VOID, SMALLEST_VOID, centres, with_void
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.model.case import Case
 

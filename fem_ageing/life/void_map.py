@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from fem_ageing.discharge.charge import RoutineTest
 from fem_ageing.discharge.void_grid import DischargeMap, VoidGrid, with_void
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.cores import on_all_cores
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.growth.loop import Trajectory, grow
 from fem_ageing.model.case import Case
 
+_CHECKED = 2
 _TAIL = 20
 """A direction of the grid is refined where its last coefficients of ln life exceed so many tolerances."""
 
@@ -43,14 +47,19 @@ class VoidMap:
         self._grid: VoidGrid | None = None
         self._covered = 0.0
 
-    def _path(self, position: float, radius: float) -> Trajectory:
-        if (position, radius) not in self.paths:
-            total = math.prod(degree + 1 for degree in self._grid.degrees) if self._grid else 1
-            self._progress("Growing a grid of voids", min(len(self.paths) / total, 1.0))
-            case = with_void(self.case, position, radius, conducting=True)
-            self.paths[position, radius] = path = grow(replace(case, tolerance=3 * case.tolerance))
-            self.solves += path.solves
-        return self.paths[position, radius]
+    def _paths(self, grid: VoidGrid) -> list[Trajectory]:
+        """Neighbours have about the same error of the mesh, so that is found for a few of them only."""
+        voids = [each for each in grid.voids if each not in self.paths]
+        checked = set(voids[len(voids) // 8 :: len(voids) // _CHECKED + 1])
+
+        def path(void: tuple[float, float]) -> Trajectory:
+            case = replace(with_void(self.case, *void, conducting=True), tolerance=3 * self.case.tolerance)
+            return grow(case, reader=FieldReader(case, case.level, first_degree=4, checked=void in checked))
+
+        found = on_all_cores(path, voids, partial(self._progress, "Growing a grid of voids"))
+        self.paths |= dict(zip(voids, found, strict=True))
+        self.solves += sum(each.solves for each in found)
+        return [self.paths[each] for each in grid.voids]
 
     def _life_grid(self, scale: float) -> VoidGrid:
         """A grid that spans every void that discharges at `scale` times the voltage."""
@@ -63,7 +72,7 @@ class VoidMap:
             self._grid = grid = VoidGrid(
                 self.case, np.append(radii, self._radius.max()), self._fixed, softness, 0.01 if channel else 0.5, (8, 2)
             )
-            lives = grid.tabulate(lambda p, r: self._path(p, r).life)
+            lives = grid.table([each.life for each in self._paths(grid)])
             tails = [1.0, 1.0]
             if np.isfinite(lives).all() and lives.all():
                 terms = np.abs(grid.coefficients(np.log(lives)))
@@ -81,7 +90,7 @@ class VoidMap:
         fine, rough = np.full((2, len(self._radius)), np.inf)
         if (np.minimum(*self._onsets) <= scale).any():
             grid = self._life_grid(scale)
-            table = grid.tabulate(lambda p, r: self._path(p, r).retimed(case) if case else self._path(p, r).life)
+            table = grid.table([each.retimed(case) if case else each.life for each in self._paths(grid)])
             table = np.maximum(table, 1e-30)
             for lives, onset, found in zip((fine, rough), self._onsets, self.found, strict=True):
                 live = (onset <= scale) & ~(found & screened)
@@ -104,7 +113,8 @@ class VoidMap:
     def solver_error(self) -> float:
         """The largest relative error among the solved lives."""
         solved = [path for path in self.paths.values() if 0 < path.life < math.inf]
-        return max(((path.mesh_error + path.path_error) / path.life for path in solved), default=0.0)
+        errors = [(path.mesh_error / path.life, path.path_error / path.life) for path in solved]
+        return float(np.max(errors, axis=0).sum()) if solved else 0.0
 
     def discharging(self) -> np.typing.NDArray[np.bool_]:
         return np.asarray(self._onsets[0] <= 1)

@@ -6,12 +6,16 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib import figure
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from PIL import Image
 
 from fem_ageing.output.page import Plot
-from fem_ageing.output.plots import UNDRAWN
+from fem_ageing.output.plots import UNDRAWN, label_powers
 
 _STYLE = {
     "font.size": 9.5,
@@ -23,7 +27,9 @@ _STYLE = {
     "legend.frameon": False,
     "legend.fontsize": 8.5,
     "axes.titlesize": 9.5,
+    "axes.titley": 1.0,  # a title that finds its own place measures every tick once more
 }
+_REPORT_DPI = 130
 GLYPH_NOTE = "The font of the pictures lacks the script of some labels, and shows □ there. The tables have them whole."
 
 
@@ -43,18 +49,31 @@ class Figures(list[Figure]):
         )
 
 
-def draw(plot: Plot) -> Figure:
+def draw(plot: Plot, dpi: int = 100) -> Figure:
     with matplotlib.style.context(["default", _STYLE]):
-        drawn = Figure(figsize=(8.6, plot.height), layout="compressed")
+        drawn = Figure(figsize=(8.6, plot.height), dpi=dpi, layout="compressed")
         plot.draw(drawn)
+        for axis in (each for axes in drawn.axes for each in (axes.xaxis, axes.yaxis)):
+            label_powers(axis)
     drawn.set_label(plot.caption)
     return drawn
 
 
-def png(drawn: Figure, dpi: int = 130) -> bytes:
+def png(drawn: Figure, dpi: int) -> bytes:
     with matplotlib.style.context(["default", _STYLE]):
         drawn.savefig(picture := io.BytesIO(), format="png", dpi=dpi, metadata={"Software": None})
     return picture.getvalue()
+
+
+def picture(plot: Plot) -> bytes:
+    """For a report. `savefig` would draw the figure twice, and then press it much harder for little gain."""
+    drawn = draw(plot, _REPORT_DPI)
+    canvas: Any = FigureCanvasAgg(drawn)
+    with matplotlib.style.context(["default", _STYLE]):
+        canvas.draw()
+    pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    pixels.save(stream := io.BytesIO(), "png", compress_level=3)
+    return stream.getvalue()
 
 
 def data_url(picture: bytes) -> str:

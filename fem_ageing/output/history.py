@@ -18,7 +18,7 @@ HEADER = (
 
 
 class Row(NamedTuple):
-    """The field is NaN at a tip that does not move."""
+    """The field is NaN at a tip that does not move, at a contact, and where it was not solved."""
 
     time: float
     defect: int
@@ -33,14 +33,15 @@ def rows(path: Trajectory) -> Iterator[Row]:
     elapsed = 0.0
     for stage in path.stages:
         for row, time in enumerate(stage.times.tolist()):
+            covered = abs(stage.positions[row] - stage.positions[0]).sum()
+            unknown = row == len(stage.times) - 1 or covered > 1.05 * stage.solved_up_to
             for index in sorted({index for index, _ in stage.tips}):
                 shape = stage.start.parts[index].shape
                 places, fields = [shape.inner, shape.outer], [math.nan, math.nan]
                 for column, (part, side) in enumerate(stage.tips):
-                    # At a contact the field has no finite value.
                     if part == index:
                         places[side] = float(stage.positions[row, column])
-                        fields[side] = math.nan if row == len(stage.times) - 1 else float(stage.fields[row, column])
+                        fields[side] = math.nan if unknown else float(stage.fields[row, column])
                 yield Row(
                     elapsed + time, path.case.frame.numbers[index], places[0], places[1], places[1] - places[0], *fields
                 )

@@ -2,11 +2,14 @@
 
 import datetime
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from fem_ageing.foundation.cores import on_all_cores
+from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import versions
 from fem_ageing.output.page import Notes, Page, Plot, Section
 
@@ -35,27 +38,28 @@ def render_fragment(page: Page) -> str:
     return _fill("notebook.html.jinja", page, brief, most_rows=30)
 
 
-def render(page: Page, name: str) -> dict[str, bytes]:
+def render(page: Page, name: str, progress: Progress = quiet) -> dict[str, bytes]:
     """The report under `name`, and the pictures that are also wanted as files."""
+    progress("Drawing the pictures", 0.0)
     from fem_ageing.output import figures
 
-    files: dict[str, bytes] = {}
-
-    def embed(plot: Plot) -> str:
-        picture = figures.png(figures.draw(plot))
-        files.update({plot.file: picture} if plot.file else {})
-        return figures.data_url(picture)
-
+    plots = [block for _, blocks in page.sections for block in blocks if isinstance(block, Plot)]
+    plots.sort(key=lambda each: -each.height)  # the largest take longest
     with figures.noting_glyphs() as undrawn:
-        text = _fill(
-            "report.html.jinja",
-            page,
-            list(page.sections),
-            date=datetime.date.today().isoformat(),
-            embed=embed,
-            most_rows=500,
-            glyph_note=lambda: figures.GLYPH_NOTE * bool(undrawn),
-            inputs=json.dumps(page.inputs, indent=2, ensure_ascii=False),
-            versions=", ".join(f"{package} {version}" for package, version in versions().items() if version),
+        drawn = on_all_cores(
+            lambda plot: (figures.picture(plot), undrawn), plots, partial(progress, "Drawing the pictures")
         )
-    return {name: text.encode(errors="replace"), **files}
+        undrawn.update(*(characters for _, characters in drawn))
+    pictures = {id(plot): picture for plot, (picture, _) in zip(plots, drawn, strict=True)}
+    text = _fill(
+        "report.html.jinja",
+        page,
+        list(page.sections),
+        date=datetime.date.today().isoformat(),
+        embed=lambda plot: figures.data_url(pictures[id(plot)]),
+        most_rows=500,
+        glyph_note=lambda: figures.GLYPH_NOTE * bool(undrawn),
+        inputs=json.dumps(page.inputs, indent=2, ensure_ascii=False),
+        versions=", ".join(f"{package} {version}" for package, version in versions().items() if version),
+    )
+    return {name: text.encode(errors="replace"), **{plot.file: pictures[id(plot)] for plot in plots if plot.file}}

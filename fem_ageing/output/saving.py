@@ -5,6 +5,7 @@ import io
 from pathlib import Path
 from typing import Any, Literal
 
+from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import Result
 from fem_ageing.output.folder import csv_bytes, write_files
 from fem_ageing.output.page import Page, Rows
@@ -61,7 +62,7 @@ def summary(result: Result) -> str:
     return "\n".join(line.rstrip() for line in stream.getvalue().splitlines())
 
 
-def save(result: Result, folder: str | Path, *, report: bool = True) -> list[Path]:
+def save(result: Result, folder: str | Path, *, report: bool = True, progress: Progress = quiet) -> list[Path]:
     """Write a result's JSON, its data files and its report: all of them or none.
 
     Parameters
@@ -72,6 +73,8 @@ def save(result: Result, folder: str | Path, *, report: bool = True) -> list[Pat
         It is made if need be. A file that fem-ageing did not write is never replaced.
     report : bool, default True
         Whether to write the HTML report and its pictures.
+    progress : callable, optional
+        Called with the task in hand and the fraction of it that is done.
 
     Returns
     -------
@@ -91,5 +94,5 @@ def save(result: Result, folder: str | Path, *, report: bool = True) -> list[Pat
     elif report:
         from fem_ageing.output.html import render
 
-        files |= render(layout.page(result.for_report()), report_name)
+        files |= render(layout.page(result.for_report()), report_name, progress)
     return write_files(Path(folder), result.kind, files | {json_name: (result.to_json() + "\n").encode()})

@@ -10,7 +10,7 @@ from fem_ageing.analyses.verdict.reading import Reading
 from fem_ageing.analyses.verdict.verdict import Verdict
 from fem_ageing.discharge.search import RESOLUTION, Curve, Search
 from fem_ageing.discharge.void_grid import solved_signature, with_void
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.growth.in_order import grow_in_order, grow_once_started

@@ -15,7 +15,7 @@ from fem_ageing.analyses.lives.growth import GrowthResult, growth_result
 from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, earliest
 from fem_ageing.analyses.lives.population import PopulationResult, population_result
 from fem_ageing.analyses.lives.sites import Obstacle, Site, find_sites
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.growth.loop import Outcome
 from fem_ageing.life.population import SoundLife

@@ -18,7 +18,7 @@ from fem_ageing.discharge.void_grid import (
     solved_signature,
     with_void,
 )
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.model.case import Case

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.growth.in_order import grow_in_order
 from fem_ageing.growth.kinetics import STALLED, law_speeds, log_speed, steepness

@@ -10,7 +10,7 @@ import numpy as np
 from fem_ageing.discharge.worst_place import worst_place
 from fem_ageing.fields.drawing import survey
 from fem_ageing.fields.field_line import Trace, trace_through, tube_along
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.model.case import Case, Frame

@@ -5,7 +5,7 @@ from typing import Any
 
 from fem_ageing.analyses.run.run import run
 from fem_ageing.analyses.validate.check import OTHER_SOLVER, OWN_FORMULA, Agreement, Check, compare, differs, printed_in
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.laws.law import Stress
 from fem_ageing.reading.study.loading import load_study
 from geometry.shapes import INNER, OUTER

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from fem_ageing.analyses.lives.computing import compute_lives
 from fem_ageing.analyses.lives.mechanism import Standing
 from fem_ageing.analyses.verdict.standing import Findings, find
+from fem_ageing.foundation.cores import on_all_cores
 from fem_ageing.foundation.errors import ComputationError, InputError
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.foundation.rounding import LONGEST_SHOWN
@@ -100,11 +102,11 @@ def _try(study: Study, choice: Choice, progress: Progress) -> Alternative:
 
 def alternatives(study: Study, findings: Findings, progress: Progress, *, every: bool) -> tuple[Alternative, ...]:
     """Those that bear on the life. Without `every`, only the growth of a protrusion or a metal particle."""
-    found = []
-    for choice in choices(study, findings):
-        if every or choice.always:
-            other, own = _try(study, choice, progress), findings.life
-            same = other.life_s == own or (own and other.life_s and math.isclose(own, other.life_s, rel_tol=_TOLERANCE))
-            if choice.always or other.reason or not (same or min(own or 0, other.life_s or 0) >= LONGEST_SHOWN):
-                found.append(other)
+    wanted, found, own = [each for each in choices(study, findings) if every or each.always], [], findings.life
+    work = partial(_try, study, progress=progress)
+    # A population shares its own voids among the cores.
+    for choice, other in zip(wanted, map(work, wanted) if study.sampling else on_all_cores(work, wanted), strict=True):
+        same = other.life_s == own or (own and other.life_s and math.isclose(own, other.life_s, rel_tol=_TOLERANCE))
+        if choice.always or other.reason or not (same or min(own or 0, other.life_s or 0) >= LONGEST_SHOWN):
+            found.append(other)
     return tuple(found)

@@ -1,10 +1,12 @@
 """Each function draws on an empty Matplotlib figure. Matplotlib is imported only when a report is made."""
 
+import math
 import re
 from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 UNDRAWN = ContextVar[set[str]]("undrawn")
 
 
@@ -35,4 +37,22 @@ def plain_log_ticks(axis: Any) -> None:
     if low > 1e-4 and high < 1e6 and high / low < 300:
         axis.set_major_locator(ticker.MaxNLocator(6) if high / low < 6 else ticker.LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+        axis.set_minor_locator(ticker.NullLocator())
+
+
+def label_powers(axis: Any) -> None:
+    """Write the powers of ten on a logarithmic axis as plain text. Matplotlib's mathematics is slow to start."""
+    from matplotlib import ticker
+
+    def power(value: float, _: int) -> str:
+        exponent = math.floor(math.log10(value) + 1e-9) if value > 0 else 0
+        factor = f"{value / 10.0**exponent:.3g}×".removeprefix("1×")
+        return f"{value:g}" if abs(exponent) < 4 else f"{factor}10{str(exponent).translate(_RAISED)}"
+
+    if isinstance(axis.get_major_formatter(), ticker.LogFormatterSciNotation):
+        plain_log_ticks(axis)
+    if isinstance(axis.get_major_formatter(), ticker.LogFormatterSciNotation):
+        low, high = sorted(axis.get_view_interval())
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 30 * low else (1,)))
+        axis.set_major_formatter(ticker.FuncFormatter(power))
         axis.set_minor_locator(ticker.NullLocator())

@@ -53,6 +53,13 @@ def _faces(case: Case) -> list[Array]:
     return found
 
 
+def _fill(axes: Any, outline: Any, colour: Any, order: float) -> None:
+    """`axes.fill` would walk along the outline in Python, to find limits that are set anyway."""
+    from matplotlib.patches import Polygon
+
+    axes.add_artist(Polygon(np.transpose(outline), color=colour, linewidth=0, zorder=order))
+
+
 def _paint(axes: Any, case: Case, state: State, nodal: Nodal, window: Window, *, thermal: bool = False) -> Any:
     from matplotlib.colors import LogNorm, Normalize
 
@@ -66,7 +73,7 @@ def _paint(axes: Any, case: Case, state: State, nodal: Nodal, window: Window, *,
     norm = LogNorm(low, high, clip=True) if not thermal and high > 8 * low else Normalize(float(seen.min()), high)
     faces, middle = _faces(case), list(_whole(case)[:2])
     rim = np.c_[middle] + (faces[-1] - np.c_[middle]) * (1.03 if isinstance(case.specimen.insulation, Annulus) else 20)
-    axes.fill(*rim, color=_METAL, linewidth=0, zorder=0)
+    _fill(axes, rim, _METAL, 0)
     for (points, triangles, values), order in zip(planes, (1, 0.15), strict=False):
         corners = points[triangles]
         shown = ((corners.min(axis=1) < [x + half, y + half]) & (corners.max(axis=1) > [x - half, y - half])).all(
@@ -82,13 +89,13 @@ def _paint(axes: Any, case: Case, state: State, nodal: Nodal, window: Window, *,
         style = {"shading": "gouraud", "cmap": "inferno" if thermal else "viridis", "norm": norm, "zorder": order}
         painted = axes.tripcolor(*points.T, triangles[shown], values, **style)
     # The mesh leaves out the cusps at a contact, which hold no field.
-    axes.fill(*faces[-1], color=painted.cmap(0.0), linewidth=0, zorder=0.1)
-    axes.fill(*faces[0], color=_METAL, linewidth=0, zorder=1.5 if nodal.backdrop else 0.2)
+    _fill(axes, faces[-1], painted.cmap(0.0), 0.1)
+    _fill(axes, faces[0], _METAL, 1.5 if nodal.backdrop else 0.2)
     for face in faces[1:-1]:
         axes.plot(*face, color="white", linewidth=0.5, zorder=2)
     for index, part in enumerate(state.parts):
         if part.conducting:
-            axes.fill(*_outline(case, state, index), color=_METAL, linewidth=0, zorder=0.2)
+            _fill(axes, _outline(case, state, index), _METAL, 0.2)
         else:
             axes.plot(*_outline(case, state, index), color="white", linewidth=0.6, zorder=2)
     axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half), aspect="equal", xlabel="x (mm)")

@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import quad
 
 import fem_ageing as fa
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.growth.front import Front
 from support import CABLE_132, TESTED_132, YEAR, void
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fem_ageing as fa
-from fem_ageing.fields.solving import forget_solves
+from fem_ageing.fields.reader import forget_solves
 from support import void
 
 LIFE = 3.14346e8

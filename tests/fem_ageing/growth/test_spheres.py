@@ -7,7 +7,7 @@ import pytest
 
 import fem_ageing as fa
 from benchmarks.cases import random_void
-from fem_ageing.fields.solving import FieldReader
+from fem_ageing.fields.reader import FieldReader
 from fem_ageing.model.symmetry import QUARTER, Unrolled
 from support import void
 

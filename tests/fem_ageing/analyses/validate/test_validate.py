@@ -6,7 +6,7 @@ import pytest
 
 from fem_ageing.analyses.validate import validate as module
 from fem_ageing.analyses.validate.check import CLOSED_FORM, compare
-from fem_ageing.fields.solving import forget_solves
+from fem_ageing.fields.reader import forget_solves
 from fem_ageing.laws.catalogue.cavity import Electromechanical
 from fem_ageing.output.pages.validate import to_markdown
 from solvers.field import Field
