@@ -136,7 +136,6 @@ class FieldReader:
         changes = (
             weight * np.abs(figure(self.read(state, second)) - figure(self.read(state, first)))
             for first, second, weight in state.symmetry.checks(self.level)
-            if self.checked
         )
         return np.asarray(sum(changes) / np.where(own, own, np.inf))
 

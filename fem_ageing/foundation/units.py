@@ -21,6 +21,8 @@ COMMON = {
     "field": _spelt({"kV/mm MV/m V/um": 1, "kV/cm": 0.1, "V/mm kV/m": 1e-3, "V/m": 1e-6, "V/mil": 1 / 25.4}),
     "time": _spelt(
         {
+            "us": 1e-6,
+            "ms": 1e-3,
             "s sec second seconds": 1,
             "min mins minute minutes": 60,
             "h hr hrs hour hours": HOUR,
@@ -33,6 +35,9 @@ COMMON = {
     "pressure": _spelt({"Pa": 1e-6, "kPa": 1e-3, "MPa": 1, "GPa": 1e3, "bar": 0.1}),
     "energy": _spelt({"J": 1, "eV": ELEMENTARY_CHARGE}),
     "angle": _spelt({"deg degree degrees °": 1, "rad": 180 / math.pi}),
+    "resistance": _spelt({"ohm/m": 1, "ohm/km": 1e-3}),
+    "per length": _spelt({"1/m": 1, "1/km": 1e-3}),
+    "per volume": _spelt({"1/m^3": 1, "1/cm^3": 1e6, "1/mm^3": 1e9}),
 }
 """Everyday spellings, by kind. They spare most commands the half second that pint takes to start."""
 _SCALES = {
@@ -123,6 +128,8 @@ def conversion(unit: str, target: str, *, absolute: bool = False) -> tuple[float
     if given in _KIND and _KIND[given] == _KIND.get(target):
         return COMMON[_KIND[given]][given] / COMMON[_KIND[given]][target], 0.0
     wrong = InputError(f"'{unit}' is not a unit that converts to {target}")
+    if given in _KIND and target in _KIND:
+        raise wrong
     # pint takes a radian for 1, so that 377 rad/s would pass as 377 Hz.
     if target in ("deg", "%") or given in _SCALES or not _UNIT.fullmatch(given) or re.search("rpm|rps|rev", given):
         raise wrong

@@ -176,7 +176,7 @@ def _finished(front: Front, path: FrontPath, solved: list[FrontPoint], elapsed: 
         )
     if end.stalls:
         return front.stage([*times, math.inf], [*rows, rows[-1]])
-    matters = clock[-1] > _NEGLIGIBLE * elapsed
+    matters = front.reader.checked and clock[-1] > _NEGLIGIBLE * elapsed
     reached = clock[np.minimum(np.arange(len(solved)) * path.panels, len(clock) - 1)]
     nearest = {int(np.abs(reached - part * clock[-1]).argmin()) for part in (0.25, 0.75) if matters}
     checked = [solved[k] for k in sorted(nearest)]

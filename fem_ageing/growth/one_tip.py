@@ -107,6 +107,8 @@ def _converged(reader: FieldReader, state: State, tolerance: float, elapsed: flo
         if stage.path_error <= 0.4 * tolerance * (elapsed + stage.duration) or noisy or path.degree >= LAST_DEGREE:
             break
         path.refine()
+    if not reader.checked:
+        return path, stage
     # The mesh is checked at the two solves nearest to a third and two thirds of the time.
     covered = np.interp(stage.duration * np.array([1, 2]) / 3, stage.times, stage.positions[:, 0])
     nearest = np.abs(path.position(path.nodes) - covered[:, None]).argmin(axis=1)

@@ -116,8 +116,8 @@ def bounded_growth(path: Trajectory, own: Sequence[Sequence[bool]], *, longest: 
         for column, tip in enumerate(stage.tips):
             layer, field, rise = stage.start.layer(tip), fields[:, column], rises[:, column]
             by_law = np.logaddexp(by_law, ageing_speed(case, layer, field, rise))
-            by_bound = np.logaddexp(by_bound, ageing_speed(bounded, layer, field, rise))
-            in_surge = np.maximum(in_surge, ageing_speed(bounded, layer, surge * field, rise))
+            by_bound = np.logaddexp(by_bound, speed := ageing_speed(bounded, layer, field, rise))
+            in_surge = np.maximum(in_surge, speed if surge == 1 else ageing_speed(bounded, layer, surge * field, rise))
         times, waiting = np.diff(stage.times), ~distances.any(axis=1)
         if math.isinf(stage.duration):
             stalls = longest or in_surge[-1] <= STALLED

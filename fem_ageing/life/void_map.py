@@ -8,14 +8,16 @@ import numpy as np
 
 from fem_ageing.discharge.charge import RoutineTest
 from fem_ageing.discharge.void_grid import DischargeMap, VoidGrid, with_void
-from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.cores import on_all_cores
 from fem_ageing.foundation.progress import Progress, quiet
+from fem_ageing.growth.attached import AttachedTable, TableReader
 from fem_ageing.growth.loop import Trajectory, grow
 from fem_ageing.model.case import Case
 
-_CHECKED = 2
+_CHECKED, _WORTH_A_TABLE = 2, 6
+_STEEPEST = 5
+"""About d ln v / d ln E, by which an error in the field counts in a life."""
 _TAIL = 20
 """A direction of the grid is refined where its last coefficients of ln life exceed so many tolerances."""
 
@@ -35,7 +37,8 @@ class VoidMap:
         self.case, self._progress, self.solves = case, progress, 0
         self._position, self._radius, self._fixed = position, radius, fixed
         self.paths: dict[tuple[float, float], Trajectory] = {}
-        discharges = DischargeMap(case, VoidGrid(case, radius, fixed, 0.3, 0.2, (16, 8)), progress, charges=bool(test))
+        degrees = (16, 8) if case.tolerance < 0.01 or not case.start.symmetry.cheap else (8, 4)
+        discharges = DischargeMap(case, VoidGrid(case, radius, fixed, 0.3, 0.2, degrees), progress, charges=bool(test))
         voids, self.solves = (
             [discharges.at(position, radius, rough=rough) for rough in (False, True)],
             discharges.solves,
@@ -45,6 +48,7 @@ class VoidMap:
         self.found = [test.finds(each) if test else np.zeros(len(radius), bool) for each in voids]
         """Whether the routine test finds each."""
         self._grid: VoidGrid | None = None
+        self._table: AttachedTable | None = None
         self._covered = 0.0
 
     def _paths(self, grid: VoidGrid) -> list[Trajectory]:
@@ -52,9 +56,13 @@ class VoidMap:
         voids = [each for each in grid.voids if each not in self.paths]
         checked = set(voids[len(voids) // 8 :: len(voids) // _CHECKED + 1])
 
+        if self._table is None and self.case.shape == "round" and len(voids) > _WORTH_A_TABLE:
+            self._table = AttachedTable(self.case, float(self._radius.min()))
+            self.solves += self._table.solves
+
         def path(void: tuple[float, float]) -> Trajectory:
             case = replace(with_void(self.case, *void, conducting=True), tolerance=3 * self.case.tolerance)
-            return grow(case, reader=FieldReader(case, case.level, first_degree=4, checked=void in checked))
+            return grow(case, reader=None if void in checked else TableReader(case, self._table))
 
         found = on_all_cores(path, voids, partial(self._progress, "Growing a grid of voids"))
         self.paths |= dict(zip(voids, found, strict=True))
@@ -114,7 +122,8 @@ class VoidMap:
         """The largest relative error among the solved lives."""
         solved = [path for path in self.paths.values() if 0 < path.life < math.inf]
         errors = [(path.mesh_error / path.life, path.path_error / path.life) for path in solved]
-        return float(np.max(errors, axis=0).sum()) if solved else 0.0
+        by_table = _STEEPEST * self._table.error if self._table else 0.0
+        return float(np.max(errors, axis=0).sum()) + by_table if solved else 0.0
 
     def discharging(self) -> np.typing.NDArray[np.bool_]:
         return np.asarray(self._onsets[0] <= 1)

@@ -18,7 +18,7 @@ from fem_ageing.analyses.lives.sites import Obstacle, Site, find_sites
 from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.growth.loop import Outcome
-from fem_ageing.life.population import SoundLife
+from fem_ageing.life.population import SoundLife, VoidPopulation
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
 from fem_ageing.reading.study.study import Study
@@ -149,8 +149,10 @@ def _site_life(study: Study, site: Site, progress: Progress) -> SiteLife:
     return SiteLife(site, reader, growth_result(reader, study.step) if grows else None)
 
 
-def compute_lives(study: Study, case: Case, progress: Progress, *, with_population: bool = True) -> ComputedLives:
-    """`case` is the study's own, or that case under another duty."""
+def compute_lives(
+    study: Study, case: Case, progress: Progress, *, with_population: bool = True, voids: VoidPopulation | None = None
+) -> ComputedLives:
+    """`case` is the study's own, or that case under another duty. `voids` is its population, if already solved."""
     sites = tuple(_site_life(study, each, progress) for each in find_sites(study, case))
     start = _once_discharged(case, sites[0].growth if sites else None)
     shells = link = population = None
@@ -160,6 +162,6 @@ def compute_lives(study: Study, case: Case, progress: Progress, *, with_populati
         if start.parts or not case.specimen.uniform:
             link = link_result(study, case, start, progress)
     if study.sizes and with_population:
-        population = population_result(study, case, shells, progress)
+        population = population_result(study, case, shells, progress, voids)
     test = study.routine_test
     return ComputedLives(case, sites, shells, link, population, test and find_escapes(case, test, progress), study)

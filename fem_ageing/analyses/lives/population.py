@@ -76,11 +76,13 @@ def sound_of(study: Study, ageing: WeibullLife | None) -> SoundLife:
     return SoundLife(ageing.life_s, ageing.weibull_shape, study.cable_length or 1.0) if ageing else SoundLife()
 
 
-def population_result(study: Study, case: Case, ageing: WeibullLife | None, progress: Progress) -> PopulationResult:
+def population_result(
+    study: Study, case: Case, ageing: WeibullLife | None, progress: Progress, model: VoidPopulation | None = None
+) -> PopulationResult:
     keys, length, period = study.sampling, study.cable_length, study.period
     assert keys and length and study.sizes
     lengths, sound = [length, *(each for each in study.other_lengths if each != length)], sound_of(study, ageing)
-    model = VoidPopulation(
+    model = model or VoidPopulation(
         case,
         study.sizes,
         study.voids_per_metre,

@@ -85,7 +85,7 @@ class RunResult(Result):
     def for_report(self) -> "RunResult":
         if self.has_alternatives:
             return self
-        others = try_alternatives(self.study, self.evidence.findings, quiet, every=True)
+        others = try_alternatives(self.evidence.lives, self.evidence.findings, quiet, every=True)
         return replace(self, verdict=Verdict.of(self.evidence, others, every=True), has_alternatives=True)
 
 
@@ -137,7 +137,7 @@ def run(
         lengths, load = service.life_per_length(study, lives), service.load_result(study, lives, progress)
         design, water_tree = design_result(study, lives, progress), service.water_tree_result(study)
         with unrecorded():
-            others = try_alternatives(study, evidence.findings, progress, every=alternatives)
+            others = try_alternatives(lives, evidence.findings, progress, every=alternatives)
         verdict = Verdict.of(evidence, others, every=alternatives)
     idle = study.idle_keys(study.unread, reads)
     doubt = [objection(study, evidence.findings) if study.ages else "", *(drawing.cautions() if drawing else ())]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-from fem_ageing.analyses.lives.computing import compute_lives
+from fem_ageing.analyses.lives.computing import ComputedLives, compute_lives
 from fem_ageing.analyses.lives.mechanism import Standing
 from fem_ageing.analyses.verdict.standing import Findings, find
 from fem_ageing.foundation.cores import on_all_cores
@@ -41,6 +41,11 @@ class Choice(NamedTuple):
     settled_by: str
     always: bool = False
     """Whether leaving it out could pass a cable that fails within days."""
+
+    @property
+    def keeps_voids(self) -> bool:
+        """Whether each void of a population lives as long as before."""
+        return all(key.startswith(("qualification.", "shells.", "length.")) for key in self.keys)
 
 
 def _growing(study: Study) -> Iterator[Choice]:
@@ -88,11 +93,15 @@ def choices(study: Study, findings: Findings) -> Iterator[Choice]:
         yield Choice("a Weibull shape of 3.5 along the cable", {"length.weibull_shape": 3.5}, scatter)
 
 
-def _try(study: Study, choice: Choice, progress: Progress) -> Alternative:
+def _try(lives: ComputedLives, choice: Choice, progress: Progress) -> Alternative:
+    study, voids = lives.study, lives.population.model if lives.population and choice.keeps_voids else None
     loose = {"numerics.tolerance": max(study.case.tolerance, _TOLERANCE), "design": None}
     try:
         changed = load_study(study, choice.keys | loose)
-        found = find(changed, compute_lives(changed, changed.case, lambda _, part: progress(choice.change, part)))
+        others = compute_lives(
+            changed, changed.case, lambda _, part: progress(f"Trying {choice.change}", part), voids=voids
+        )
+        found = find(changed, others)
     except (InputError, ComputationError) as error:
         reason = str(error).removeprefix(f"{study.name}: ")
         return Alternative(choice.change, None, None, choice.keys, choice.settled_by, reason)
@@ -100,10 +109,13 @@ def _try(study: Study, choice: Choice, progress: Progress) -> Alternative:
     return Alternative(choice.change, found.life, standing, choice.keys, choice.settled_by)
 
 
-def alternatives(study: Study, findings: Findings, progress: Progress, *, every: bool) -> tuple[Alternative, ...]:
+def alternatives(
+    lives: ComputedLives, findings: Findings, progress: Progress, *, every: bool
+) -> tuple[Alternative, ...]:
     """Those that bear on the life. Without `every`, only the growth of a protrusion or a metal particle."""
+    study = lives.study
     wanted, found, own = [each for each in choices(study, findings) if every or each.always], [], findings.life
-    work = partial(_try, study, progress=progress)
+    work = partial(_try, lives, progress=progress)
     # A population shares its own voids among the cores.
     for choice, other in zip(wanted, map(work, wanted) if study.sampling else on_all_cores(work, wanted), strict=True):
         same = other.life_s == own or (own and other.life_s and math.isclose(own, other.life_s, rel_tol=_TOLERANCE))
