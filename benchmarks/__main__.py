@@ -8,6 +8,7 @@ import os
 import sys
 
 GROUPS = (
+    "commands",
     "growth",
     "space",
     "specimens",

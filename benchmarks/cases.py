@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import fem_ageing
-from benchmarks.measure import Row
+from benchmarks.measure import Row, ratio
 from fem_ageing.fields.reader import FieldReader
 
 
@@ -61,8 +61,8 @@ def rows() -> Iterator[Row]:
         # Tetrahedra cannot afford a channel that is hundreds of widths long.
         stout = case.shape == "round" or case.specimen.thickness < 60 * case.start.parts[0].shape.half_width
         sample += [result] * (len(sample) < 20 and stout and 0 < result.life_s < math.inf)
-    spread = f"median {np.median(times):.2g} s, longest {max(times):.2g} s"
-    yield Row("Of 500 seeded voids, those that failed", 500 - len(times), None, 0, spread)
+    yield Row("Of 500 seeded voids, those that failed", 500 - len(times), None, 0)
+    yield ratio("The slowest of them ÷ their median", max(times), float(np.median(times)), high=15)
     yield Row("Those that state an error above the tolerance", sum(each > 1e-3 for each in errors), None, 0)
     changes, doubts = np.abs([_beside_ngsolve(each) for each in sample]).T
     stated = np.array([each.life_error_s / each.life_s for each in sample])

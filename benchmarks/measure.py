@@ -44,8 +44,8 @@ def ratio(name: str, first: float, second: float, *, low: float | None = None, h
     return Row(name, first / second, low, high, f"{first:.3g} s / {second:.3g} s")
 
 
-def command(*arguments: str) -> tuple[dict[str, Any], float]:
-    """The JSON of a whole command with --no-report, and the peak memory of its largest process in MB."""
+def _watched(*arguments: str) -> tuple[str, float]:
+    """What a command prints, and the peak memory of its largest process in MB."""
     # A fresh parent, since a child's peak starts from its parent's size. Linux counts in kB and macOS in bytes.
     watcher = (
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
@@ -53,15 +53,19 @@ def command(*arguments: str) -> tuple[dict[str, Any], float]:
     )
     installed = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
     with tempfile.TemporaryDirectory() as folder:
-        line = [sys.executable, "-m", "fem_ageing", *arguments, "--json", "--no-report", "--out", folder]
+        line = [sys.executable, "-m", "fem_ageing", *arguments, "--out", folder]
         done = subprocess.run(
             [sys.executable, "-S", "-c", watcher, *line], capture_output=True, check=True, text=True, env=installed
         )
-    return json.loads(done.stdout), float(done.stderr.split()[-1]) / (1e6 if sys.platform == "darwin" else 1e3)
+    return done.stdout, float(done.stderr.split()[-1]) / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def whole_command(*arguments: str) -> None:
-    """As a user types it, with its report."""
-    with tempfile.TemporaryDirectory() as folder:
-        line = [sys.executable, "-m", "fem_ageing", *arguments, "--out", folder]
-        subprocess.run(line, capture_output=True, check=True, env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""})
+def command(*arguments: str) -> tuple[dict[str, Any], float]:
+    """The JSON of a whole command with --no-report, and its memory."""
+    printed, memory = _watched(*arguments, "--json", "--no-report")
+    return json.loads(printed), memory
+
+
+def whole_command(*arguments: str) -> float:
+    """As a user types it. Returns its memory."""
+    return _watched(*arguments)[1]

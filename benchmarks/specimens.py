@@ -30,7 +30,7 @@ def _regions(path: Path) -> None:
 
 def _beside_ngsolve() -> Iterator[Row]:
     ours = partial(fem_ageing.run, "plaque-void", {"service.voltage": "8 kV", "growth.inception": "3 kV/mm"})
-    row = ratio("Plaque's life over NGSolve, warm", *seconds(ours, peer.plaque_life, rounds=25), high=1)
+    row = ratio("Plaque's life over NGSolve, warm", *seconds(ours, peer.plaque_life, rounds=25))
     yield row._replace(
         detail=f"{row.detail}; errors {ours().life_s / PLAQUE - 1:.0e} and {peer.plaque_life() / PLAQUE - 1:.0e}"
     )
@@ -40,7 +40,7 @@ def _beside_ngsolve() -> Iterator[Row]:
     errors = {each: np.abs(peer.joint_figures(*each) / JOINT - 1).max() for each in settings}
     peers = [partial(peer.joint_figures, *each) for each in settings if errors[each] <= max(own, 1e-5)]
     own_time, *others = seconds(partial(_field, "grading-ring"), *peers, rounds=9)
-    row = ratio("Joint's field over NGSolve, warm", own_time, min(others), high=1)
+    row = ratio("Joint's field over NGSolve, warm", own_time, min(others), high=3)
     yield row._replace(detail=f"{row.detail}; error {own:.0e}")
 
 

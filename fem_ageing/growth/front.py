@@ -85,6 +85,14 @@ class Front:
             values[..., self._layers == layer] = found.reshape(own.shape)
         return values
 
+    def undisturbed_rises(self, covered: Array) -> Array:
+        """For (point, tip)."""
+        places = self._origins + self._signs * np.clip(covered, 0, self._room)
+        angles = (self.start.parts[index].shape.angle for index, _ in self.tips)
+        return np.transpose(
+            [kinetics.undisturbed_rise(self.case, *each) for each in zip(angles, places.T, strict=True)]
+        )
+
     def speeds(self, fields: Array, rises: Array) -> tuple[Array, Array]:
         """For (point, tip): the tips' shares, and the pace. Where all have stalled, they share alike."""
         speeds = np.where(fields > 0, self._by_layer(kinetics.log_speed, fields, rises), -np.inf)

@@ -18,11 +18,12 @@ _STENCIL = 6
 """Solves in one interpolating polynomial."""
 _WEAKEST = 1e-3
 """Of the highest field. A tip in a weaker one stands still, and the logarithm of its field is only noise."""
+_MOST_PASSES = 12
 _UNSEEN = 0.01
 """The least relative error of a field that is extrapolated by one unit of u."""
 
 
-class Axis(NamedTuple):
+class Coordinate(NamedTuple):
     """The gap is taken as linear in the distances covered."""
 
     a: float
@@ -70,13 +71,15 @@ def _beyond(nodes: Array, values: Array, at: Array, size: int) -> Array:
 class FrontPath:
     """It runs to the first contact, or to the furthest u at which one can come. Its arrays are by panel of u."""
 
-    def __init__(self, front: Front, axis: Axis, solved: Sequence[FrontPoint], panels: int) -> None:
+    def __init__(self, front: Front, coordinate: Coordinate, solved: Sequence[FrontPoint], panels: int) -> None:
         """`solved` rises in u. There are so many `panels` between two solves."""
-        self.nodes, count = axis.of(np.array([each.covered for each in solved])), len(front.tips)
+        self.nodes, count = coordinate.of(np.array([each.covered for each in solved])), len(front.tips)
         fields = np.array([each.fields for each in solved])
         logs = np.log(np.maximum(fields, _WEAKEST * fields.max(axis=1, keepdims=True) + 1e-30))
-        values = np.column_stack([logs, [each.rises for each in solved], [each.margins for each in solved]])
-        last = max(math.log((front.farthest + axis.a) / axis.b), self.nodes[-1] + 0.1)
+        places = np.array([each.covered for each in solved])
+        excess = [each.rises for each in solved] - front.undisturbed_rises(places)
+        values = np.column_stack([logs, excess, [each.margins for each in solved]])
+        last = max(math.log((front.farthest + coordinate.a) / coordinate.b), self.nodes[-1] + 0.1)
         marks = np.append(self.nodes, np.linspace(self.nodes[-1], last, 4)[1:])
         edges = np.interp(np.arange(panels * (len(marks) - 1) + 1) / panels, np.arange(len(marks)), marks)
         inner, outer = np.split((edges[1:] + edges[:-1]) / 2, [panels * (len(solved) - 1)])
@@ -91,17 +94,22 @@ class FrontPath:
         )
         doubts = (found - rough)[:, :count]
         doubts[len(inner) :] += np.copysign(_UNSEEN, doubts[len(inner) :]) * (outer - self.nodes[-1])[:, None] ** 2
-        shares, paces = front.speeds(np.exp(found[:, :count]), found[:, count : 2 * count])
-        steps = axis.march(edges, shares)
+        found[len(inner) :, count : 2 * count] = excess[-1]
+        fields, excess, margins = np.split(found, [count, 2 * count], axis=1)
+        fields, middles = np.exp(fields), np.zeros((len(found), count))
+        for _ in range(_MOST_PASSES if front.case.duty.heat.any() else 1):  # the path sets the temperatures on it
+            rises, before = excess + front.undisturbed_rises(middles), middles
+            shares, paces = front.speeds(fields, rises)
+            steps = coordinate.march(edges, shares)
+            moves = shares * np.append(steps, np.zeros(len(shares) - len(steps)))[:, None]
+            middles = np.cumsum(moves, axis=0) - moves / 2
+            if np.abs(middles - before).max() < 1e-5 * steps.sum():
+                break
         kept = slice(len(steps))
         self.panels, self.edges, self.steps = panels, edges[: len(steps) + 1], steps
-        self.fields, self.rises, self.margins = (
-            np.exp(found[kept, :count]),
-            found[kept, count : 2 * count],
-            found[kept, 2 * count :],
-        )
+        self.fields, self.rises, self.margins = fields[kept], rises[kept], margins[kept]
         self.shares, self.paces, self.doubts = shares[kept], paces[kept], doubts[kept]
-        self.covered: Array = np.vstack([np.zeros(count), np.cumsum(self.shares * steps[:, None], axis=0)])
+        self.covered: Array = np.vstack([np.zeros(count), np.cumsum(moves[kept], axis=0)])
         """At the edges."""
 
     def place(self, edge: float) -> Array:

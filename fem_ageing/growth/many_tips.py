@@ -10,7 +10,7 @@ import numpy as np
 from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.growth.front import Front, FrontPoint, runs_away
-from fem_ageing.growth.front_path import Axis, FrontPath
+from fem_ageing.growth.front_path import Coordinate, FrontPath
 from fem_ageing.growth.stage import Stage
 from fem_ageing.model.defects import CONTACT, State
 
@@ -52,14 +52,14 @@ def _first_root(function: Callable[[float], float], tolerance: float) -> float:
     return high
 
 
-def _axis(front: Front, last: FrontPoint) -> Axis:
+def _coordinate(front: Front, last: FrontPoint) -> Coordinate:
     """For the gap that closes first, if the tips keep the shares that they have at the last solve."""
     slack, sizes = front.slack(last.covered)
     nudges = 1e-4 * sizes.min() * np.eye(len(front.tips))
     closing = np.maximum([(slack - front.slack(last.covered + each)[0]) / each.sum() for each in nudges], 0)
     first = int((slack / np.maximum((last.shares + 1e-6) @ closing, 1e-12)).argmin())
     gap = slack[first] + last.covered @ closing[:, first]
-    return Axis(front.first_scale, 2 * CONTACT * sizes[first], max(gap, 0.0), closing[:, first])
+    return Coordinate(front.first_scale, 2 * CONTACT * sizes[first], max(gap, 0.0), closing[:, first])
 
 
 def _contact(front: Front, path: FrontPath, precision: float) -> float:
@@ -192,16 +192,16 @@ def integrate_stage(reader: FieldReader, state: State, tolerance: float, elapsed
     if math.isinf(solved[0].pace):
         return front.stage([0.0, math.inf], 2 * solved)
     for attempt in range(_MOST_NODES + 1):
-        axis = _axis(front, next(each for each in reversed(solved) if math.isfinite(each.pace)))
-        places = axis.of(np.array([each.covered for each in solved]))
+        coordinate = _coordinate(front, next(each for each in reversed(solved) if math.isfinite(each.pace)))
+        places = coordinate.of(np.array([each.covered for each in solved]))
         solved = [solved[k] for k in np.unique(places.round(5), return_index=True)[1]]
-        path = FrontPath(front, axis, solved, _PANELS)
+        path = FrontPath(front, coordinate, solved, _PANELS)
         if attempt == _MOST_NODES or (wanted := _next_solve(front, path, solved, tolerance, elapsed)) is None:
             break
         front.report(solved[-1])
         solved = [each for k, each in enumerate(solved) if k != wanted[1]] + [front.sample(path.place(wanted[0]))]
         solved.sort(key=lambda each: each.covered.sum())
-    return _finished(front, FrontPath(front, axis, solved, _FINAL_PANELS), solved, elapsed)
+    return _finished(front, FrontPath(front, coordinate, solved, _FINAL_PANELS), solved, elapsed)
 
 
 def sum_stage(reader: FieldReader, state: State, step: float) -> Stage:

@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from geometry.drawing.axis import Axis, one_half
 from geometry.drawing.curves import smoothed
 from geometry.drawing.faces import OUTSIDE, connected
 from geometry.drawing.gaps import loose_ends
+from geometry.drawing.halves import one_half
 from geometry.drawing.joining import DrawingError, Network, named, where
 from geometry.drawing.naming import Named
-from geometry.drawing.regions import Regions
+from geometry.drawing.regions import Axis, Regions
 from geometry.mesh import CONDUCTOR, NOBODY, SCREEN, Indices
 from geometry.meshing.outline import Piece, Region
 

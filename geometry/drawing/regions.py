@@ -4,20 +4,44 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from geometry.drawing.axis import Axis
 from geometry.drawing.corners import Wedge, exponent, wedges
 from geometry.insulation import Outline
 from geometry.mesh import NOBODY
 from geometry.meshing.outline import Piece
 from geometry.shapes import Array, Source
-from geometry.strokes import points_on, slopes_on, table_of
+from geometry.strokes import Stroke, points_on, slopes_on, table_of
 
 _CUSP = 0.02
 """A wedge narrower than this, in radians, lies between tangent pieces."""
+
+
+class Axis(NamedTuple):
+    """The solve has this as its x axis, and the material on its left, or on its right if `mirrored`."""
+
+    origin: complex = 0
+    direction: complex = 1
+    mirrored: bool = False
+
+    @classmethod
+    def through(cls, first: complex, second: complex) -> "Axis":
+        direction = (second - first) / abs(second - first)
+        direction *= 1 if (round(direction.real, 9), direction.imag) > (0, 0) else -1
+        return cls(first - direction * (first / direction).real, direction)
+
+    def to_solve(self, points: Any) -> Any:
+        turned = (points - self.origin) / self.direction
+        return turned.conjugate() if self.mirrored else turned
+
+    def to_drawing(self, points: Any) -> Any:
+        return self.origin + self.direction * (points.conjugate() if self.mirrored else points)
+
+    def stroke_to_solve(self, stroke: Stroke) -> Stroke:
+        shift = self.to_solve(0j)
+        return stroke.mapped(self.to_solve(self.origin + 1), self.to_solve(self.origin + 1j), shift)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from fem_ageing.foundation.constants import ZERO_CELSIUS
 from fem_ageing.model.case import Case
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.output.plots import literal, plain_log_ticks
-from geometry.drawing.axis import Axis
+from geometry.drawing.regions import Axis
 from geometry.mesh import CONDUCTOR, SCREEN
 
 _EDGES = {

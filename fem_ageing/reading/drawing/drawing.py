@@ -14,13 +14,12 @@ from fem_ageing.reading.drawing.arrangement import arrange, check_layers, checks
 from fem_ageing.reading.drawing.sheet import Sheet, layer_name
 from fem_ageing.reading.keys.schema import DrawingKeys
 from fem_ageing.reading.study.asked import ProbePlace
-from geometry.drawing.axis import Axis
 from geometry.drawing.faces import Faces
 from geometry.drawing.gaps import loose_ends
 from geometry.drawing.joining import DrawingError, where
 from geometry.drawing.naming import Hatch, Picked, name_faces
 from geometry.drawing.pieces import to_regions
-from geometry.drawing.regions import Regions
+from geometry.drawing.regions import Axis, Regions
 from geometry.mesh import CONDUCTOR, SCREEN
 
 _USUAL_CORNER_DISTANCE = 0.5

@@ -51,7 +51,7 @@ def read_specimen(spec: StudyFile, folder: Path, notes: list[str], *, lives: boo
     """What is worth a warning is added to `notes`."""
     if spec.drawing:
         from fem_ageing.reading.drawing.drawing import read_drawing
-        from geometry.drawing.axis import Axis
+        from geometry.drawing.regions import Axis
 
         drawing = read_drawing(spec.drawing, folder, notes, Asked(spec).probes)
         axis = drawing.insulation.axis or Axis()

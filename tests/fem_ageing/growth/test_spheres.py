@@ -77,3 +77,17 @@ def test_a_population_of_equal_spheres_and_the_largest_quiet_one_agree_with_sing
     quiet = result.design.largest_quiet_voids[3]
     again = fa.run("sphere", {"defects": [void(quiet.position_mm, quiet.radius_mm)], "growth.inception": "streamer"})
     assert again.defects[0].inception_voltage_kV == pytest.approx(25, rel=1e-3)
+
+
+def test_a_thin_channel_is_solved_where_its_time_is_spent(monkeypatch):
+    keys = {
+        "defects": [{"radius": "0.02 mm", "position": "5.52 mm"}],
+        "growth.shape": "channel",
+        "growth.inception": "1 kV/mm",
+    }
+    quick = fa.run("sphere", keys)
+    monkeypatch.setattr("fem_ageing.growth.loop.runs_away", lambda case: False)
+    whole = fa.run("sphere", keys)
+    assert quick.life_s == pytest.approx(whole.life_s, abs=quick.life_error_s)
+    assert quick.growth.instant_share == pytest.approx(whole.growth.instant_share, abs=0.01)
+    assert quick.solves < whole.solves

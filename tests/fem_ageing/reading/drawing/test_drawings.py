@@ -140,7 +140,7 @@ def test_an_untidy_drawing_is_tidied_and_says_so():
         (lambda s: box(s, "polymer", (90, 95), (10, 16)), {}, "does not lead to both electrodes"),
         (lambda s: None, {"drawing.live": "rods"}, "drawing.live names 'rods'.*Did you mean 'rod'"),
         (lambda s: None, {"probes.0.y": "22 mm"}, "probes.0: .* outside"),
-        (lambda s: None, {"defects": [{"radius": "1 mm"}]}, "nothing grows inside a drawing"),
+        (lambda s: None, {"defects": [{"radius": "1 mm"}]}, "defects.0.x: missing"),
         (lambda s: s.doc.blocks.new("a").add_blockref("a", (1, 0)) and s.add_blockref("a", (0, 0)), {}, "nested"),
     ],
 )

@@ -1,8 +1,7 @@
-"""The axis of a body of revolution, and the half of its drawing that is solved."""
+"""The half of a body of revolution that is solved."""
 
 from collections import defaultdict
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -10,33 +9,9 @@ import shapely
 from geometry.drawing.faces import find_faces
 from geometry.drawing.joining import join, where
 from geometry.drawing.naming import Named
+from geometry.drawing.regions import Axis
 from geometry.shapes import Array
 from geometry.strokes import Stroke
-
-
-class Axis(NamedTuple):
-    """The solve has this as its x axis, and the material on its left, or on its right if `mirrored`."""
-
-    origin: complex = 0
-    direction: complex = 1
-    mirrored: bool = False
-
-    @classmethod
-    def through(cls, first: complex, second: complex) -> "Axis":
-        direction = (second - first) / abs(second - first)
-        direction *= 1 if (round(direction.real, 9), direction.imag) > (0, 0) else -1
-        return cls(first - direction * (first / direction).real, direction)
-
-    def to_solve(self, points: Any) -> Any:
-        turned = (points - self.origin) / self.direction
-        return turned.conjugate() if self.mirrored else turned
-
-    def to_drawing(self, points: Any) -> Any:
-        return self.origin + self.direction * (points.conjugate() if self.mirrored else points)
-
-    def stroke_to_solve(self, stroke: Stroke) -> Stroke:
-        shift = self.to_solve(0j)
-        return stroke.mapped(self.to_solve(self.origin + 1), self.to_solve(self.origin + 1j), shift)
 
 
 def _heights(named_faces: Named, axis: Axis) -> Array:
