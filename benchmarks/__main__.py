@@ -15,6 +15,7 @@ GROUPS = (
     "anywhere",
     "discharge",
     "fitting",
+    "registers",
     "service",
     "sweeps",
     "cases",

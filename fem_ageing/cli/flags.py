@@ -4,7 +4,12 @@ import dataclasses
 import re
 from typing import Any
 
-_FLAGS = {"report=False": "--no-report", "kalman=True": "--kalman", "quantiles=True": "--quantiles"}
+_FLAGS = {
+    "report=False": "--no-report",
+    "kalman=True": "--kalman",
+    "quantiles=True": "--quantiles",
+    "repaired=True": "--repaired",
+}
 _ARGUMENT = re.compile(r"`(?:options=TableOptions\()?([a-z_]+)=([^`]*?)\)?`")
 
 

@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
@@ -94,8 +95,13 @@ def weibull(
     three_parameter: Annotated[bool, typer.Option("--three-parameter", help="Also fit a location.")] = False,
     limits: Limits = "likelihood-ratio",
     confidence: Confidence = 0.9,
+    until: Annotated[str | None, typer.Option(metavar="DATE", help="For a register: the end of its record.")] = None,
+    repaired: Annotated[
+        bool, typer.Option("--repaired", help="For a register: failed circuits went on at their age.")
+    ] = False,
+    date_order: Annotated[str | None, typer.Option(help="For a register: day-first or month-first.")] = None,
 ) -> Any:
-    """Fit a Weibull distribution to each test condition."""
+    """Fit a Weibull distribution to each test condition, or to a register of circuits."""
     kind: Any = limits
     return fem_ageing.weibull(
         table,
@@ -104,7 +110,9 @@ def weibull(
         three_parameter=three_parameter,
         limits=kind,
         confidence=confidence,
-        options=options,
+        options=replace(options, date_order=date_order),
+        until=until,
+        repaired=repaired,
     )
 
 

@@ -49,6 +49,8 @@ USUAL = {"temperature": ("K", 200.0, 560.0), "voltage": ("kV", 0.05, 2000.0), "f
 """The unit and the range of practice of each stress."""
 _KIND = {name: kind for kind, names in COMMON.items() for name in names}
 _QUANTITY = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.ASCII | re.DOTALL)
+_DIFFERENCE = re.compile("(?:Δ|delta_)(?=deg[CF])")
+"""As pint spells a difference of temperatures."""
 _Number = TypeVar("_Number")
 _AVOGADRO = 6.02214076e23
 _WORDS = {
@@ -119,6 +121,10 @@ def conversion(unit: str, target: str, *, absolute: bool = False) -> tuple[float
     With `absolute` the quantity is a temperature on a scale; otherwise °C counts only in compound units.
     """
     given = any_case(unit, target) if absolute or target != "K" else _tidy(unit)
+    if _DIFFERENCE.search(given):
+        if absolute:
+            raise InputError(f"'{unit}' is a difference of temperatures; give the temperature itself, in degC or K")
+        given = _DIFFERENCE.sub("", given)
     if absolute:
         if given not in _SCALES:
             raise InputError(f"'{unit}' is not a unit of temperature; use degC or K")

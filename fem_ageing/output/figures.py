@@ -14,6 +14,7 @@ from matplotlib import figure
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
+from fem_ageing.foundation.arrays import without_float_warnings
 from fem_ageing.output.page import Plot
 from fem_ageing.output.plots import UNDRAWN, label_powers
 
@@ -49,6 +50,7 @@ class Figures(list[Figure]):
         )
 
 
+@without_float_warnings
 def draw(plot: Plot, dpi: int = 100) -> Figure:
     with matplotlib.style.context(["default", _STYLE]):
         drawn = Figure(figsize=(8.6, plot.height), dpi=dpi, layout="compressed")
@@ -59,12 +61,14 @@ def draw(plot: Plot, dpi: int = 100) -> Figure:
     return drawn
 
 
+@without_float_warnings
 def png(drawn: Figure, dpi: int) -> bytes:
     with matplotlib.style.context(["default", _STYLE]):
         drawn.savefig(picture := io.BytesIO(), format="png", dpi=dpi, metadata={"Software": None})
     return picture.getvalue()
 
 
+@without_float_warnings
 def picture(plot: Plot) -> bytes:
     """For a report. `savefig` would draw the figure twice, and then press it much harder for little gain."""
     drawn = draw(plot, _REPORT_DPI)

@@ -53,6 +53,11 @@ class FailureTable:
     entry: Array | None = None
     """The age from which each unit was watched; one that failed earlier would not be in the table."""
     reading: TableReading | None = None
+    lengths: Array | None = None
+    """Of a register, in km. A survivor is then one circuit's whole time under observation, and each of its failures
+    has a further row."""
+    in_service: NDArray[np.bool_] | None = None
+    """Which of those circuits still serve at the end of the record."""
 
     @property
     def failed(self) -> NDArray[np.bool_]:
@@ -67,14 +72,36 @@ class FailureTable:
             conditions={role: values[chosen] for role, values in self.conditions.items()},
             labels=None if self.labels is None else self.labels[chosen],
             entry=None if self.entry is None else self.entry[chosen],
+            lengths=None if self.lengths is None else self.lengths[chosen],
+            in_service=None if self.in_service is None else self.in_service[chosen],
+        )
+
+    def by_length(self) -> "FailureTable":
+        """A table of ages and lengths, as a register."""
+        own = np.arange(len(self.lower))
+        found, exposed = (
+            self.rows(np.append(own[self.failed], own)),
+            np.arange(len(own) + self.failed.sum()) >= self.failed.sum(),
+        )
+        return replace(
+            found,
+            upper=np.where(exposed, np.inf, found.upper),
+            conditions={role: each for role, each in found.conditions.items() if role != "length"},
+            lengths=found.conditions["length"] / 1e3,
+            in_service=~found.failed,
         )
 
     def with_entries(self) -> tuple["FailureTable", NDArray[np.intp]]:
         """The rows of the likelihood, and the row that each comes from.
 
         A late entry divides by the chance of surviving to it, which is a survivor at that age with a negative count.
+        A circuit counts once for each km. Its failures add no hazard of their own, so the same device takes that off.
         """
         own = np.arange(len(self.lower))
+        if self.lengths is not None:
+            entry = np.where(self.failed, self.lower, 0.0 if self.entry is None else self.entry)
+            count = self.count * np.where(self.failed, 1.0, self.lengths)
+            return replace(self, count=count, entry=entry, lengths=None, in_service=None).with_entries()
         if self.entry is None:
             return self, own
         origins = np.append(own, late := np.flatnonzero(self.entry > 0))

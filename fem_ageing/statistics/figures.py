@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from fem_ageing.foundation.constants import B63
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.statistics.failures import FailureTable
@@ -30,6 +32,8 @@ class Test:
 
 
 def in_table_units(table: FailureTable, log_likelihood: float) -> float:
+    if table.lengths is not None:  # a circuit's rate of failure is its length times that of 1 km
+        log_likelihood += float((table.count * np.log(table.lengths))[table.failed].sum())
     return log_likelihood + float(table.count[table.lower == table.upper].sum()) * math.log(table.table_unit[1])
 
 

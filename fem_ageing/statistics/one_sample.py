@@ -121,7 +121,7 @@ def fit_sample(
     likelihood, logs = Likelihood(model, shape), np.log(typical_times(table))
     if located and not shape:
         likelihood.bounds[0, -1] = 0.0  # below a shape of 1 the likelihood has no bound at the first failure
-    centre = float(logs.max() if shape else np.average(logs, weights=table.count))
+    centre = float(logs.max() if shape else np.average(logs, weights=np.maximum(table.count, 0)))
     starts = [np.array([centre, place])[: 1 + located] for place in ((0.0, 0.5, 0.9) if located else (0.0,))]
     peaks = [maximise(likelihood, likelihood.start(start)) for start in starts]
     if located:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from fem_ageing.foundation.errors import InputError
+from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.statistics import groups
 from fem_ageing.statistics.failures import FailureTable
 from fem_ageing.statistics.figures import PERCENTILES, Pair, exp_pair, in_table_units
-from fem_ageing.statistics.one_sample import NoEstimate, fit_sample, least_log_scale, straightest_location
+from fem_ageing.statistics.one_sample import NoEstimate, SampleFit, fit_sample, least_log_scale, straightest_location
 
 MOST_GROUPS = 500
 
@@ -37,6 +38,12 @@ class Group:
     percentile_limits: dict[str, Pair] = field(default_factory=dict)
     log_likelihood: float | None = None
     """With densities in the table's own unit."""
+    failures_per_100km_year: float | None = None
+    """Of a register, as are the next three: of the circuits in service at the end of the record, each at its age."""
+    failures_per_100km_year_limits: Pair | None = None
+    length_in_service_km: float | None = None
+    observed_km_years: float | None = None
+    fit: SampleFit | None = field(default=None, repr=False, compare=False, metadata=INTERNAL)
 
 
 def _ranked_with_location(sample: FailureTable, label: str, condition: dict[str, float], **settings: Any) -> Group:
@@ -88,6 +95,7 @@ def fit_group(sample: FailureTable, label: str, condition: dict[str, float], **s
             for name, p in PERCENTILES.items()
         },
         log_likelihood=in_table_units(sample, found.likelihood.value(found.point)),
+        fit=found,
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.arrays import Array, without_float_warnings
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import INTERNAL, Result, TableReading
 from fem_ageing.foundation.units import as_texts
@@ -85,6 +85,7 @@ def _lives(label: str, group: Group, offset: float, slope: float) -> LifePercent
     return LifePercentiles(label, {name: life(value) for name, value in group.percentiles.items()}, limits)
 
 
+@without_float_warnings
 def activation(
     table: TableLike,
     parameters: str | Path | ParameterSet,

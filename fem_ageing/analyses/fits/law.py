@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from fem_ageing.foundation.arrays import without_float_warnings
 from fem_ageing.foundation.errors import ComputationError, InputError, suggest, within
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import Result, TableReading
@@ -103,6 +104,7 @@ def _held(law: LifeLaw, experiment: Experiment, hold: Mapping[str, str | float])
     return held, notes
 
 
+@without_float_warnings
 def fit(
     table: TableLike,
     law: str | Sequence[str] = (),

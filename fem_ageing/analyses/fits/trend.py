@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fem_ageing.foundation.arrays import without_float_warnings
 from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.foundation.results import Result, TableReading
 from fem_ageing.foundation.units import any_case, as_text, as_texts, converts, parse_option
@@ -32,6 +33,7 @@ class TrendResult(Trend, Result):
     reading: TableReading
 
 
+@without_float_warnings
 def trend(
     table: TableLike,
     limit: Any = None,

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fem_ageing.foundation.arrays import without_float_warnings
 from fem_ageing.foundation.errors import within
 from fem_ageing.foundation.results import Result, TableReading
 from fem_ageing.life.water_tree import tree_length
@@ -39,6 +40,7 @@ class WaterTreeFit(Result):
     warnings: tuple[str, ...]
 
 
+@without_float_warnings
 def fit_water_tree(
     table: TableLike, modulus: Any, *, confidence: float = 0.9, options: TableOptions | None = None
 ) -> WaterTreeFit:

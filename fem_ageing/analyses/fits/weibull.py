@@ -1,20 +1,23 @@
 """One Weibull fit for each test condition of a table."""
 
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
 
+from fem_ageing.foundation.arrays import without_float_warnings
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import INTERNAL, Result, TableReading
 from fem_ageing.reading.cells.frames import TableLike, open_table
 from fem_ageing.reading.cells.table import TableOptions
-from fem_ageing.reading.tables.failures import read_failures
+from fem_ageing.reading.tables.failures import read_lives
 from fem_ageing.statistics import groups
 from fem_ageing.statistics.failures import FailureTable
 from fem_ageing.statistics.figures import PERCENTILES, Test, check_shape, in_table_units
 from fem_ageing.statistics.optimise import Limits, check_limits
-from fem_ageing.statistics.weibull import Group, fit_group, split_table
+from fem_ageing.statistics.register import fit_circuits
+from fem_ageing.statistics.weibull import MOST_GROUPS, Group, fit_group, split_table
 
 METHODS = ("likelihood", "rank", "rank-y")
 
@@ -59,6 +62,26 @@ def _in_fields(table: FailureTable) -> FailureTable:
     return replace(table, lower=lower, upper=upper, unit="kV/mm", table_unit=("kV/mm", 1.0), notes=(*table.notes, note))
 
 
+def _mostly_alone(conditions: int, table: FailureTable) -> bool:
+    return conditions > max(3, table.count.sum() / 2)
+
+
+def _per_length(table: FailureTable, shape: float | None) -> FailureTable:
+    """Lengths that differ from unit to unit are those of circuits. A few lengths are test conditions."""
+    lengths = table.conditions.get("length")
+    if lengths is None or table.kind != "time" or (table.failed & (table.lower < table.upper)).any():
+        return table
+    distinct = len(np.unique(lengths))
+    if distinct > MOST_GROUPS or (_mostly_alone(distinct, table) and not shape):
+        return table.by_length()
+    note = (
+        "Each length is fitted as a test condition of its own. For the life of 1 km, give the circuits as a register "
+        "with dates."
+    )
+    return replace(table, notes=(*table.notes, note)) if distinct > 1 else table
+
+
+@without_float_warnings
 def weibull(
     table: TableLike,
     *,
@@ -68,6 +91,8 @@ def weibull(
     limits: Limits = "likelihood-ratio",
     confidence: float = 0.9,
     options: TableOptions | None = None,
+    until: str | date | None = None,
+    repaired: bool = False,
 ) -> WeibullResult:
     """Fit a Weibull distribution to the times or the breakdown strengths of each test condition.
 
@@ -87,11 +112,16 @@ def weibull(
         Of the two-sided limits.
     options : TableOptions, optional
         Settles what the table leaves open.
+    until : str or date, optional
+        For a register of circuits: the end of its record.
+    repaired : bool, default False
+        For a register: a circuit that failed was repaired, and went on at its age.
 
     Returns
     -------
     Result
         Each of its `groups` has `scale`, `shape`, `percentiles` and their limits, in s, kV or kV/mm as `unit` says.
+        For a register with lengths these are the lives of 1 km, and it also has `failures_per_100km_year`.
 
     Notes
     -----
@@ -108,11 +138,16 @@ def weibull(
     if method not in METHODS:
         raise InputError(f"`method=`: '{method}' is not known; use {', '.join(METHODS)}")
     source, table = open_table(table)
-    data = _in_fields(read_failures(source, options or TableOptions()))
+    data = _per_length(_in_fields(read_lives(source, options or TableOptions(), until, repaired=repaired)), shape)
     if data.kind in ("b63", "mean"):
         raise InputError(f"{table}: holds one {data.kind} life for each condition, not single failures; use `fit`")
+    if data.lengths is not None and (method != "likelihood" or three_parameter):
+        raise InputError(
+            f"{table}: circuits of different lengths can be fitted only by likelihood, and with two parameters; leave "
+            f"out `method=` and `three_parameter=`"
+        )
     samples = split_table(data)
-    if not shape and len(samples) > max(3, data.count.sum() / 2):
+    if not shape and _mostly_alone(len(samples), data):
         raise InputError(
             f"{table}: most units have a condition of their own, so there is no sample to fit; use `fit`, or drop a "
             'column that differs from unit to unit with `column={"NAME": "ignore"}`'
@@ -124,7 +159,7 @@ def weibull(
         "limits": limits,
         "confidence": confidence,
     }
-    fitted = [fit_group(*each, **settings) for each in samples]
+    fitted = [(fit_group if data.lengths is None else fit_circuits)(*each, **settings) for each in samples]
     refused = [f"{group.label}: {group.refusal}" for group in fitted if group.refusal]
     if len(refused) == len(fitted):
         raise InputError(f"{table}: no estimate. " + "; ".join(refused[:3]).removeprefix("all: "))

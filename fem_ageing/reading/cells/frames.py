@@ -2,8 +2,8 @@
 
 import datetime
 import math
-from collections.abc import Iterable, Mapping, Set
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,11 @@ import numpy as np
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.units import as_text, is_quantity, unit_of
 from fem_ageing.reading.bundled import locate
+from fem_ageing.reading.cells.header import Column
 from fem_ageing.reading.cells.numbers import Exact
 from fem_ageing.reading.cells.workbooks import MOST_ROWS, TOO_MANY_ROWS
 
+KEYS_HEADER = "group (index)"
 _EXAMPLE = '{"time [h]": [41, 77, 96]}'
 
 
@@ -27,6 +29,17 @@ class Columns:
     cells: tuple[list[str], ...] = field(repr=False)
     settings: tuple[str, ...] = ()
     name: str = "table"
+    keys: list[str] = field(default_factory=list, repr=False)
+    """Each row's group, from the unnamed levels of a frame's index. `pandas.concat` of a mapping makes those."""
+
+    def with_keys(self, columns: Sequence[Column]) -> "Columns":
+        """With the keys as a column of groups, or put before the labels of the one that it has."""
+        if not self.keys:
+            return self
+        for own in (each.place for each in columns if each.role == "group"):
+            labels = [f"{key}, {label}" for key, label in zip(self.keys, self.cells[own], strict=True)]
+            return replace(self, cells=(*self.cells[:own], labels, *self.cells[own + 1 :]), keys=[])
+        return replace(self, headers=(*self.headers, KEYS_HEADER), cells=(*self.cells, self.keys), keys=[])
 
     def __str__(self) -> str:
         return self.name
@@ -37,6 +50,17 @@ TableLike = Any
 """A path, a bundled name, a mapping of columns, or a pandas or polars frame."""
 
 
+def _duration(value: np.timedelta64) -> str:
+    unit, step = np.datetime_data(value.dtype)
+    if np.isnat(value):
+        return ""
+    if unit == "generic":
+        raise InputError("holds a timedelta64 without a unit; give it one, as in timedelta64[h]")
+    if unit in ("Y", "M"):
+        return Exact(f"{int(value.astype(int)) * step / (1 if unit == 'Y' else 12)!r} years")
+    return Exact(f"{float(value / np.timedelta64(1, 's'))!r} s")
+
+
 def _cell(value: Any) -> str:
     if isinstance(value, str):
         return "" if value.lower() == "nan" else value.strip()
@@ -45,7 +69,7 @@ def _cell(value: Any) -> str:
     if value is None or value is np.ma.masked or (isinstance(value, float | np.floating) and math.isnan(value)):
         return ""
     if isinstance(value, np.timedelta64 | datetime.timedelta):
-        return _cell(seconds := np.timedelta64(value) / np.timedelta64(1, "s")) + " s" * (not math.isnan(seconds))
+        return _duration(value.to_timedelta64() if hasattr(value, "to_timedelta64") else np.timedelta64(value))
     if isinstance(value, int | float | np.number):
         return Exact(str(value).removesuffix(".0"))
     if is_quantity(value):
@@ -88,10 +112,10 @@ def _named_columns(table: Any) -> list[tuple[Any, Any]]:
             raise InputError("its columns have different indices; put them into one DataFrame, which aligns them")
         return list(table.items())
     if "pandas" in library and getattr(table, "ndim", 0) == 2:
-        levels = [name for name in table.index.names if name is not None and name not in list(table.columns)]
-        if not levels and table.index.dtype.kind == "M":
-            return [("timestamp", table.index), *table.items()]
-        return [*((name, table.index.get_level_values(name)) for name in levels), *table.items()]
+        levels = [table.index.get_level_values(k) for k in range(table.index.nlevels)]
+        named = [(each.name, each) for each in levels if each.name is not None and each.name not in list(table.columns)]
+        dated = [("timestamp", each) for each in levels[-1:] if each.name is None and each.dtype.kind == "M"]
+        return [*(named or dated), *table.items()]
     if "polars" in library and kind == "DataFrame":
         return [(each.name, each.to_list()) for each in table.get_columns()]
     fix = {"Series": "call its .to_frame()", "LazyFrame": "call its .collect()"}.get(kind)
@@ -99,6 +123,17 @@ def _named_columns(table: Any) -> list[tuple[Any, Any]]:
         f"an object of type {kind} is not a table; "
         + (fix or f"give a path, a pandas or polars DataFrame, or a mapping of columns such as {_EXAMPLE}")
     )
+
+
+def _keys(table: Any) -> list[str]:
+    """The last level of an index numbers the rows. By itself, it holds groups only if it repeats words."""
+    index = getattr(table, "index", None)
+    if not hasattr(index, "nlevels") or index is None:
+        return []
+    levels = [index.get_level_values(k) for k in range(index.nlevels)]
+    has_words = index.nlevels == 1 and index.inferred_type in ("string", "categorical") and index.has_duplicates
+    unnamed = [each for each in (levels if has_words else levels[:-1]) if each.name is None]
+    return [", ".join(map(str, row)) for row in zip(*unnamed, strict=True)]
 
 
 def columns_from(table: Any) -> Columns:
@@ -112,7 +147,9 @@ def columns_from(table: Any) -> Columns:
                 f"{len(cells)}; fill the shorter with None"
             )
     settings = tuple(f"# {key} = {as_text(each)}" for key, each in getattr(table, "attrs", {}).items())
-    return Columns(tuple(header for header, _ in found), tuple(cells for _, cells in found), settings)
+    return Columns(
+        tuple(header for header, _ in found), tuple(cells for _, cells in found), settings, keys=_keys(table)
+    )
 
 
 def open_table(table: TableLike) -> tuple[Source, str]:

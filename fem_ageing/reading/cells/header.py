@@ -29,6 +29,8 @@ class Column(NamedTuple):
     unit: str
     declared: bool = False
     """Whether the user gave the role, so that it is beyond doubt."""
+    header_place: int | None = None
+    """Where it gathers several columns of the file: the place in each row that holds the real header."""
 
     @property
     def name(self) -> str:

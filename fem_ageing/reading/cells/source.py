@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from itertools import chain, islice, repeat
+from itertools import chain, compress, islice, repeat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -60,9 +60,9 @@ def uncollected() -> Iterator[None]:
 
 
 def _is_plain(text: str, delimiter: str) -> bool:
-    """Whether lines only need splitting: they have no quotes, padding, remarks, rules or empty ends."""
-    marks = {'"', " ", "\t", "\v", "\f", "#", "---", "===", "\n\n", delimiter + "\n"} - {delimiter}
-    return text.isascii() and not text.endswith(delimiter) and not any(mark in text for mark in marks)
+    """Whether lines only need splitting: they have no quotes, padding, remarks or rules."""
+    marks = {'"', " ", "\t", "\v", "\f", "#", "---", "===", "\n\n"} - {delimiter}
+    return text.isascii() and not any(mark in text for mark in marks)
 
 
 def body(layout: Layout, skip: int) -> list[Row]:
@@ -72,7 +72,8 @@ def body(layout: Layout, skip: int) -> list[Row]:
     if first and layout.text:
         rest = layout.text.split("\n", first[0][0] - 1)[-1].rstrip("\n")
         if _is_plain(rest, layout.delimiter):
-            return list(enumerate(map(str.split, rest.split("\n"), repeat(layout.delimiter)), first[0][0]))
+            lines = list(map(str.rstrip, rest.split("\n"), repeat(layout.delimiter)))
+            return list(compress(enumerate(map(str.split, lines, repeat(layout.delimiter)), first[0][0]), lines))
     return [row for row in chain(first, rows) if row[1][0][:1] != "#" or row[1][0][1:2].isalnum()]
 
 

@@ -14,7 +14,7 @@ from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.foundation.results import ColumnReading, TableReading
 from fem_ageing.foundation.units import USUAL, conversion, likely_slip, same_unit
 from fem_ageing.reading.cells import header
-from fem_ageing.reading.cells.frames import Columns, Source
+from fem_ageing.reading.cells.frames import KEYS_HEADER, Columns, Source
 from fem_ageing.reading.cells.header import Column, Roles
 from fem_ageing.reading.cells.numbers import MISSING, Decimal, decimal_mark, read_clock, read_number
 from fem_ageing.reading.cells.source import Layout, Row, body, layouts
@@ -23,6 +23,8 @@ from fem_ageing.reading.cells.workbooks import MOST_ROWS, TOO_MANY_ROWS
 _CLOSING = re.compile(r"(?i)\W*(end\b|eof\b|source\b|notes?\b|(export|generat|print|creat)ed\b|\d+ (rows|records)\b|$)")
 Bonus = Callable[[Sequence[Column]], int]
 _LONGEST_LABEL = 200
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}\b")
+_DATE_ADVICE = "Give the time on test; or for `weibull`, a register with the columns 'installed' and 'failure date'"
 
 _SUMMARIES = ("total", "sum", "mean", "average", "median")
 
@@ -49,6 +51,8 @@ class TableOptions:
         What the cells of a wide table are, such as "b63 [s]".
     across : str, optional
         What the numbers in a wide table's header are, such as "field [kV/mm]".
+    date_order : {"day-first", "month-first"}, optional
+        Of the dates in a register, where they do not show it.
 
     Examples
     --------
@@ -64,6 +68,7 @@ class TableOptions:
     sheet: str | None = None
     values: str | None = None
     across: str | None = None
+    date_order: str | None = None
 
 
 @dataclass(frozen=True)
@@ -133,6 +138,10 @@ class Table:
             )
         return found[0] if found else None
 
+    def header_at(self, column: Column, row: int) -> str:
+        """In a wide table, each cell comes from a column of its own."""
+        return column.header if column.header_place is None else self.rows[row][1][column.header_place]
+
     def texts(self, column: Column) -> list[str]:
         place = column.place
         try:
@@ -156,12 +165,17 @@ class Table:
                         values[row], units[row] = seconds, (1.0, 0.0)
                     elif unit == "Hz" and cell.lower() == "dc":
                         values[row], units[row] = 0.0, (1.0, 0.0)
+                    elif _DATE.match(cell):
+                        raise InputError(
+                            f"'{cell[:60]}' is a date, and not a number. "
+                            f"{_DATE_ADVICE if unit == 's' else 'Correct it'}"
+                        )
                     elif cell.lower() not in MISSING:
                         values[row], own = read_number(cell, self.decimal)
                         if own and (unit or not same_unit(own, column.unit)):
                             units[row] = self._conversion(own, unit)
                 except InputError as error:
-                    raise self.error(f"column '{column.header}': {error}", row) from None
+                    raise self.error(f"column '{self.header_at(column, row)}': {error}", row) from None
         factor, offset = np.ones(len(values)), np.zeros(len(values))
         if unit and len(units) < np.isfinite(values).sum():
             name = header.split_header(column.header)[0] or str(column.place + 1)
@@ -186,7 +200,10 @@ class Table:
             odd = np.flatnonzero(((values < usual[1]) & (values > 0)) | (values > usual[2]) if usual[0] == unit else [])
             if len(odd) and column.role != "step":
                 text = cells[odd[0]] if odd[0] in units else f"{given[odd[0]]:g} {column.unit}"
-                self.note(f"row {self.rows[odd[0]][0]}: column '{column.header}': {likely_slip(text, *usual)}")
+                self.note(
+                    f"row {self.rows[odd[0]][0]}: column '{self.header_at(column, odd[0])}': "
+                    f"{likely_slip(text, *usual)}"
+                )
         return np.asarray(values)
 
     @staticmethod
@@ -198,7 +215,9 @@ class Table:
     def require(self, column: Column, valid: Array | np.typing.NDArray[np.bool_], complaint: str) -> None:
         if not valid.all():
             row = int(np.argmin(valid))
-            raise self.error(f"column '{column.header}': '{self.texts(column)[row][:60]}' {complaint}", row)
+            raise self.error(
+                f"column '{self.header_at(column, row)}': '{self.texts(column)[row][:60]}' {complaint}", row
+            )
 
     def complete(self, column: Column, unit: str) -> Array:
         """As `numbers`, for a column in which every row needs a value."""
@@ -235,11 +254,17 @@ def _check_rows(path: Source, rows: list[Row], width: int, *, exact: bool) -> No
 
 def _from_columns(source: Columns, roles: Roles, options: TableOptions) -> tuple[header.Found, list[Row]]:
     """The rows are numbered from 0, as Python does. Those that hold nothing are left out, as blank lines are."""
+    source = source.with_keys(header.columns_of(source.headers, roles)) if "group" in roles else source
     columns = header.remapped(header.columns_of(source.headers, roles), options.column, roles, strict=True)
     if options.columns:
-        if len(options.columns) != len(columns):
+        listed = (
+            [*options.columns, "group"]
+            if source.headers[-1:] == (KEYS_HEADER,) and len(options.columns) < len(columns)
+            else options.columns
+        )
+        if len(listed) != len(columns):
             raise InputError(f"it has {len(columns)} columns, but `columns=` lists {len(options.columns)}")
-        columns = [header.declared(text, place, roles) for place, text in enumerate(options.columns)]
+        columns = [header.declared(text, place, roles) for place, text in enumerate(listed)]
     if not (rows := [(k, list(cells)) for k, cells in enumerate(zip(*source.cells, strict=True)) if any(cells)]):
         raise InputError("every value is missing")
     return header.Found(Layout("", rows.__iter__), columns, [(-1, [each]) for each in source.settings], 0), rows

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import operator
 import re
 import warnings
 import zipfile
@@ -9,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from fem_ageing.foundation.errors import InputError, suggest
@@ -22,6 +23,29 @@ TOO_MANY_ROWS = f"more than {MOST_ROWS:,} rows; merge equal rows with a count, o
 _MOST_UNPACKED = 300_000_000
 _PREAMBLE = 1000
 _WIDE = f"a row has values beyond its first {MOST_COLUMNS} cells; keep the table in the first columns"
+
+
+_COMPARISONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "<>": operator.ne,
+}
+
+
+class _Display(NamedTuple):
+    """What one section of a number format makes of a number."""
+
+    sign: str
+    """Of a bound."""
+    scale: float
+    unit: str
+    elapsed: bool
+    """Whether the number is a time in days, shown as in [h]."""
+    instead: str | None
+    """The words that it shows in place of the number, if it shows no digits."""
 
 
 @dataclass
@@ -44,23 +68,55 @@ class Sheet:
 
 
 @lru_cache(maxsize=256)
-def _display(code: str) -> tuple[str, float, str]:
-    """What a number format puts before a number, multiplies it by, and puts after it."""
-    first = re.sub(r"\[[^\]]*\]|[_*].", "", code).partition(";")[0]
-    words = "".join(a or b for a, b in re.findall(r'"([^"]*)"|\\(.)', first)).strip()
-    digits = re.sub(r'"[^"]*"|\\.', "", first).strip()
+def _sections(code: str) -> list[tuple[tuple[str, float] | None, str]]:
+    """A number format's sections for numbers, each with its condition."""
+    found = re.findall(r'((?:"[^"]*"|\\.|\[[^\]]*\]|[^;])*);', code + ";")[:3]
+    conditions = (re.search(r"\[(<[=>]?|>=?|=)\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\]", each) for each in found)
+    return [
+        ((match[1], float(match[2])) if match else None, each) for match, each in zip(conditions, found, strict=True)
+    ]
+
+
+def _section_for(code: str, value: float) -> tuple[str, bool]:
+    """And whether conditions chose it. Without any, the sections differ only in how they show a sign or a zero."""
+    sections = _sections(code)
+    if not any(condition for condition, _ in sections):
+        return sections[0][1], False
+    for index, (condition, section) in enumerate(sections):
+        if index == 1 and len(sections) == 3:
+            condition = condition or ("<", 0.0)
+        if condition is None or _COMPARISONS[condition[0]](value, condition[1]):
+            return section, True
+    return "General", True
+
+
+@lru_cache(maxsize=256)
+def _display(section: str) -> _Display:
+    plain = re.sub(r"\[[^\]]*\]|[_*].", "", section)
+    words = "".join(map("".join, re.findall(r'"([^"]*)"|\\(.)|([<>≤≥=])', plain))).strip()
+    digits, elapsed = re.sub(r'"[^"]*"|\\.|[<>≤≥=]', "", plain).strip(), bool(re.search(r"(?i)\[(h+|m+|s+)\]", section))
     scale = 1000.0 ** -(len(digits) - len(digits.rstrip(",")))
-    sign, unit = (words[0], words[1:].strip()) if words[:1] in ("<", ">") else ("", words)
-    return (sign, 100 * scale, " %") if "%" in digits else (sign, scale, f" {unit}" if is_unit(unit) else "")
+    sign, unit = (words[0], words[1:].lstrip("= ")) if words[:1] in tuple("<>≤≥") else ("", words)
+    if "+" in (unit[:1], unit[-1:]) and not re.match(r'"\+"|\\\+', plain):
+        sign, unit = ">", unit.strip("+ ")
+    instead = None if elapsed or re.search("(?i)[0#?@]|general|[hms]", digits) else words
+    if "%" in digits:
+        return _Display(sign, 100 * scale, " %", elapsed, instead)
+    return _Display(sign, scale, f" {unit}" if is_unit(unit) else "", elapsed, instead)
 
 
 def _text(value: object, code: str = "General") -> str:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        sign, scale, unit = _display(code)
-        return Exact(f"{sign}{value if scale == 1 else format(value * scale, '.15g')}{unit}")
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-        return Exact(f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000"))
+    lasts = isinstance(value, datetime.timedelta)
+    number = value / datetime.timedelta(days=1) if isinstance(value, datetime.timedelta) else value
+    if isinstance(number, int | float) and not isinstance(number, bool):
+        section, chosen = _section_for(code, number)
+        shown = _display(section)
+        if chosen and shown.instead is not None:
+            return shown.instead
+        if lasts or shown.elapsed:
+            minutes, seconds = divmod(round(86400 * number, 3), 60)
+            return Exact(f"{shown.sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000"))
+        return Exact(f"{shown.sign}{number if shown.scale == 1 else format(number * shown.scale, '.15g')}{shown.unit}")
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
     return "" if value is None else str(value).strip()
@@ -123,9 +179,9 @@ def _xls(data: bytes) -> Iterator[Sheet]:
     def text(cell: Any) -> str:
         code = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or "General"
         if cell.ctype == xlrd.XL_CELL_DATE:
-            elapsed = not re.search("[dy]", re.sub(r"\[[^\]]*\]", "", code.lower()))
+            elapsed = not re.search("[dy]", re.sub(r'\[[^\]]*\]|"[^"]*"', "", code.lower()))
             return _text(
-                datetime.timedelta(cell.value) if elapsed else xlrd.xldate_as_datetime(cell.value, book.datemode)
+                datetime.timedelta(cell.value) if elapsed else xlrd.xldate_as_datetime(cell.value, book.datemode), code
             )
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code[cell.value])
@@ -153,7 +209,8 @@ def _ods_text(cell: ElementTree.Element, facts: dict[str, str]) -> str:
     if kind == "time":
         parts = {unit: float(value) for value, unit in re.findall(r"([\d.]+)([DHMS])", facts["time-value"])}
         return _text(
-            datetime.timedelta(parts.get("D", 0), parts.get("S", 0), 0, 0, parts.get("M", 0), parts.get("H", 0))
+            datetime.timedelta(parts.get("D", 0), parts.get("S", 0), 0, 0, parts.get("M", 0), parts.get("H", 0)),
+            f'"{shown[:1]}"[h]' if shown.startswith(tuple("<>≤≥")) else "[h]",
         )
     if "formula" in facts and not kind and not any(each.tag.endswith("}p") for each in cell):
         return "#UNSAVED"

@@ -11,6 +11,7 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.constants import HOUR
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.units import is_unit
+from fem_ageing.reading.cells.dates import read_stamps
 from fem_ageing.reading.cells.header import Column
 from fem_ageing.reading.cells.numbers import is_number
 from fem_ageing.reading.cells.table import Table
@@ -35,91 +36,8 @@ CLOCK_ROLES = {
     "duration": ("lasts",),
 }
 _EPOCH = datetime(1970, 1, 1)
-_STAMP = re.compile(
-    r"(\d{1,4})[./-](\d{1,2})[./-](\d{2,4}|\d)(?:[ T,:]+(\d{1,2})(?:[:.h](\d\d))?(?:[:.](\d\d)(?:[.,]\d+)?)"
-    r"?\s*([ap]m)?)?"
-    r"(?: ?\(?(?:[A-Z]{3,4}|Z|Uhr)\)?)?",
-    re.IGNORECASE,
-)
 _SPAN = re.compile(r"\s+(?:-|–|—|to)\s+|(?<=\d\d:\d\d)/(?=\d{4}-)|(?<=Z)/")
 _CLOCK = re.compile(r"\d+:\d\d(:\d\d)?")
-_MONTHS = {
-    name: number
-    for number, names in enumerate(
-        (
-            "jan",
-            "feb fév",
-            "mar mär mrz",
-            "apr avr",
-            "may mai",
-            "jun",
-            "jul",
-            "aug aoû",
-            "sep",
-            "oct okt",
-            "nov",
-            "dec dez déc",
-        ),
-        1,
-    )
-    for name in names.split()
-}
-_NAMED = re.compile(
-    r"(?:[^\W\d]{3,9},? )??(?:(\d{1,2})\.?[ /-]?([^\W\d]{3,9})\.?|([^\W\d]{3,9})\.?[ /-](\d{1,2}))"
-    r",?[ /-]?(\d{4}|\d\d)\b(.*)"
-)
-
-
-def _numeric(cell: str) -> str:
-    """A date with its month's name, as one that starts with the year."""
-    match = _NAMED.fullmatch(cell)
-    if not match or not (month := _MONTHS.get((match[2] or match[3]).lower()[:3])):
-        return cell
-    return f"{int(match[5]) + 2000 * (len(match[5]) == 2)}-{month}-{match[1] or match[4]}{match[6]}"
-
-
-def _day_first(table: Table, column: Column, parts: list[tuple[str, ...]], order: str | None) -> bool:
-    if order:
-        return order == "day-first"
-    first, second = (max(int(each[index]) for each in parts) for index in (0, 1))
-    if (first > 12) == (second > 12):
-        raise table.error(
-            f"column '{column.header}': the order of day and month cannot be told; "
-            'set load.date_order = "day-first" or "month-first", or write dates as 2024-03-01'
-        )
-    return first > 12
-
-
-def _written_dates(table: Table, column: Column, cells: list[str], order: str | None) -> list[datetime]:
-    matches = [_STAMP.fullmatch(cell) or _STAMP.fullmatch(_numeric(cell)) for cell in cells]
-    table.require(column, np.array([bool(match) for match in matches]), "is not a timestamp such as 2024-03-01 13:00")
-    parts = [match.groups("") for match in matches if match]
-    year_first = len(parts[0][0]) == 4
-    day_first = not year_first and _day_first(table, column, parts, order)
-    stamps = []
-    for row, (a, b, c, hour, minute, second, half) in enumerate(parts):
-        year, month, day = map(int, (a, b, c) if year_first else (c, b, a) if day_first else (c, a, b))
-        hours = int(hour or 0) % 12 + 12 * (half.lower() == "pm") if half else int(hour or 0)
-        try:
-            if hours > 24 or int(minute or 0) > 59:
-                raise ValueError("the time of day is out of range")
-            time = timedelta(hours=hours, minutes=int(minute or 0), seconds=int(second or 0))
-            stamps.append(datetime(year + 2000 * (year < 100), month, day) + time)
-        except ValueError as error:
-            raise table.error(f"column '{column.header}': not a valid timestamp ({error})", row) from None
-    return stamps
-
-
-def _stamps(table: Table, column: Column, cells: list[str], order: str | None) -> list[datetime]:
-    try:
-        if re.search(r"[ T]\d\d\.\d\d$", cells[0]):  # not the fraction of an hour that ISO 8601 makes of it
-            raise ValueError
-        stamps = [datetime.fromisoformat(cell) for cell in cells]
-    except ValueError:
-        return _written_dates(table, column, cells, order)
-    zoned = np.array([stamp.tzinfo is not None for stamp in stamps])
-    table.require(column, zoned == zoned[0], "differs from the first row in having a time zone; give all or none one")
-    return stamps
 
 
 def _rows(table: Table, rows: list[int]) -> str:
@@ -180,11 +98,11 @@ def _clock(table: Table, order: str | None) -> tuple[Column, Array, list[datetim
     ends = table.texts(ending) if ending else []
     if _SPAN.search(cells[0]):
         cells, ends = ([_SPAN.split(cell)[end] for cell in cells] for end in (0, -1))
-    stamps = _stamps(table, column, cells, order)
+    stamps = read_stamps(table, column, cells, order)
     if dated and hours and not any(stamp.hour or stamp.minute for stamp in stamps) and len(set(stamps)) < len(stamps):
         stamps = _with_hours(table, stamps, hours)
     whole = ends and len(ends[0]) > 8
-    return column, _seconds(stamps), stamps, _seconds(_stamps(table, column, ends, order)) if whole else None
+    return column, _seconds(stamps), stamps, _seconds(read_stamps(table, column, ends, order)) if whole else None
 
 
 def oldest_first(table: Table, order: str | None) -> Table:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -14,78 +15,43 @@ from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.units import conversion, converts
 from fem_ageing.reading.cells import doubts
 from fem_ageing.reading.cells.frames import Source
-from fem_ageing.reading.cells.header import Column
+from fem_ageing.reading.cells.header import Column, columns_of
 from fem_ageing.reading.cells.numbers import BOUNDS
 from fem_ageing.reading.cells.source import uncollected
 from fem_ageing.reading.cells.table import Table, TableOptions, read_table
-from fem_ageing.reading.tables import status, wide
+from fem_ageing.reading.tables import register, status, wide
 from fem_ageing.reading.tables.status import Status
 from fem_ageing.statistics.failures import SIZES, UNITS, FailureTable
 
-ROLES = {
+_NAMES = {
     "time": (
-        "life",
-        "lifetime",
-        "life time",
-        "time to failure",
-        "time to breakdown",
-        "breakdown time",
-        "failure time",
-        "ttf",
-        "duration",
-        "age",
-        "hours",
-        "minutes",
-        "seconds",
-        "days",
-        "end",
-        "to",
-        "upper",
-        "time upper",
-        "time end",
-        "end time",
-        "years",
-        "exit",
-        "exit age",
-        "stop",
+        "life, lifetime, life time, time to failure, time to breakdown, breakdown time, failure time, ttf, duration, "
+        "age, hours, minutes, seconds, days, end, to, upper, time upper, time end, end time, years, exit, exit age, "
+        "stop"
     ),
-    "voltage": ("test voltage", "applied voltage", "start voltage", "starting voltage", "initial voltage"),
-    "temperature": ("temp", "test temperature"),
-    "field": (
-        "electric field",
-        "field strength",
-        "electric stress",
-        "electrical stress",
-        "e",
-        "start field",
-        "initial field",
-    ),
-    "stress": (),
-    "start": ("from", "lower", "after", "time lower", "time start", "start time", "last inspection"),
-    "entry": ("entry age", "entry time", "age at entry", "truncation", "left truncation", "observed from", "enter"),
-    "last_step": (
-        "time at last step",
-        "time in last step",
-        "time on last step",
-        "last step time",
-        "time at final step",
-    ),
-    "b63": ("characteristic life", "scale", "eta", "b63 life", "life b63"),
-    "mean": ("mean life", "mean time", "average life", "average time", "mttf", "mean time to failure"),
-    "strength": ("breakdown strength", "breakdown field", "breakdown voltage", "dielectric strength"),
-    "count": ("n", "number", "quantity", "qty", "units", "specimens", "counts", "number of units", "number in state"),
-    "frequency": ("freq",),
-    "mechanical": ("mechanical stress",),
-    "reversals": ("polarity reversals",),
-    "ramp": ("ramp rate", "rate of rise"),
-    "step": ("step size",),
-    "dwell": ("step time", "step duration"),
-    "thickness": ("plaque thickness", "specimen thickness", "insulation thickness"),
-    "conductor_radius": (),
-    "length": ("cable length",),
-    "group": ("batch", "material", "lot", "condition"),
-    **status.ROLES,
+    "voltage": "test voltage, applied voltage, start voltage, starting voltage, initial voltage",
+    "temperature": "temp, test temperature",
+    "field": "electric field, field strength, electric stress, electrical stress, e, start field, initial field",
+    "stress": "stress",
+    "start": "from, lower, after, time lower, time start, start time, last inspection",
+    "entry": "entry age, entry time, age at entry, truncation, left truncation, observed from, enter",
+    "last_step": "time at last step, time in last step, time on last step, last step time, time at final step",
+    "b63": "characteristic life, scale, eta, b63 life, life b63",
+    "mean": "mean life, mean time, average life, average time, mttf, mean time to failure",
+    "strength": "breakdown strength, breakdown field, breakdown voltage, dielectric strength",
+    "count": "n, number, quantity, qty, units, specimens, counts, number of units, number in state",
+    "frequency": "freq",
+    "mechanical": "mechanical stress",
+    "reversals": "polarity reversals",
+    "ramp": "ramp rate, rate of rise",
+    "step": "step size",
+    "dwell": "step time, step duration",
+    "thickness": "plaque thickness, specimen thickness, insulation thickness",
+    "conductor_radius": "conductor radius",
+    "length": "cable length",
+    "group": "batch, material, lot, condition",
 }
+ROLES = {**{role: tuple(names.split(", ")) for role, names in _NAMES.items()}, **status.ROLES}
 
 
 SIZE_ROLES = {
@@ -246,15 +212,39 @@ def _entries(table: Table, unit: str, lower: Array, upper: Array) -> Array | Non
 
 
 @uncollected()
+def read_lives(path: Source, options: TableOptions, until: str | date | None, *, repaired: bool) -> FailureTable:
+    """A table of failures, or a register of circuits."""
+    roles = {role: (*ROLES.get(role, ()), *register.ROLES.get(role, ())) for role in ROLES | register.ROLES}
+    text_roles = (*status.ROLES, "group", *register.TEXT_ROLES)
+    table = read_table(path, roles, options, text_roles=text_roles, bonus=wide.count_levels)
+    given = {column.role for column in table.columns}
+    has_times = given & {"time", "b63", "mean", "strength", "last_step"} or wide.count_levels(table.columns)
+    if "installed" in given and (until or repaired or not has_times):
+        return register.read_register(table, options, until, repaired=repaired)
+    if until or repaired or ("failure_date" in given and not has_times):
+        raise table.error(
+            f"a register needs each circuit's date of installation. Head that column 'installed', or give "
+            f"{table.how_to_map('NAME', 'installed')}. `until=` and `repaired=True` are for registers only"
+        )
+    usual = columns_of([column.header for column in table.columns], ROLES)
+    columns = [
+        own if own.declared else plain._replace(place=own.place)
+        for own, plain in zip(table.columns, usual, strict=True)
+    ]
+    return _failures(replace(table, columns=columns), options)
+
+
+@uncollected()
 def read_failures(path: Source, options: TableOptions, *, sizes: bool = False) -> FailureTable:
     """With `sizes`, columns may give the size of a needle or a defect."""
-    table = read_table(
-        path,
-        ROLES | SIZE_ROLES if sizes else ROLES,
-        options,
-        text_roles=(*status.ROLES, "group"),
-        bonus=wide.count_levels,
+    roles = ROLES | SIZE_ROLES if sizes else ROLES
+    return _failures(
+        read_table(path, roles, options, text_roles=(*status.ROLES, "group"), bonus=wide.count_levels), options
     )
+
+
+def _failures(table: Table, options: TableOptions) -> FailureTable:
+    path = table.path
     settings = table.settings
     if wide.count_levels(table.columns):
         table = wide.to_long(table, options, ROLES, settings.get("values"))

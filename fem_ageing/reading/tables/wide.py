@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fem_ageing.foundation.units import converts
-from fem_ageing.reading.cells.doubts import is_identifier
+from fem_ageing.reading.cells.doubts import is_identifier, is_remark
 from fem_ageing.reading.cells.header import IGNORE, Column, Roles, columns_of, declared
 from fem_ageing.reading.cells.numbers import MISSING, is_number
 from fem_ageing.reading.cells.table import Table, TableOptions
@@ -15,28 +15,42 @@ _LEVEL = re.compile(r"(?<![\w.,])(-?\d+(?:[.,]\d+)?) ?[\[(]?((?:[kKM]?[vV](?:/\w
 _UNIT = re.compile(r"[\[(]([^\])]+)[\])]")
 
 
-def _single_lives(columns: Sequence[Column]) -> list[Column]:
-    """The columns of a table that has one for each level, and perhaps a first that names its rows."""
-    levels = list(columns[is_identifier(columns[0]) and not _LEVEL.search(columns[0].header) :])
-    found = [_LEVEL.search(column.header) for column in levels if not column.role]
-    return levels if 1 < len(found) == len(levels) and all(each and each[2] for each in found) else []
+def _is_aside(column: Column) -> bool:
+    return column.role == IGNORE or (not column.role and is_remark(column) and not _has_stress(column))
+
+
+def _has_stress(column: Column) -> bool:
+    return bool((match := _LEVEL.search(column.header)) and match[2])
+
+
+def _split(columns: Sequence[Column]) -> tuple[Column | None, list[Column]]:
+    """The column of the stress that runs down the rows, and those of the levels across. Without the first, each cell
+    is a single life. No levels mean that the table is not wide."""
+    used = [each for each in columns if not _is_aside(each)]
+    levels = [each for each in used if not each.role and _LEVEL.search(each.header)]
+    others = [each for each in used if each not in levels]
+    if len(levels) > 1 and all(map(_has_stress, levels)) and all(map(is_identifier, others)):
+        return None, levels
+    if not others and levels:  # the corner's own header has a number in it
+        others, levels = levels[:1], levels[1:]
+    stresses = [each for each in others if re.search("temp|field|volt|stress", each.header + each.role, re.I)]
+    if len(stresses) == 1 and all(each in stresses or (not each.role and is_identifier(each)) for each in others):
+        return stresses[0], levels
+    return None, []
 
 
 def count_levels(columns: Sequence[Column]) -> int:
     """How many header cells are levels of a stress; zero unless the header is that of a wide table."""
-    if levels := _single_lives(columns):
-        return len(levels)
-    first, *rest = columns
-    if not rest or is_number(first.header) or not re.search("temp|field|volt|stress", first.header + first.role, re.I):
-        return 0
-    return len(rest) if all(not column.role and _LEVEL.search(column.header) for column in rest) else 0
+    return len(_split(columns)[1])
 
 
 def _stress(unit: str) -> str:
     return next((role for role, target in _STRESSES.items() if unit and converts(unit, target)), "")
 
 
-def _cells_meaning(table: Table, options: TableOptions, roles: Roles, given: str | None, kind: str) -> Column:
+def _cells_meaning(
+    table: Table, options: TableOptions, roles: Roles, given: str | None, kind: str, levels: Sequence[Column]
+) -> Column:
     """What the cells hold: from the option, the headers, or the title."""
     if text := options.values or given:
         return declared(text, 2, roles)
@@ -46,7 +60,7 @@ def _cells_meaning(table: Table, options: TableOptions, roles: Roles, given: str
         if len(units) == 1:
             mean = re.search("mean|average", text, re.I) and not re.search("b63", text, re.I)
             return Column(2, "life", "mean" if mean else "b63" if re.search("b63", text, re.I) else kind, units.pop())
-    if all(cell.lower() in MISSING or not is_number(cell) for _, cells in table.rows for cell in cells[1:]):
+    if all(cell.lower() in MISSING or not is_number(cell) for column in levels for cell in table.texts(column)):
         return Column(2, "life", kind, "")
     raise table.error(
         f'the cells of this wide table have no unit; say what they are, as in `values="{kind} [s]"` or "mean [h]"'
@@ -55,9 +69,8 @@ def _cells_meaning(table: Table, options: TableOptions, roles: Roles, given: str
 
 def to_long(table: Table, options: TableOptions, roles: Roles, values: str | None) -> Table:
     """The same table with one row for each cell."""
-    corner, *rest = table.columns
-    if single := _single_lives(table.columns):
-        corner, rest = Column(0, "", IGNORE, ""), single
+    stress, rest = _split(table.columns)
+    corner = stress or Column(0, "", IGNORE, "")
     down, *across = columns_of(re.split(r"\s*\\\s*|\s+/\s+", corner.header), roles)
     down = corner if corner.role else down._replace(role=down.role or _stress(down.unit))
     stated = declared(options.across, 1, roles).unit if options.across else across[0].unit if across else ""
@@ -72,14 +85,18 @@ def to_long(table: Table, options: TableOptions, roles: Roles, values: str | Non
     if table.decimal == "point":
         cells = [re.sub(r",(?!\d{3}\b)", ".", cell) for cell in cells]
     rows = [
-        (number, [row[0], level, life])
+        (number, [row[corner.place] if corner.place < len(row) else "", level, row[column.place], column.header])
         for number, row in table.rows
-        for level, life in zip(cells, row[rest[0].place :], strict=False)
-        if life.lower() not in MISSING
+        for level, column in zip(cells, rest, strict=True)
+        if column.place < len(row) and row[column.place].lower() not in MISSING
     ]
+    headers = ", ".join(column.header for column in rest)
+    meaning = _cells_meaning(table, options, roles, values, "b63" if stress else "time", rest)
+    if unused := [f"'{each.header[:60]}'" for each in table.columns if _is_aside(each) and not each.role]:
+        table.note(f"the column(s) {', '.join(unused)} are not used.")
     columns = [
         down._replace(place=0),
-        Column(1, "the header's levels", kinds.pop(), ""),
-        _cells_meaning(table, options, roles, values, "time" if single else "b63")._replace(header="the cells"),
+        Column(1, headers, kinds.pop(), "", header_place=3),
+        meaning._replace(header=headers, header_place=3),
     ]
     return replace(table, columns=columns, rows=rows)

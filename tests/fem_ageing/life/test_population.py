@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fem_ageing as fa
-from fem_ageing.discharge.void_grid import with_void
+from fem_ageing.discharge.void_grid import centres, with_void
 from fem_ageing.growth.attached import AttachedTable, TableReader
 from fem_ageing.growth.loop import grow
 from fem_ageing.life.sizes import Sizes
@@ -95,9 +95,10 @@ def test_a_size_distribution_inverts_its_own_tail(kind):
     assert sizes.exceeding(0.05) == pytest.approx(0.5 if kind == "lognormal" else math.exp(-1))
 
 
-@pytest.mark.parametrize("position", [5.6, 7.0, 10.5])
-def test_the_table_of_attached_cavities_gives_the_life_of_real_solves(position):
-    case = with_void(fa.load_study("void-population").case, position, 0.1, conducting=True)
+@pytest.mark.parametrize("depth", [0.0, 0.3, 0.97])
+def test_the_table_of_attached_cavities_gives_the_life_of_real_solves(depth):
+    case = fa.load_study("void-population").case
+    case = with_void(case, float(centres(case, depth, 0.1)), 0.1, conducting=True)
     solved, tabled = grow(case), grow(case, reader=TableReader(case, AttachedTable(case, 0.01)))
     assert tabled.life == pytest.approx(solved.life, abs=solved.mesh_error + solved.path_error)
     assert tabled.solves < solved.solves - 7

@@ -6,7 +6,7 @@ import pytest
 
 import fem_ageing as fa
 from fem_ageing.analyses.sweep import case
-from fem_ageing.fields import solving as fields
+from fem_ageing.fields import reader as fields
 from support import cli_json, write_columns
 
 
