@@ -191,7 +191,9 @@ class Annulus(Insulation):
     def features(self, reach: float) -> list[Source]:
         found, gap = [Source((0.0, 0.0), self.radii[0])], self.thickness - self.eccentricity
         joint = self.radii[0] * self.radii[-1] / self.thickness
-        return found + [Source((self.radii[0] + gap / 2, 0.0), math.sqrt(2 * gap * joint))] * bool(self.eccentricity)
+        return found + (
+            [Source((self.radii[0] + gap / 2, 0.0), math.sqrt(2 * gap * joint))] if self.eccentricity else []
+        )
 
     @property
     def largest_length(self) -> float:
@@ -218,7 +220,7 @@ class Annulus(Insulation):
             found = best_directions(lambda d: shape.support(d) - centre * np.cos(d), shape.angle)
         approaches = []
         for direction, extent in found:
-            middle, own = (radius + extent) / 2, shape.extreme(direction)[1]
+            middle, shape_radius = (radius + extent) / 2, shape.extreme(direction)[1]
             point = centre + middle * math.cos(direction), middle * math.sin(direction)
-            approaches.append(Approach(radius - extent, point, own / max(1 - own / radius, 0.05)))
+            approaches.append(Approach(radius - extent, point, shape_radius / max(1 - shape_radius / radius, 0.05)))
         return approaches

@@ -154,7 +154,7 @@ def _sampled_meetings(small: Stroke, large: Stroke) -> list[complex]:
         for _ in range(52 if first != second else 0):  # importing SciPy's finders would add a fifth to a run
             middle = (low + high) / 2
             low, high = (middle, high) if (large.level(small.at(middle)) > 0) == first else (low, middle)
-        found += [small.at(low)] * (first != second)
+        found += [small.at(low)] if first != second else []
     return found
 
 
@@ -199,7 +199,7 @@ class Border(NamedTuple):
             ends = [(ahead, 0.0, math.pi / 2), (-ahead, math.pi / 2, math.pi / 2)]
             arcs = ends if straight or not shape.round_ended else [(0j, 0.0, math.pi)]
             strokes += [Stroke(centre + offset, 0, cap * along, across, start, sweep) for offset, start, sweep in arcs]
-            strokes += [Stroke.line(centre + ahead + across, centre - ahead + across)] * bool(straight)
+            strokes += [Stroke.line(centre + ahead + across, centre - ahead + across)] if straight else []
         if upper_half and abs(centre.imag) < 1e-6 * shape.smallest:
             strokes = [each for each in strokes if each.at(0.5).imag > 0]
         return cls(strokes, holds, centre, shape.reach)

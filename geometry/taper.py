@@ -74,5 +74,5 @@ class Taper:
         The enhancement of a round-ended post goes as (2.15 + height / radius)^0.9 (Edgcombe and Valdrè, 2001).
         """
         height = (self.to_slab(shape.outer) - self.to_slab(shape.inner)) / 2
-        own, solved = height / self._tip_radius(shape, side), height / self._shared_radius(shape, electrode)
-        return float(((2.15 + own) / (2.15 + solved)) ** 0.9)
+        true_aspect, solved = height / self._tip_radius(shape, side), height / self._shared_radius(shape, electrode)
+        return float(((2.15 + true_aspect) / (2.15 + solved)) ** 0.9)

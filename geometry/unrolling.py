@@ -11,7 +11,7 @@ import numpy as np
 from geometry.section import Section
 from geometry.shapes import Array, Shape
 
-_PLAIN, _FURTHEST = 0.55, 0.985
+_UNBENT, _FURTHEST = 0.55, 0.985
 """Of sin(θ/2): up to the first it is as above, and then it bends towards the second, so that θ stays below π."""
 _WIDEST = 0.8
 
@@ -64,16 +64,16 @@ def roll_up(section: Section, points: Array, psi: Array) -> tuple[Array, Array, 
     cos, radius = np.cos(psi)[:, None], x - section.annulus.centre_through(x)
     # Each wall sets c near itself. Far from all, c = R makes the slab's lengths the cable's.
     weights = 0 * x + 1 / section.insulation.thickness**2
-    total, plain = weights * radius, _PLAIN
+    total, unbent_up_to = weights * radius, _UNBENT
     for _, shape in section.shapes:
         wall, across, distance = _onto_wall(section, shape, x, rho)
         weight = 1 / np.maximum(distance, 1e-9 * shape.smallest) ** 2
         if shape.half_width > 0.5 * section.stack.faces[0]:
-            plain = max(plain, 1.03 * _widest(section, shape)[0])
+            unbent_up_to = max(unbent_up_to, 1.03 * _widest(section, shape)[0])
         total, weights = total + weight * _centre_distance(section, shape, wall, across * cos), weights + weight
     c = total / weights
     sine = rho / (2 * np.sqrt(radius * c))
-    excess = np.maximum(sine - plain, 0)
-    sine = (sine - excess + excess / np.hypot(1, excess / (_FURTHEST - plain))) * cos
+    excess = np.maximum(sine - unbent_up_to, 0)
+    sine = (sine - excess + excess / np.hypot(1, excess / (_FURTHEST - unbent_up_to))) * cos
     stretch = np.sqrt(radius / np.broadcast_to(c, sine.shape)[0])
     return x - 2 * radius * sine**2, 2 * radius * sine * np.sqrt(1 - sine**2), stretch

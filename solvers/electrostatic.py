@@ -52,8 +52,10 @@ def shorted_capacitance(field: Field, body: int, electrode: int | None) -> float
 
 def added_capacitance(field: Field, layers: Sequence[float], bodies: Sequence[float], background: Array) -> float:
     """What the defects add, over ε0, by reciprocity with the potential without them. Nothing large cancels in it."""
-    mesh, plain = field.mesh, np.append(background, np.zeros(len(field.potential) - len(background)))
+    mesh, undisturbed = field.mesh, np.append(background, np.zeros(len(field.potential) - len(background)))
     excess = (by_cell(mesh, layers, bodies) - np.array(layers)[mesh.layer, None]) * field.basis.dx
-    inside = (excess * (field.basis.gradient_of(field.potential) * field.basis.gradient_of(plain)).sum(axis=0)).sum()
+    inside = (
+        excess * (field.basis.gradient_of(field.potential) * field.basis.gradient_of(undisturbed)).sum(axis=0)
+    ).sum()
     walls = np.unique(np.concatenate([[], *(each.ravel() for each in mesh.walls.values())])).astype(int)
-    return float(inside + field.residual[walls] @ (field.potential - plain)[walls]) * mesh.copies
+    return float(inside + field.residual[walls] @ (field.potential - undisturbed)[walls]) * mesh.copies

@@ -78,8 +78,8 @@ class Field:
     def nodal_strengths(self, layer: int) -> tuple[Array, Array]:
         """The nodes of one layer of a plane mesh as complex numbers, and the field at each."""
         size, (_, _, keys, mean) = self.mesh.points.shape[1], self._at_nodes
-        own = np.unique(keys[keys // size == layer])
-        return np.asarray([1, 1j] @ self.mesh.points[:, own % size]), mean[own]
+        keys_of_layer = np.unique(keys[keys // size == layer])
+        return np.asarray([1, 1j] @ self.mesh.points[:, keys_of_layer % size]), mean[keys_of_layer]
 
     def peak_field(self, near: Shape | None = None, layer: int | None = None) -> tuple[float, tuple[float, float]]:
         """The highest field and its place: in the insulation, in one layer, or beside one shape's wall."""

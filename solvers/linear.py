@@ -85,13 +85,15 @@ class Unknowns:
                 leader[nodes], smooth[nodes] = nodes.min(), True
             else:
                 fixed[nodes], self.lift[nodes] = True, live * (electrode == INNER)
-        own = np.flatnonzero(~fixed & (leader == np.arange(size)))
+        unknown = np.flatnonzero(~fixed & (leader == np.arange(size)))
         # Rings of cells about the smallest one, numbered outwards, give a narrow band.
         first, second = mesh.points[:2, mesh.cells[:2]].transpose(1, 0, 2)
         x, y = (first + second)[:, np.hypot(*(first - second)).argmin()] / 2
-        own = own[np.hypot(mesh.points[0, own] - x, mesh.points[1, own] - y).argsort(kind="stable")]
+        unknown = unknown[np.hypot(mesh.points[0, unknown] - x, mesh.points[1, unknown] - y).argsort(kind="stable")]
         # A higher mode vanishes on every conductor and on the axis.
-        blocks = [own] + [own[~smooth[own] & (mesh.points[1, own] > 1e-14)]] * (mesh.resolution.modes - 1)
+        blocks = [unknown] + [unknown[~smooth[unknown] & (mesh.points[1, unknown] > 1e-14)]] * (
+            mesh.resolution.modes - 1
+        )
         self._starts = np.cumsum([0, *map(len, blocks)]).tolist()
         self.count = self._starts[-1]
         number = np.full((len(blocks), size), self.count)
@@ -112,9 +114,9 @@ class Unknowns:
         )
         inverses = []
         for mode, (start, stop) in enumerate(pairwise(self._starts)):
-            own = slice(mode * width, (mode + 1) * width)
-            numbers = np.minimum(dofs[:, own], stop) - start
-            inverses.append(_inverse(numbers, operator.local[:, own, own], stop - start, self.dimension))
+            block = slice(mode * width, (mode + 1) * width)
+            numbers = np.minimum(dofs[:, block], stop) - start
+            inverses.append(_inverse(numbers, operator.local[:, block, block], stop - start, self.dimension))
         change = (
             inverses[0](load) if len(inverses) == 1 else self._iterate(Operator(dofs, operator.local), inverses, load)
         )

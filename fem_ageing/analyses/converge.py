@@ -137,10 +137,10 @@ def _on_tetrahedra(path: Trajectory) -> SolidCheck | None:
             found.append((field, float(reader.error(each, lambda read: read.tips.max())) + reader.least_error))
         except ComputationError:
             return None
-    (own, error), (other, doubt) = found
-    difference, allowed = other / own - 1, 2 * (error + doubt)
+    (by_modes, error), (other, doubt) = found
+    difference, allowed = other / by_modes - 1, 2 * (error + doubt)
     verdict: Any = "agrees" if abs(difference) <= allowed else "disagrees"
-    return SolidCheck(own, other, difference, allowed, reader.read(solid).nodes, verdict)
+    return SolidCheck(by_modes, other, difference, allowed, reader.read(solid).nodes, verdict)
 
 
 def _read_steps(case: Case, steps: Sequence[str]) -> list[float]:
@@ -161,7 +161,7 @@ def _first_to_fail(study: Study, progress: Progress) -> Case:
     """In a drawing, the case of one field line."""
     if not study.case.placed:
         return study.case
-    lives = compute_lives(replace(study, ages=False), study.case, progress)
+    lives = compute_lives(replace(study, counts_ageing=False), study.case, progress)
     if lives.growth is None:
         number, obstacle = next(iter(lives.obstacles.items()))
         raise InputError(f"{study.name}: defects.{number}: it {obstacle}, so there is no growth to study; move it")
@@ -169,7 +169,7 @@ def _first_to_fail(study: Study, progress: Progress) -> Case:
 
 
 def _traced(reader: FieldReader, tolerance: float, step: float | None = None, *, afresh: bool = False) -> Trajectory:
-    return grow_in_order(reader, lambda own: trace(own, tolerance, step, afresh=afresh))
+    return grow_in_order(reader, lambda steady: trace(steady, tolerance, step, afresh=afresh))
 
 
 def converge(

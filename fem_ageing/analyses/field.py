@@ -113,7 +113,7 @@ def _solved(study: Study, state: State) -> _Solved:
         case.frame.to_study(*place),
         (farads[1], abs(farads[1] - farads[0])),
         read_probes(study, solution, np.ptp(probes, axis=0) / scale),
-        [doubt] * (not math.isclose(peak, rough, rel_tol=0.05)),
+        ([doubt] if not math.isclose(peak, rough, rel_tol=0.05) else []),
     )
 
 
@@ -165,7 +165,7 @@ def solve_field(
         found = _drawn(drawing) if (drawing := drawing_result(study)) else _solved(study, state)
         sites = find_sites(study, case)
         defects = describe_defects(study, [(each, each.reader()) for each in sites])
-    warnings = [*study.notes, *[CYLINDER] * bool(state.parts and state.symmetry.endless), *heat_warnings(study)]
+    warnings = [*study.notes, *([CYLINDER] if state.parts and state.symmetry.endless else []), *heat_warnings(study)]
     warnings += site_notes(case, sites, defects)
     tops = [each.peak_away_kV_per_mm for each in drawing.materials] if drawing else [found.peak[0]] * len(case.layers)
     if any(layer.strength <= top < math.inf for layer, top in zip(case.layers, tops, strict=True)):

@@ -21,7 +21,9 @@ _QUESTIONS: dict[str, tuple[Callable[..., None], ...]] = {
 class _ByQuestion(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         for question, functions in _QUESTIONS.items():
-            names = [each.__name__.replace("_", "-") for each in functions] + ["calc"] * (calculators.laws in functions)
+            names = [each.__name__.replace("_", "-") for each in functions] + (
+                ["calc"] if calculators.laws in functions else []
+            )
             formatter.write(f"\n{question}\n")
             with formatter.indentation():
                 formatter.write_dl([(f"{name:<10}", self.commands[name].get_short_help_str(200)) for name in names])

@@ -58,7 +58,9 @@ def exit_status() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise _fail(f"error: {in_flags(str(error))}" + " with --out" * isinstance(error, FolderError), 2) from None
+        raise _fail(
+            f"error: {in_flags(str(error))}" + (" with --out" if isinstance(error, FolderError) else ""), 2
+        ) from None
     except ComputationError as error:
         raise _fail(f"failed: {error}", 1) from None
     except KeyboardInterrupt:
@@ -120,7 +122,9 @@ def deliver(
         if kind != "sweep":  # which has workers of its own
             allow_forking()
         if folder:
-            check_folder(folder, file_names(kind)[: 1 if no_report else 2] + ("sweep.csv",) * (kind == "sweep"))
+            check_folder(
+                folder, file_names(kind)[: 1 if no_report else 2] + (("sweep.csv",) if kind == "sweep" else ())
+            )
         with progress_bar() as progress:
             result: _Result = compute(progress) if kind == "run" else in_flags(compute(progress))
             progress("Writing the results", 1.0)

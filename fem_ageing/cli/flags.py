@@ -17,7 +17,7 @@ def _flag(match: re.Match[str]) -> str:
     name, value = match.groups()
     if pair := re.fullmatch(r'\{"(.*?)": "?(.*?)"?\}', value):
         if name == "given" and pair[1] in ("thickness", "frequency"):
-            return f"--{pair[1]}" + f' "{pair[2]}"' * (pair[2] != "...")
+            return f"--{pair[1]}" if pair[2] == "..." else f'--{pair[1]} "{pair[2]}"'
         value = f'"{pair[1]}={pair[2]}"'
     value = re.sub(r'^\[?"([\w-]+)"\]?$', r"\1", value)
     return _FLAGS.get(f"{name}={value}") or f"--{name.replace('_', '-')} {value}".strip()

@@ -64,7 +64,7 @@ def _table_command(compute: Callable[..., Any]) -> Callable[..., None]:
     """Make a command of a function that takes `options`, by giving it the options that read and deliver a table."""
     shared = inspect.signature(_reading).parameters
     wanted = inspect.signature(compute).parameters
-    own = [each for name, each in wanted.items() if name not in ("options", "progress")]
+    of_command = [each for name, each in wanted.items() if name not in ("options", "progress")]
 
     @functools.wraps(compute)
     def command(**given: Any) -> None:
@@ -74,13 +74,13 @@ def _table_command(compute: Callable[..., Any]) -> Callable[..., None]:
         folder = folder_for(given["table"], common["out"])
         deliver(
             compute.__name__.replace("_", "-"),
-            lambda progress: compute(options, *[progress] * ("progress" in wanted), **given),
+            lambda progress: compute(options, *([progress] if "progress" in wanted else []), **given),
             folder,
             common["as_json"],
             common["no_report"],
         )
 
-    parameters = [*own, *shared.values()]
+    parameters = [*of_command, *shared.values()]
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {each.name: each.annotation for each in parameters}
     return command

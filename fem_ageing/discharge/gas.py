@@ -70,9 +70,9 @@ def gas_lines(case: Case, air: Streamer) -> list[GasLine]:
     chosen = [np.where(kind, onsets, np.inf).argmin() for kind in (gaps >= 0, gaps < SMALL_GAP, gaps >= SMALL_GAP)]
 
     def line(index: int) -> GasLine:
-        own = fields[lengths[:, index] > 0, index]
+        on_line = fields[lengths[:, index] > 0, index]
         points = lines.points[np.append(True, lengths[:, index] > 0), index]
-        start = points[0] if not len(own) or own[0] >= own[-1] else points[-1]
+        start = points[0] if not len(on_line) or on_line[0] >= on_line[-1] else points[-1]
         return GasLine(float(onsets[index]), float(stops[index]), float(gaps[index]), points, complex(start))
 
     return [line(int(index)) for index in dict.fromkeys([*chosen, stops.argmin()])]

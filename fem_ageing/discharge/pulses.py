@@ -55,6 +55,6 @@ def pulses(peak: float, left: float, wait: float, cycles: int, seed: int) -> Pul
         phase, due = start + due, wait * random.exponential()
         field = peak * math.sin(phase) + walls
         walls -= (drop := field - math.copysign(left, field))
-        found += [(phase - 2 * math.tau, drop)] * (2 * math.tau <= phase < end)
+        found += [(phase - 2 * math.tau, drop)] if 2 * math.tau <= phase < end else []
     phases, drops = np.reshape(found, (-1, 2)).T
     return Pulses(phases, drops, cycles)

@@ -119,8 +119,8 @@ class DischargeMap:
 
 
 def solved_signature(case: Case, position: float, radius: float) -> Signature:
-    own = with_void(case, position, radius)
-    reading = FieldReader(own, own.level, charges=True).read(own.start)
+    with_one_void = with_void(case, position, radius)
+    reading = FieldReader(with_one_void, with_one_void.level, charges=True).read(with_one_void.start)
     return signature_of(case, 2 * radius, float(reading.inside[0]), float(reading.capacitances[0]))
 
 

@@ -78,7 +78,7 @@ def _survey(
     cornered = [any(abs(each.point - point) < 1e-4 * regions.largest_length for each in corners) for point in points]
 
     def peaks_of(field: "Field") -> list[tuple[float, complex]]:
-        return [_peak(field, layer, rims if own else None, on_rims) for layer, own in enumerate(sharp)]
+        return [_peak(field, layer, rims if has_corner else None, on_rims) for layer, has_corner in enumerate(sharp)]
 
     def read(detail: Resolution) -> Survey:
         solution = solve(state, physics, detail)
@@ -101,7 +101,7 @@ def _survey(
     level, least = 0, 0.1 * physics.voltage / regions.largest_length  # a field near zero has no digits
     while True:
         found, cubic = (read(state.symmetry.resolution(level)._replace(order=order)) for order in (4, 3))
-        changes = [np.abs(own - other) for own, other in zip(found.figures, cubic.figures, strict=True)]
+        changes = [np.abs(fine - rough) for fine, rough in zip(found.figures, cubic.figures, strict=True)]
         sizes = [found.figures.capacitance, *(np.maximum(each, least) for each in found.figures[1:])]
         # Cubics have about five times our error in a field. One figure may agree by chance, so all of them count.
         relative = np.concatenate([(change / size).ravel() for change, size in zip(changes, sizes, strict=True)][1:])

@@ -174,8 +174,8 @@ def tube_along(case: Case, trace: Trace, size: float) -> tuple[Tube, tuple[Diele
         return np.concatenate([_filled(each) for each in np.split(values, firsts)])
 
     def gradients(solution: Solution) -> Array:
-        own = probe(solution.field, points, layers)
-        return by_stretch(own.gradient * trace.phase.real - own.quadrature * trace.phase.imag)
+        probed = probe(solution.field, points, layers)
+        return by_stretch(probed.gradient * trace.phase.real - probed.quadrature * trace.phase.imag)
 
     vectors, rises = gradients(found.solution), np.zeros(len(points))
     fields = np.maximum(

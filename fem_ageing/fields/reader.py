@@ -132,12 +132,12 @@ class FieldReader:
 
     def error(self, state: State, figure: Callable[[FieldReading], Array]) -> Array:
         """The relative error of figures of a state, from the symmetry's checks."""
-        own = figure(self.read(state))
+        figures = figure(self.read(state))
         changes = (
             weight * np.abs(figure(self.read(state, second)) - figure(self.read(state, first)))
             for first, second, weight in state.symmetry.checks(self.level)
         )
-        return np.asarray(sum(changes) / np.where(own, own, np.inf))
+        return np.asarray(sum(changes) / np.where(figures, figures, np.inf))
 
     def key(self, state: State, detail: Resolution) -> tuple[State, Physics, Resolution, bool]:
         """All that a reading depends on."""

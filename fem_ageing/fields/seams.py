@@ -51,7 +51,7 @@ def _in_order(ends: Mapping[int, tuple[int, ...]]) -> list[int]:
 
 def _seam(regions: Regions, layers: tuple[int, ...], owner: int, forward: Mapping[int, bool], rims: Rims) -> Seam:
     """`forward` holds its pieces, and whether each runs its own way."""
-    ends = {index: regions.pieces[index].ends[:: 1 if own else -1] for index, own in forward.items()}
+    ends = {index: regions.pieces[index].ends[:: 1 if ahead else -1] for index, ahead in forward.items()}
     has_corner = not set(rims.corners.tolist()).isdisjoint(
         regions.nodes[node] for pair in ends.values() for node in pair
     )
@@ -59,8 +59,10 @@ def _seam(regions: Regions, layers: tuple[int, ...], owner: int, forward: Mappin
     crossed, at = rims.crossings(regions) if has_corner else (np.empty(0), np.empty(0))
     places = []
     for index, count in zip(ordered, np.ceil(_SAMPLES * lengths / lengths.sum()).tolist(), strict=True):
-        own = at[crossed == index]
-        places.append(np.sort(np.append((np.arange(count) + 0.5) / count, own if forward[index] else 1 - own)))
+        on_piece = at[crossed == index]
+        places.append(
+            np.sort(np.append((np.arange(count) + 0.5) / count, on_piece if forward[index] else 1 - on_piece))
+        )
     counts, t = [len(each) for each in places], np.concatenate(places)
     strokes = (regions.pieces[index].stroke.part(*((0, 1) if forward[index] else (1, 0))) for index in ordered)
     table = np.repeat(table_of(strokes), counts, axis=1)
@@ -79,7 +81,7 @@ def find_seams(regions: Regions, rims: Rims, gases: Collection[int]) -> list[Sea
                 groups[(gas,), piece.owner][index] = bool(piece.left and piece.left[0] == gas)
         elif len(layers) == 2:
             groups[tuple(layers), NOBODY][index] = bool(piece.left and piece.left[0] == layers[0])
-    return [_seam(regions, layers, owner, own, rims) for (layers, owner), own in sorted(groups.items())]
+    return [_seam(regions, layers, owner, members, rims) for (layers, owner), members in sorted(groups.items())]
 
 
 def field_along(solution: Solution, seam: Seam) -> SeamField:

@@ -177,8 +177,8 @@ def sample_insulation(state: State, physics: Physics, detail: Resolution) -> tup
     places, stretch = specimen.shell_of(*positions[:2, polymer])
     fields = np.empty_like(places)
     for layer in np.unique(found.layers).tolist():
-        own = places[found.layers == layer]
-        fields[found.layers == layer] = _profile(specimen, physics)(own.ravel(), layer).reshape(own.shape)
+        in_layer = places[found.layers == layer]
+        fields[found.layers == layer] = _profile(specimen, physics)(in_layer.ravel(), layer).reshape(in_layer.shape)
     return found, found._replace(fields=fields * stretch, rises=specimen.drop(physics.resistivities or [0.0], places))
 
 
@@ -188,10 +188,10 @@ def solved_capacitance(solution: Solution, physics: Physics, length: float | Non
     from solvers.electrostatic import added_capacitance
 
     state, field = solution.state, solution.field
-    if (plain := background(state, physics, field.mesh)) is None:
+    if (background_potential := background(state, physics, field.mesh)) is None:
         return VACUUM_PERMITTIVITY * field.total_flux / (1e3 if state.symmetry.axial else 1.0) / state.specimen.phases
     bodies = [state.parts[group[0]].permittivity for group in state.groups]
-    added = added_capacitance(field, physics.permittivities, bodies, plain)
+    added = added_capacitance(field, physics.permittivities, bodies, background_potential)
     added /= length or state.symmetry.length(state.section)
     elastance = state.line.drop([1 / each for each in physics.permittivities], state.line.faces[0])
     return VACUUM_PERMITTIVITY * float(1 / elastance + added)

@@ -19,8 +19,10 @@ class AttachedTable:
         """`case` has one dielectric. `smallest` is a radius."""
         self._paths, self.solves, self.error = {}, 0, 0.0
         for side, wall in enumerate(case.line.electrodes()):
-            own = with_void(case, wall + (-smallest if side else smallest), smallest, conducting=True)
-            reader = FieldReader(replace(own, start=own.start.attached()), own.level, first_degree=_DEGREE)
+            on_electrode = with_void(case, wall + (-smallest if side else smallest), smallest, conducting=True)
+            reader = FieldReader(
+                replace(on_electrode, start=on_electrode.start.attached()), on_electrode.level, first_degree=_DEGREE
+            )
             self._paths[side] = path = TipPath(reader, reader.case.start)
             self.solves, self.error = self.solves + reader.solves, max(self.error, path.tail)
 

@@ -80,9 +80,9 @@ class Front:
         """The last axis is that of the tips."""
         values = np.empty(fields.shape)
         for layer in set(self._layers.tolist()):
-            own = fields[..., self._layers == layer]
-            found = function(self.case, layer, own.ravel(), rises[..., self._layers == layer].ravel())
-            values[..., self._layers == layer] = found.reshape(own.shape)
+            in_layer = fields[..., self._layers == layer]
+            found = function(self.case, layer, in_layer.ravel(), rises[..., self._layers == layer].ravel())
+            values[..., self._layers == layer] = found.reshape(in_layer.shape)
         return values
 
     def undisturbed_rises(self, covered: Array) -> Array:

@@ -48,10 +48,10 @@ class Coordinate(NamedTuple):
 
 def _polynomial(nodes: Array, values: Array, first: Array, size: int, at: Array) -> Array:
     """Through `size` nodes from each point's `first`."""
-    own = first[:, None] + np.arange(size)
-    places, alone = nodes[own], np.eye(size, dtype=bool)
+    stencil = first[:, None] + np.arange(size)
+    places, alone = nodes[stencil], np.eye(size, dtype=bool)
     factors = (at[:, None, None] - places[:, None, :]) / (places[:, :, None] - places[:, None, :] + alone)
-    return np.asarray((np.where(alone, 1.0, factors).prod(axis=2)[:, None] @ values[own])[:, 0])
+    return np.asarray((np.where(alone, 1.0, factors).prod(axis=2)[:, None] @ values[stencil])[:, 0])
 
 
 def _between(nodes: Array, values: Array, at: Array, size: int) -> Array:

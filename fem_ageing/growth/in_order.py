@@ -71,12 +71,15 @@ def _gate(reader: FieldReader, path: Trajectory, started: Thresholds) -> Callabl
             for stage in path.stages
             for row in range(len(stage.times) - 1)
         ]
-        own = np.array([state.parts[0].shape.length for state in states])
-        rows = np.unique(np.abs(own - lengths[:, None]).argmin(axis=1))[1:].tolist()
+        row_lengths = np.array([state.parts[0].shape.length for state in states])
+        rows = np.unique(np.abs(row_lengths - lengths[:, None]).argmin(axis=1))[1:].tolist()
         gas = (
             replace(case.start, parts=(case.start.parts[0]._replace(shape=states[row].parts[0].shape),)) for row in rows
         )
-        lengths, table = own[[0, *rows]], np.transpose([started[0], *(_thresholds(reader, each)[0] for each in gas)])
+        lengths, table = (
+            row_lengths[[0, *rows]],
+            np.transpose([started[0], *(_thresholds(reader, each)[0] for each in gas)]),
+        )
     lowest = np.minimum.accumulate(np.log(table), axis=1)
     return lambda at: np.exp([np.interp(np.log(at), np.log(lengths), each) for each in lowest])
 

@@ -72,10 +72,12 @@ class _Bound(ParameterSet):
         return np.where(unknown, np.inf if self.longest else -INSTANT, life)
 
 
-def _bound(law: ParameterSet, frequency: float, *, own: bool, longest: bool, peak: tuple[Any, Any] | None) -> _Bound:
+def _bound(
+    law: ParameterSet, frequency: float, *, from_study: bool, longest: bool, peak: tuple[Any, Any] | None
+) -> _Bound:
     """A preset's law decides nothing: every stress is below its range."""
     tested = Range.of(law, frequency)
-    if not own:
+    if not from_study:
         tested = tested._replace(temperatures=(1e4, 1e4))
     return _Bound(**vars(law), longest=longest, tested=tested, peak=peak)
 
@@ -86,7 +88,7 @@ def bounded_case(case: Case, laws: Sequence[ParameterSet | None], fields: Array,
     hottest = duty.temperatures(part_field(case).rises[:, 0])
     peaks = zip(duty.fields(fields), hottest, strict=True)
     bounds = [
-        _bound(law or stand_in, duty.frequency, own=bool(law), longest=longest, peak=peak)
+        _bound(law or stand_in, duty.frequency, from_study=bool(law), longest=longest, peak=peak)
         for law, peak in zip(laws, peaks, strict=True)
     ]
     layers = tuple(
@@ -95,18 +97,18 @@ def bounded_case(case: Case, laws: Sequence[ParameterSet | None], fields: Array,
     return replace(case, layers=layers)
 
 
-def bounded_growth(path: Trajectory, own: Sequence[Sequence[bool]], *, longest: bool) -> float:
-    """The longest or the shortest life along a path. `own` marks the study's own among each layer's growth laws."""
+def bounded_growth(path: Trajectory, from_study: Sequence[Sequence[bool]], *, longest: bool) -> float:
+    """The longest or the shortest life along a path. `from_study` marks the growth laws that are the study's own."""
     case, frequency = path.case, path.case.duty.frequency
     layers = tuple(
         replace(
             layer,
             growth_laws=tuple(
-                _bound(law, frequency, own=mark, longest=longest, peak=None)
+                _bound(law, frequency, from_study=mark, longest=longest, peak=None)
                 for law, mark in zip(layer.growth_laws, marks, strict=True)
             ),
         )
-        for layer, marks in zip(case.layers, own, strict=True)
+        for layer, marks in zip(case.layers, from_study, strict=True)
     )
     bounded, surge = replace(case, layers=layers), 1.0 if longest else case.highest_voltage / case.duty.peak_voltage
     life = untested = 0.0

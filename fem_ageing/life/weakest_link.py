@@ -38,12 +38,12 @@ class _Average(NamedTuple):
 def _average(case: Case, state: State, level: int, shape: float, ratios: Array) -> tuple[_Average, float]:
     """And where the mesh covers only the surroundings of the defects, the hazard that those had without them."""
     physics = Physics.of(case, with_heat=True)
-    found, plain = sample_insulation(state, physics, state.symmetry.resolution(level))
+    found, undisturbed = sample_insulation(state, physics, state.symmetry.resolution(level))
     found = part_field(case).that_age(found)
     scale, volume = case.duty.peak_voltage / physics.voltage, case.specimen.area * state.symmetry.length(state.section)
     before = (
-        _integral(case, plain._replace(fields=scale * plain.fields), shape, ratios, volume).hazard
-        if plain
+        _integral(case, undisturbed._replace(fields=scale * undisturbed.fields), shape, ratios, volume).hazard
+        if undisturbed
         else math.nan
     )
     return _integral(case, found._replace(fields=scale * found.fields), shape, ratios, volume), before

@@ -28,7 +28,7 @@ class Corner(NamedTuple):
 
 @lru_cache(maxsize=8)
 def _corners(regions: Regions, values: tuple[float, ...]) -> tuple[Corner, ...]:
-    powers = sorted((exponent(own, values), node) for node, own in regions.around.items())
+    powers = sorted((exponent(wedges, values), node) for node, wedges in regions.around.items())
     return tuple(
         Corner(regions.nodes[node], frozenset(each.layer for each in regions.around[node] if each.layer is not None))
         for power, node in powers

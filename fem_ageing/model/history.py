@@ -37,11 +37,11 @@ def _ticks(seconds: float) -> int:
 
 def _overlap(first: Surge, second: Surge) -> bool:
     first, second = sorted((first, second), key=lambda each: (each.every is not None, each.at))
-    gap, own, other = _ticks(second.at) - _ticks(first.at), _ticks(first.duration), _ticks(second.duration)
+    gap, lasting, other = _ticks(second.at) - _ticks(first.at), _ticks(first.duration), _ticks(second.duration)
     if second.every is None or (first.every is None and gap >= 0):
-        return gap < own
+        return gap < lasting
     step = math.gcd(_ticks(second.every), _ticks(first.every or 0.0))
-    return gap % step < own or -gap % step < other
+    return gap % step < lasting or -gap % step < other
 
 
 def _pattern(surges: Sequence[Surge], base: float, start: int, end: int | None) -> tuple[Array, Array]:
@@ -76,7 +76,7 @@ def check_surges(surges: Sequence[Surge]) -> None:
     for (i, first), (j, second) in combinations(enumerate(surges), 2):
         if _overlap(first, second):
             raise InputError(
-                f"events.{j}: overlaps events.{i}{', or a repeat of it' * bool(first.every or second.every)}; "
+                f"events.{j}: overlaps events.{i}{', or a repeat of it' if first.every or second.every else ''}; "
                 "move one of them"
             )
     spans(surges, 1.0)

@@ -29,7 +29,7 @@ class Symmetry:
     """Of a field from mesh to mesh at level 0, which a check that agrees by chance must not hide."""
     tolerance: float
     bytes_per_node: float
-    void_doubt: float = 1.0
+    void_error_factor: float = 1.0
     """How many times more the checks count for a void's field. On an axis, cubics are hardly worse than quartics."""
 
     @property
@@ -62,10 +62,10 @@ class Symmetry:
         The mesh is checked on the same triangles with cubics, which have about ten times our error, or on coarser
         tetrahedra, which have three times.
         """
-        own = self.resolution(level)
+        usual = self.resolution(level)
         if not self.cheap:
-            return [(own, own._replace(grade=own.grade * 1.3), 0.5)]
-        return [(own, own._replace(order=3), 0.2 if self.axial else 0.5)]
+            return [(usual, usual._replace(grade=usual.grade * 1.3), 0.5)]
+        return [(usual, usual._replace(order=3), 0.2 if self.axial else 0.5)]
 
     def first_level(self, tolerance: float) -> int:
         return min(max(math.ceil(math.log(self.error / tolerance, self.gain) - 0.3), 0), self.levels[-1])
@@ -84,8 +84,8 @@ class Unrolled(Symmetry):
         return 2 * section.half_length
 
     def resolution(self, level: int) -> Resolution:
-        own = super().resolution(level)
-        return own._replace(modes=own.modes + level, reach=own.reach * 1.25**level)
+        usual = super().resolution(level)
+        return usual._replace(modes=usual.modes + level, reach=usual.reach * 1.25**level)
 
     def checks(self, level: int) -> list[tuple[Resolution, Resolution, float]]:
         """Also with one more mode, which gains nearly all that is left, and with the far edge a quarter nearer."""
@@ -134,7 +134,7 @@ PLANAR = Symmetry(
     tolerance=1e-3,
     bytes_per_node=4e3,
 )
-AXIAL = replace(PLANAR, axial=True, void_doubt=3.0)
+AXIAL = replace(PLANAR, axial=True, void_error_factor=3.0)
 QUARTER = Symmetry(
     dimension=3,
     coarsest=Resolution(0.38, 2),

@@ -122,5 +122,5 @@ class Tube(Line):
         reach = np.maximum(radii, widths)
         bent = (1 + ((middles - tips.mean(axis=1)[:, None]) / reach[:, None]) ** 2) ** -1.5 @ self.bends / 2
         facing = 0.0 if side is None else self._by_electrode(tips, side)
-        own = (_BENDING * bent**2 + facing + self._by_walls(self.point_at(tips))) / (1 + np.log(reach / widths))
-        return np.asarray(np.minimum(own + self._by_phase(tips), _LARGEST_ERROR) + self.field_error)
+        geometric = (_BENDING * bent**2 + facing + self._by_walls(self.point_at(tips))) / (1 + np.log(reach / widths))
+        return np.asarray(np.minimum(geometric + self._by_phase(tips), _LARGEST_ERROR) + self.field_error)

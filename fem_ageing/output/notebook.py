@@ -22,7 +22,7 @@ _NOT_DATA = ("inputs", "reading", "tables", "keys", "profile")
 
 def one_line(result: Result) -> str:
     line = " ".join(page_of(result).headline.split())
-    return f"<{type(result).__name__}: {line[:_LONGEST_LINE]}{'…' * (len(line) > _LONGEST_LINE)}>"
+    return f"<{type(result).__name__}: {line[:_LONGEST_LINE]}{'…' if len(line) > _LONGEST_LINE else ''}>"
 
 
 def fragment(result: Result) -> str:
@@ -76,8 +76,8 @@ def _rows(values: Sequence[Any]) -> Rows:
 
 def _tables(result: Result) -> dict[str, Callable[[], Rows]]:
     """Those of its layout, and then every list of records that the result holds."""
-    own = tables_of(result) | tables_of(result, "frames")
-    found: dict[str, Callable[[], Rows]] = {name: partial(own.__getitem__, name) for name in own}
+    tables = tables_of(result) | tables_of(result, "frames")
+    found: dict[str, Callable[[], Rows]] = {name: partial(tables.__getitem__, name) for name in tables}
     for name, each in _leaves(result):
         if isinstance(each, tuple) and each and dataclasses.is_dataclass(each[0]):
             found.setdefault(name, partial(_rows, each))

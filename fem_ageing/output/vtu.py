@@ -17,7 +17,7 @@ def _arrays(**named: Array) -> str:
         kind, code = ("Float64", "<f8") if values.dtype.kind == "f" else ("Int32", "<i4")
         data = values.astype(code).tobytes()
         text = base64.b64encode(len(data).to_bytes(4, "little") + data).decode()
-        components = ' NumberOfComponents="3"' * (values.ndim == 2)
+        components = ' NumberOfComponents="3"' if values.ndim == 2 else ""
         tags.append(f'<DataArray type="{kind}" Name="{name}"{components} format="binary">{text}</DataArray>\n')
     return "".join(tags)
 

@@ -78,10 +78,10 @@ class FailureTable:
 
     def by_length(self) -> "FailureTable":
         """A table of ages and lengths, as a register."""
-        own = np.arange(len(self.lower))
+        row_numbers = np.arange(len(self.lower))
         found, exposed = (
-            self.rows(np.append(own[self.failed], own)),
-            np.arange(len(own) + self.failed.sum()) >= self.failed.sum(),
+            self.rows(np.append(row_numbers[self.failed], row_numbers)),
+            np.arange(len(row_numbers) + self.failed.sum()) >= self.failed.sum(),
         )
         return replace(
             found,
@@ -97,14 +97,14 @@ class FailureTable:
         A late entry divides by the chance of surviving to it, which is a survivor at that age with a negative count.
         A circuit counts once for each km. Its failures add no hazard of their own, so the same device takes that off.
         """
-        own = np.arange(len(self.lower))
+        row_numbers = np.arange(len(self.lower))
         if self.lengths is not None:
             entry = np.where(self.failed, self.lower, 0.0 if self.entry is None else self.entry)
             count = self.count * np.where(self.failed, 1.0, self.lengths)
             return replace(self, count=count, entry=entry, lengths=None, in_service=None).with_entries()
         if self.entry is None:
-            return self, own
-        origins = np.append(own, late := np.flatnonzero(self.entry > 0))
+            return self, row_numbers
+        origins = np.append(row_numbers, late := np.flatnonzero(self.entry > 0))
         lower, upper = np.append(self.lower, self.entry[late]), np.append(self.upper, np.full(len(late), np.inf))
         count = np.append(self.count, -self.count[late])
         return replace(self.rows(origins), lower=lower, upper=upper, count=count, entry=None), origins

@@ -133,8 +133,8 @@ class Likelihood(Objective):
 
     def _evaluate(self, x: Array) -> tuple[bytes, float, Array, Array, Terms]:
         if self._last is None or self._last[0] != x.tobytes():
-            (own, shape), rows = self.split(x), self._rows
-            damage = self.model.damage(own)
+            (parameters, shape), rows = self.split(x), self._rows
+            damage = self.model.damage(parameters)
             lower, upper = shape * damage.lower, shape * damage.upper
             with np.errstate(all="ignore"):
                 terms = rows.terms(lower, upper)
@@ -153,9 +153,9 @@ class Likelihood(Objective):
         return self._evaluate(x)[1]
 
     def derivatives(self, x: Array) -> tuple[Array, Array]:
-        (own, shape), rows = self.split(x), self._rows
+        (parameters, shape), rows = self.split(x), self._rows
         _, _, lower, upper, terms = self._evaluate(x)
-        slopes = self.model.slopes(own)
+        slopes = self.model.slopes(parameters)
         # z = β ln D, so that its derivative by ln β is z itself.
         first = np.vstack([shape * slopes.lower.T, np.where(np.isfinite(lower), lower, 0.0)])
         gradient, hessian = first @ terms.l, (first * terms.ll) @ first.T
@@ -171,14 +171,14 @@ class Likelihood(Objective):
         size = len(x)
         return gradient[:size], -hessian[:size, :size]
 
-    def start(self, own: Array) -> Array:
+    def start(self, parameters: Array) -> Array:
         """A first x for given parameters of the model, with a shape at which no term is extreme."""
         if self.fixed:
-            return own
-        damage = self.model.damage(own).lower
+            return parameters
+        damage = self.model.damage(parameters).lower
         damage = damage[np.isfinite(damage)]
         spread = max(float(np.sqrt(np.mean(damage**2))), float(damage.max()) / 3, 1e-4) if len(damage) else 1.0
-        return np.append(own, max(-math.log(spread), LOG_SHAPE_BOUNDS[0] + 1))
+        return np.append(parameters, max(-math.log(spread), LOG_SHAPE_BOUNDS[0] + 1))
 
 
 class Squares(Objective):

@@ -50,9 +50,9 @@ class SampleFit:
 
     def percentile(self, x: Array, probability: float) -> Array:
         """ln of the value by which a fraction has failed."""
-        own, shape = self.likelihood.split(x)
-        above = own[0] + reduced_variate(probability) / shape
-        return np.asarray(np.logaddexp(above, math.log(max(self.model.location(own), 1e-300))))
+        parameters, shape = self.likelihood.split(x)
+        above = parameters[0] + reduced_variate(probability) / shape
+        return np.asarray(np.logaddexp(above, math.log(max(self.model.location(parameters), 1e-300))))
 
 
 def _refuse_degenerate(table: FailureTable, shape: float | None, located: bool) -> None:

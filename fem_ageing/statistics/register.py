@@ -46,8 +46,8 @@ def rate_at(fit: SampleFit, ages: Array, weights: Array) -> tuple[float, Pair]:
 def _watched(sample: FailureTable) -> tuple[Array, Array, Array]:
     """Each circuit's first and last age, and its length."""
     assert sample.lengths is not None
-    own, entry = ~sample.failed, 0 * sample.lower if sample.entry is None else sample.entry
-    return entry[own], sample.lower[own], (sample.count * sample.lengths)[own]
+    circuits, entry = ~sample.failed, 0 * sample.lower if sample.entry is None else sample.entry
+    return entry[circuits], sample.lower[circuits], (sample.count * sample.lengths)[circuits]
 
 
 def fit_circuits(sample: FailureTable, label: str, condition: dict[str, float], **settings: Any) -> Group:
@@ -87,5 +87,9 @@ def observed_rates(sample: FailureTable, confidence: float) -> Observed:
     counts = np.histogram(sample.lower[failed], edges, weights=sample.count[failed])[0]
     exposure = np.diff([lengths @ np.clip(edge, first, last) for edge in edges]) / _PER_100_KM_YEAR
     low = np.where(counts > 0, gammaincinv(np.maximum(counts, 1), (1 - confidence) / 2), 0.0)
-    limits, seen = np.array([low, gammaincinv(counts + 1, (1 + confidence) / 2)]), exposure > 0
-    return Observed((edges[1:] + edges[:-1])[seen] / 2, counts[seen] / exposure[seen], limits[:, seen] / exposure[seen])
+    limits, is_watched = np.array([low, gammaincinv(counts + 1, (1 + confidence) / 2)]), exposure > 0
+    return Observed(
+        (edges[1:] + edges[:-1])[is_watched] / 2,
+        counts[is_watched] / exposure[is_watched],
+        limits[:, is_watched] / exposure[is_watched],
+    )

@@ -77,17 +77,17 @@ def fit_group(sample: FailureTable, label: str, condition: dict[str, float], **s
         found = fit_sample(sample, **settings)
     except NoEstimate as reason:
         return Group(label, condition, *counts, str(reason))
-    estimate, (own, shape), model = found.estimate, found.likelihood.split(found.point), found.model
+    estimate, (parameters, shape), model = found.estimate, found.likelihood.split(found.point), found.model
     places = np.clip(estimate.limits(lambda x: x[1], 1.0), 0, 1) * model.first if model.located else None
     return Group(
         label,
         condition,
         *counts,
-        scale=math.exp(own[0]),
+        scale=math.exp(parameters[0]),
         scale_limits=exp_pair(estimate.limits(lambda x: x[0])),
         shape=shape,
         shape_limits=None if found.likelihood.fixed else exp_pair(estimate.limits(lambda x: x[-1])),
-        location=model.location(own) if model.located else None,
+        location=model.location(parameters) if model.located else None,
         location_limits=None if places is None else (float(places[0]), float(places[1])),
         percentiles={name: math.exp(found.percentile(found.point, p)) for name, p in PERCENTILES.items()},
         percentile_limits={

@@ -39,8 +39,8 @@ def wedges(pieces: Sequence[Piece]) -> dict[int, list[Wedge]]:
         for index, (heading, bend) in enumerate(zip(np.angle(chords).tolist(), bends.tolist(), strict=True)):
             rays[pieces[index].ends[end]].append((heading, bend, index, end))
     found = {}
-    for node, own in rays.items():
-        own.sort()
+    for node, leaving in rays.items():
+        leaving.sort()
         found[node] = [
             Wedge(
                 index,
@@ -49,7 +49,7 @@ def wedges(pieces: Sequence[Piece]) -> dict[int, list[Wedge]]:
                 max((later[0] - heading) % math.tau + later[1] - bend, 0.0),
                 side[0] if (side := pieces[index].right if end else pieces[index].left) else None,
             )
-            for (heading, bend, index, end), later in zip(own, own[1:] + own[:1], strict=True)
+            for (heading, bend, index, end), later in zip(leaving, leaving[1:] + leaving[:1], strict=True)
         ]
     return found
 

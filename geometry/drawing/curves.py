@@ -75,12 +75,12 @@ def _gentle_run(points: Array) -> Iterator[tuple[list[Stroke], int]]:
     long = lengths[1:-1] > _LONG * np.minimum(lengths[:-2], lengths[2:])
     turns = np.pad(np.angle(chords[1:] / chords[:-1]), 1)
     for is_long, group in groupby(range(len(chords)), long.__getitem__):
-        first, last = (own := list(group))[0], own[-1] + 1
+        first, last = (members := list(group))[0], members[-1] + 1
         if is_long or not _is_curve(turns[first : last + 1]):
-            yield [Stroke.line(complex(points[k]), complex(points[k + 1])) for k in own], 0
+            yield [Stroke.line(complex(points[k]), complex(points[k + 1])) for k in members], 0
         else:
             start, end = chords[first - 1] if first else 0, chords[last] if last < len(chords) else 0
-            yield through(points[first : last + 1], start, end), len(own)
+            yield through(points[first : last + 1], start, end), len(members)
 
 
 def smoothed(points: Array) -> tuple[list[Stroke], int]:

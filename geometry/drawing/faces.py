@@ -54,14 +54,14 @@ def _cycles(network: Network, table: Array, chosen: Indices) -> list[list[int]]:
     """Of half edges, each with its face on the left. Half edge 2k runs along edge k, and 2k + 1 against it."""
     halves: Indices = np.column_stack([2 * chosen, 2 * chosen + 1]).ravel()
     starts = np.array([network.edges[k].ends for k in chosen.tolist()]).ravel()
-    own, backward = table[:, halves // 2], halves % 2
-    origins = points_on(own, backward.astype(float))
-    chords = np.abs(points_on(own, 1.0 - backward) - origins)
+    table_of_halves, backward = table[:, halves // 2], halves % 2
+    origins = points_on(table_of_halves, backward.astype(float))
+    chords = np.abs(points_on(table_of_halves, 1.0 - backward) - origins)
     # All the edges of a node are compared at one distance from it, which also orders those that are tangent.
     np.minimum.at(reach := np.full(len(network.nodes), np.inf), starts, chords / 2)
     step = reach[starts] / chords
     for _ in range(3):
-        offsets = points_on(own, np.where(backward, 1 - step, step)) - origins
+        offsets = points_on(table_of_halves, np.where(backward, 1 - step, step)) - origins
         step = np.minimum(step * reach[starts] / np.abs(offsets), 1.0)
     around = defaultdict[int, list[int]](list)
     for index in np.angle(offsets).argsort().tolist():
@@ -136,7 +136,7 @@ def runs(faces: Faces) -> list[list[int]]:
         stroke, (first, second) = edges[index].stroke, edges[index].ends
         at_node[first].append((index, stroke.at(1e-3) - stroke.at(0)))
         at_node[second].append((index, stroke.at(1 - 1e-3) - stroke.at(1)))
-    pairs = (own for own in at_node.values() if len(own) == 2)
+    pairs = (meeting for meeting in at_node.values() if len(meeting) == 2)
     links = [(one, other) for (one, out), (other, back) in pairs if abs(cmath.phase(-out / back)) < SMOOTH_TURN]
     groups, labels = defaultdict[int, list[int]](list), connected(links, len(edges)).tolist()
     for index in bounding:

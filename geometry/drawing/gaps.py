@@ -32,7 +32,7 @@ def loose_ends(network: Network, chosen: Iterable[int]) -> dict[int, int]:
     for index in chosen:
         for node in network.edges[index].ends:
             edges[node].append(index)
-    return {node: own[0] for node, own in edges.items() if len(own) == 1}
+    return {node: meeting[0] for node, meeting in edges.items() if len(meeting) == 1}
 
 
 def gaps(network: Network) -> list[Gap]:
@@ -42,12 +42,12 @@ def gaps(network: Network) -> list[Gap]:
     nodes, lines, found = list(loose), network.lines, dict[int, Gap]()
     points = as_points(np.array([network.nodes[each] for each in nodes]))
     for end, index in shapely.STRtree(lines).query(points, "dwithin", _WIDEST * network.tolerance).T.tolist():
-        own, start = network.edges[loose[nodes[end]]], network.nodes[nodes[end]]
-        if set(own.ends).isdisjoint(network.edges[index].ends):
+        edge, start = network.edges[loose[nodes[end]]], network.nodes[nodes[end]]
+        if set(edge.ends).isdisjoint(network.edges[index].ends):
             foot = complex(*shapely.get_coordinates(shapely.shortest_line(points[end], lines[index]))[1])
-            ahead = ((foot - start) / (start - own.stroke.at(0.5))).real > -1e-9
+            ahead = ((foot - start) / (start - edge.stroke.at(0.5))).real > -1e-9
             if ahead and (end not in found or abs(foot - start) < abs(found[end].end - start)):
-                found[end] = Gap(start, foot, own.layers)
+                found[end] = Gap(start, foot, edge.layers)
     return sorted(found.values(), key=lambda gap: abs(gap.end - gap.start))
 
 
@@ -57,15 +57,15 @@ def bridged(network: Network, found: Sequence[Gap]) -> Faces:
     return find_faces(join({"": strokes}, network.tolerance))
 
 
-def closing_edges(network: Network, own: Sequence[int], layer: str) -> list[int]:
+def closing_edges(network: Network, layer_edges: Sequence[int], layer: str) -> list[int]:
     """The edges of other layers that close a layer's open outlines, by the shortest way between its loose ends."""
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import dijkstra
 
-    lengths, mine = shapely.length(network.lines), set(own)
+    lengths, mine = shapely.length(network.lines), set(layer_edges)
     others = {network.edges[k].ends: k for k in np.argsort(-lengths).tolist() if k not in mine}
     met = {node for ends in others for node in ends}
-    if len(ends := [node for node in loose_ends(network, own) if node in met]) < 2:
+    if len(ends := [node for node in loose_ends(network, layer_edges) if node in met]) < 2:
         return []
     if len(ends) > 200:
         raise DrawingError(f"layer '{layer}': over 200 of its lines are open; close its outlines, or use drawing.parts")

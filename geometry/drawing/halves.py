@@ -51,8 +51,8 @@ def _difference(named_faces: Named, axis: Axis, sides: Array) -> complex | None:
     metal = np.array([bool(each) for each in named_faces.electrodes])
     pairs.append([shapely.union_all(lines[metal & (edge_sides == side).any(axis=1)]) for side in (1, -1)])
     for pair in pairs:
-        for own, other in pair, pair[::-1]:
-            if not (extra := own.difference(other.buffer(2 * faces.network.tolerance))).is_empty:
+        for half, other in pair, pair[::-1]:
+            if not (extra := half.difference(other.buffer(2 * faces.network.tolerance))).is_empty:
                 return complex(axis.to_drawing(complex(*shapely.get_coordinates(extra.point_on_surface())[0])))
     return None
 
@@ -70,5 +70,7 @@ def one_half(named_faces: Named, axis: Axis, notes: list[str]) -> tuple[Named, A
         notes.append(f"Both halves are drawn. The one {words[side < 0]} the axis is solved.")
         if (place := _difference(named_faces, axis._replace(mirrored=side < 0), sides)) is not None:
             notes.append(f"The two halves differ, as at {where(place)} or its mirror image. Check drawing.axis.")
-    materials = [name if own == side else "" for name, own in zip(named_faces.materials, sides, strict=True)]
+    materials = [
+        name if face_side == side else "" for name, face_side in zip(named_faces.materials, sides, strict=True)
+    ]
     return replace(named_faces, materials=materials), axis._replace(mirrored=side < 0)

@@ -33,7 +33,7 @@ def where(point: complex) -> str:
 
 
 def named(layers: Sequence[str] | set[str]) -> str:
-    return f"layer{'s' * (len(layers) > 1)} " + " and ".join(f"'{each}'" for each in sorted(layers))
+    return f"layer{'s' if len(layers) > 1 else ''} " + " and ".join(f"'{each}'" for each in sorted(layers))
 
 
 class Edge(NamedTuple):
@@ -140,7 +140,9 @@ def _network(strokes: list[tuple[str, Stroke]], tolerance: float, contacts: Sequ
             else:
                 duplicates += layer in twin
                 twin.add(layer)
-    if not (flat := [(stroke, pair, layers) for pair, own in found.items() for stroke, layers in own]):
+    if not (
+        flat := [(stroke, pair, layers) for pair, between_ends in found.items() for stroke, layers in between_ends]
+    ):
         raise DrawingError("it holds no line of any length")
     lines = flatten([stroke for stroke, _, _ in flat], tolerance)
     for line, (_, (first, second), _) in zip(lines, flat, strict=True):
@@ -158,9 +160,9 @@ def _same(first: Stroke, second: Stroke, tolerance: float) -> bool:
 
 def _closest(first: Stroke, second: Stroke) -> complex:
     """Where two strokes come closest."""
-    t, span, own, other = 0.5, 0.5, table_of([first] * 41), table_of([second] * 41)
+    t, span, first_table, other = 0.5, 0.5, table_of([first] * 41), table_of([second] * 41)
     for _ in range(4):
-        points = points_on(own, trials := np.clip(t + span * np.linspace(-1, 1, 41), 0, 1))
+        points = points_on(first_table, trials := np.clip(t + span * np.linspace(-1, 1, 41), 0, 1))
         best = np.abs(points_on(other, project(other, points)) - points).argmin()
         t, span = trials[best], span / 20
     return complex(points[best])
@@ -219,8 +221,8 @@ def _contacts(network: Network) -> list[complex]:
 def join(sketch: Sketch, tolerance: float = 0.0) -> Network:
     strokes = [
         (layer, stroke.part(k / count, (k + 1) / count))
-        for layer, own in sketch.items()
-        for stroke in own
+        for layer, layer_strokes in sketch.items()
+        for stroke in layer_strokes
         for count in [max(math.ceil(abs(stroke.sweep) / 1.6), 2 if stroke.cube else 1)]
         for k in range(count)
     ]

@@ -62,7 +62,9 @@ def hatch_outlines(hatches: Sequence[Hatch], sketch: Sketch) -> list[Stroke]:
         return [stroke for loop in loops for stroke in loop]
     samples = [points_on(table_of(loop), np.linspace(0, 1, 5)[:, None]).ravel() for loop in loops]
     slacks = [2e-3 * math.hypot(np.ptp(each.real), np.ptp(each.imag)) + 1e-9 for each in samples]
-    tree = shapely.STRtree(geometries(flatten([each for own in sketch.values() for each in own], min(slacks))))
+    tree = shapely.STRtree(
+        geometries(flatten([each for layer_strokes in sketch.values() for each in layer_strokes], min(slacks)))
+    )
     return [
         stroke
         for loop, points, slack in zip(loops, samples, slacks, strict=True)
@@ -73,12 +75,12 @@ def hatch_outlines(hatches: Sequence[Hatch], sketch: Sketch) -> list[Stroke]:
 
 def _outlines(network: Network, layer: str, notes: list[str], *, is_material: bool) -> Iterator[tuple[Any, Any]]:
     """Each area that a layer's outlines enclose, with its holes and without."""
-    own = [index for index, edge in enumerate(network.edges) if layer in edge.layers]
-    if is_material and loose_ends(network, own) and (closing := closing_edges(network, own, layer)):
+    layer_edges = [index for index, edge in enumerate(network.edges) if layer in edge.layers]
+    if is_material and loose_ends(network, layer_edges) and (closing := closing_edges(network, layer_edges, layer)):
         place = network.edges[closing[0]].stroke.at(0.5)
         notes.append(f"The open outline on the layer '{layer}' was closed along other lines, as at {where(place)}.")
-        own += closing
-    if not own or not len((faces := find_faces(network, set(own))).polygons):
+        layer_edges += closing
+    if not layer_edges or not len((faces := find_faces(network, set(layer_edges))).polygons):
         return
     filled = np.array(
         [shapely.union_all(shapely.polygons(shapely.get_exterior_ring(_areas(each)))) for each in faces.polygons]
@@ -225,6 +227,6 @@ def name_faces(
             for edge in run:
                 on_edges[edge].add(name)
     filled = [name if (name := names.get(face, "")) in materials else "" for face in range(len(faces.areas))]
-    found = Named(faces, filled, [{each for each in own if each} for own in on_edges])
+    found = Named(faces, filled, [{each for each in edge_names if each} for edge_names in on_edges])
     _refuse_leaks(found, parts, layers, notes)
     return found

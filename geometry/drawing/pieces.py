@@ -92,8 +92,8 @@ def _check_names(found: Named, materials: Sequence[str], owners: Mapping[str, in
         if any(face != OUTSIDE and owners[name] in behind[face] for face in pair)
     }
     for name in (each for each in (*materials, *owners) if each not in bounding and each not in names):
-        own = [k for k, edge in enumerate(network.edges) if name in edge.layers or name in found.electrodes[k]]
-        if name in materials and (loose := list(loose_ends(network, own))):
+        named_edges = [k for k, edge in enumerate(network.edges) if name in edge.layers or name in found.electrodes[k]]
+        if name in materials and (loose := list(loose_ends(network, named_edges))):
             place = network.nodes[loose[0]]
             raise DrawingError(
                 f"layer '{name}': its outline is open at {where(place)}, and encloses nothing; close it", place
@@ -101,7 +101,7 @@ def _check_names(found: Named, materials: Sequence[str], owners: Mapping[str, in
         fault = (
             "touches no material; put it on an edge of one" if name in owners else "fills no face; close its outline"
         )
-        point = network.edges[own[0]].stroke.at(0.5) if own else None
+        point = network.edges[named_edges[0]].stroke.at(0.5) if named_edges else None
         raise DrawingError(f"'{name}'{'' if point is None else f', as at {where(point)},'} {fault}", point)
 
 
@@ -110,9 +110,9 @@ def _check_contacts(network: Network, pieces: list[Piece], materials: Sequence[s
     for piece in pieces:
         for node in piece.ends:
             at_node[node] |= {piece.owner} - {NOBODY}
-    for node, own in sorted(at_node.items()):
-        if len(own) > 1:
-            first, second = (names[each] for each in sorted(own, reverse=True)[:2])
+    for node, meeting in sorted(at_node.items()):
+        if len(meeting) > 1:
+            first, second = (names[each] for each in sorted(meeting, reverse=True)[:2])
             place = network.nodes[node]
             raise DrawingError(
                 f"the conductors '{first}' and '{second}' touch at {where(place)}; part them, or make them one", place
@@ -198,8 +198,8 @@ def _polylines(pieces: list[Piece]) -> Iterator[list[Piece]]:
     left = {index for index, piece in enumerate(pieces) if piece.stroke.is_straight}
     joints = {
         node
-        for node, own in at_node.items()
-        if len(own) == 2 and set(own) <= left and pieces[own[0]].owner == pieces[own[1]].owner
+        for node, meeting in at_node.items()
+        if len(meeting) == 2 and set(meeting) <= left and pieces[meeting[0]].owner == pieces[meeting[1]].owner
     }
     for start in sorted(at_node, key=lambda node: node in joints):
         for index in at_node[start]:

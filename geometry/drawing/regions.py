@@ -58,8 +58,8 @@ class Regions(Outline):
     @classmethod
     def of(cls, nodes: list[complex], pieces: list[Piece], materials: int, axis: Axis | None) -> "Regions":
         around, cusps = wedges(pieces), set()
-        for own in around.values():
-            for wedge, later in zip(own, own[1:] + own[:1], strict=True):
+        for at_node in around.values():
+            for wedge, later in zip(at_node, at_node[1:] + at_node[:1], strict=True):
                 if wedge.layer is not None and wedge.angle < _CUSP:
                     cusps |= {wedge[:2], later[:2]}
         marked = [piece._replace(cusps=((k, 0) in cusps, (k, 1) in cusps)) for k, piece in enumerate(pieces)]
@@ -111,24 +111,26 @@ class Regions(Outline):
         signs = [bool(piece.right) - bool(piece.left) for piece in self.pieces]
         return float(weights / 2 @ ((math.pi * y * y if self.axial else y) * dx) @ signs)
 
-    def _gaps(self, points: Array, radii: Array, own: Sequence[set[int]]) -> Array:
+    def _gaps(self, points: Array, radii: Array, end_nodes: Sequence[set[int]]) -> Array:
         """From each point to the nearest piece that ends in none of its `own` nodes, or else its radius."""
         import shapely
 
         lines = shapely.linestrings(np.stack([self.lines.real.T, self.lines.imag.T], axis=2))
         places, gaps = shapely.points(points.real, points.imag), radii.copy()
         point, piece = shapely.STRtree(lines).query(places, "dwithin", radii)
-        apart = [own[i].isdisjoint(self.pieces[k].ends) for i, k in zip(point.tolist(), piece.tolist(), strict=True)]
+        apart = [
+            end_nodes[i].isdisjoint(self.pieces[k].ends) for i, k in zip(point.tolist(), piece.tolist(), strict=True)
+        ]
         np.minimum.at(gaps, point[apart], shapely.distance(places[point[apart]], lines[piece[apart]]))
         return np.asarray(np.maximum(gaps, 1e-5 * self.largest_length))
 
     def _at_nodes(self) -> tuple[Array, Array]:
         points, contrasts = np.array([self.nodes[each] for each in self.around]), 1.5 ** np.arange(self.materials)
-        radii = np.array([min(self.lengths[each.piece] for each in own) for own in self.around.values()])
+        radii = np.array([min(self.lengths[each.piece] for each in at_node) for at_node in self.around.values()])
         gaps = 2 * self._gaps(points, np.minimum(radii, self.largest_length), [{each} for each in self.around])
-        for index, own in enumerate(self.around.values()):
-            power = exponent(own, contrasts.tolist())
-            cusp = any(self.pieces[each.piece].cusps[each.end] for each in own)
+        for index, at_node in enumerate(self.around.values()):
+            power = exponent(at_node, contrasts.tolist())
+            cusp = any(self.pieces[each.piece].cusps[each.end] for each in at_node)
             gaps[index] *= 0.01 if power < 0.9 else 0.05 if cusp else 0.2 if power < 0.97 else 1.0
         return points, gaps
 

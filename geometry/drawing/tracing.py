@@ -30,7 +30,10 @@ def _chains(edges: Mapping[tuple[int, int], MeshEdge]) -> Iterator[list[int]]:
     links = defaultdict[int, dict[int, object]](dict)
     for (first, second), (layers, _, curve) in edges.items():
         links[first][second] = links[second][first] = layers, curve
-    stops, left = {node for node, own in links.items() if len(own) != 2 or len(set(own.values())) > 1}, set(edges)
+    stops, left = (
+        {node for node, neighbours in links.items() if len(neighbours) != 2 or len(set(neighbours.values())) > 1},
+        set(edges),
+    )
     for start in (*sorted(stops), *links):
         for node in links[start]:
             chain = [start]
@@ -71,23 +74,23 @@ def trace(points: Array, edges: Mapping[tuple[int, int], MeshEdge]) -> dict[str,
     """Edges that lie on one line or one circle become one stroke."""
     sketch = defaultdict[str, list[Stroke]](list)
     for chain in _chains(edges):
-        own, z = [edges[min(pair), max(pair)] for pair in itertools.pairwise(chain)], points[chain]
+        chain_edges, z = [edges[min(pair), max(pair)] for pair in itertools.pairwise(chain)], points[chain]
         chords = np.diff(z)
-        if own[0].curve is not None and _turns_evenly(z):
+        if chain_edges[0].curve is not None and _turns_evenly(z):
             nodes = [
                 point
-                for start, edge in zip(z, own, strict=False)
+                for start, edge in zip(z, chain_edges, strict=False)
                 for point in (start, edge.middle)
                 if point is not None
             ]
-            for layer in own[0].layers:
+            for layer in chain_edges[0].layers:
                 sketch[layer] += through(np.array([*nodes, z[-1]]))
             continue
-        if own[0].middle is None:
+        if chain_edges[0].middle is None:
             halves = _curvatures(z, closed=chain[0] == chain[-1] and len(chain) > 4) * np.abs(chords) / 2
             sweeps = 2 * np.arcsin(np.clip(halves, -1, 1))
         else:
-            middles = np.array([edge.middle for edge in own])
+            middles = np.array([edge.middle for edge in chain_edges])
             sweeps = 2 * np.angle((z[1:] - middles) / (middles - z[:-1]))
         kinks = np.abs(np.angle(chords[1:] / chords[:-1]) - (sweeps[1:] + sweeps[:-1]) / 2)
         changes = np.abs(np.diff(np.sin(sweeps / 2) / np.abs(chords))) * np.abs(chords[1:])
@@ -95,7 +98,7 @@ def trace(points: Array, edges: Mapping[tuple[int, int], MeshEdge]) -> dict[str,
         for index, (sweep, breaks) in enumerate(zip(sweeps.tolist(), [*(kinks + changes > 1e-5), True], strict=True)):
             turned += sweep
             if breaks or abs(turned) > 1.5:
-                for layer in own[0].layers:
+                for layer in chain_edges[0].layers:
                     sketch[layer].append(arc_between(complex(z[start]), complex(z[index + 1]), turned))
                 start, turned = index + 1, 0.0
     return sketch

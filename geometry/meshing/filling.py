@@ -43,8 +43,8 @@ def _sizer(found: Sequence[Source], largest: float) -> Callable[[Array], Array]:
 
     def sizes(at: Array) -> Array:
         pairs = np.column_stack([at.real, at.imag])
-        own = [np.maximum(tree.query(pairs, eps=0.1)[0], length) for length, tree in trees.items()]
-        return np.asarray(np.minimum(np.min(own, axis=0), largest))
+        by_class = [np.maximum(tree.query(pairs, eps=0.1)[0], length) for length, tree in trees.items()]
+        return np.asarray(np.minimum(np.min(by_class, axis=0), largest))
 
     return sizes
 
@@ -227,7 +227,9 @@ def mesh_outline(
             if region:
                 chains[region].append(directed)
     points = np.array(nodes)
-    surfaces = [(region, each) for region, own in chains.items() for each in _surfaces(_loops(own), points)]
+    surfaces = [
+        (region, each) for region, region_chains in chains.items() for each in _surfaces(_loops(region_chains), points)
+    ]
     if drawn:
         _refuse_tangles(points, [each for _, each in surfaces])
     with gmsh_model(_OPTIONS | {"Mesh.Algorithm": algorithm}) as gmsh:

@@ -52,10 +52,10 @@ def _cuts(borders: list[Border], faces: int) -> list[list[list[tuple[float, comp
         i, j = sorted(pair, key=lambda index: borders[index].reach)
         apart = abs(borders[i].centre - borders[j].centre)
         if max(pair) >= faces and apart <= borders[i].reach + borders[j].reach:
-            for small, own in zip(borders[i].strokes, cuts[i], strict=True):
+            for small, stroke_cuts in zip(borders[i].strokes, cuts[i], strict=True):
                 for large, other in zip(borders[j].strokes, cuts[j], strict=True):
                     for first, second, point in crossings(small, large):
-                        own.append((first, point))
+                        stroke_cuts.append((first, point))
                         other.append((second, point))
     return cuts
 
@@ -65,7 +65,7 @@ def outline(section: Section, reach: float) -> tuple[list[complex], list[Piece]]
     half, faces = section.mirrored, len(section.stack.faces)
     size = max(section.stack.faces[-1], section.stack.largest_length, reach)
     borders = section.stack.borders(reach, upper_half=half)
-    borders += [Border.left_of(-4 * size, 4 * size)] * half
+    borders += [Border.left_of(-4 * size, 4 * size)] if half else []
     first = len(borders)
     shapes = [*section.shapes, *((neck.body, neck.shape) for neck in section.necks)]
     borders += [Border.of(shape, upper_half=half) for _, shape in shapes]
@@ -80,11 +80,11 @@ def outline(section: Section, reach: float) -> tuple[list[complex], list[Piece]]
 
     corners, pieces = Corners(2e-13 * size), []
     for index, (border, cuts) in enumerate(zip(borders, _cuts(borders, faces), strict=True)):
-        for stroke, own in zip(border.strokes, cuts, strict=True):
-            inner = sorted(own, key=lambda cut: cut[0])
+        for stroke, stroke_cuts in zip(border.strokes, cuts, strict=True):
+            inner = sorted(stroke_cuts, key=lambda cut: cut[0])
             # A crossing at an end takes its place, so that both strokes agree on the point.
-            marks = [(0.0, stroke.at(0))] * (not inner or inner[0][0] > 1e-9) + inner
-            marks += [(1.0, stroke.at(1))] * (marks[-1][0] < 1 - 1e-9)
+            marks = ([(0.0, stroke.at(0))] if not inner or inner[0][0] > 1e-9 else []) + inner
+            marks += [(1.0, stroke.at(1))] if marks[-1][0] < 1 - 1e-9 else []
             for (low, start), (high, end) in pairwise(marks):
                 middle = stroke.at((low + high) / 2)
                 inside = [k == index or each.holds(middle) for k, each in enumerate(borders)]

@@ -52,8 +52,10 @@ class Tracer:
 
     def rim_of(self, inside: Array, fractions: Array) -> tuple[Indices, Indices, Array]:
         """Places on the sides through which the field enters or leaves some layers: cells, sides and shares."""
-        own = inside[self._layer]
-        cell, side = np.nonzero(own[:, None] & ((self.owner != NOBODY) | ((self.beyond >= 0) & ~own[self.beyond])))
+        in_layers = inside[self._layer]
+        cell, side = np.nonzero(
+            in_layers[:, None] & ((self.owner != NOBODY) | ((self.beyond >= 0) & ~in_layers[self.beyond]))
+        )
         cell, side, fractions = (
             np.repeat(cell, len(fractions)),
             np.repeat(side, len(fractions)),
@@ -99,29 +101,31 @@ class Tracer:
         ends, active = np.full(count, LOST), np.arange(count)
         entered, setbacks = np.full(count, -1), np.zeros(count, int)
         for _ in range(_MOST_STEPS):
-            own, at, turn = cell[active], shares[active], phases[active]
-            barred = ((self.beyond[own] < 0) & (self.owner[own] == NOBODY)) | (entered[active, None] == np.arange(3))
+            cells, at, turn = cell[active], shares[active], phases[active]
+            barred = ((self.beyond[cells] < 0) & (self.owner[cells] == NOBODY)) | (
+                entered[active, None] == np.arange(3)
+            )
             first, _ = self._move(rates, turn, at, barred, length)
-            change, side = self._move(self._read(own, at + first / 2)[2], turn, at, barred, length)
+            change, side = self._move(self._read(cells, at + first / 2)[2], turn, at, barred, length)
             at = np.maximum(at + change, 0)
             at /= at.sum(axis=1, keepdims=True)
 
             metal, beyond = (
-                np.where(side < 0, NOBODY, self.owner[own, side]),
-                np.where(side < 0, -1, self.beyond[own, side]),
+                np.where(side < 0, NOBODY, self.owner[cells, side]),
+                np.where(side < 0, -1, self.beyond[cells, side]),
             )
             crosses = (metal == NOBODY) & (beyond >= 0)
             stops = crosses & ~inside[self._layer[beyond]]
-            cell[active] = onward = np.where(crosses & ~stops, beyond, own)
-            same = self._corners[onward][:, :, None] == self._corners[own][:, None]
+            cell[active] = onward = np.where(crosses & ~stops, beyond, cells)
+            same = self._corners[onward][:, :, None] == self._corners[cells][:, None]
             shares[active] = (same @ at[..., None])[..., 0]
             entered[active] = np.where(
-                onward != own, same.any(axis=2).argmin(axis=1), np.where(side < 0, entered[active], -1)
+                onward != cells, same.any(axis=2).argmin(axis=1), np.where(side < 0, entered[active], -1)
             )
 
             point, potential, rates = self._read(onward, shares[active])
             rows.append((rows[-1][0].copy(), rows[-1][1].copy(), rows[-1][2].copy()))
-            for row, values in zip(rows[-1], (point, (potential * turn).real, self._layer[own]), strict=True):
+            for row, values in zip(rows[-1], (point, (potential * turn).real, self._layer[cells]), strict=True):
                 row[active] = values
             best = np.max([row[1][active] for row in rows[-4:-1]], axis=0)
             setbacks[active] = np.where(rows[-1][1][active] > best + 1e-13, setbacks[active] // 2, setbacks[active] + 1)

@@ -212,15 +212,17 @@ def fit(
     ranking, refused = [], {}
     for chosen in laws:
         try:
-            own, assumed = experiment.for_law(chosen)
-            held, defaults = _held(chosen, own, hold)
-            targets = [(text, own.target(text, chosen)) for text in places]
-            fitted = estimate_law(chosen, own, held, settings)
-            if specimens and own.growing and chosen == laws[0]:
+            experiment_of_law, assumed = experiment.for_law(chosen)
+            held, defaults = _held(chosen, experiment_of_law, hold)
+            targets = [(text, experiment_of_law.target(text, chosen)) for text in places]
+            fitted = estimate_law(chosen, experiment_of_law, held, settings)
+            if specimens and experiment_of_law.growing and chosen == laws[0]:
                 specimens.paced_by(
-                    ParameterSet(chosen, fitted.model.values(fitted.own), specimen_thickness=own.growing.step)
+                    ParameterSet(
+                        chosen, fitted.model.values(fitted.own), specimen_thickness=experiment_of_law.growing.step
+                    )
                 )
-                fitted = estimate_law(chosen, own, held, settings)
+                fitted = estimate_law(chosen, experiment_of_law, held, settings)
             ranking.append(summarise(fitted, method, targets, [*assumed, *defaults]))
         except (InputError, ComputationError) as error:
             refused[chosen.name] = str(error)

@@ -101,7 +101,7 @@ class Specimens:
         case = self.study.case
         grown = f'The law belongs to growth.shape = "{case.shape}"; a study that uses it should set the same.'
         flat = "The study is in 2D, so the law holds for cylinders only; set numerics.dimension = 3 for real voids."
-        return [*self.study.notes, *[grown] * (case.shape == "channel"), *[flat] * case.start.symmetry.endless]
+        return [*self.study.notes, *([grown] if case.shape == "channel" else []), *[flat] * case.start.symmetry.endless]
 
     def _keys(self, row: Mapping[str, float]) -> dict[str, Any]:
         """The defect keeps its place in the room that it has, so that one which touches an electrode still does."""
@@ -140,7 +140,9 @@ class Specimens:
 
     def _geometries(self, conditions: Conditions) -> list[_Geometry]:
         """A DC field is not linear in the voltage, which then counts as part of the geometry."""
-        roles = [role for role in (*_GEOMETRY, *["voltage"] * self.study.case.duty.is_dc) if role in conditions]
+        roles = [
+            role for role in (*_GEOMETRY, *(["voltage"] if self.study.case.duty.is_dc else [])) if role in conditions
+        ]
         return [tuple((role, float(conditions[role][k])) for role in roles) for k in range(len(conditions["voltage"]))]
 
     def passage(self, conditions: Conditions) -> Passage:
@@ -184,8 +186,14 @@ class Specimens:
         for roles in ({"gap", "thickness"}, {"radius", "diameter"}, {"radius", "tip_radius"}):
             if roles <= table.conditions.keys():
                 raise InputError(f"{table.name}: {' and '.join(sorted(roles))} give one size; remove one of the two")
-        own = {"voltage": duty.peak_voltage, "temperature": float(duty.temperature[0]), "frequency": duty.frequency}
-        conditions = {role: np.full(len(table.lower), value) for role, value in own.items()} | dict(table.conditions)
+        stresses = {
+            "voltage": duty.peak_voltage,
+            "temperature": float(duty.temperature[0]),
+            "frequency": duty.frequency,
+        }
+        conditions = {role: np.full(len(table.lower), value) for role, value in stresses.items()} | dict(
+            table.conditions
+        )
         if ((conditions["frequency"] == 0) != duty.is_dc).any():
             raise InputError(f"{table.name}: its frequency and that of {self.name} must both be AC, or both DC")
         table = replace(table, conditions=conditions)

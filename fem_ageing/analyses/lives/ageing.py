@@ -127,7 +127,7 @@ def shell_result(study: Study, case: Case) -> ShellResult:
         error += abs(life - found.life) if math.isfinite(life) else math.inf
     if duty.coarser and math.isfinite(life):
         error += abs(ShellModel(case, duty.coarser).converged(shape, length).life - found.life)
-    damage = Damage.of(case, shape, lambda own: ShellModel(own).converged(shape, length).life, life)
+    damage = Damage.of(case, shape, lambda varied: ShellModel(varied).converged(shape, length).life, life)
     columns, spans = [], []
     for layer in range(len(case.layers)):
         radius = np.linspace(radii[layer], radii[layer + 1], _PROFILE_POINTS)
@@ -171,8 +171,8 @@ def ageing_life(study: Study, case: Case, state: State, shape: float, length: fl
 
 
 def link_result(study: Study, case: Case, state: State, progress: Progress) -> LinkResult:
-    def life_under(own: Case) -> float:
-        return _link(study, own, state, study.weibull_shape, study.length, progress)[0].life
+    def life_under(varied: Case) -> float:
+        return _link(study, varied, state, study.weibull_shape, study.length, progress)[0].life
 
     link, piece = _link(study, case, state, study.weibull_shape, study.length, progress)
     error = link.error

@@ -80,15 +80,15 @@ class ComputedLives:
         insulation."""
         found = {}
         if population := self.population:
-            own, risk = population.lengths[0], population.model.estimate.risk
-            cause = Cause.SHELLS if own.cause == Cause.SHELLS else Cause.POPULATION
-            error = own.b63_s.sampling_error + own.b63_s.interpolation_error
+            first_length, risk = population.lengths[0], population.model.estimate.risk
+            cause = Cause.SHELLS if first_length.cause == Cause.SHELLS else Cause.POPULATION
+            error = first_length.b63_s.sampling_error + first_length.b63_s.interpolation_error
             error += self.shells.life_error_s if self.shells and cause == Cause.SHELLS else 0.0
             found[Cause.POPULATION] = Mechanism(
                 cause,
-                own.b63_s.value,
+                first_length.b63_s.value,
                 error,
-                lambda time: float(risk.hazard(np.array(time), own.length_m, SoundLife())),
+                lambda time: float(risk.hazard(np.array(time), first_length.length_m, SoundLife())),
             )
         if growth := self.growth:
             found[Cause.GROWTH] = Mechanism(Cause.GROWTH, growth.life_s, growth.life_error_s, self.growth_hazard)
@@ -156,7 +156,7 @@ def compute_lives(
     sites = tuple(_site_life(study, each, progress) for each in find_sites(study, case))
     start = _once_discharged(case, sites[0].growth if sites else None)
     shells = link = population = None
-    if study.ages:
+    if study.counts_ageing:
         if case.specimen.uniform:
             shells = shell_result(study, case)
         if start.parts or not case.specimen.uniform:

@@ -118,10 +118,10 @@ def _inception_voltage(reader: FieldReader, index: int, field: float, needed: fl
 
 def _with_charges(reader: FieldReader, index: int, base: DefectResult, doubt: float) -> DefectResult:
     """`doubt` is the relative error of the void's field, which counts in its capacitance too."""
-    case, (own, other, weight) = reader.case, reader.case.start.symmetry.checks(reader.level)[0]
+    case, (fine, other, weight) = reader.case, reader.case.start.symmetry.checks(reader.level)[0]
     if case.duty.is_dc:
         return base
-    reading = reader.read(case.start, own)
+    reading = reader.read(case.start, fine)
     found = signature_of(
         case, case.start.parts[index].shape.length, float(reading.inside[index]), float(reading.capacitances[index])
     )
@@ -147,7 +147,7 @@ def _void(reader: FieldReader, index: int, base: DefectResult) -> DefectResult:
     state, shape = case.start, case.start.parts[index].shape
     field = float(reader.read(state).inside[index])
     error = (2 * float(reader.error(state, lambda reading: reading.inside)[index]) + 3 * reader.least_error) * field
-    error *= state.symmetry.void_doubt
+    error *= state.symmetry.void_error_factor
     error += float(case.line.model_error([shape])[0]) * field
     opened = clearance(reader.resolution)
     if min(case.line.insulation.to_electrode(shape, side).gap for side in (INNER, OUTER)) < opened * shape.smallest:

@@ -128,7 +128,7 @@ def _materials(case: Case, drawing: Drawing, found: Survey, scale: float) -> Ite
     for layer, name in enumerate(drawing.names):
         peak, error = scale * float(found.figures.peaks[layer]), scale * float(found.errors.peaks[layer])
         sharp = next((each.point for each in drawing.corners(case.layers) if layer in each.layers), None)
-        own, own_error = (peak, error) if sharp is None else (math.inf, math.nan)
+        true_peak, own_error = (peak, error) if sharp is None else (math.inf, math.nan)
         radius, less = (
             largest_quiet_radius(case, layer, np.array([peak, peak + error])).tolist()
             if sharp is None
@@ -136,7 +136,7 @@ def _materials(case: Case, drawing: Drawing, found: Survey, scale: float) -> Ite
         )
         yield MaterialResult(
             name=name,
-            peak_field_kV_per_mm=own,
+            peak_field_kV_per_mm=true_peak,
             peak_field_error_kV_per_mm=own_error,
             peak_position_mm=drawing.shown(found.places[layer] if sharp is None else sharp),
             largest_quiet_radius_mm=radius,

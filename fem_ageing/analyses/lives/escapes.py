@@ -87,8 +87,8 @@ def find_escapes(case: Case, test: RoutineTest, progress: Progress) -> Escapes |
 
     def grown(position: float, size: float, tolerance: float) -> GrowthResult:
         nonlocal solves
-        own = replace(with_void(case, position, size), tolerance=tolerance)
-        found = growth_result(reader := FieldReader(own, own.level), None)
+        with_one_void = replace(with_void(case, position, size), tolerance=tolerance)
+        found = growth_result(reader := FieldReader(with_one_void, with_one_void.level), None)
         solves += reader.solves
         return found
 

@@ -154,7 +154,7 @@ def growth_result(reader: FieldReader, step: float | None) -> GrowthResult:
 
     path = converged = grow_in_order(reader)
     if step:
-        path = grow_in_order(reader, lambda own: trace(own, case.tolerance, step))
+        path = grow_in_order(reader, lambda steady: trace(steady, case.tolerance, step))
     errors = [math.inf] * 4 + [0.0]
     if math.isfinite(path.life):
         load = abs(path.retimed(case, coarser=True) - path.life) if case.duty.coarser else 0.0

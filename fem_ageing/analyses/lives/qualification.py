@@ -39,7 +39,7 @@ def qualification_result(study: Study, lives: ComputedLives) -> QualificationRes
 
     def damage(exponent: float, length: float, tolerance: float) -> Damage:
         anchored = replace(test, exponent=exponent).anchored(replace(case, tolerance=tolerance))
-        return Damage.of(anchored, shape, lambda own: ageing_life(study, own, lives.start, shape, length))
+        return Damage.of(anchored, shape, lambda varied: ageing_life(study, varied, lives.start, shape, length))
 
     computed = [each.damage for each in (lives.link, lives.shells) if each and study.sound_law == SoundLaw.TEST]
     shown = min(computed, key=lambda each: each.life) if computed else damage(test.exponent, length, case.tolerance)

@@ -74,8 +74,8 @@ def life_of_length(study: Study, length: float) -> float:
 def life_per_length(study: Study, lives: ComputedLives) -> tuple[LengthLife, ...]:
     if (growth := lives.growth) is None or not study.is_cable:
         return ()
-    own = [length] if (length := study.cable_length) else []
-    factors = {each: life_of_length(study, each) for each in (*study.other_lengths, *own)}
+    cable_lengths = [length] if (length := study.cable_length) else []
+    factors = {each: life_of_length(study, each) for each in (*study.other_lengths, *cable_lengths)}
     return tuple(
         LengthLife(each, growth.scaled_life(factor), growth.life_error_s * factor) for each, factor in factors.items()
     )

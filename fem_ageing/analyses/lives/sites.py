@@ -133,14 +133,16 @@ def _site(study: Study, waiting: dict[int, Placed]) -> Site:
             parts |= {other: part} if min(gaps) > -CONTACT * part.shape.smallest else {}
     numbers = tuple(sorted(parts, key=lambda each: parts[each].shape))
     start = State.of(tube, (parts[each] for each in numbers), tube.symmetry).attached()
-    own = replace(case, layers=layers, start=start, frame=Frame(numbers), tolerance=study.line_tolerance, placed=())
+    line_case = replace(
+        case, layers=layers, start=start, frame=Frame(numbers), tolerance=study.line_tolerance, placed=()
+    )
     inside = tuple(waiting[each].point or 0j for each in numbers)
     centres = tuple(
         complex(tube.point_at(part.shape.centre[0])) if waiting[each].is_protrusion else point
         for each, part, point in zip(numbers, start.parts, inside, strict=True)
     )
     ratios = _reversal_ratios(case, inside) if case.duty.is_dc else ()
-    return Site(numbers, own, centres, obstacle, ratios, not case.specimen.is_polyphase)
+    return Site(numbers, line_case, centres, obstacle, ratios, not case.specimen.is_polyphase)
 
 
 def find_sites(study: Study, case: Case) -> tuple[Site, ...]:

@@ -93,15 +93,15 @@ def patterns(study: Study, defects: Sequence[DefectResult]) -> tuple[Pattern, ..
         peak, left, wait = voltage / void.inception, 1 - void.least / void.full, math.tau * duty.frequency * keys.wait
         distinct = 2 * (peak - left) < _MOST_IN_HALF_CYCLE * (1 - left)
         alike = not wait and not study.is_set("discharge.cycles") and peak > 2
-        own = pulses(peak, left, wait, 5 if alike else keys.cycles, keys.seed) if distinct else None
+        train = pulses(peak, left, wait, 5 if alike else keys.cycles, keys.seed) if distinct else None
         found.append(
             Pattern(
                 defect=index,
                 voltage_kV=voltage,
-                pulses_per_half_cycle=own and len(own.drops) / (2 * own.cycles),
-                pulse_count_bounds=own and count_bounds(peak, left),
-                largest_charge_pC=own and void.full * float(np.abs(own.drops).max(initial=0)),
-                pulses=own,
+                pulses_per_half_cycle=train and len(train.drops) / (2 * train.cycles),
+                pulse_count_bounds=train and count_bounds(peak, left),
+                largest_charge_pC=train and void.full * float(np.abs(train.drops).max(initial=0)),
+                pulses=train,
                 void=void,
                 wait=wait,
                 seed=keys.seed,

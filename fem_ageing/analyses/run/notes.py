@@ -249,7 +249,7 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
         filled = f", and their field fills an axial length of {lives.link.defect_length_mm:.3g} mm"
         yield (
             f"In the weakest-link life the defects occur once in {case.specimen.extent(lives.link.length_m)}"
-            f"{filled * (study.is_cable or case.start.symmetry.endless)}."
+            f"{filled if study.is_cable or case.start.symmetry.endless else ''}."
         )
     if lives.population:
         yield "Voids are round, independent of one another, and spread evenly by volume along the cable."

@@ -140,7 +140,10 @@ def run(
             others = try_alternatives(lives, evidence.findings, progress, every=alternatives)
         verdict = Verdict.of(evidence, others, every=alternatives)
     idle = study.idle_keys(study.unread, reads)
-    doubt = [objection(study, evidence.findings) if study.ages else "", *(drawing.cautions() if drawing else ())]
+    doubt = [
+        objection(study, evidence.findings) if study.counts_ageing else "",
+        *(drawing.cautions() if drawing else ()),
+    ]
     warnings = (*filter(None, doubt), *notes.idle_keys(idle), *notes.warnings(study, lives, defects))
     return RunResult(
         title=study.title,

@@ -80,14 +80,14 @@ def in_common_unit(values: Sequence[Any], *, differences: Sequence[bool] = ()) -
         raise InputError("expected numbers or quantities")
     pairs = [split_quantity(str(value)) for value in values]
     unit, numbers = pairs[0][1], []
-    for index, (number, own) in enumerate(pairs):
-        if own != unit and not (own and unit):
+    for index, (number, unit_given) in enumerate(pairs):
+        if unit_given != unit and not (unit_given and unit):
             raise InputError("either all of the values have a unit, or none")
-        if own != unit and converts(unit, "K"):
-            (factor, offset), (base, zero) = (conversion(each, "K", absolute=True) for each in (own, unit))
+        if unit_given != unit and converts(unit, "K"):
+            (factor, offset), (base, zero) = (conversion(each, "K", absolute=True) for each in (unit_given, unit))
             number = (number * factor + (0 if any(differences[index : index + 1]) else offset - zero)) / base
-        elif own != unit:
-            number *= conversion(own, unit)[0]
+        elif unit_given != unit:
+            number *= conversion(unit_given, unit)[0]
         numbers.append(number)
     return numbers, unit
 
@@ -165,8 +165,8 @@ def read_axes(data: Mapping[str, Any], vary: Mapping[str, Any]) -> list[Axis]:
         raise InputError("sweep: expected a table, written as [sweep]")
     given = [_axis(key, values, data) for key, values in vary.items()]
     replaced = [key for axis in given for key in axis.keys]
-    own = [_axis(key, values, data) for key, values in flattened(table, "from")]
-    axes = [axis for axis in own if not set(axis.keys) & set(replaced)] + given
+    file_axes = [_axis(key, values, data) for key, values in flattened(table, "from")]
+    axes = [axis for axis in file_axes if not set(axis.keys) & set(replaced)] + given
     keys = [key for axis in axes for key in axis.keys]
     if len(set(keys)) < len(keys):
         raise InputError(f"{max(keys, key=keys.count)}: varied twice; give all its values in one list")

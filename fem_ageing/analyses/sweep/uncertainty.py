@@ -74,8 +74,8 @@ def _draw(table: Any, uniform: Array) -> list[Any]:
 
 def _table_with_file(study: Study, where: str, law: LifeLaw) -> str | None:
     """The key of the table that names a law's parameter file: the layer's own, or else that of [material]."""
-    own = study.data["layers"][int(where.split(".")[1])] if where != "material" else {}
-    for place, table in (where, own), ("material", study.data.get("material", {})):
+    material_table = study.data["layers"][int(where.split(".")[1])] if where != "material" else {}
+    for place, table in (where, material_table), ("material", study.data.get("material", {})):
         for name in (law.name, law.family, *law.aliases):
             if "file" in table.get(name, {}):
                 return f"{place}.{name}"

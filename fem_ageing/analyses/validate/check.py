@@ -93,7 +93,7 @@ def compare(
         tolerance=allowed,
         reported_error=error,
         verdict=Agreement.AGREES if agrees else Agreement.MISMATCH,
-        reason=why or "The outside value has no more digits." * (allowed > tolerance),
+        reason=why or ("The outside value has no more digits." if allowed > tolerance else ""),
     )
 
 

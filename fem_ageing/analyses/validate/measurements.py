@@ -58,7 +58,7 @@ def _each_field_left_out(table: str, origin: Origin) -> Iterator[Check]:
     }
     for field in np.unique(fields).tolist():
         law = fit({name: each[fields != field] for name, each in columns.items()}, "crine").parameter_set
-        beyond = "Beyond the fitted fields." * (field in (fields.min(), fields.max()))
+        beyond = "Beyond the fitted fields." if field in (fields.min(), fields.max()) else ""
         for row in np.flatnonzero(fields == field).tolist():
             life = float(law.life(Stress(field, temperatures[row], frequencies[row])))
             name = f"Life at {field:g} kV/mm and {temperatures[row] - ZERO_CELSIUS:.0f} °C"

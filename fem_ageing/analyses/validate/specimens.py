@@ -40,8 +40,10 @@ def partial_discharge() -> Iterator[Check]:
             values,
             strict=True,
         ):
-            own, error = getattr(void, f"{key}_{unit}"), getattr(void, f"{key}_error_{unit}")
-            yield compare(f"{label} of {name}", OTHER_SOLVER, value, own, 2e-3, unit.replace("_per_", "/"), error=error)
+            obtained, error = getattr(void, f"{key}_{unit}"), getattr(void, f"{key}_error_{unit}")
+            yield compare(
+                f"{label} of {name}", OTHER_SOLVER, value, obtained, 2e-3, unit.replace("_per_", "/"), error=error
+            )
     (void,) = run("epr-void").defects
     yield compare("Inception of the reference void", OTHER_SOLVER, "6.1365", void.inception_voltage_kV, 2e-3, "kV")
     yield compare("Extinction of the reference void", OTHER_SOLVER, "3.9345", void.extinction_voltage_kV, 2e-3, "kV")

@@ -46,9 +46,9 @@ def _by_own_law(study: Study, lives: ComputedLives, peaks: Array) -> Finding | N
     case, shape = replace(study.case, tolerance=max(study.case.tolerance, _TOLERANCE)), study.shape_of(laws[0])
 
     def chance(*, longest: bool) -> float:
-        def life_under(own: Case) -> float:
-            fields = peaks * own.duty.peak_voltage / case.duty.peak_voltage
-            bounded = bounded_case(own, study.own_laws, fields, longest=longest)
+        def life_under(varied: Case) -> float:
+            fields = peaks * varied.duty.peak_voltage / case.duty.peak_voltage
+            bounded = bounded_case(varied, study.own_laws, fields, longest=longest)
             return ageing_life(study, bounded, lives.start, shape, study.own_length)
 
         return _chance(Damage.of(case, shape, life_under).hazard(study.period))
@@ -122,18 +122,18 @@ def check_ageing(study: Study, lives: ComputedLives, test: QualificationResult |
 
 def _cavity(study: Study, growth: GrowthResult) -> Finding:
     path, case = growth.trajectory, growth.trajectory.case
-    own = [study.own_growth_laws[case.line.material(layer)] for layer in range(len(case.layers))]
+    study_laws = [study.own_growth_laws[case.line.material(layer)] for layer in range(len(case.layers))]
 
     def chance(*, longest: bool) -> float:
-        bounded = growth.bounded(bounded_growth(path, own, longest=longest))
+        bounded = growth.bounded(bounded_growth(path, study_laws, longest=longest))
         return _chance(bounded.hazard(study.period, study.growth_shape, growth_factor(study)))
 
-    if not any(map(any, own)):
+    if not any(map(any, study_laws)):
         return Finding("growth", Decision.OPEN, "preset", limit=study.accepted_chance)
     if (least := chance(longest=True)) > study.accepted_chance:
         return _by_chance("growth", Decision.FAIL, "condemned", least, study)
     laws = [law for layer in case.layers for law in layer.growth_laws]
-    known = all(map(all, own)) and all(Range.of(law, study.case.duty.frequency).recorded for law in laws)
+    known = all(map(all, study_laws)) and all(Range.of(law, study.case.duty.frequency).recorded for law in laws)
     if known and (most := chance(longest=False)) <= study.accepted_chance:
         return _by_chance("growth", Decision.PASS, "cleared", most, study)
     return Finding("growth", Decision.OPEN, "untested", limit=study.accepted_chance)

@@ -114,11 +114,13 @@ def alternatives(
 ) -> tuple[Alternative, ...]:
     """Those that bear on the life. Without `every`, only the growth of a protrusion or a metal particle."""
     study = lives.study
-    wanted, found, own = [each for each in choices(study, findings) if every or each.always], [], findings.life
+    wanted, found, as_entered = [each for each in choices(study, findings) if every or each.always], [], findings.life
     work = partial(_try, lives, progress=progress)
     # A population shares its own voids among the cores.
     for choice, other in zip(wanted, map(work, wanted) if study.sampling else on_all_cores(work, wanted), strict=True):
-        same = other.life_s == own or (own and other.life_s and math.isclose(own, other.life_s, rel_tol=_TOLERANCE))
-        if choice.always or other.reason or not (same or min(own or 0, other.life_s or 0) >= LONGEST_SHOWN):
+        same = other.life_s == as_entered or (
+            as_entered and other.life_s and math.isclose(as_entered, other.life_s, rel_tol=_TOLERANCE)
+        )
+        if choice.always or other.reason or not (same or min(as_entered or 0, other.life_s or 0) >= LONGEST_SHOWN):
             found.append(other)
     return tuple(found)

@@ -62,7 +62,7 @@ def exposures(study: Study, lives: ComputedLives) -> list[Exposure]:
             for layer, peak in enumerate(part_field(case).reversal_peaks)
         ]
     found = [each for each in found if each.layer in case.solids]
-    found += [each for own in lives.sites for each in _beside_defects(study, lives, own.site)]
+    found += [each for site_life in lives.sites for each in _beside_defects(study, lives, site_life.site)]
     return found + [
         each._replace(
             field=each.field * surge.voltage / case.duty.peak_voltage, moment=surge.at, occasion="event", event=index

@@ -195,9 +195,9 @@ def _routine_remark(evidence: Evidence) -> Iterator[str]:
 
 
 def _alternatives(evidence: Evidence, alternatives: Sequence[Alternative]) -> Iterator[str]:
-    own = min(math.inf if evidence.findings.life is None else evidence.findings.life, LONGEST_SHOWN)
+    as_entered = min(math.inf if evidence.findings.life is None else evidence.findings.life, LONGEST_SHOWN)
     shorter = sorted(
-        (each for each in alternatives if each.life_s is not None and each.life_s < own),
+        (each for each in alternatives if each.life_s is not None and each.life_s < as_entered),
         key=lambda each: each.life_s or 0.0,
     )
     across = evidence.across(alternatives)

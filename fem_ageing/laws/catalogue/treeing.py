@@ -75,8 +75,10 @@ class _InceptionPlusGrowth(LifeLaw):
     source = f"{MONTANARI}, equations 10 to 15"
 
     def log_life(self, p: Values, s: Stress) -> Any:
-        own = {each.name: p[f"growth_{each.name}"] for each in self.growth.parameters}
-        return np.logaddexp(FieldEmission().log_life(p, s), p["log_prefactor"] + self.growth().log_life(own, s))
+        growth_values = {each.name: p[f"growth_{each.name}"] for each in self.growth.parameters}
+        return np.logaddexp(
+            FieldEmission().log_life(p, s), p["log_prefactor"] + self.growth().log_life(growth_values, s)
+        )
 
 
 @register_law

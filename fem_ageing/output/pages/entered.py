@@ -29,7 +29,7 @@ def _tables(result: RunResult, *names: str) -> Iterator[tuple[str, str]]:
             yield name.replace("_", " ").capitalize(), _words(given)
         for index, each in enumerate(given) if isinstance(given, list | tuple) else ():
             kind = each.get("kind", "void" if name == "defects" else "dielectric")
-            yield f"{name.capitalize()[:-1]} {index}", f"{kind}: " * (name != "events") + _words(each)
+            yield f"{name.capitalize()[:-1]} {index}", _words(each) if name == "events" else f"{kind}: {_words(each)}"
 
 
 def cable_and_duty(result: RunResult) -> list[Block]:

@@ -10,7 +10,7 @@ def how_read(reading: TableReading | None) -> Section:
     if reading is None:
         return "", []
     taken = [
-        f"'{each.header[:60]}' as {each.taken_as.replace('_', ' ')}" + f" [{each.unit}]" * bool(each.unit)
+        f"'{each.header[:60]}' as {each.taken_as.replace('_', ' ')}" + (f" [{each.unit}]" if each.unit else "")
         for each in reading.columns
         if each.taken_as
     ]

@@ -91,7 +91,7 @@ def _numerics(result: RunResult) -> Iterator[tuple[str, str]]:
     if result.governed_by == Cause.GROWTH and (growth := result.growth):
         parts = {name: getattr(growth, f"{name}_error_s") for name in ("mesh", "path", "load", "step", "tube")}
     shown = ", ".join(f"{name} {percent(error / result.life_s, 2)}" for name, error in parts.items() if error)
-    yield "Numerical error", shown + f"; {result.solves} solves" * bool(result.solves)
+    yield "Numerical error", f"{shown}; {result.solves} solves" if result.solves else shown
 
 
 def _event(event: Event, study: Study, words: Words) -> tuple[str, str]:
@@ -166,14 +166,14 @@ def _weibull_facts(result: RunResult, found: WeibullLife) -> list[tuple[str, str
 
 
 def _population(result: RunResult, found: PopulationResult) -> Iterator[Block]:
-    period, own = result.study.period, found.lengths[0]
+    period, first_length = result.study.period, found.lengths[0]
     judged, risk = result.evidence.findings.sound_is_judged, found.model.estimate
     sound = found.sound if judged else SoundLife()
-    within = risk.estimate(lambda each: float(each.probability(np.array(period), own.length_m, sound)))
+    within = risk.estimate(lambda each: float(each.probability(np.array(period), first_length.length_m, sound)))
     rate = float(risk.risk.hazard(np.array(period), 1e5, sound)) * YEAR / period
     errors = f"sampling ± {percent(within.sampling_error, 1)}, interpolation ± {percent(within.interpolation_error, 1)}"
     shown = at_most if judged and result.study.sound_law == SoundLaw.TEST else chance
-    voids = f"{number(found.expected_voids, 3)} in {cable_length(own.length_m)}"
+    voids = f"{number(found.expected_voids, 3)} in {cable_length(first_length.length_m)}"
     yield Facts(
         [
             ("Voids", f"{voids}; {percent(found.discharging_fraction, 2)} discharge"),
@@ -251,16 +251,20 @@ def _sections(result: RunResult) -> Iterator[Section]:
         yield f"Weakest link, in {specimen.extent(link.length_m)}", [Facts(_weibull_facts(result, link))]
     if shells := result.shells:
         facts, judged = _weibull_facts(result, shells), result.evidence.findings.sound_is_judged
-        facts += [("Field", "inverted by the load")] * shells.field_inverted
-        facts += [("Threshold radius", f"{number(shells.threshold_radius_mm)} mm")] * bool(
-            judged and shells.threshold_radius_mm
+        facts += [("Field", "inverted by the load")] if shells.field_inverted else []
+        facts += (
+            [("Threshold radius", f"{number(shells.threshold_radius_mm)} mm")]
+            if judged and shells.threshold_radius_mm
+            else []
         )
         draw = partial(lives.profile, shells=shells, with_life=judged and result.study.sound_law != SoundLaw.TEST)
-        plots = [Plot("The insulation from the conductor outwards.", draw, 2.8)] * result.study.is_cable
+        plots = [Plot("The insulation from the conductor outwards.", draw, 2.8)] if result.study.is_cable else []
         yield "Sound insulation", [Facts(facts), *plots]
     if (load := result.load) and (cycle := result.study.cycle):
         believed = result.evidence.findings.sound_is_judged or result.governed_by == Cause.GROWTH
-        lagged, prompt = (f"{rough_life(each)}; " * believed for each in (load.life_s, load.life_without_lag_s))
+        lagged, prompt = (
+            f"{rough_life(each)}; " if believed else "" for each in (load.life_s, load.life_without_lag_s)
+        )
         facts = [
             ("Table", f"{load.rows:,} rows over {duration(load.period_s)}, up to {number(load.peak_current_A)} A"),
             (
@@ -279,7 +283,9 @@ def _sections(result: RunResult) -> Iterator[Section]:
     if result.population:
         yield "Population of voids", list(_population(result, result.population))
     if result.design:
-        doubt = result.design.target_life_s and result.study.ages and not result.evidence.findings.sound_is_judged
+        doubt = (
+            result.design.target_life_s and result.study.counts_ageing and not result.evidence.findings.sound_is_judged
+        )
         remark = [Notes(["This voltage counts the contradicted law of sound insulation."], True)] if doubt else []
         yield "Design limits", [*_design(result.design, result.study), *remark]
     if tree := result.water_tree:

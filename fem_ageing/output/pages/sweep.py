@@ -128,7 +128,7 @@ def _sections(result: SweepResult) -> Iterator[Section]:
             ],
         )
         if first.ranking:
-            own = np.array(
+            row_values = np.array(
                 [
                     life
                     for life, row in zip(lives, result.rows, strict=True)
@@ -144,7 +144,7 @@ def _sections(result: SweepResult) -> Iterator[Section]:
                     ),
                     Plot(
                         "The distribution of the life, and each input's share in it.",
-                        partial(sweeps.spread, found=first, lives=own),
+                        partial(sweeps.spread, found=first, lives=row_values),
                     ),
                 ],
             )

@@ -34,7 +34,7 @@ def _grid(group: str, checks: Sequence[Check], notes: list[str]) -> Grid:
         if kind == Kind.MEASUREMENT:
             rows.append((name, number(check.published, 5), number(check.computed, 3), check.verdict, check.reason))
             continue
-        notes += [check.reason] * bool(check.reason and check.reason not in notes)
+        notes += [check.reason] if check.reason and check.reason not in notes else []
         rows.append(
             (
                 name,
@@ -52,10 +52,10 @@ def _grid(group: str, checks: Sequence[Check], notes: list[str]) -> Grid:
 def _blocks(checks: Sequence[Check]) -> Iterator[Block]:
     yield Notes(list(dict.fromkeys(check.obtained for check in checks)), brief=True)
     for group, found in groupby(checks, lambda check: check.group):
-        own, notes = list(found), list[str]()
-        sources = "; ".join(dict.fromkeys(each.source for each in own if each.kind in list(Kind)[:2]))
-        yield _grid(group, own, notes)
-        if items := [f"From {sources}."] * bool(sources) + [f"({k}) {text}" for k, text in enumerate(notes, 1)]:
+        remaining, notes = list(found), list[str]()
+        sources = "; ".join(dict.fromkeys(each.source for each in remaining if each.kind in list(Kind)[:2]))
+        yield _grid(group, remaining, notes)
+        if items := ([f"From {sources}."] if sources else []) + [f"({k}) {text}" for k, text in enumerate(notes, 1)]:
             yield Notes(items, brief=True)
 
 

@@ -60,10 +60,10 @@ def frame(axes: Any, case: Case, found: DrawingResult, *, labelled: bool = True)
     kinds = np.array([metals.get(p.owner, "" if p.left and p.right else "no flux") for p in regions.pieces])
     for kind, (colour, width, style) in (_EDGES | {"": ("#555555", 0.6, "-")}).items():
         if (kinds == kind).any():
-            own: Any = lines[kinds == kind]
+            of_kind: Any = lines[kinds == kind]
             axes.add_collection(
                 LineCollection(
-                    own, colors=colour, linewidths=width, linestyles=style, label=kind if labelled else "", zorder=3
+                    of_kind, colors=colour, linewidths=width, linestyles=style, label=kind if labelled else "", zorder=3
                 )
             )
     if found.corners_mm:
@@ -103,8 +103,8 @@ def materials(axes: Any, case: Case, nodal: Nodal, *, labelled: bool = True) -> 
     assert isinstance(case.specimen, Drawing)
     x, y, _ = nodal.points.T
     for layer, name in enumerate(case.specimen.names):
-        own, colour = nodal.triangles[_layers(nodal) == layer], _FILLS[layer % len(_FILLS)]
-        axes.tricontourf(x, y, own, 0 * x, [-1, 1], colors=[colour])
+        triangles, colour = nodal.triangles[_layers(nodal) == layer], _FILLS[layer % len(_FILLS)]
+        axes.tricontourf(x, y, triangles, 0 * x, [-1, 1], colors=[colour])
         axes.fill([], [], color=colour, label=literal(name) if labelled else "")
     _equipotentials(axes, case, nodal, "#6f8faf")
 
@@ -151,8 +151,8 @@ def quiet_voids(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> 
     solid = nodal.triangles[np.isin(_layers(nodal), list(case.solids))]
     radii = np.full(len(nodal.points), np.inf)
     for layer in case.solids:
-        own = np.unique(nodal.triangles[_layers(nodal) == layer])
-        radii[own] = 1e3 * largest_quiet_radius(case, layer, np.minimum(nodal.strength[own], _top(case, found)))
+        nodes = np.unique(nodal.triangles[_layers(nodal) == layer])
+        radii[nodes] = 1e3 * largest_quiet_radius(case, layer, np.minimum(nodal.strength[nodes], _top(case, found)))
     high = 1e3 * case.specimen.small_void
     radii = np.clip(radii, 0.5, high)
     norm = LogNorm(min(radii.min(), high / 10), high)

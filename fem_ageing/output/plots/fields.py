@@ -66,11 +66,11 @@ def _paint(axes: Any, case: Case, state: State, nodal: Nodal, window: Window, *,
     (x, y, half), planes = window, [_plane(case, each, thermal) for each in (nodal, nodal.backdrop) if each]
     points, triangles, values = planes[0]
     used = np.unique(triangles)
-    seen = values[used][(np.abs(points[used] - [x, y]) <= half).all(axis=1)]
-    low, high = max(float(seen.min()), float(np.median(seen)) / 4), float(seen.max())
-    low = float(seen.min()) if isinstance(case.specimen.insulation, PointToPlane) else low
+    in_view = values[used][(np.abs(points[used] - [x, y]) <= half).all(axis=1)]
+    low, high = max(float(in_view.min()), float(np.median(in_view)) / 4), float(in_view.max())
+    low = float(in_view.min()) if isinstance(case.specimen.insulation, PointToPlane) else low
     high = max(high, 1.01 * low)  # an even field must not show its round-off
-    norm = LogNorm(low, high, clip=True) if not thermal and high > 8 * low else Normalize(float(seen.min()), high)
+    norm = LogNorm(low, high, clip=True) if not thermal and high > 8 * low else Normalize(float(in_view.min()), high)
     faces, middle = _faces(case), list(_whole(case)[:2])
     rim = np.c_[middle] + (faces[-1] - np.c_[middle]) * (1.03 if isinstance(case.specimen.insulation, Annulus) else 20)
     _fill(axes, rim, _METAL, 0)

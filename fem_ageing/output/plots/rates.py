@@ -17,10 +17,12 @@ _MOST_GROUPS = 10
 def failure_rates(axes: Any, groups: Sequence[Group], samples: Sequence[FailureTable], confidence: float) -> None:
     top = 0.0
     for index, (group, sample) in enumerate(list(zip(groups, samples, strict=True))[:_MOST_GROUPS]):
-        seen, colour = observed_rates(sample, confidence), f"C{index}"
-        bars, label = np.abs(seen.limits - seen.rates), literal(group.label) if len(groups) > 1 else ""
-        axes.errorbar(seen.ages / YEAR, seen.rates, bars, fmt="o", color=colour, ms=4, linewidth=0.8, label=label)
-        top = max(top, seen.rates.max(initial=0))
+        observed, colour = observed_rates(sample, confidence), f"C{index}"
+        bars, label = np.abs(observed.limits - observed.rates), literal(group.label) if len(groups) > 1 else ""
+        axes.errorbar(
+            observed.ages / YEAR, observed.rates, bars, fmt="o", color=colour, ms=4, linewidth=0.8, label=label
+        )
+        top = max(top, observed.rates.max(initial=0))
         if group.fit:
             ages = sample.lower.max() * np.linspace(0.15, 1, 16) ** 2
             rates, limits = zip(*(rate_at(group.fit, np.array([age]), np.ones(1)) for age in ages), strict=True)

@@ -125,9 +125,9 @@ def life_lines(figure: Any, result: "FitResult") -> None:
             name: np.full(len(grid), each) for name, each in conditions.items() if name != "field" or role != "voltage"
         } | {role: grid}
         for rank, each in enumerate(result.ranking[:4]):
-            own = each.fitted.model
-            full = {name: np.full(len(grid), values[0]) for name, values in own.conditions.items()} | along
-            lives = np.exp(np.minimum(own.log_scale(each.fitted.own, full), 200)) / size
+            law_model = each.fitted.model
+            full = {name: np.full(len(grid), values[0]) for name, values in law_model.conditions.items()} | along
+            lives = np.exp(np.minimum(law_model.log_scale(each.fitted.own, full), 200)) / size
             axes.plot(
                 shown(grid),
                 lives,

@@ -36,9 +36,9 @@ class Columns:
         """With the keys as a column of groups, or put before the labels of the one that it has."""
         if not self.keys:
             return self
-        for own in (each.place for each in columns if each.role == "group"):
-            labels = [f"{key}, {label}" for key, label in zip(self.keys, self.cells[own], strict=True)]
-            return replace(self, cells=(*self.cells[:own], labels, *self.cells[own + 1 :]), keys=[])
+        for group_place in (each.place for each in columns if each.role == "group"):
+            labels = [f"{key}, {label}" for key, label in zip(self.keys, self.cells[group_place], strict=True)]
+            return replace(self, cells=(*self.cells[:group_place], labels, *self.cells[group_place + 1 :]), keys=[])
         return replace(self, headers=(*self.headers, KEYS_HEADER), cells=(*self.cells, self.keys), keys=[])
 
     def __str__(self) -> str:
@@ -88,7 +88,7 @@ def _column(header: Any, values: Any) -> tuple[str, list[str]]:
         raise InputError(f'the header {header} has several levels; join them into one text, such as "time [h]"')
     header, values = str(header).strip(), getattr(getattr(values, "values", None), "quantity", values)  # pint-pandas
     if is_quantity(values) and np.ndim(values.magnitude) and not header.endswith(("]", ")")):
-        header, values = header + f" [{unit_of(values)}]" * bool(unit_of(values)), values.magnitude
+        header, values = f"{header} [{unit_of(values)}]" if unit_of(values) else header, values.magnitude
     if isinstance(values, Mapping):  # as `DataFrame.to_dict` gives it
         values = list(values.values())
     if isinstance(values, str | bytes | Set) or not hasattr(values, "__len__") or getattr(values, "ndim", 1) != 1:

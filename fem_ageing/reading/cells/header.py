@@ -18,6 +18,8 @@ IGNORE = "ignore"
 _MOST_PREAMBLE = 300
 _BRACKETS = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))\s*", re.DOTALL)
 _WORD = re.compile(r"(?<![\d.])[^\W\d]")
+_ROW_OF_DATA = re.compile(r"[,;\t|][\d.]+[,;\t|]")
+"""As it looks under the wrong delimiter."""
 _UNIT_WORDS = frozenset({"hours", "minutes", "seconds", "days", "years"})
 
 
@@ -91,14 +93,19 @@ def _is_data(cells: Sequence[str]) -> bool:
     return not cells[0].startswith("#") and any(looks_numeric(cell) for cell in cells)
 
 
+def _are_units(cells: Sequence[str]) -> bool:
+    filled = set(cells) - MISSING
+    return bool(filled) and all(len(each) < 20 and is_unit(each.strip("[]()")) for each in filled)
+
+
 def _with_units(path: Path, names: Sequence[str], units: Sequence[str]) -> list[str]:
     """A header with the row of units below it folded in."""
     cells = []
     for name, cell in zip(names, [*units, *[""] * len(names)], strict=False):
-        own, unit = split_header(name)[1], cell.strip("[]()")
-        if own and unit not in MISSING and not same_unit(own, unit):
+        header_unit, unit = split_header(name)[1], cell.strip("[]()")
+        if header_unit and unit not in MISSING and not same_unit(header_unit, unit):
             raise InputError(f"{path}: the header '{name}' and the row below it, '{unit}', give two units; keep one")
-        cells.append(name if own or unit in MISSING else f"{name} [{unit}]")
+        cells.append(name if header_unit or unit in MISSING else f"{name} [{unit}]")
     return cells
 
 
@@ -139,7 +146,9 @@ def find_header(
     for order, layout in enumerate(layouts):
         rows = _top(layout)
         for index, (_, cells) in enumerate(rows[:-1]):
-            if not _WORD.search(" ".join(cells)):
+            if not _WORD.search(" ".join(cells)) or (
+                len(cells) == 1 and layout.delimiter and _ROW_OF_DATA.search(cells[0]) and not mapping
+            ):
                 continue
             below = [row for _, row in rows[index + 1 : index + 30] if not row[0].startswith("#")]
             skip = index + 1
@@ -148,8 +157,7 @@ def find_header(
                 and not _is_data(below[0])
                 and not any(c.role for c in columns_of(below[0], roles) if c.header.lower() not in _UNIT_WORDS)
             ):
-                units = all(each in MISSING or is_unit(each.strip("[]()")) for each in below[0])
-                if any(split_header(cell)[1] for cell in cells) and not (units and set(below[0]) - MISSING):
+                if any(split_header(cell)[1] for cell in cells) and not _are_units(below[0]):
                     below = below[1:]  # a first row of data that cannot be read; its error comes later
                 else:
                     cells, below, skip = _with_units(path, cells, below[0]), below[1:], skip + 1

@@ -171,9 +171,9 @@ class Table:
                             f"{_DATE_ADVICE if unit == 's' else 'Correct it'}"
                         )
                     elif cell.lower() not in MISSING:
-                        values[row], own = read_number(cell, self.decimal)
-                        if own and (unit or not same_unit(own, column.unit)):
-                            units[row] = self._conversion(own, unit)
+                        values[row], cell_unit = read_number(cell, self.decimal)
+                        if cell_unit and (unit or not same_unit(cell_unit, column.unit)):
+                            units[row] = self._conversion(cell_unit, unit)
                 except InputError as error:
                     raise self.error(f"column '{self.header_at(column, row)}': {error}", row) from None
         factor, offset = np.ones(len(values)), np.zeros(len(values))
@@ -302,7 +302,10 @@ def read_table(
     layout, columns = found.layout, found.columns
     if len(rows) > MOST_ROWS:
         raise InputError(f"{path}: {TOO_MANY_ROWS}")
-    notes, closing = [f"{path.name}: {empty} row(s) in which every value is missing are left out."] * bool(empty), 0
+    notes, closing = (
+        ([f"{path.name}: {empty} row(s) in which every value is missing are left out."] if empty else []),
+        0,
+    )
     while (
         rows
         and len(last := rows[-1][1]) in (1, 3 * (layout.delimiter == " "))

@@ -92,12 +92,12 @@ def _section_for(code: str, value: float) -> tuple[str, bool]:
 
 @lru_cache(maxsize=256)
 def _display(section: str) -> _Display:
-    plain = re.sub(r"\[[^\]]*\]|[_*].", "", section)
-    words = "".join(map("".join, re.findall(r'"([^"]*)"|\\(.)|([<>≤≥=])', plain))).strip()
-    digits, elapsed = re.sub(r'"[^"]*"|\\.|[<>≤≥=]', "", plain).strip(), bool(re.search(r"(?i)\[(h+|m+|s+)\]", section))
+    bare = re.sub(r"\[[^\]]*\]|[_*].", "", section)
+    words = "".join(map("".join, re.findall(r'"([^"]*)"|\\(.)|([<>≤≥=])', bare))).strip()
+    digits, elapsed = re.sub(r'"[^"]*"|\\.|[<>≤≥=]', "", bare).strip(), bool(re.search(r"(?i)\[(h+|m+|s+)\]", section))
     scale = 1000.0 ** -(len(digits) - len(digits.rstrip(",")))
     sign, unit = (words[0], words[1:].lstrip("= ")) if words[:1] in tuple("<>≤≥") else ("", words)
-    if "+" in (unit[:1], unit[-1:]) and not re.match(r'"\+"|\\\+', plain):
+    if "+" in (unit[:1], unit[-1:]) and not re.match(r'"\+"|\\\+', bare):
         sign, unit = ">", unit.strip("+ ")
     instead = None if elapsed or re.search("(?i)[0#?@]|general|[hms]", digits) else words
     if "%" in digits:

@@ -53,16 +53,20 @@ def _layer(name: str) -> str:
 
 
 def _cells(insert: Any) -> tuple[int, int]:
-    own = insert.dxf
-    return max(own.column_count, 1) if own.column_spacing else 1, max(own.row_count, 1) if own.row_spacing else 1
+    attributes = insert.dxf
+    return max(attributes.column_count, 1) if attributes.column_spacing else 1, max(
+        attributes.row_count, 1
+    ) if attributes.row_spacing else 1
 
 
 def _copies(insert: Any) -> Iterator[_Map]:
-    own, turn = insert.dxf, cmath.rect(1, math.radians(insert.dxf.rotation))
+    attributes, turn = insert.dxf, cmath.rect(1, math.radians(insert.dxf.rotation))
     plane, base = _Map(*entities.plane_of(insert)), _Map(shift=-entities.flat(insert.block().block.dxf.base_point))
     for column, row in product(*map(range, _cells(insert))):
-        shift = entities.flat(own.insert) + turn * complex(column * own.column_spacing, row * own.row_spacing)
-        yield plane.after(_Map(turn * own.xscale, 1j * turn * own.yscale, shift)).after(base)
+        shift = entities.flat(attributes.insert) + turn * complex(
+            column * attributes.column_spacing, row * attributes.row_spacing
+        )
+        yield plane.after(_Map(turn * attributes.xscale, 1j * turn * attributes.yscale, shift)).after(base)
 
 
 def _is_clipped(insert: Any) -> bool:
@@ -139,8 +143,8 @@ class DxfSheet:
 
     def _place(self, block: Iterable[Any], inherited: str, place: _Map, *, clipped: bool) -> Iterator[_Placed]:
         """What a block has on layer 0 takes the layer on which the block is placed."""
-        for own, entity in self._shown(block):
-            layer = inherited if own == "0" else own
+        for entity_layer, entity in self._shown(block):
+            layer = inherited if entity_layer == "0" else entity_layer
             if entity.dxftype() != "INSERT":
                 yield _Placed(layer, entity, place, clipped)
             elif (inner := entity.block()) is None or inner.block.is_xref:

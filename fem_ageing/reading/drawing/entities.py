@@ -53,8 +53,8 @@ def width(entity: Any) -> float:
         return float(max([entity.dxf.const_width, *(max(each) for each in entity.get_points("se"))]))
     if entity.dxftype() != "POLYLINE":
         return 0.0
-    own = (max(each.dxf.start_width, each.dxf.end_width) for each in entity.vertices)
-    return float(max([entity.dxf.default_start_width, entity.dxf.default_end_width, *own]))
+    widths = (max(each.dxf.start_width, each.dxf.end_width) for each in entity.vertices)
+    return float(max([entity.dxf.default_start_width, entity.dxf.default_end_width, *widths]))
 
 
 def _evenly_paced(stroke: Stroke) -> list[Stroke]:
@@ -104,19 +104,29 @@ def _polyline(vertices: Sequence[Sequence[float]], *, closed: bool) -> Iterator[
 
 
 def strokes_of(entity: Any) -> list[Stroke]:
-    kind, own = entity.dxftype(), entity.dxf
+    kind, attributes = entity.dxftype(), entity.dxf
     if kind == "LINE":
-        return [Stroke.line(flat(own.start), flat(own.end))]
+        return [Stroke.line(flat(attributes.start), flat(attributes.end))]
     if kind == "SPLINE":
         if entity.control_point_count():
             return list(_spans(entity.construction_tool()))
-        return _fitted(entity.fit_points, own.get("start_tangent"), own.get("end_tangent"), closed=entity.closed)
+        return _fitted(
+            entity.fit_points, attributes.get("start_tangent"), attributes.get("end_tangent"), closed=entity.closed
+        )
     plane = (1, 1j) if kind == "POLYLINE" and entity.is_3d_polyline else plane_of(entity)
     if kind == "ELLIPSE":
-        return [_conic(flat(own.center), flat(own.major_axis), flat(entity.minor_axis), own.start_param, own.end_param)]
+        return [
+            _conic(
+                flat(attributes.center),
+                flat(attributes.major_axis),
+                flat(entity.minor_axis),
+                attributes.start_param,
+                attributes.end_param,
+            )
+        ]
     if kind in ("ARC", "CIRCLE"):
-        angles = map(math.radians, (own.start_angle, own.end_angle) if kind == "ARC" else (0, 0))
-        return [_conic(flat(own.center), own.radius, 1j * own.radius, *angles).mapped(*plane)]
+        angles = map(math.radians, (attributes.start_angle, attributes.end_angle) if kind == "ARC" else (0, 0))
+        return [_conic(flat(attributes.center), attributes.radius, 1j * attributes.radius, *angles).mapped(*plane)]
     if kind == "LWPOLYLINE":
         vertices = entity.get_points("xyb")
     else:

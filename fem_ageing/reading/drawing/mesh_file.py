@@ -49,10 +49,12 @@ class MeshSheet:
 
     def _outline(self, blocks: Sequence[CellBlock]) -> list[list[int]]:
         """The sides that only one cell has; of lines, all."""
-        own = np.concatenate([_sides(each.kind, each.cells) for each in blocks]).astype(np.int64)
-        own[:, :2].sort(axis=1)
-        _, first, counts = np.unique(own[:, 0] * len(self._points) + own[:, 1], return_index=True, return_counts=True)
-        return list(own[first[(counts == 1) | blocks[0].kind.startswith("line")]].tolist())
+        sides = np.concatenate([_sides(each.kind, each.cells) for each in blocks]).astype(np.int64)
+        sides[:, :2].sort(axis=1)
+        _, first, counts = np.unique(
+            sides[:, 0] * len(self._points) + sides[:, 1], return_index=True, return_counts=True
+        )
+        return list(sides[first[(counts == 1) | blocks[0].kind.startswith("line")]].tolist())
 
     def drawn(self, layers: Collection[str], named: Collection[str]) -> Drawn:
         skipped, groups = Counter[str](), defaultdict[tuple[str, bool], list[CellBlock]](list)

@@ -98,8 +98,8 @@ def _read_41(data: bytes, size: int | None) -> tuple[Array, list[CellBlock]]:
         kind, nodes = _KINDS[code]
         cells = numbers.take("size", count * (nodes + 1)).reshape(count, nodes + 1)[:, 1:]
         parent, groups = entities.get((dimension, tag), (None, []))
-        own = tuple(names.get((dimension, each)) or str(each) for each in groups)
-        blocks.append(CellBlock(kind, order[np.searchsorted(all_tags, cells, sorter=order)], own, parent))
+        physical = tuple(names.get((dimension, each)) or str(each) for each in groups)
+        blocks.append(CellBlock(kind, order[np.searchsorted(all_tags, cells, sorter=order)], physical, parent))
     return np.concatenate(points), blocks
 
 
@@ -114,8 +114,10 @@ def _read_older(path: Path) -> tuple[Array, list[CellBlock]]:
             raise InputError(NOT_PLANE)
         tags = np.abs([mesh.cell_data[f"gmsh:{each}"][index] for each in ("physical", "geometrical")]).T
         for group, entity in np.unique(tags, axis=0).tolist():
-            own = (names.get((block.dim, group)) or str(group),) if group else ()
-            blocks.append(CellBlock(block.type, block.data[(tags == (group, entity)).all(axis=1)], own, entity or None))
+            physical = (names.get((block.dim, group)) or str(group),) if group else ()
+            blocks.append(
+                CellBlock(block.type, block.data[(tags == (group, entity)).all(axis=1)], physical, entity or None)
+            )
     return mesh.points, blocks
 
 

@@ -68,7 +68,7 @@ def refuse_twins(spec: StudyFile) -> None:
 
 
 def check_combinations(spec: StudyFile) -> None:
-    dc, plain = spec.service.frequency == 0, sum(layer.kind == "dielectric" for layer in spec.layers) <= 1
+    dc, one_layer = spec.service.frequency == 0, sum(layer.kind == "dielectric" for layer in spec.layers) <= 1
     loaded = spec.load or spec.service.current
     off_centre, shells = bool(spec.cable.eccentricity), spec.shells
     solved = bool(spec.defects) or spec.population is not None or off_centre
@@ -94,7 +94,7 @@ def check_combinations(spec: StudyFile) -> None:
             "finite-element field; use service.current for a steady load",
         ),
         (
-            shells and shells.dc_field == "cooper" and (solved or not plain),
+            shells and shells.dc_field == "cooper" and (solved or not one_layer),
             'shells.dc_field: Cooper\'s closed form is for one concentric layer without defects; use "exact"',
         ),
         (
@@ -102,7 +102,7 @@ def check_combinations(spec: StudyFile) -> None:
             "shells.count: an off-centre cable has no shells, and its life comes from the mesh; remove the count",
         ),
         (
-            spec.population and (off_centre or not plain),
+            spec.population and (off_centre or not one_layer),
             "population: works in one concentric dielectric only; remove the layers or the eccentricity",
         ),
         (

@@ -145,8 +145,8 @@ def _in_3d(spec: StudyFile, state: State) -> State:
         shapes.append(Shape.circle(((low + high) / 2, 0.0), (high - low) / 2))
     symmetry = unrolled(annulus)
     section = symmetry.section(annulus, tuple(Body((shape,), conducting=True) for shape in shapes))
-    plain = not (annulus.eccentricity and spec.service.frequency == 0) and annulus.radii[-1] <= 8 * annulus.radii[0]
-    fits = plain and not any(shape.angle for shape in shapes) and can_unroll(section)
+    ordinary = not (annulus.eccentricity and spec.service.frequency == 0) and annulus.radii[-1] <= 8 * annulus.radii[0]
+    fits = ordinary and not any(shape.angle for shape in shapes) and can_unroll(section)
     return replace(state, symmetry=symmetry if fits else QUARTER)
 
 

@@ -93,12 +93,12 @@ def _case(spec: StudyFile, start: State, frame: Frame, layers: tuple[Dielectric,
     return case
 
 
-def _as_tested(spec: StudyFile, source: _Source, own: Specimen) -> tuple[StudyFile, Specimen]:
+def _as_tested(spec: StudyFile, source: _Source, in_service: Specimen) -> tuple[StudyFile, Specimen]:
     if not source.tested_sizes:
-        return spec, own
+        return spec, in_service
     tested, _ = parse_study(with_overrides(source.data, {**source.tested_sizes, "defects": None}))
     specimen = read_specimen(tested, source.folder, [], lives=True)[0].specimen
-    if specimen.layer_count != own.layer_count:
+    if specimen.layer_count != in_service.layer_count:
         raise InputError("qualification: the tested cable is the study file's, and has other layers than this case")
     return tested, specimen
 
@@ -112,12 +112,12 @@ def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> S
     placed = read_places(spec, specimen, solids) if spec.defects and isinstance(specimen, Drawing) else ()
     defect_grows = any(part.grows for part in (*start.parts, *(each.part for each in placed)))
     grows = defect_grows or bool(spec.population or (spec.routine_test and not spec.drawing))
-    ages = bool(spec.shells or spec.qualification or spec.population or not defect_grows)
+    counts_ageing = bool(spec.shells or spec.qualification or spec.population or not defect_grows)
     layers = tuple(each.dielectric(spec, grows=lives and grows, layered=len(substances) > 1) for each in substances)
     notes += [note for each in substances for note in each.doubts(spec)]
     sound_law = None
     if lives and not spec.needle and not all(layer.is_gas for layer in layers):
-        needed = ages and bool(not spec.drawing or spec.shells)
+        needed = counts_ageing and bool(not spec.drawing or spec.shells)
         layers, sound_law = with_shell_laws(spec, substances, layers, needed=needed)
     own_laws = tuple(own_law(spec, each) if sound_law and not each.is_gas else None for each in substances)
 
@@ -142,7 +142,7 @@ def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> S
         sizes=sizes,
         passed_test=test,
         sound_law=sound_law,
-        ages=ages and sound_law is not None,
+        counts_ageing=counts_ageing and sound_law is not None,
         notes=tuple(notes),
         tables=tuple(reading for reading in (load_reading, size_reading) if reading),
         own_laws=own_laws,

@@ -80,13 +80,17 @@ class Substance:
     @classmethod
     def of(cls, tables: list[Material], where: str, folder: Path, *, drawn: bool = False) -> "Substance":
         """In a drawing, a material of about the permittivity of air and with no preset is air."""
-        own = dict(tables[-1])
+        layer_keys = dict(tables[-1])
         if (
             drawn
-            and not own["preset"]
-            and (own["permittivity"] or dict(tables[0])["permittivity"] or math.inf) < _GAS_PERMITTIVITY
+            and not layer_keys["preset"]
+            and (layer_keys["permittivity"] or dict(tables[0])["permittivity"] or math.inf) < _GAS_PERMITTIVITY
         ):
-            tables = [Material(preset="air"), tables[-1]] if own["permittivity"] else [Material(preset="air"), *tables]
+            tables = (
+                [Material(preset="air"), tables[-1]]
+                if layer_keys["permittivity"]
+                else [Material(preset="air"), *tables]
+            )
         keys: dict[str, Any] = {}
         origins: dict[str, tuple[Material, str]] = {}
         for table in tables:
@@ -184,12 +188,12 @@ class Substance:
                     '`given={"thickness": "..."}`, or from a table of fields'
                 )
         if law.name == "electromechanical":
-            own = {
+            from_material = {
                 key: self.need(key, "the electromechanical law")
                 for key in ("permittivity", "modulus")
                 if key not in table
             }
-            base = replace(base, values={**base.values, **own})
+            base = replace(base, values={**base.values, **from_material})
         return with_keys(base, table, f"{where}.")
 
     def law_names(self) -> list[str]:
@@ -201,13 +205,13 @@ class Substance:
 
     def own_shell_law(self) -> str | None:
         """The one law that the study sets up for this material, if that is plainly meant for sound insulation."""
-        own = [
+        names = [
             name
             for name in self.law_names()
             if self.keys[name] != PRESETS.get(self.keys.get("preset", ""), {}).get(name)
         ]
-        own = [name for name in own if get_law(name).stresses and name != "electromechanical"]
-        return own[0] if len(own) == 1 and (own != ["crine"] or "dmm" not in self.keys) else None
+        names = [name for name in names if get_law(name).stresses and name != "electromechanical"]
+        return names[0] if len(names) == 1 and (names != ["crine"] or "dmm" not in self.keys) else None
 
     def shell_law(self, spec: StudyFile) -> ParameterSet:
         default = next((name for name in ("dmm", "crine") if name in self.keys), None)

@@ -110,7 +110,9 @@ def _refuse_unsteady(spec: StudyFile, cycle: Cycle, key: str) -> Cycle:
     """The cycle with its temperatures settled, if its current allows any."""
     where, peak = "load" if spec.load else "service.current", float(cycle.current.max())
     conductor = "cable.cross_section" if cycle.path.resistance_coefficient else "cable.resistance"
-    check = f"lower it, or check {conductor}" + " and cable.external_thermal_resistance" * bool(cycle.path.external)
+    check = f"lower it, or check {conductor}" + (
+        " and cable.external_thermal_resistance" if cycle.path.external else ""
+    )
     if (feedback := cycle.path.feedback(peak)) >= 1:
         raise InputError(
             f"{where}: at {peak:g} A no steady temperature exists, since above {peak / math.sqrt(feedback):.4g} A "

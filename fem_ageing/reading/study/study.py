@@ -49,7 +49,7 @@ class Study(Asked):
     passed_test: PassedTest | None
     sound_law: SoundLaw | None
     """None where a study of growth alone has none."""
-    ages: bool
+    counts_ageing: bool
     """Whether `life_s` covers sound insulation. The verdict always does."""
     notes: tuple[str, ...]
     tables: tuple[TableReading, ...]
@@ -85,7 +85,7 @@ class Study(Asked):
         """The highest temperature of each layer. A load cycle's states are condensed, and would miss the very peak."""
         case, path = self.case, self.service.path
         drops = (path.inner_screen + path.insulation - part_field(case).rises).tolist()
-        return [max(self.service.hottest(lag=True, below=each) for each in own) for own in drops]
+        return [max(self.service.hottest(lag=True, below=each) for each in layer_drops) for layer_drops in drops]
 
     @property
     def cycle(self) -> Cycle | None:
@@ -141,8 +141,8 @@ class Study(Asked):
             inputs["qualification"]["tested_sizes"] = dict(self.tested_sizes)
         if cycle := self.cycle:
             rows = np.array([cycle.durations, cycle.current, cycle.voltage, cycle.temperature]).tobytes()
-            rows += b"ambient" * bool(cycle.path.external)
-            inputs["load"]["sha256"] = hashlib.sha256(rows + b"held" * (cycle.held is not None)).hexdigest()
+            rows += b"ambient" if cycle.path.external else b""
+            inputs["load"]["sha256"] = hashlib.sha256(rows + (b"held" if cycle.held is not None else b"")).hexdigest()
         if self.sizes and self.sizes.measured:
             inputs["population"]["sha256"] = hashlib.sha256(np.array(self.sizes.measured).tobytes()).hexdigest()
             inputs["population"] |= {"harmless_fraction": self.sizes.harmless} if self.sizes.harmless else {}

@@ -228,8 +228,8 @@ def read_lives(path: Source, options: TableOptions, until: str | date | None, *,
         )
     usual = columns_of([column.header for column in table.columns], ROLES)
     columns = [
-        own if own.declared else plain._replace(place=own.place)
-        for own, plain in zip(table.columns, usual, strict=True)
+        as_read if as_read.declared else usual_column._replace(place=as_read.place)
+        for as_read, usual_column in zip(table.columns, usual, strict=True)
     ]
     return _failures(replace(table, columns=columns), options)
 

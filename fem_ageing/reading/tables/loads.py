@@ -47,10 +47,10 @@ def _readings(table: Table, column: Column, unit: str) -> Array:
     cells = table.texts(column)
     if not (marks := {cell for cell in set(cells) if _SENTINEL.fullmatch(cell)}):
         return table.numbers(column, unit)
-    plain = table.numbers(table.with_cell_unit(column), "")
-    others = plain[[cell not in marks for cell in cells]]
+    numbers = table.numbers(table.with_cell_unit(column), "")
+    others = numbers[[cell not in marks for cell in cells]]
     top, lowest = np.nanmax(np.abs(others), initial=0.0), np.nanmin(others, initial=0.0)
-    values = {cell: plain[cells.index(cell)] for cell in marks}
+    values = {cell: numbers[cells.index(cell)] for cell in marks}
     marks = {cell for cell, value in values.items() if (top and abs(value) > 2 * top) or value < 0 <= lowest}
     return table.numbers(column, unit, ["" if cell in marks else cell for cell in cells])
 

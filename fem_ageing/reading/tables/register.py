@@ -108,6 +108,11 @@ class _Calendar:
             )
             month = partial[2] or partial[3]
             return _days(datetime(int(partial[1] or partial[4]), int(month or 7), 15 if month else 2))
+        if re.fullmatch(r"[1-6]\d{4}(\.\d+)?", cell):
+            self._table.note(
+                f"column '{column.header}' has numbers, which are taken for a spreadsheet's dates: days since 1900."
+            )
+            return float(cell) + _days(datetime(1899, 12, 30))
         try:
             stamp = read_date(cell, self._order)
         except (UnknownOrder, ValueError):
@@ -128,9 +133,9 @@ class _Calendar:
     def days(self, column: Column | None) -> Array:
         if column is None:
             return np.full(len(self._table.rows), np.nan)
-        plain = [cell for cell in self._distinct[column] if len(cell) == 10 and cell[4] == cell[7] == "-"]
+        iso_dates = [cell for cell in self._distinct[column] if len(cell) == 10 and cell[4] == cell[7] == "-"]
         try:
-            known = dict(zip(plain, np.array(plain, "datetime64[D]").astype(float).tolist(), strict=True))
+            known = dict(zip(iso_dates, np.array(iso_dates, "datetime64[D]").astype(float).tolist(), strict=True))
         except ValueError:
             known = {}
         known |= {cell: self._day(column, cell) for cell in self._distinct[column] - known.keys()}
@@ -214,7 +219,7 @@ def _ages(table: Table, options: TableOptions, until: str | date | None) -> _Row
 
 def _circuits(table: Table, rows: _Rows, alike: Sequence[Array], *, repaired: bool) -> Array:
     """For each row, the first row of its circuit. A name with another date of installation is a new cable."""
-    column, own = table.find("circuit"), np.arange(len(rows.installed))
+    column, row_numbers = table.find("circuit"), np.arange(len(rows.installed))
     names = table.texts(column) if column else []
     if not column and repaired:
         raise table.error(
@@ -222,7 +227,7 @@ def _circuits(table: Table, rows: _Rows, alike: Sequence[Array], *, repaired: bo
             f"{table.how_to_map('NAME', 'circuit')}"
         )
     if not column or len(set(names)) == len(names):
-        return own
+        return row_numbers
     firsts: dict[tuple[str | int, float], int] = {}
     keys = zip((name.casefold() or row for row, name in enumerate(names)), rows.installed.tolist(), strict=True)
     first = np.array([firsts.setdefault(key, row) for row, key in enumerate(keys)])

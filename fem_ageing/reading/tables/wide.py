@@ -11,7 +11,7 @@ from fem_ageing.reading.cells.numbers import MISSING, is_number
 from fem_ageing.reading.cells.table import Table, TableOptions
 
 _STRESSES = {"field": "kV/mm", "voltage": "kV", "temperature": "K"}
-_LEVEL = re.compile(r"(?<![\w.,])(-?\d+(?:[.,]\d+)?) ?[\[(]?((?:[kKM]?[vV](?:/\w+)?|°[CcFf]|deg[CcFf]|K|C)\b)?")
+_LEVEL = re.compile(r"(?<![\w.,])(-?\d+(?:[.,]\d+)?) ?[\[(]?((?:(?:[kKM] ?)?[vV](?:/\w+)?|°[CcFf]|deg[CcFf]|K|C)\b)?")
 _UNIT = re.compile(r"[\[(]([^\])]+)[\])]")
 
 
@@ -75,8 +75,9 @@ def to_long(table: Table, options: TableOptions, roles: Roles, values: str | Non
     down = corner if corner.role else down._replace(role=down.role or _stress(down.unit))
     stated = declared(options.across, 1, roles).unit if options.across else across[0].unit if across else ""
     levels = [match for column in rest if (match := _LEVEL.search(column.header))]
-    cells = [f"{match[1]} {match[2] or stated}".strip() for match in levels]
-    kinds = {_stress(match[2] or stated) for match in levels}
+    units = [(match[2] or "").replace(" ", "") or stated for match in levels]
+    cells = [f"{match[1]} {unit}".strip() for match, unit in zip(levels, units, strict=True)]
+    kinds = set(map(_stress, units))
     if len(kinds) != 1 or "" in kinds:
         raise table.error(
             'the levels across this wide table have no common unit; write each as "70 kV/mm", '

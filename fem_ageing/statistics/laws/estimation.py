@@ -60,9 +60,9 @@ class Fitted:
         return len(self.model.table.lower) - len(self.own)
 
     def log_percentile(self, x: Array, conditions: Conditions, probability: float) -> Array:
-        own, shape = self.split(x)
+        parameters, shape = self.split(x)
         return np.asarray(
-            self.model.log_scale(own, conditions)[0] + (reduced_variate(probability) / shape if shape else 0.0)
+            self.model.log_scale(parameters, conditions)[0] + (reduced_variate(probability) / shape if shape else 0.0)
         )
 
 

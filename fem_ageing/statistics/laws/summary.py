@@ -69,8 +69,8 @@ def tested_ranges(fitted: Fitted) -> dict[str, Pair]:
         spans["field"] = model.field_at(np.where(table.failed, table.upper, table.lower)[:, None]).ravel()
     elif growing := model.experiment.growing:
         telling = np.unique(model.index[table.failed]) if table.failed.any() else slice(None)
-        own = {role: each[telling] for role, each in model.conditions.items()}
-        spans["field"] = growing.passage(own).governing_fields(model.law, model.values(fitted.own), own)
+        informative = {role: each[telling] for role, each in model.conditions.items()}
+        spans["field"] = growing.passage(informative).governing_fields(model.law, model.values(fitted.own), informative)
     elif model.experiment.is_cable:
         spans["field"] = np.append(stress.field, cables_of(model.conditions).field(model.conditions["voltage"], 1.0))
     return {

@@ -36,7 +36,7 @@ def page(result: TrendResult) -> Page:
             duration(each.time_s),
             number(each.value),
             f"{each.studentised_residual:+.2f}",
-            "excluded" if not each.used else "outlier" * each.outlier,
+            "excluded" if not each.used else "outlier" if each.outlier else "",
         )
         for each in result.points
     ]
@@ -48,7 +48,7 @@ def page(result: TrendResult) -> Page:
         f"An outlier lies over {OUTLIER:g} standard deviations from the line through the other points.",
     ]
     several = len(result.groups) > 1
-    where = f" at {result.condition}" * several
+    where = f" at {result.condition}" if several else ""
     conditions = [
         (each.condition, duration(each.life_s), limits(each.mean_limits_s, duration)) for each in result.groups
     ]

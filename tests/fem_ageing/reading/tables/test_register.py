@@ -80,6 +80,16 @@ def test_dates_may_be_spelled_as_in_a_load_table(columns, form):
     assert figures(columns) == pytest.approx((59.030, 2.7520), rel=3e-5)
 
 
+def test_a_spreadsheets_day_numbers_and_bare_years_are_read_with_a_note(columns):
+    numbers = [(np.datetime64(each) - np.datetime64("1899-12-30")).astype(int) for each in columns["installed"]]
+    assert figures(columns | {"installed": numbers}) == pytest.approx((59.030, 2.7520), rel=3e-5)
+    years_only = columns | {"installed": [each[:4] for each in columns["installed"]]}
+    assert figures(years_only) == figures(
+        columns | {"installed": [f"{each[:4]}-07-02" for each in columns["installed"]]}
+    )
+    assert any("without a day" in each for each in fa.weibull(years_only, until=UNTIL).warnings)
+
+
 def test_other_headers_units_and_containers(columns):
     frame = pd.read_csv(FILE, parse_dates=["installed", "failure date"])
     frame = frame.rename(columns={"circuit": "Asset No", "installed": "Date of installation", "failure date": "Failed"})
