@@ -34,7 +34,11 @@ def test_the_examples_run(page):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     output = ""
     for language, note, code in blocks(page):
-        if note.startswith("title="):
+        if language == "text" and note:
+            command = note.split('"')[1].split()
+            printed = subprocess.check_output(command, env=environment, encoding="utf-8")
+            assert printed.startswith(code), printed
+        elif note.startswith("title="):
             write(note.split('"')[1], code)
         elif language == "toml" and note != "not-run":
             assert (

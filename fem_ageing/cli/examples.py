@@ -15,7 +15,9 @@ QUESTIONS = {
         "epr-void sphere channel floating-void quiet-void elliptical-void several-voids protrusion contaminants"
     ),
     "What does partial discharge tell me?": "discharging-void routine-test surge",
-    "What do load, DC and the build change?": "load-cycle daily-load dc-cable dc-void layered eccentric cooper-xlpe",
+    "What do load, DC and the construction change?": (
+        "load-cycle daily-load dc-cable dc-void layered eccentric cooper-xlpe"
+    ),
     "What is the field in a joint, or in a lab's specimen?": (
         "joint termination dc-joint belted-cable three-core sleeve-sheet grading-ring plaque-void needle"
     ),

@@ -21,7 +21,7 @@ def run(
     as_json: Json = False,
     no_report: NoReport = False,
 ) -> None:
-    """Compute everything that a study holds."""
+    """Compute a study, and decide: pass, open or fail."""
     deliver(
         "run",
         lambda progress: fem_ageing.run(
@@ -73,7 +73,9 @@ def field(
 
 def regions(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A DXF file, a Gmsh mesh, or a study with a drawing.")],
-    unit: Annotated[str | None, typer.Option(help="Of its coordinates [default: the file's own, or mm].")] = None,
+    unit: Annotated[
+        str | None, typer.Option(help="The unit of its coordinates [default: the file's own, or mm].")
+    ] = None,
     ignore: Annotated[
         list[str] | None, typer.Option(metavar="LAYER", help="A layer whose lines bound nothing.")
     ] = None,
@@ -94,8 +96,10 @@ def regions(
 def diagnose(
     study: Study,
     inception: Annotated[str, typer.Option(help='The rms voltage at which discharges start, as in "13.8 kV".')],
-    charge: Annotated[str, typer.Option(help='Their apparent charge, as in "12 pC".')],
-    extinction: Annotated[str | None, typer.Option(help="The rms voltage at which they stop, if measured.")] = None,
+    charge: Annotated[str, typer.Option(help='The apparent charge of the discharges, as in "12 pC".')],
+    extinction: Annotated[
+        str | None, typer.Option(help="The rms voltage at which discharges stop, if measured.")
+    ] = None,
     set_: Set = None,
     out: Out = None,
     as_json: Json = False,

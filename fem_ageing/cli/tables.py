@@ -17,7 +17,9 @@ Table = Annotated[str, typer.Argument(metavar="TABLE", help="A CSV or text file,
 Many = list[str] | None
 Confidence = Annotated[
     float,
-    typer.Option(parser=lambda text: parse_quantity(text, ""), metavar="FRACTION", help="Of the two-sided limits."),
+    typer.Option(
+        parser=lambda text: parse_quantity(text, ""), metavar="FRACTION", help="The confidence of the two-sided limits."
+    ),
 ]
 Limits = Annotated[str, typer.Option(help="likelihood-ratio or wald.")]
 Shape = Annotated[float | None, typer.Option(help="Fix the Weibull shape.")]
@@ -127,8 +129,8 @@ def fit(
     ] = None,
     at: At = None,
     hold: Annotated[Many, typer.Option(metavar="NAME=VALUE", help='Fix a parameter, as in "exponent=9".')] = None,
-    thickness: Annotated[str | None, typer.Option(help='Of the specimens, as in "90 um".')] = None,
-    frequency: Annotated[str | None, typer.Option(help='Of the test; "0 Hz" is DC.')] = None,
+    thickness: Annotated[str | None, typer.Option(help='The thickness of the specimens, as in "90 um".')] = None,
+    frequency: Annotated[str | None, typer.Option(help='The frequency of the test; "0 Hz" is DC.')] = None,
     given: Given = None,
     shape: Shape = None,
     method: Annotated[str | None, typer.Option(help="likelihood or least-squares [default: by the table].")] = None,
@@ -136,7 +138,7 @@ def fit(
     confidence: Confidence = 0.9,
     seed: Annotated[int, typer.Option(help="Of the global search.")] = 0,
     kalman: Annotated[bool, typer.Option("--kalman", help="Also give the Kalman-filter life line.")] = False,
-    drift: Annotated[float, typer.Option(help="How far, in ln t, that line may wander between levels.")] = 0.1,
+    drift: Annotated[float, typer.Option(help="How far, in ln t, the Kalman line may move between levels.")] = 0.1,
     quantiles: Annotated[
         bool, typer.Option("--quantiles", help="Also extend quantiles, with no life distribution.")
     ] = False,

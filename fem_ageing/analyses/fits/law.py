@@ -74,7 +74,7 @@ def _choose_method(
     if method is None and not summary and once and not table.has_status and not table.rising:
         summary = True
         notes.append(
-            "Each condition has one time and the table has no status column, so the times are taken for B63 and "
+            "Each condition has one time and the table has no status column, so each time is read as a B63, and "
             'fitted by least squares. If they are single failures, give `method="likelihood"`.'
         )
     if table.kind == "mean" and shape:
@@ -82,7 +82,8 @@ def _choose_method(
         experiment = replace(experiment, table=replace(table, lower=lives, upper=lives))
     elif table.kind == "mean":
         notes.append(
-            "Mean lives are taken for B63, which is up to 13% longer for a shape above 1; `shape=` converts them."
+            "Mean lives are treated as B63 lives. The true B63 is up to 13% longer for a shape above 1. Give "
+            "`shape=` to convert them."
         )
     return experiment, summary or method == "least-squares", notes
 

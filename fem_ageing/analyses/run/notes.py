@@ -16,8 +16,9 @@ from fem_ageing.model.case import Case
 from fem_ageing.reading.study.study import SoundLaw, Study
 
 CYLINDER = (
-    "In 2D each defect is an endless cylinder. A sphere of the same size concentrates the field more and fails "
-    "several times sooner; set numerics.dimension = 3 for that answer, and for a void's apparent charge."
+    "In 2D each defect is an endless cylinder. A real void is a sphere, which starts to discharge at a higher "
+    "voltage but then fails several times sooner. Set numerics.dimension = 3 for that life, and for its apparent "
+    "charge."
 )
 
 
@@ -84,7 +85,10 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
     for part in (*lives.growths, lives.shells, lives.link, lives.population):
         yield from part.cautions if part else ()
     if study.routine_test and not lives.escapes:
-        yield "The voids that escape the routine test are mapped in one concentric dielectric only, and so not here."
+        yield (
+            "The voids that could pass the routine test are not computed here. That needs a concentric cable of "
+            "one material."
+        )
     if lives.escapes and lives.escapes.worst and not lives.population:  # whose voids give the same cautions
         yield from lives.escapes.worst.growth.cautions
     for index, defect in enumerate(defects):
@@ -98,8 +102,8 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
         )
     if growth and case.duty.is_dc and growth.trajectory.stages:
         yield (
-            "Under DC a void discharges only as often as its wall's charge leaks away. Treating it as conducting "
-            "throughout, as here, errs on the safe side, perhaps by far."
+            "Under DC a void discharges only as often as its wall's charge leaks away. Here it conducts all the "
+            "time, so the life is too short, perhaps by far."
         )
     errors = [
         (each.life_error_s - each.step_error_s - each.tube_error_s, each.life_s, each.trajectory.case.tolerance)
@@ -138,8 +142,11 @@ def _growth_assumptions(study: Study) -> Iterator[str]:
             "extinction voltage, with no loss of the charge on its walls. An event has the service's frequency "
             "and temperature."
         )
-    yield "The laws' speeds add. A life law advances a tip by its specimen's thickness in one life."
-    yield "Where the field reaches the dielectric strength, a tip advances in no time."
+    yield (
+        "The speeds of the laws are added. A life law moves a tip by the thickness of its test specimen in the time "
+        "that this specimen lasts."
+    )
+    yield "Where the field reaches the dielectric strength, a tip advances at once."
     if study.step:
         yield (
             f"The life is a sum over steps of {study.step:g} mm; its error includes the distance to the converged life."
@@ -265,13 +272,13 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
         yield "A semiconducting screen is at its electrode's potential, and by default at its temperature too."
     if study.sound_law in (SoundLaw.STUDY, SoundLaw.PRESET):
         yield (
-            "A law that gives sound insulation under 10 years at its service field and rated temperature is set "
-            "aside. The presets' service fields are round figures of common practice, not from the papers."
+            "A law that gives sound insulation under 10 years at its service field and rated temperature is not "
+            "used. The presets' service fields are round figures of common practice, not from the papers."
         )
     if case.duty.is_dc and study.first_reversal == 0:
         yield 'The polarity may be reversed at any time. Set service.reversals = "0 1/year" if it never is.'
     yield (
-        "The stated error is numerical. The laws' own uncertainty is larger, and no life here has been "
+        "The stated error is only the numerical one. The uncertainty of the laws is larger, and no life here has been "
         "checked against cables that failed from a known void."
     )
 

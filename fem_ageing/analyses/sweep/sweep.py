@@ -247,7 +247,7 @@ def sweep(
         spreads = [spread_of(sample, grid.case_values(axes[:-1], point), each) for point, each in enumerate(lives)]
         if any(row.verdict and row.verdict.life_s != row.life_s for row in rows):
             warnings.append(
-                "The limits are those of the laws' arithmetic; in some samples the verdict differs from it."
+                "The limits are for the life as the laws compute it. In some samples the verdict gives another life."
             )
         warnings += (
             [f"{bad} sample(s) have no result and are left out of the limits, which biases them."] if bad else []

@@ -68,7 +68,7 @@ def _growing(study: Study) -> Iterator[Choice]:
     if growing := metal.keys() - staying.keys():
         yield Choice("a protrusion that stays", {f"defects.{index}.grows": False for index in growing}, evidence)
     if grows and open_shape:
-        yield Choice("growth as a narrow channel", {"growth.shape": "channel"}, "a section of a failed sample")
+        yield Choice("growth as a narrow channel", {"growth.shape": "channel"}, "a cut through a failed sample")
 
 
 def choices(study: Study, findings: Findings) -> Iterator[Choice]:

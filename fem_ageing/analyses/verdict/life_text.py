@@ -129,7 +129,7 @@ def _basis(evidence: Evidence, first: Mechanism) -> Iterator[str]:
         if first.life < study.period and evidence.decision != Decision.FAIL:
             yield "This life is a lower bound. The true life may be much longer, and a harder test could show that."
     elif (use := first.use) and use.departures:
-        trust = "a rough guide at best" if math.isfinite(first.life) else "uncertain"
+        trust = "only a rough guide" if math.isfinite(first.life) else "uncertain"
         sensitivity = _sensitivity(use, study.case.duty.frequency, study) if first.life < LONGEST_SHOWN else ""
         yield f"The {use.law.law.name} law is used {', and '.join(use.departures)}, so this is {trust}.{sensitivity}"
     elif use:
@@ -149,7 +149,7 @@ def objection(study: Study, findings: Findings) -> str:
             f"on that test."
         )
     if findings.against_practice:
-        outcome = "it describes its own test, not service" if findings.sound_is_judged else "it is set aside"
+        outcome = "it holds for its own test but not for service" if findings.sound_is_judged else "it is not used"
         return (
             f"{name} gives sound insulation under 10 years at a stress at which such cables serve for decades, "
             f"so {outcome}."
@@ -204,7 +204,7 @@ def _alternatives(evidence: Evidence, alternatives: Sequence[Alternative]) -> It
     for each in (across or shorter)[:1]:
         yield f"With {each.change} the life is {shown_life(each.life_s, each.standing)}."
     for each in across[:1]:
-        yield f"Settle {next(iter(each.keys))}, by {each.settled_by}."
+        yield f"To choose {next(iter(each.keys))}, you need {each.settled_by}."
     yield from (f"The life with {each.change} could not be computed." for each in alternatives if each.reason)
 
 

@@ -142,9 +142,9 @@ _WORDS = {
         "the field of {value}{in_event} is above the {limit} at which this material usually serves",
         _TEST_OR_LAW,
     ),
-    ("ageing", "solid defect"): ("service practice does not cover a protrusion or a contaminant", _TEST_OR_LAW),
+    ("ageing", "solid defect"): ("service experience does not cover a protrusion or a contaminant", _TEST_OR_LAW),
     ("ageing", "probability"): (
-        "service practice gives no chance of failure to compare with service.probability",
+        "service experience gives no chance of failure to compare with service.probability",
         _TEST_OR_LAW,
     ),
     ("ageing", "practice"): ("the field of {value} is within the {limit} at which this material usually serves", ""),
@@ -159,7 +159,7 @@ _WORDS = {
     ("growth", "cleared"): (f"a defect grows, but by the study's law {_CHANCE} {{at_most}}", ""),
     ("growth", "tree crosses"): ("a water tree crosses the insulation in {value}", "Keep water out of the cable."),
     ("growth", "tree"): (
-        "a water tree grows, and its law has no tested range that could clear it",
+        "a water tree grows, and its law cannot show that it grows slowly enough",
         "Keep water out of the cable, or judge it by a wet ageing test.",
     ),
 }

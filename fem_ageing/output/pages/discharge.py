@@ -54,7 +54,7 @@ def _routine(result: RunResult, test: RoutineResult) -> Iterator[Block]:
     yield Facts(facts)
     if test.escapes:
         yield Plot(
-            "What the test does with one spherical void.",
+            "What the test finds: each point is one spherical void.",
             partial(discharge.escapes, result=test, case=result.study.case),
         )
 

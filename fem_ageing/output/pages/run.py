@@ -64,13 +64,15 @@ def _alternatives(result: RunResult) -> Iterator[Block]:
     for each in verdict.alternatives:
         keys = ", ".join(f"{key}={str(value).lower()}" for key, value in each.keys.items())
         rows.append((each.change, "not computed" if each.reason else shown_life(each.life_s, each.standing), keys))
-    caption = "Each changes one choice that the study left at its default. Their spread is no confidence interval."
+    caption = (
+        "Each row changes one setting that the study left at its default. The spread is not a confidence interval."
+    )
     yield Grid(("With", "Life", "Set"), rows, caption=caption)
     if reasons := [f"{each.change}: {each.reason}" for each in verdict.alternatives if each.reason]:
         yield Notes(reasons)
     if verdict.shortest_life_s is not None:
         draw = partial(lives.alternatives, verdict=verdict, period=result.study.period)
-        yield Plot("The life under each alternative, against the period asked for.", draw, 0.9 + 0.35 * len(rows))
+        yield Plot("The life under each alternative, beside the required period.", draw, 0.9 + 0.35 * len(rows))
 
 
 def _cross_section(result: RunResult) -> Plot:
@@ -86,7 +88,7 @@ def _numerics(result: RunResult) -> Iterator[tuple[str, str]]:
     if not (believed and 0 < result.life_s < LONGEST_SHOWN):
         return
     error = result.life_error_s if result.life_error_s > 1e-4 * result.life_s else None
-    yield "Arithmetic", life(result.life_s, error)
+    yield "Life as computed", life(result.life_s, error)
     parts = {"in all": result.life_error_s}
     if result.governed_by == Cause.GROWTH and (growth := result.growth):
         parts = {name: getattr(growth, f"{name}_error_s") for name in ("mesh", "path", "load", "step", "tube")}
@@ -147,7 +149,7 @@ def _close_ups(result: RunResult) -> Plot:
 
 def _weibull_facts(result: RunResult, found: WeibullLife) -> list[tuple[str, str]]:
     if not result.evidence.findings.sound_is_judged:
-        return [(f"B63 ({found.law})", "none, as the law is contradicted")]
+        return [(f"B63 ({found.law})", "none, because the law is contradicted")]
     bound, length = result.study.sound_law == SoundLaw.TEST, result.study.length
 
     def shown(time: float) -> str:
@@ -286,7 +288,11 @@ def _sections(result: RunResult) -> Iterator[Section]:
         doubt = (
             result.design.target_life_s and result.study.counts_ageing and not result.evidence.findings.sound_is_judged
         )
-        remark = [Notes(["This voltage counts the contradicted law of sound insulation."], True)] if doubt else []
+        remark = (
+            [Notes(["This voltage rests on a law of sound insulation that is contradicted. Do not rely on it."], True)]
+            if doubt
+            else []
+        )
         yield "Design limits", [*_design(result.design, result.study), *remark]
     if tree := result.water_tree:
         grown = (

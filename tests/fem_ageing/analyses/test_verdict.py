@@ -25,7 +25,7 @@ def test_a_healthy_132_kv_cable_is_not_condemned():
     )
     assert verdict.decision == "pass"
     assert result.life_s == pytest.approx(6676.2 * 3600, rel=1e-5)
-    assert "set aside" in result.warnings[0]
+    assert "is not used" in result.warnings[0]
     assert not re.search("6,?[67]\\d\\d", summary(result))
 
 
@@ -56,7 +56,7 @@ def test_a_protrusion_always_gets_its_growing_alternative():
     assert other.life_s < 10 * 3600
     assert not verdict.settled
     assert (verdict.decision, verdict.text.startswith("Life: not limiting (extrapolated)")) == ("open", True)
-    assert "Settle defects.0.grows" in verdict.text
+    assert "To choose defects.0.grows" in verdict.text
     assert not re.search(r"\d,\d{3},\d{3}|e6", summary(result))
     assert not fa.run("epr-void", SPIKE | {"defects.0.grows": False}).verdict.alternatives
 
@@ -95,7 +95,7 @@ def test_alternatives_on_both_sides_of_the_period_leave_it_open():
     verdict = fa.run(TESTED_132, alternatives=True).verdict
     assert [each.life_s / YEAR for each in verdict.alternatives] == pytest.approx([9063, 39.95], rel=1e-3)
     assert (verdict.meets_period, verdict.settled) == (True, False)
-    assert "Settle qualification.weibull_shape" in verdict.text
+    assert "To choose qualification.weibull_shape" in verdict.text
     assert verdict.text.startswith("Life: at least 370 years")
     assert fa.run(TESTED_132, {"service.period": "39 years"}, alternatives=True).verdict.settled
 
@@ -103,7 +103,7 @@ def test_alternatives_on_both_sides_of_the_period_leave_it_open():
 def test_a_law_that_the_study_names_stays_tested_inside_its_range_only():
     result = fa.run("cooper-xlpe")
     assert (result.verdict.standing, result.verdict.life_s) == ("tested", result.life_s)
-    assert "describes its own test" in result.warnings[0]
+    assert "holds for its own test but not for service" in result.warnings[0]
     for keys in {"shells": None}, {"service.voltage": "40 kV"}, {"service.temperature": "100 degC"}:
         assert fa.run("cooper-xlpe", keys).verdict.standing == "contradicted"
 

@@ -41,13 +41,17 @@ def page(result: ActivationResult) -> Page:
         ("Distribution", [*tables, Plot(f"The {name} that gives each failure's time.", draw_values, 4.2)]),
         (
             "Lives that follow",
-            [_lives(result.lives), Plot("The measured lives, and those that follow.", draw_lives, 4.2)],
+            [_lives(result.lives), Plot("The measured lives, and the lives that the fit gives.", draw_lives, 4.2)],
         ),
         ("Predictions, from all conditions together", [_lives(result.predictions)] if result.predictions else []),
         how_read(result.reading),
         (
             "Assumptions and source",
-            [Notes(["All the scatter of the lives lies in this one parameter.", f"{COOPER}, chapter 6"])],
+            [
+                Notes(
+                    ["All the scatter of the lives is assumed to come from this one parameter.", f"{COOPER}, chapter 6"]
+                )
+            ],
         ),
     ]
     headline = f"Weibull fits of the smallest {name} in each specimen, by the {result.law} law."
