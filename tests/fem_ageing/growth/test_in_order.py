@@ -95,3 +95,11 @@ def test_a_void_goes_on_between_its_two_voltages_until_an_outage_stops_it():
     surge = event(10, 1e-6, 8)
     assert life(5.8, event(5, 0.01, 0.001), surge) == pytest.approx(1.4378e10, rel=1e-3)
     assert math.isinf(life(5.8, surge, event(10.1, 0.01, 0.001)))
+
+
+def test_a_surge_starts_the_void_that_it_can_although_another_stays_quiet():
+    voids = [{"radius": "0.1 mm", "position": f"{at} mm"} for at in (5.6, 10.9)]
+    result = fa.run("surge", {"defects": voids, "numerics.tolerance": 0.03})
+    assert result.defects[0].inception_voltage_kV < 8 < result.defects[1].inception_voltage_kV
+    assert result.growth.events[0].time_s == pytest.approx(10 * YEAR)
+    assert 10 * YEAR < result.life_s < fa.run("surge").life_s

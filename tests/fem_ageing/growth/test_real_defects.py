@@ -117,3 +117,8 @@ def test_a_quiet_void_has_a_weakest_link_life():
     result = fa.run("quiet-void", {"shells.law": "crine"})
     assert result.growth.outcome == "no_inception"
     assert result.weakest_link.life_s <= result.shells.life_s * 1.001 < math.inf
+
+
+def test_the_stated_error_of_two_tips_covers_a_finer_path():
+    usual, fine = fa.run("floating-void"), fa.run("floating-void", {"numerics.tolerance": 2e-4})
+    assert abs(usual.life_s - fine.life_s) <= usual.life_error_s + fine.life_error_s

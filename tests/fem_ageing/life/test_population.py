@@ -102,3 +102,11 @@ def test_the_table_of_attached_cavities_gives_the_life_of_real_solves(depth):
     solved, tabled = grow(case), grow(case, reader=TableReader(case, AttachedTable(case, 0.01)))
     assert tabled.life == pytest.approx(solved.life, abs=solved.mesh_error + solved.path_error)
     assert tabled.solves < solved.solves - 7
+
+
+def test_the_alternative_of_a_channel_grows_the_voids_anew():
+    keys = BASE | {"population": IDENTICAL, "numerics": {"dimension": 2, "tolerance": 0.02}, "growth.shape": None}
+    verdict = fa.run("epr-void", keys, alternatives=True).verdict
+    (channel,) = (each for each in verdict.alternatives if "growth.shape" in each.keys)
+    assert channel.life_s == pytest.approx(fa.run("epr-void", keys | channel.keys).verdict.life_s, rel=0.02)
+    assert channel.life_s != pytest.approx(verdict.life_s, rel=0.1)

@@ -228,6 +228,9 @@ def test_a_coaxial_drawing_equals_the_cable(frequency):
     if frequency == "50 Hz":
         solid = fa.solve_field(cable, {"defects": [void], "numerics.dimension": 3})
         assert solid.defects[0].inception_voltage_kV == pytest.approx(40, rel=5 * radius / 5.5)
+    else:  # a sphere that does not conduct has 1.5 times the field round it, and air's streamer field is known
+        streamer = 2.42 * (1 + 8.6 / math.sqrt(1e5 * 2e-3 * radius))
+        assert 1.5 * peak.peak_field_kV_per_mm == pytest.approx(streamer, rel=1e-3)
 
 
 def test_outlines_may_touch_at_tangents():

@@ -183,3 +183,32 @@ def test_an_ambiguous_date_is_settled_by_the_option_and_a_second_column_of_dates
         figures(columns | {"second fault date": ["2020-01-01"] + [""] * 59})
     with pytest.raises(fa.InputError, match="for registers only"):
         figures({"time [h]": [41, 77, 96]})
+
+
+def test_a_failure_on_the_day_of_installation_counts_at_half_a_day(columns):
+    columns["failure date"][3] = columns["installed"][3]
+    ages = np.maximum(years(columns["failure date"], columns["installed"]), 0.5 / 365.25)
+    by_age = {
+        "age [years]": ages,
+        "failed": [*map(bool, columns["failure date"])],
+        "length [km]": columns["length [km]"],
+    }
+    assert figures(columns) == pytest.approx(figures(by_age, until=None))
+
+
+def test_a_name_with_a_new_date_of_installation_is_a_new_cable(columns):
+    assert figures(columns | {"circuit": ["feeder"] * 60}) == pytest.approx((59.030, 2.7520), rel=3e-5)
+
+
+def test_the_counted_rates_leave_out_the_years_before_the_record():
+    """Ages 10 to 20 hold one failure in 45 km·years, and ages 20 to 30 hold two in 49."""
+    table = {
+        "installed": ["1990-01-01"] * 7,
+        "failure date": ["2005-01-01", "2012-01-01", "2017-01-01", "", "", "", ""],
+        "removed": [""] * 6 + ["2015-01-01"],
+        "entry [years]": [10, 10, 10, 10, 10, 20, 20],
+        "length [km]": [1, 1, 1, 1, 1, 1.5, 1],
+    }
+    (axes,) = fa.weibull(table, until="2020-01-01").plot()[0].axes
+    ages, rates = axes.containers[0].lines[0].get_data()
+    assert [*ages, *rates] == pytest.approx([15, 25, 100 / 45, 200 / 49], rel=1e-3)
