@@ -28,7 +28,14 @@ def rows() -> Iterator[Row]:
     for name in bundled.bundled(".toml"):
         before, own, after = seconds(unit, lambda: memory.update({name: whole_command("run", name)}), unit, rounds=1)  # noqa: B023
         times[name] = own, (before + after) / 2
-    ranked = sorted(times, key=lambda name: times[name][0] / times[name][1], reverse=True)
+
+    def slowest_first() -> list[str]:
+        return sorted(times, key=lambda name: times[name][0] / times[name][1], reverse=True)
+
+    for name in slowest_first()[:3]:  # one round is too noisy for the rows that have a goal
+        own, other = seconds(partial(whole_command, "run", name), unit, rounds=5)
+        times[name] = own, other
+    ranked = slowest_first()
     for label, name, goal in (
         ("slowest", ranked[0], 20),
         ("next", ranked[1], 20),

@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
-from geometry.drawing.faces import as_points
-from geometry.drawing.joining import geometries
 from geometry.drawing.regions import Regions
 from geometry.mesh import Indices
 from geometry.shapes import Array
@@ -18,7 +15,6 @@ _ANGLES = np.exp(2j * np.pi * (np.arange(48) + 0.5) / 48)
 class Rims:
     def __init__(self, corners: Sequence[complex], radius: float) -> None:
         self.corners, self.radius = np.array(corners, complex), radius
-        self._tree = shapely.STRtree(as_points(self.corners))
 
     def beyond(self, points: Array) -> Array:
         """Whether each point lies outside all the circles, or on one."""
@@ -32,8 +28,13 @@ class Rims:
 
     def crossings(self, regions: Regions) -> tuple[Indices, Array]:
         """The pieces that cross a circle, and the t at which they do."""
+        import shapely
+
+        from geometry.drawing.faces import as_points
+        from geometry.drawing.joining import geometries
+
         lines = geometries(list(regions.lines.T))
-        piece, corner = self._tree.query(lines, "dwithin", 1.1 * self.radius)
+        piece, corner = shapely.STRtree(as_points(self.corners)).query(lines, "dwithin", 1.1 * self.radius)
         table, centres = regions.table[:, piece], self.corners[corner]
         near = project(table, centres)
         piece, inside, outside = np.tile(piece, 2), np.tile(near, 2), np.repeat([0.0, 1.0], len(near))

@@ -64,7 +64,7 @@ class Asked:
         for step in key.split("."):
             if not table or (not step.isdecimal() and step not in table.model_fields_set):
                 return False
-            table = table[int(step)] if step.isdecimal() else dict(table)[step]
+            table = table[int(step)] if step.isdecimal() else vars(table)[step]
         return table is not None
 
     def idle_keys(self, candidates: Iterable[str], reads: Reads) -> list[str]:

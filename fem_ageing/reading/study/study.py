@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -80,7 +81,7 @@ class Study(Asked):
             for substance, layer in zip(self.substances, self.case.layers, strict=True)
         ]
 
-    @property
+    @cached_property
     def hottest(self) -> list[float]:
         """The highest temperature of each layer. A load cycle's states are condensed, and would miss the very peak."""
         case, path = self.case, self.service.path
