@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from fem_ageing.analyses.lives.computing import ComputedLives
@@ -79,6 +80,8 @@ def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[Defect
             )
             sources.append(Source(label, line.length, line.inception, stop, error))
     found = [_one_source(each, case) for each in sorted(sources, key=lambda each: each.inception)]
+    if found and worst(found).decision == Decision.PASS:  # the first to start need not be the last to stop
+        found = [replace(found[0], value=min(each.value or 0.0 for each in found))]
     found += [_population(study, lives.population)] if lives.population else []
     return worst(found) if found else None
 
