@@ -34,7 +34,7 @@ def random_void(study: Any, seed: int, sizes: tuple[float, float]) -> dict[str, 
         case.specimen.solid_outline(case.layers),
     )
     on_metal = random.random() < 0.5
-    while True:
+    for _ in range(10_000):
         point = complex(*(random.uniform(each.min(), each.max()) for each in (outline.real, outline.imag)))
         foot = bounds.nearest(np.array([point]))
         if on_metal:
@@ -44,6 +44,7 @@ def random_void(study: Any, seed: int, sizes: tuple[float, float]) -> dict[str, 
         except fem_ageing.InputError:
             continue
         return keys
+    raise RuntimeError("this study takes no void anywhere")
 
 
 def _metal_at(sketch: parts.Sketch, point: complex) -> str:

@@ -44,7 +44,8 @@ class _Search:
             places = places.real + 1j * np.abs(places.imag)
         inside = probe(self.field, places, np.full(len(places), -1))
         means = (self._gains[inside.layer] * inside.strength).reshape(len(_ACROSS), -1).mean(axis=0)
-        image = 2 * (self._gains[here.layer] - 1) * (self.radius / (2 * self._metal.nearest(points).distances)) ** 3
+        to_metal = np.maximum(self._metal.nearest(points).distances, self.radius)
+        image = 2 * (self._gains[here.layer] - 1) * (self.radius / (2 * to_metal)) ** 3
         found[fits] = np.nan_to_num(means / (1 + image))
         return found
 

@@ -129,7 +129,8 @@ def _cavity(study: Study, growth: GrowthResult) -> Finding:
         return _chance(bounded.hazard(study.period, study.growth_shape, growth_factor(study)))
 
     if not any(map(any, study_laws)):
-        return Finding("growth", Decision.OPEN, "preset", limit=study.accepted_chance)
+        stops = case.surges and math.isinf(path.life)
+        return Finding("growth", Decision.OPEN, "in events" if stops else "preset", limit=study.accepted_chance)
     if (least := chance(longest=True)) > study.accepted_chance:
         return _by_chance("growth", Decision.FAIL, "condemned", least, study)
     laws = [law for layer in case.layers for law in layer.growth_laws]

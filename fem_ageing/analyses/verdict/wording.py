@@ -151,6 +151,10 @@ _WORDS = {
     ("growth", "corner"): ("defect {number} {obstacle}", _ROUND_CORNERS),
     ("growth", "not computed"): ("defect {number} {obstacle}", "Remove the defect, or study it at a place close by."),
     ("growth", "preset"): ("a defect grows, and the study has no growth law of its own", _OWN_GROWTH_LAW),
+    ("growth", "in events"): (
+        "a defect grows while an event lasts, and the study has no growth law of its own",
+        _OWN_GROWTH_LAW,
+    ),
     ("growth", "untested"): (
         "a defect grows, and the law's tests do not show that it grows slowly enough",
         _OWN_GROWTH_LAW,

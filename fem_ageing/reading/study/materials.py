@@ -156,7 +156,7 @@ class Substance:
     def need(self, key: str, purpose: str) -> float:
         if key not in self.keys:
             raise InputError(
-                f"{self.where}.{key}: missing, and needed for {purpose}. Give it"
+                f"{self.where}.{key}: missing, and needed for {purpose}. Add this key"
                 + ("" if "preset" in self.keys else ', or set preset = "epr" or "xlpe"')
             )
         return self.get(key, 0.0)

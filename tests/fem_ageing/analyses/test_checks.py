@@ -122,6 +122,7 @@ def test_a_void_that_would_not_stop_is_open_until_an_event_starts_it():
     assert check("discharge", "surge", {"events.0.voltage": "6 kV"}).decision == "open"
     verdict = fa.run("surge", {"service.voltage": "3 kV"}).verdict
     assert [(each.name, each.decision) for each in verdict.checks[2::2]] == [("discharge", "pass"), ("growth", "open")]
+    assert "grows while an event lasts" in verdict.headline
 
 
 def test_a_population_is_judged_by_the_chance_that_the_length_holds_a_discharging_void():

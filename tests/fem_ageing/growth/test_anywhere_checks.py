@@ -73,3 +73,8 @@ def test_a_voltage_that_peaks_at_another_instant_counts_in_the_error():
     tube, shapes = case.line, [case.start.parts[0].shape]
     late = replace(tube, potentials=tube.potentials * cmath.rect(1, 0.3))
     assert late.model_error(shapes) - tube.model_error(shapes) == pytest.approx(1 / math.cos(0.3) - 1)
+
+
+def test_the_worst_place_lies_in_the_solid_although_the_gas_has_the_higher_field():
+    (void,) = fa.solve_field(plates("gap.dxf", 1), {"defects": [{"radius": "0.3 mm", "place": "worst"}]}).defects
+    assert 1.3 <= void.at_mm[1] <= 4.7
