@@ -32,7 +32,7 @@ def test_the_charges_add_at_most_two_solves():
 def test_a_cylinder_has_no_charge_and_says_how_to_get_one():
     result = fa.run("epr-void")
     assert (result.defects[0].charge_least_pC, result.pulses) == (None, ())
-    assert "numerics.dimension = 3 for that answer, and for a void's apparent charge" in summary(result)
+    assert "numerics.dimension = 3 for that life, and for its apparent charge" in summary(result)
 
 
 @given(st.floats(1.0, 12.0), st.floats(0.05, 0.95))
