@@ -53,14 +53,14 @@ def rows() -> Iterator[Row]:
     yield Row(f"Of {VOIDS} seeded voids, those that a diagnosis misses without saying so", lost, None, 0, detail)
     sphere = partial(fem_ageing.run, "sphere")
     reading = partial(fem_ageing.diagnose, "discharging-void", inception="13.8 kV", charge="22 pC")
-    yield ratio("A diagnosis over the reference sphere", *seconds(reading, sphere, rounds=3), high=30)
+    yield ratio("A diagnosis ÷ the reference sphere", *seconds(reading, sphere, rounds=3), high=30)
     crowd = partial(fem_ageing.run, "void-population", {"numerics.dimension": 3, "design": None})
     tasks = partial(fem_ageing.run, "routine-test"), crowd
-    yield ratio("A routine test's map and worst void over a 3D population", *seconds(*tasks, rounds=1), high=1)
+    yield ratio("A routine test's map and worst void ÷ a 3D population", *seconds(*tasks, rounds=1), high=1)
 
     def surged(count: int) -> partial[object]:
         every = 3e8 * 2 / count
         events = [{"duration": f"{every / 2} s", "voltage": "15 kV", "every": f"{every} s"}]
         return partial(fem_ageing.run, "surge", {"service.voltage": "5 kV", "events": events})
 
-    yield ratio("A million repeats of an event over ten", *seconds(surged(10**6), surged(10)), high=2)
+    yield ratio("A million repeats of an event ÷ ten", *seconds(surged(10**6), surged(10)), high=2)

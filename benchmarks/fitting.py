@@ -74,11 +74,11 @@ def _speed(folder: Path) -> Iterator[Row]:
         own, first, second = seconds(*tasks, rounds=7)
         exponents = ", ".join(f"{task():.4f}" for task in tasks)
         detail = f"{own:.3g} s; lifelines {first:.3g} s, surpyval {second:.3g} s; exponents {exponents}"
-        yield Row(f"Fit of {count:,} rows over the faster peer's", own / min(first, second), None, 1, detail)
+        yield Row(f"Fit of {count:,} rows ÷ the faster of the other tools", own / min(first, second), None, 1, detail)
     large, small = tables[100_000], tables[10_000]
-    yield ratio("Time for 100,000 rows over 10,000", *seconds(partial(_ours, large), partial(_ours, small)), high=15)
+    yield ratio("Time for 100,000 rows ÷ 10,000", *seconds(partial(_ours, large), partial(_ours, small)), high=15)
     most, less = _peak_memory(large), _peak_memory(small)
-    yield Row("Memory for 100,000 rows over 10,000", most / less, None, 12, f"{most:.3g} MB / {less:.3g} MB")
+    yield Row("Memory for 100,000 rows ÷ 10,000", most / less, None, 12, f"{most:.3g} MB / {less:.3g} MB")
 
 
 def _dmm(folder: Path) -> Row:

@@ -7,6 +7,7 @@ import fem_ageing
 from benchmarks import peer
 from benchmarks.measure import Row, ratio, seconds
 from fem_ageing.analyses.run.run import RunResult
+from fem_ageing.analyses.verdict.checks import run_checks
 
 LIFE = 3.14346e8
 
@@ -23,3 +24,7 @@ def rows() -> Iterator[Row]:
     yield ratio("Our time ÷ NGSolve's time, after imports", own, other, high=0.7)
     floating = seconds(partial(fem_ageing.run, "floating-void"), ours, rounds=25)
     yield ratio("A floating void ÷ the reference case", *floating, high=3)
+    found = ours().evidence
+    checks = partial(run_checks, found.study, found.lives, found.findings, found.defects, found.qualification)
+    alone, whole = seconds(checks, ours, rounds=25)
+    yield ratio("The checks ÷ the rest of the reference case", alone, whole - alone, high=0.1)

@@ -25,10 +25,10 @@ def _cycles(folder: Path) -> Iterator[Row]:
         loads = [("cable.resistance=3.2e-4 ohm/m", load) for load in ("service.current=260 A", year, decade)]
         whole = [partial(command, "run", study, "--set", first, "--set", second) for first, second in loads]
         warm = [partial(fem_ageing.run, study, dict(each.split("=", 1) for each in load)) for load in loads]
-        for kind, tasks, goal in ("whole command", whole, 3), ("warm", warm, None):
+        for kind, tasks, goal in ("whole command", whole, 3), ("after imports", warm, None):
             steady, one, ten = seconds(*tasks)
-            yield ratio(f"A year of hourly load over steady: {name}, {kind}", one, steady, high=goal)
-            yield ratio(f"Ten years over one: {name}, {kind}", ten, one, high=10)
+            yield ratio(f"A year of hourly load ÷ a steady load: {name}, {kind}", one, steady, high=goal)
+            yield ratio(f"Ten years ÷ one: {name}, {kind}", ten, one, high=10)
 
 
 def rows() -> Iterator[Row]:
@@ -36,6 +36,6 @@ def rows() -> Iterator[Row]:
         yield from _cycles(Path(folder))
     million = {"population.samples": 1_000_000, "population.density": "1000 1/m", "design": None}
     tasks = partial(fem_ageing.run, "void-population", million), partial(fem_ageing.run, "floating-void")
-    yield ratio("A million voids over one floating void, warm", *seconds(*tasks, rounds=3), high=100)
+    yield ratio("A million voids ÷ one floating void, after imports", *seconds(*tasks, rounds=3), high=100)
     keys = [word for key, value in million.items() for word in ("--set", f"{key}={value or ''}")]
     yield Row("Peak memory for a million voids (MB)", command("run", "void-population", *keys)[1], None, 1000)

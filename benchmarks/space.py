@@ -25,13 +25,13 @@ def rows() -> Iterator[Row]:
     ours = partial(fem_ageing.run, "sphere")
     yield Row("Our error (%)", 100 * abs(ours().life_s / exact - 1), None, 0.05, against)
     yield Row("NGSolve's error (%)", 100 * abs(theirs() / exact - 1), None, 0.05, "8 solves")
-    yield ratio("Sphere over NGSolve, warm", *seconds(ours, theirs, rounds=9), high=0.25)
+    yield ratio("Our time for the sphere ÷ NGSolve's time, after imports", *seconds(ours, theirs, rounds=9), high=0.25)
     floating = partial(fem_ageing.run, "floating-void", {"numerics.dimension": 3, "growth.inception": "3 kV/mm"})
-    yield ratio("Floating sphere over the reference sphere", *seconds(floating, ours), high=8)
+    yield ratio("Floating sphere ÷ the reference sphere", *seconds(floating, ours), high=8)
     crowds = (partial(fem_ageing.run, "void-population", {"numerics.dimension": each}) for each in (3, 2))
-    yield ratio("Population in 3D over 2D", *seconds(*crowds, rounds=1), high=5)
+    yield ratio("Population in 3D ÷ 2D", *seconds(*crowds, rounds=1), high=5)
     memory = command("run", "void-population", "--set", "numerics.dimension=3")[1]
     yield Row(
         "Peak memory of that command (MB)", memory, None, 400, f"{command('run', 'sphere')[1]:.0f} MB for the sphere"
     )
-    yield ratio("One solve with 50 voids over one with 5", *seconds(_solve_with(50), _solve_with(5)), high=15)
+    yield ratio("One solve with 50 voids ÷ one with 5", *seconds(_solve_with(50), _solve_with(5)), high=15)

@@ -30,7 +30,7 @@ def _regions(path: Path) -> None:
 
 def _beside_ngsolve() -> Iterator[Row]:
     ours = partial(fem_ageing.run, "plaque-void", {"service.voltage": "8 kV", "growth.inception": "3 kV/mm"})
-    row = ratio("Plaque's life over NGSolve, warm", *seconds(ours, peer.plaque_life, rounds=25))
+    row = ratio("Our time for a plaque ÷ NGSolve's time, after imports", *seconds(ours, peer.plaque_life, rounds=25))
     yield row._replace(
         detail=f"{row.detail}; errors {ours().life_s / PLAQUE - 1:.0e} and {peer.plaque_life() / PLAQUE - 1:.0e}"
     )
@@ -40,7 +40,7 @@ def _beside_ngsolve() -> Iterator[Row]:
     errors = {each: np.abs(peer.joint_figures(*each) / JOINT - 1).max() for each in settings}
     peers = [partial(peer.joint_figures, *each) for each in settings if errors[each] <= max(own, 1e-5)]
     own_time, *others = seconds(partial(_field, "grading-ring"), *peers, rounds=9)
-    row = ratio("Joint's field over NGSolve, warm", own_time, min(others), high=3)
+    row = ratio("Our time for a joint ÷ NGSolve's time, after imports", own_time, min(others), high=3)
     yield row._replace(detail=f"{row.detail}; error {own:.0e}")
 
 
@@ -70,7 +70,7 @@ def _fits(table: Path) -> Iterator[Row]:
             f"Coverage of the 90% limits through a plaque, {name} (%)", 100 * hit / TRIALS, 85, 95, f"{TRIALS} tables"
         )
     tasks = partial(fem_ageing.fit, table, through="plaque-void"), partial(fem_ageing.run, "plaque-void")
-    yield ratio("Fit of 60 plaques over one run, warm", *seconds(*tasks), high=10)
+    yield ratio("Fit of 60 plaques ÷ one run, after imports", *seconds(*tasks), high=10)
 
 
 def _inclusions(path: Path, count: int) -> dict[str, object]:
@@ -103,6 +103,6 @@ def rows() -> Iterator[Row]:
                 ),
                 rounds=2,
             )
-            yield ratio("`regions` of the slowest public part over `field joint`", max(others), joint, high=3)
+            yield ratio("`regions` of the slowest public part ÷ `field joint`", max(others), joint, high=3)
         tasks = (partial(_field, _inclusions(Path(folder, f"{count}.dxf"), count)) for count in (300, 30))
-        yield ratio("A drawing of 300 inclusions over one of 30", *seconds(*tasks, rounds=2), high=15)
+        yield ratio("A drawing of 300 inclusions ÷ one of 30", *seconds(*tasks, rounds=2), high=15)

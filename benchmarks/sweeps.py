@@ -51,14 +51,14 @@ def _over_first_release() -> Iterator[Row]:
 def rows() -> Iterator[Row]:
     vary = [word for key, values in SERVICE.items() for word in ("--vary", f"{key}={values}")]
     whole = seconds(partial(command, "sweep", "epr-void", *vary), partial(command, "run", "epr-void"), rounds=3)
-    yield ratio("1,000 voltages and temperatures over one run, whole command", *whole, high=10)
+    yield ratio("1,000 voltages and temperatures ÷ one run, whole command", *whole, high=10)
     warm = seconds(partial(fem_ageing.sweep, "epr-void", SERVICE, workers=0), partial(fem_ageing.run, "epr-void"))
-    yield ratio("The same, warm in one process", *warm)
+    yield ratio("The same in one process, after imports", *warm)
     yield from _over_first_release()
     psutil.cpu_times_percent()
     (few, small), (many, large), (shared, _) = _geometries(100, 1), _geometries(1000, 1), _geometries(1000, 2)
-    row = ratio("1,000 geometries, one worker over two", many, shared, low=1.7)
+    row = ratio("1,000 geometries, one worker ÷ two", many, shared, low=1.7)
     stolen = getattr(psutil.cpu_times_percent(), "steal", 0.0)  # a virtual machine's cores are not always its own
     yield row._replace(detail=f"{row.detail}; the host took {stolen:.0f}% of the cores' time")
-    yield ratio("Time for 1,000 geometries over 100", many, few, high=11)
-    yield Row("Memory for 1,000 geometries over 100", large / small, None, 1.25, f"{large:.3g} MB / {small:.3g} MB")
+    yield ratio("Time for 1,000 geometries ÷ 100", many, few, high=11)
+    yield Row("Memory for 1,000 geometries ÷ 100", large / small, None, 1.25, f"{large:.3g} MB / {small:.3g} MB")

@@ -86,10 +86,12 @@ def weakest_link(
     scaled: bool,
     defect_length: float | None = None,
     progress: Progress = quiet,
+    tolerance: float = 0.0,
 ) -> LinkLife:
     """The B63 of `length` metres of cable that hold the state's defects once.
 
-    In 2D the defects' field fills `defect_length`, by default their greatest width; the rest is sound.
+    In 2D the defects' field fills `defect_length`, by default their greatest width; the rest is sound. `tolerance` may
+    loosen the case's own.
     """
     state = state if state.parts else State.sound(case.specimen)
     local = state.section.insulation.is_endless
@@ -102,7 +104,7 @@ def weakest_link(
     partial = share < 1 or local
     exact = _by_shells(case, shape, length if scaled else None) if partial and case.specimen.uniform else None
     lives, solves, finest = [math.nan, math.nan], 0, state.symmetry.levels[-1]
-    first, tolerance = int(state.symmetry.endless), part_field(case).life_tolerance
+    first, tolerance = int(state.symmetry.endless), max(tolerance, part_field(case).life_tolerance)
     for level in range(first, finest + 2):
         if len(lives) > 3 and size_problem(state, state.symmetry.resolution(level)):
             break
@@ -128,8 +130,10 @@ def weakest_link(
     return LinkLife(lives[-1], error if math.isfinite(lives[-1]) else math.inf, defect_length, fields, solves)
 
 
-def sound_life(case: Case, shape: float, length: float | None) -> float:
+def sound_life(case: Case, shape: float, length: float | None, tolerance: float = 0.0) -> float:
     """The B63 of the case's insulation without its defects. A concentric cable needs no mesh."""
     if not case.specimen.uniform:
-        return weakest_link(case, State.sound(case.specimen), shape, length or 1.0, scaled=bool(length)).life
+        return weakest_link(
+            case, State.sound(case.specimen), shape, length or 1.0, scaled=bool(length), tolerance=tolerance
+        ).life
     return ShellModel(case).converged(shape, length).life

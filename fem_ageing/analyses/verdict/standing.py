@@ -130,7 +130,9 @@ def _sound(study: Study, lives: ComputedLives) -> Findings:
     if not (laws := {index: layer.shell_law for index, layer in enumerate(case.layers) if layer.shell_law}):
         return found
 
-    life_under = partial(sound_life, shape=shape, length=study.length)
+    # Beside defects on field lines, the life of the sound part needs fewer digits than theirs.
+    tolerance = 2 * study.line_tolerance if case.placed and not lives.link else case.tolerance
+    life_under = partial(sound_life, shape=shape, length=study.length, tolerance=tolerance)
     damage = lives.shells.damage if lives.shells else Damage.of(case, shape, life_under)
     least = float(case.duty.voltage[case.duty.voltage > 0].min() / case.duty.peak_voltage)
 
@@ -138,7 +140,7 @@ def _sound(study: Study, lives: ComputedLives) -> Findings:
         spans = [(least * each.min(), max(each.max(), peak)) for each in fields]
         return [_use(case, law, spans[k], tuple(rises[k])) for k, law in laws.items()]
 
-    error = lives.shells.life_error_s if lives.shells else case.tolerance * damage.life
+    error = lives.shells.life_error_s if lives.shells else tolerance * damage.life
     sound = _judged(Mechanism(Cause.SHELLS, damage.life, error, damage.hazard), uses())
     if study.sound_law != SoundLaw.TEST:
         served = damage.steady_life if lowered is case else life_under(lowered) if known else math.inf
