@@ -9,7 +9,6 @@ from typing import Any, Literal
 import numpy as np
 
 from fem_ageing.analyses.lives.computing import compute_lives
-from fem_ageing.analyses.lives.growth import tube_error
 from fem_ageing.analyses.run.notes import CYLINDER
 from fem_ageing.fields.mesh_limits import size_problem
 from fem_ageing.fields.reader import FieldReader
@@ -18,7 +17,7 @@ from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import Result
 from fem_ageing.growth.front import MOST_SOLVES
 from fem_ageing.growth.in_order import grow_in_order
-from fem_ageing.growth.loop import Outcome, Trajectory, trace
+from fem_ageing.growth.loop import Outcome, Trajectory, trace, tube_error
 from fem_ageing.model.case import Case
 from fem_ageing.model.symmetry import QUARTER, Unrolled
 from fem_ageing.reading.keys.types import Quantity

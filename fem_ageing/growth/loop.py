@@ -14,11 +14,15 @@ from fem_ageing.foundation.errors import ComputationError
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.growth import many_tips, one_tip
 from fem_ageing.growth.front import runs_away
-from fem_ageing.growth.kinetics import STALLED, ageing_speed
+from fem_ageing.growth.kinetics import STALLED, ageing_speed, steepness
 from fem_ageing.growth.stage import Stage
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
+from fem_ageing.model.tube import Tube
 from geometry.shapes import INNER
+
+SHARE_OF_TUBE_ERROR = 0.5
+"""In a drawing, a finer mesh or path gains little once its error is below this share of the tube's own."""
 
 
 class Outcome(StrEnum):
@@ -168,14 +172,36 @@ def trace(reader: FieldReader, tolerance: float, step: float | None = None, *, a
     return Trajectory(case, outcome, tuple(stages), tuple(events), state, reader.level, reader.solves)
 
 
+def tube_error(path: Trajectory) -> float:
+    """Each step's time, by the error of the field at its fastest tip and by the steepness of the law there."""
+    case, total = path.case, 0.0
+    for stage in path.stages if isinstance(case.specimen, Tube) else ():
+        distances, fields, rises = stage.midway()
+        for column, tip in enumerate(stage.tips):
+            if len(rows := np.flatnonzero((distances.argmax(axis=1) == column) & distances.any(axis=1))):
+                states = (
+                    stage.state_at(row + end, channel=case.shape == "channel")
+                    for row in rows.tolist()
+                    for end in (0, 1)
+                )
+                errors = (
+                    case.line.model_error([each.parts[tip[0]].shape for each in states], tip[1])
+                    .reshape(-1, 2)
+                    .mean(axis=1)
+                )
+                slopes = steepness(case, stage.start.layer(tip), fields[rows, column], rises[rows, column])
+                total += float(np.diff(stage.times)[rows] @ np.expm1(np.minimum(slopes * np.log1p(errors), 3)))
+    return total
+
+
 def grow(case: Case, progress: Progress = quiet, reader: FieldReader | None = None) -> Trajectory:
     """The converged growth. Its error exceeds the tolerance only where no finer mesh is allowed."""
     reader = reader or FieldReader(case, case.level, progress)
     tolerance, symmetry = case.tolerance, case.start.symmetry
     for attempt in range(4):
         found = trace(reader, tolerance)
-        allowed = case.tolerance * found.life
-        if found.mesh_error + found.path_error <= allowed:
+        allowed, error = case.tolerance * found.life, found.mesh_error + found.path_error
+        if error <= allowed or error <= SHARE_OF_TUBE_ERROR * tube_error(found):
             break
         can_refine = reader.level + 1 in symmetry.levels and not size_problem(
             case.start, symmetry.resolution(reader.level + 1)

@@ -10,10 +10,9 @@ import numpy as np
 from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.growth.in_order import grow_in_order
-from fem_ageing.growth.kinetics import STALLED, law_speeds, log_speed, steepness
-from fem_ageing.growth.loop import EventKind, Outcome, Trajectory, trace
+from fem_ageing.growth.kinetics import STALLED, law_speeds, log_speed
+from fem_ageing.growth.loop import EventKind, Outcome, Trajectory, trace, tube_error
 from fem_ageing.life.shells import hazard
-from fem_ageing.model.tube import Tube
 
 
 @dataclass(frozen=True)
@@ -125,28 +124,6 @@ def _culprit(path: Trajectory) -> int:
         return -first, path.end.parts[index].shape.length - path.case.start.parts[index].shape.length
 
     return max(path.end.bridge, key=blame)
-
-
-def tube_error(path: Trajectory) -> float:
-    """Each step's time, by the error of the field at its fastest tip and by the steepness of the law there."""
-    case, total = path.case, 0.0
-    for stage in path.stages if isinstance(case.specimen, Tube) else ():
-        distances, fields, rises = stage.midway()
-        for column, tip in enumerate(stage.tips):
-            if len(rows := np.flatnonzero((distances.argmax(axis=1) == column) & distances.any(axis=1))):
-                states = (
-                    stage.state_at(row + end, channel=case.shape == "channel")
-                    for row in rows.tolist()
-                    for end in (0, 1)
-                )
-                errors = (
-                    case.line.model_error([each.parts[tip[0]].shape for each in states], tip[1])
-                    .reshape(-1, 2)
-                    .mean(axis=1)
-                )
-                slopes = steepness(case, stage.start.layer(tip), fields[rows, column], rises[rows, column])
-                total += float(np.diff(stage.times)[rows] @ np.expm1(np.minimum(slopes * np.log1p(errors), 3)))
-    return total
 
 
 def growth_result(reader: FieldReader, step: float | None) -> GrowthResult:

@@ -12,6 +12,7 @@ from fem_ageing.discharge.inception import ConstantField
 from fem_ageing.foundation import citations
 from fem_ageing.foundation.constants import HOUR, ZERO_CELSIUS
 from fem_ageing.foundation.rounding import rough_time
+from fem_ageing.growth.loop import SHARE_OF_TUBE_ERROR
 from fem_ageing.model.case import Case
 from fem_ageing.reading.study.study import SoundLaw, Study
 
@@ -108,6 +109,7 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
     errors = [
         (each.life_error_s - each.step_error_s - each.tube_error_s, each.life_s, each.trajectory.case.tolerance)
         for each in lives.growths
+        if each.mesh_error_s + each.path_error_s > SHARE_OF_TUBE_ERROR * each.tube_error_s or not each.tube_error_s
     ]
     errors += [(each.life_error_s, each.life_s, case.tolerance) for each in (lives.link, lives.shells) if each]
     if lives.shells and lives.shells.count:
