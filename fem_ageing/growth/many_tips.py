@@ -110,11 +110,12 @@ def _errors(
 
 
 def _strays(front: Front, path: FrontPath, solved: list[FrontPoint]) -> Array:
-    """The relative error of the fields (panel, tip), from solves that lie beside the path as it is now known."""
+    """The relative error of the fields (solve, panel, tip) from each solve that lies beside the path as now known."""
     places = np.array([each.covered for each in solved])
     on_path = np.array([path.place(path.edge_at(u)) for u in path.nodes.tolist()])
     strays = 0.5 * (places - on_path) / (front.first_length + places.sum(axis=1, keepdims=True))
-    return np.transpose([np.interp(path.edges[1:], path.nodes, each) for each in strays.T])
+    weights = np.array([np.interp(path.edges[1:], path.nodes, each) for each in np.eye(len(solved))])
+    return np.asarray(weights[:, :, None] * strays[:, None, :])
 
 
 def _unconfirmed(path: FrontPath, end: _End, solved: list[FrontPoint], tolerance: float) -> float | None:
@@ -127,9 +128,12 @@ def _unconfirmed(path: FrontPath, end: _End, solved: list[FrontPoint], tolerance
 
 
 def _next_solve(
-    front: Front, path: FrontPath, solved: list[FrontPoint], tolerance: float, elapsed: float
+    front: Front, path: FrontPath, solved: list[FrontPoint], moved: list[int], tolerance: float, elapsed: float
 ) -> tuple[float, int | None] | None:
-    """Its edge, and the solve that it replaces. None if the path is good enough."""
+    """Its edge, and the solve that it replaces. None if the path is good enough.
+
+    `moved` lists the solves that were replaced since one was last added.
+    """
     end, last = _end(front, path, 0.5), path.panels * (len(solved) - 1)
     scores = _errors(front, path, end, solved, path.doubts, elapsed).scores
     matters = _times(path, end).sum() > _NEGLIGIBLE * elapsed
@@ -147,22 +151,28 @@ def _next_solve(
         return edge, nearest if 0 < nearest < len(solved) and abs(edge / path.panels - nearest) < 0.2 else None
     if end.stalls:
         return None
-    astray = _errors(front, path, end, solved, _strays(front, path, solved), elapsed).scores
+    strays = _strays(front, path, solved)
+    astray = _errors(front, path, end, solved, strays.sum(axis=0), elapsed).scores
     if scores[:last].sum() + astray.sum() <= 0.3 * tolerance:
         return None
-    panels = np.arange(len(scores))
-    by_stretch = np.bincount(panels[:last] // path.panels, scores[:last], 1)
-    by_node = np.bincount(np.minimum((panels + path.panels // 2) // path.panels, len(solved) - 1), astray)[1:]
+    by_stretch = np.bincount(np.arange(len(scores))[:last] // path.panels, scores[:last], 1)
+    # A panel's error is charged to the solves that cause it. The nearest solve may lie exactly on the path.
+    causes = np.abs(strays[:, : len(astray)]).sum(axis=2)
+    by_node = (causes / np.maximum(causes.sum(axis=0), 1e-300) @ astray)[1:]
+    worst = int(by_stretch.argmax()) * path.panels
     if len(by_node) and by_node.max() > by_stretch.max():
         node = 1 + int(by_node.argmax())
-        return min(node * path.panels, end.edge - 0.5), node
-    worst = int(by_stretch.argmax()) * path.panels
+        if node not in moved:
+            return min(node * path.panels, end.edge - 0.5), node
+        # After a long stretch, a solve and the path swing about each other for ever. So the stretch is halved.
+        worst = (node - 1) * path.panels
     return (worst + min(worst + path.panels, end.edge)) / 2, None
 
 
 def _finished(front: Front, path: FrontPath, solved: list[FrontPoint], elapsed: float) -> Stage:
     end = _end(front, path, 1e-9)
-    both = (_errors(front, path, end, solved, each, elapsed) for each in (path.doubts, _strays(front, path, solved)))
+    doubts = path.doubts, _strays(front, path, solved).sum(axis=0)
+    both = (_errors(front, path, end, solved, each, elapsed) for each in doubts)
     errors, clock = _Errors(*map(np.add, *both)), np.append(0, np.cumsum(_times(path, end)))
     times, rows = [0.0], [solved[0]]
     for edge in [*range(path.panels // _ROWS, len(clock) - 1, path.panels // _ROWS), end.edge]:
@@ -191,15 +201,18 @@ def integrate_stage(reader: FieldReader, state: State, tolerance: float, elapsed
     solved = [front.sample(np.zeros(len(front.tips)))]
     if math.isinf(solved[0].pace):
         return front.stage([0.0, math.inf], 2 * solved)
+    moved: list[int] = []
     for attempt in range(_MOST_NODES + 1):
         coordinate = _coordinate(front, next(each for each in reversed(solved) if math.isfinite(each.pace)))
         places = coordinate.of(np.array([each.covered for each in solved]))
         solved = [solved[k] for k in np.unique(places.round(5), return_index=True)[1]]
         path = FrontPath(front, coordinate, solved, _PANELS)
-        if attempt == _MOST_NODES or (wanted := _next_solve(front, path, solved, tolerance, elapsed)) is None:
+        if attempt == _MOST_NODES or (wanted := _next_solve(front, path, solved, moved, tolerance, elapsed)) is None:
             break
         front.report(solved[-1])
-        solved = [each for k, each in enumerate(solved) if k != wanted[1]] + [front.sample(path.place(wanted[0]))]
+        edge, replaced = wanted
+        moved = [] if replaced is None else [*moved, replaced]
+        solved = [each for k, each in enumerate(solved) if k != replaced] + [front.sample(path.place(edge))]
         solved.sort(key=lambda each: each.covered.sum())
     return _finished(front, FrontPath(front, coordinate, solved, _FINAL_PANELS), solved, elapsed)
 

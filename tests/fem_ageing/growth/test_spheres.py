@@ -21,6 +21,13 @@ def test_a_seeded_void_fails_within_the_tolerance(seed):
     assert 0 < result.life_error_s <= 1e-3 * result.life_s < np.inf
 
 
+@pytest.mark.parametrize("seed", [55, 361], ids=["the neighbour lies astray", "solve and path swing"])
+def test_a_channel_that_runs_away_does_not_repeat_its_solves(seed):
+    result = fa.run("sphere", random_void(seed))
+    assert result.solves < 30
+    assert result.life_error_s <= 1e-3 * result.life_s
+
+
 @pytest.mark.parametrize(("position", "radius"), [(5.51, 0.01), (10.99, 0.01), (8.25, 0.025)])
 def test_a_narrow_channel_finishes_within_the_tolerance(position, radius):
     narrow = fa.run(
