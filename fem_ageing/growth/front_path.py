@@ -93,6 +93,8 @@ class FrontPath:
             for less in (0, 1)
         )
         doubts = (found - rough)[:, :count]
+        # Through solves that lie very close together, a polynomial can swing without bound.
+        found[: len(inner)] = np.clip(found[: len(inner)], values.min(axis=0) - 1, values.max(axis=0) + 1)
         doubts[len(inner) :] += np.copysign(_UNSEEN, doubts[len(inner) :]) * (outer - self.nodes[-1])[:, None] ** 2
         found[len(inner) :, count : 2 * count] = excess[-1]
         fields, excess, margins = np.split(found, [count, 2 * count], axis=1)

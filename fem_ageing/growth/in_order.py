@@ -218,7 +218,9 @@ class _Growth:
         for event in path.events:
             if (index := int(np.searchsorted(steady_times, event.time * (1 - 1e-12)))) < len(stages) + fails:
                 self._events.append(event._replace(time=times[index]))
-        self._stages += [replace(each, mesh_error=0.0, path_error=0.0, shape_error=0.0) for each in stages]
+        self._stages += [
+            replace(each, mesh_error=0.0, path_error=0.0, shape_error=0.0, jump_error=0.0) for each in stages
+        ]
         if fails and 0 < path.life < math.inf:
             steady_error = path.mesh_error + path.path_error
             slower = _timed(path, self._history, self.time, math.inf, gate, 1 + steady_error / path.life)

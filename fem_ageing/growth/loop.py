@@ -74,6 +74,14 @@ class Trajectory:
         for stage in reversed(self.stages if self.outcome == Outcome.FAILS else ()):
             error += stage.path_error + stage.shape_error * (later + stage.duration) / 2
             later += stage.duration
+        return error + self.jump_error
+
+    @property
+    def jump_error(self) -> float:
+        """A jump takes no time, so its error shifts only the time of later stages."""
+        error, later = 0.0, 0.0
+        for stage in reversed(self.stages if self.outcome == Outcome.FAILS else ()):
+            error, later = error + stage.jump_error * later / 2, later + stage.duration
         return error
 
     def moment(self, time: float) -> tuple[float, State]:
@@ -144,6 +152,13 @@ def _cross_interfaces(stage: Stage, case: Case, time: float, events: list[Growth
 
 def trace(reader: FieldReader, tolerance: float, step: float | None = None, *, afresh: bool = False) -> Trajectory:
     """Grow the defects on one mesh level. With `afresh`, a fixed-step sum interpolates no field."""
+    found = _follow(reader, tolerance, step, afresh, 0.0)
+    if found.jump_error > 0.2 * tolerance * found.life:  # only now is it known how much of the life follows a jump
+        return _follow(reader, tolerance, step, afresh, found.life)
+    return found
+
+
+def _follow(reader: FieldReader, tolerance: float, step: float | None, afresh: bool, expected_life: float) -> Trajectory:
     case, events, stages = reader.case, list[GrowthEvent](), list[Stage]()
     time = 0.0
     state = _settle(reader, case.start, time, events, ())
@@ -151,10 +166,10 @@ def trace(reader: FieldReader, tolerance: float, step: float | None = None, *, a
         if len(stages) > 20 + 4 * len(state.parts) * (len(case.layers) + 2):
             raise ComputationError("growth makes no headway between events; try a slightly different geometry")
         single = len(state.tips) == 1
-        if step is None:
-            stage = (one_tip if single and not runs_away(case) else many_tips).integrate_stage(
-                reader, state, tolerance, time
-            )
+        if step is None and single and not runs_away(case):
+            stage = one_tip.integrate_stage(reader, state, tolerance, time)
+        elif step is None:
+            stage = many_tips.integrate_stage(reader, state, tolerance, time, expected_life)
         elif single and not afresh:
             stage = one_tip.sum_stage(reader, state, tolerance, time, step)
         else:

@@ -24,6 +24,8 @@ class Stage:
     path_error: float = 0.0
     shape_error: float = 0.0
     """The error of the tips' places at the end, as a fraction of the cavity's length."""
+    jump_error: float = 0.0
+    """The same from a jump at the end: the part in which a tip is at the dielectric strength, and no time passes."""
     discharging: tuple[int, ...] = ()
     """Voids that the growth drives into discharge at the end."""
     solved_up_to: float = math.inf
