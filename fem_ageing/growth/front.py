@@ -52,6 +52,7 @@ class Front:
         self._signs = np.array([1.0 if side else -1.0 for _, side in self.tips])
         self._room = np.abs([start.limit(tip) for tip in self.tips] - self._origins)
         self._layers = np.array([start.layer(tip) for tip in self.tips])
+        self.strengths = np.array([self.case.layers[each].strength for each in self._layers])
         self._gaps = start.open_gaps()
         self._inside = np.array(
             [0 < layer + side < len(self.case.layers) for layer, (_, side) in zip(self._layers, self.tips, strict=True)]

@@ -68,6 +68,21 @@ def _beyond(nodes: Array, values: Array, at: Array, size: int) -> Array:
     return np.asarray(np.clip(here + (here - before) * 10 * (at - near)[:, None], values[-1] - 3, values[-1] + 12))
 
 
+def _speeds(front: Front, edges: Array, fields: Array, rises: Array) -> tuple[Array, Array]:
+    """Each panel's shares and pace. Both jump where a tip reaches the dielectric strength, so a panel is cut there."""
+    shares, paces = front.speeds(fields, rises)
+    logs = np.log(fields)
+    changes = np.gradient(logs, (edges[1:] + edges[:-1]) / 2, axis=0) * np.diff(edges)[:, None]
+    to_strength = np.log(front.strengths) - logs
+    crosses = np.abs(to_strength) < np.abs(changes) / 2
+    for panel in np.flatnonzero(crosses.any(axis=1)):
+        cuts = np.unique([-0.5, 0.5, *(to_strength[panel, crosses[panel]] / changes[panel, crosses[panel]])])
+        in_parts = fields[panel] * np.exp((cuts[1:] + cuts[:-1])[:, None] / 2 * changes[panel])
+        found = front.speeds(in_parts, np.broadcast_to(rises[panel], in_parts.shape))
+        shares[panel], paces[panel] = (np.diff(cuts) @ each for each in found)
+    return shares, paces
+
+
 class FrontPath:
     """It runs to the first contact, or to the furthest u at which one can come. Its arrays are by panel of u."""
 
@@ -101,7 +116,7 @@ class FrontPath:
         fields, middles = np.exp(fields), np.zeros((len(found), count))
         for _ in range(_MOST_PASSES if front.case.duty.heat.any() else 1):  # the path sets the temperatures on it
             rises, before = excess + front.undisturbed_rises(middles), middles
-            shares, paces = front.speeds(fields, rises)
+            shares, paces = _speeds(front, edges, fields, rises)
             steps = coordinate.march(edges, shares)
             moves = shares * np.append(steps, np.zeros(len(shares) - len(steps)))[:, None]
             middles = np.cumsum(moves, axis=0) - moves / 2
