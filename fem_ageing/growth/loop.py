@@ -158,7 +158,9 @@ def trace(reader: FieldReader, tolerance: float, step: float | None = None, *, a
     return found
 
 
-def _follow(reader: FieldReader, tolerance: float, step: float | None, afresh: bool, expected_life: float) -> Trajectory:
+def _follow(
+    reader: FieldReader, tolerance: float, step: float | None, afresh: bool, expected_life: float
+) -> Trajectory:
     case, events, stages = reader.case, list[GrowthEvent](), list[Stage]()
     time = 0.0
     state = _settle(reader, case.start, time, events, ())
@@ -217,6 +219,8 @@ def grow(case: Case, progress: Progress = quiet, reader: FieldReader | None = No
         found = trace(reader, tolerance)
         allowed, error = case.tolerance * found.life, found.mesh_error + found.path_error
         if error <= allowed or error <= SHARE_OF_TUBE_ERROR * tube_error(found):
+            break
+        if attempt and error - found.jump_error <= allowed:  # two gaps close almost at once, and no mesh mends that
             break
         can_refine = reader.level + 1 in symmetry.levels and not size_problem(
             case.start, symmetry.resolution(reader.level + 1)
