@@ -44,9 +44,7 @@ class FrontPoint(NamedTuple):
 
 
 class Front:
-    def __init__(self, reader: FieldReader, start: State, expected_life: float = 0.0) -> None:
-        """`expected_life` is that of the whole growth, where an earlier pass has found it."""
-        self.expected_life = expected_life
+    def __init__(self, reader: FieldReader, start: State) -> None:
         self.reader, self.start, self.case, self.tips = reader, start, reader.case, start.tips
         self._origins = np.array([start.position(tip) for tip in self.tips])
         self._signs = np.array([1.0 if side else -1.0 for _, side in self.tips])

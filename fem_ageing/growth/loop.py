@@ -152,15 +152,6 @@ def _cross_interfaces(stage: Stage, case: Case, time: float, events: list[Growth
 
 def trace(reader: FieldReader, tolerance: float, step: float | None = None, *, afresh: bool = False) -> Trajectory:
     """Grow the defects on one mesh level. With `afresh`, a fixed-step sum interpolates no field."""
-    found = _follow(reader, tolerance, step, afresh, 0.0)
-    if found.jump_error > 0.2 * tolerance * found.life:  # only now is it known how much of the life follows a jump
-        return _follow(reader, tolerance, step, afresh, found.life)
-    return found
-
-
-def _follow(
-    reader: FieldReader, tolerance: float, step: float | None, afresh: bool, expected_life: float
-) -> Trajectory:
     case, events, stages = reader.case, list[GrowthEvent](), list[Stage]()
     time = 0.0
     state = _settle(reader, case.start, time, events, ())
@@ -171,7 +162,7 @@ def _follow(
         if step is None and single and not runs_away(case):
             stage = one_tip.integrate_stage(reader, state, tolerance, time)
         elif step is None:
-            stage = many_tips.integrate_stage(reader, state, tolerance, time, expected_life)
+            stage = many_tips.integrate_stage(reader, state, tolerance, time)
         elif single and not afresh:
             stage = one_tip.sum_stage(reader, state, tolerance, time, step)
         else:

@@ -19,8 +19,8 @@ _PANELS, _FINAL_PANELS, _ROWS = 12, 72, 6
 _MOST_NODES = 120
 _NEGLIGIBLE = 1e-5
 """Of the life so far. A shorter stage needs no check of its mesh."""
-_LEAST_SHARE = 0.03
-"""Of the life, that is assumed to follow a jump."""
+_AFTER_JUMP = 0.03
+"""The share of the life that is assumed to follow a jump. The stated error uses the true share."""
 _STRIDES = np.array([0.7, 1.0, 1.4, 2.0, 2.8])
 """In u, from the last solve to the next."""
 
@@ -111,8 +111,8 @@ def _errors(
     if runs_away(front.case):  # a misplaced tip can shift only the time that is still to come
         in_place *= np.minimum(path.paces[:count] * front.farthest, life) / life
     in_jump = in_place * ~np.logical_or.accumulate(path.paces[:count][::-1] > 0)[::-1]
-    in_place, later = in_place - in_jump, max(front.expected_life / life - 1, _LEAST_SHARE)
-    return _Errors(in_time, in_place, in_jump, in_time / life + (in_place + min(later, 1) * in_jump) / 2)
+    in_place -= in_jump
+    return _Errors(in_time, in_place, in_jump, in_time / life + (in_place + _AFTER_JUMP * in_jump) / 2)
 
 
 def _strays(front: Front, path: FrontPath, solved: list[FrontPoint]) -> Array:
@@ -202,8 +202,8 @@ def _finished(front: Front, path: FrontPath, solved: list[FrontPoint], elapsed: 
     return replace(stage, jump_error=float(errors.jumps.sum()), solved_up_to=float(solved[-1].covered.sum()))
 
 
-def integrate_stage(reader: FieldReader, state: State, tolerance: float, elapsed: float, expected_life: float) -> Stage:
-    front = Front(reader, state, expected_life)
+def integrate_stage(reader: FieldReader, state: State, tolerance: float, elapsed: float) -> Stage:
+    front = Front(reader, state)
     solved = [front.sample(np.zeros(len(front.tips)))]
     if math.isinf(solved[0].pace):
         return front.stage([0.0, math.inf], 2 * solved)
