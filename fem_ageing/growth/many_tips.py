@@ -17,6 +17,8 @@ from fem_ageing.model.defects import CONTACT, State
 _PANELS, _FINAL_PANELS, _ROWS = 12, 72, 6
 """Between two solves."""
 _MOST_NODES = 120
+_MOST_MOVES = 3
+"""Of one solve towards a discharge or a stall."""
 _NEGLIGIBLE = 1e-5
 """Of the life so far. A shorter stage needs no check of its mesh."""
 _AFTER_JUMP = 0.03
@@ -82,7 +84,8 @@ def _end(front: Front, path: FrontPath, precision: float) -> _End:
     contact, highest = _contact(front, path, precision), path.margins.max(axis=1)
     ends = [_End(contact), *(_End(float(k), stalls=True) for k in np.flatnonzero(np.isinf(path.paces))[:1])]
     for k in np.flatnonzero(highest >= 0)[:1].tolist():
-        edge = k + 0.5 - highest[k] / (highest[k] - highest[k - 1]) if k else 0.0
+        middles = (path.edges[1:] + path.edges[:-1]) / 2  # in u, because neighbouring panels can differ in width
+        edge = path.edge_at(float(np.interp(0, highest[k - 1 : k + 1], middles[k - 1 : k + 1]))) if k else 0.0
         ends.append(_End(edge, tuple(np.flatnonzero(path.margins[k] >= highest[k] - 1e-4).tolist())))
     return min(ends, key=lambda each: each.edge)
 
@@ -154,7 +157,10 @@ def _next_solve(
             return path.edge_at(path.nodes[-1] + min(stride, 0.7 * room)), None
     if (edge := _unconfirmed(path, end, solved, tolerance)) is not None:
         nearest = round(edge / path.panels)
-        return edge, nearest if 0 < nearest < len(solved) and abs(edge / path.panels - nearest) < 0.2 else None
+        if not (0 < nearest < len(solved) and abs(edge / path.panels - nearest) < 0.2):
+            return edge, None
+        if moved.count(nearest) < _MOST_MOVES:
+            return edge, nearest
     if end.stalls:
         return None
     strays = _strays(front, path, solved)
