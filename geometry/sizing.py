@@ -18,6 +18,9 @@ def tip_length(section: Section, shape: Shape, side: int) -> float:
     length = min(shape.tip_radius, shape.half_width, shape.length)  # a flat shape has its other face close by
     for near in section.gaps:
         length = min(length, max(_gap_length(near.gap, near.radius), math.dist(tip, near.point)))
+    for _, other in section.shapes:  # a small neighbour disturbs the field well before the gap to it is thin
+        if other != shape:
+            length = min(length, abs(other.distance(tip)) + other.smallest)
     return min(length, section.cover(shape, side))
 
 

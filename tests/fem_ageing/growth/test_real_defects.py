@@ -135,3 +135,12 @@ def test_the_moment_at_which_a_cavity_starts_the_next_void_is_found_precisely():
     assert stage.discharging == (1,)
     assert discharge_margins(case, stage.end, reader.read(stage.end).inside)[1] == pytest.approx(0, abs=1e-3)
     assert stage.path_error < 2.5e-4 * stage.duration
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.parametrize("kind", [{}, {"kind": "contaminant", "conducting": True}], ids=["void", "metal"])
+def test_the_mesh_at_a_large_cavitys_tip_resolves_a_small_neighbour(dimension, kind):
+    defects = [void(7, 1), void(8.09, 0.04) | kind]
+    case = fa.load_study("epr-void", {"defects": defects, "numerics.dimension": dimension}).case
+    usual, fine = (FieldReader(case, level).read(case.start.discharged([0])).tips[0, 1] for level in (0, 2))
+    assert usual == pytest.approx(fine, rel=3e-4)
