@@ -1,7 +1,8 @@
 """Points along the interfaces of a drawing, and the field there."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from fem_ageing.fields.solving import Solution
 from fem_ageing.foundation.arrays import Array
 from geometry.drawing.regions import Regions
 from geometry.drawing.rims import Rims
-from geometry.mesh import NOBODY
+from geometry.mesh import NOBODY, Indices
 from geometry.strokes import points_on, slopes_on, table_of
 
 _SAMPLES = 160
@@ -49,14 +50,21 @@ def _in_order(ends: Mapping[int, tuple[int, ...]]) -> list[int]:
     return list(ordered)
 
 
-def _seam(regions: Regions, layers: tuple[int, ...], owner: int, forward: Mapping[int, bool], rims: Rims) -> Seam:
-    """`forward` holds its pieces, and whether each runs its own way."""
+def _seam(
+    regions: Regions,
+    layers: tuple[int, ...],
+    owner: int,
+    forward: Mapping[int, bool],
+    rims: Rims,
+    crossings: Callable[[], tuple[Indices, Array]],
+) -> Seam:
+    """`forward` holds its pieces, and whether each runs its own way. `crossings` gives those of the rims."""
     ends = {index: regions.pieces[index].ends[:: 1 if ahead else -1] for index, ahead in forward.items()}
     has_corner = not set(rims.corners.tolist()).isdisjoint(
         regions.nodes[node] for pair in ends.values() for node in pair
     )
     lengths = regions.lengths[ordered := _in_order(ends)]
-    crossed, at = rims.crossings(regions) if has_corner else (np.empty(0), np.empty(0))
+    crossed, at = crossings() if has_corner else (np.empty(0), np.empty(0))
     places = []
     for index, count in zip(ordered, np.ceil(_SAMPLES * lengths / lengths.sum()).tolist(), strict=True):
         on_piece = at[crossed == index]
@@ -81,7 +89,10 @@ def find_seams(regions: Regions, rims: Rims, gases: Collection[int]) -> list[Sea
                 groups[(gas,), piece.owner][index] = bool(piece.left and piece.left[0] == gas)
         elif len(layers) == 2:
             groups[tuple(layers), NOBODY][index] = bool(piece.left and piece.left[0] == layers[0])
-    return [_seam(regions, layers, owner, members, rims) for (layers, owner), members in sorted(groups.items())]
+    crossings = cache(partial(rims.crossings, regions))
+    return [
+        _seam(regions, layers, owner, members, rims, crossings) for (layers, owner), members in sorted(groups.items())
+    ]
 
 
 def field_along(solution: Solution, seam: Seam) -> SeamField:

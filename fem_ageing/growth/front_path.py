@@ -68,18 +68,33 @@ def _beyond(nodes: Array, values: Array, at: Array, size: int) -> Array:
     return np.asarray(np.clip(here + (here - before) * 10 * (at - near)[:, None], values[-1] - 3, values[-1] + 12))
 
 
-def _speeds(front: Front, edges: Array, fields: Array, rises: Array) -> tuple[Array, Array]:
-    """Each panel's shares and pace. Both jump where a tip reaches the dielectric strength, so a panel is cut there."""
-    shares, paces = front.speeds(fields, rises)
+class _CutPanel(NamedTuple):
+    number: int
+    widths: Array
+    """Of its parts, as shares of the panel."""
+    fields: Array
+    """(part, tip)."""
+
+
+def _cut_at_strength(edges: Array, fields: Array, strengths: Array) -> list[_CutPanel]:
+    """The panels in which a tip reaches the dielectric strength. The speeds jump there, so each side counts apart."""
     logs = np.log(fields)
     changes = np.gradient(logs, (edges[1:] + edges[:-1]) / 2, axis=0) * np.diff(edges)[:, None]
-    to_strength = np.log(front.strengths) - logs
-    crosses = np.abs(to_strength) < np.abs(changes) / 2
-    for panel in np.flatnonzero(crosses.any(axis=1)):
+    to_strength = np.log(strengths) - logs
+    crosses, found = np.abs(to_strength) < np.abs(changes) / 2, []
+    for panel in np.flatnonzero(crosses.any(axis=1)).tolist():
         cuts = np.unique([-0.5, 0.5, *(to_strength[panel, crosses[panel]] / changes[panel, crosses[panel]])])
         in_parts = fields[panel] * np.exp((cuts[1:] + cuts[:-1])[:, None] / 2 * changes[panel])
-        found = front.speeds(in_parts, np.broadcast_to(rises[panel], in_parts.shape))
-        shares[panel], paces[panel] = (np.diff(cuts) @ each for each in found)
+        found.append(_CutPanel(panel, np.diff(cuts), in_parts))
+    return found
+
+
+def _speeds(front: Front, fields: Array, rises: Array, cut_panels: list[_CutPanel]) -> tuple[Array, Array]:
+    """Each panel's shares and pace."""
+    shares, paces = front.speeds(fields, rises)
+    for panel in cut_panels:
+        in_parts = front.speeds(panel.fields, np.broadcast_to(rises[panel.number], panel.fields.shape))
+        shares[panel.number], paces[panel.number] = (panel.widths @ each for each in in_parts)
     return shares, paces
 
 
@@ -114,9 +129,10 @@ class FrontPath:
         found[len(inner) :, count : 2 * count] = excess[-1]
         fields, excess, margins = np.split(found, [count, 2 * count], axis=1)
         fields, middles = np.exp(fields), np.zeros((len(found), count))
+        cut_panels = _cut_at_strength(edges, fields, front.strengths)
         for _ in range(_MOST_PASSES if front.case.duty.heat.any() else 1):  # the path sets the temperatures on it
             rises, before = excess + front.undisturbed_rises(middles), middles
-            shares, paces = _speeds(front, edges, fields, rises)
+            shares, paces = _speeds(front, fields, rises, cut_panels)
             steps = coordinate.march(edges, shares)
             moves = shares * np.append(steps, np.zeros(len(shares) - len(steps)))[:, None]
             middles = np.cumsum(moves, axis=0) - moves / 2

@@ -1,8 +1,10 @@
 """The growth loop: events and stages in turn, on finer meshes until the tolerance is met."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -67,22 +69,48 @@ class Trajectory:
     def mesh_error(self) -> float:
         return sum((stage.mesh_error for stage in self.stages), 0.0)
 
+    def _with_time_after(self) -> Iterator[tuple[Stage, float]]:
+        """Each stage of a life that ends, from the last to the first, with the time that follows it."""
+        later = 0.0
+        for stage in reversed(self.stages if self.outcome == Outcome.FAILS else ()):
+            yield stage, later
+            later += stage.duration
+
     @property
     def path_error(self) -> float:
         """A tip that is misplaced at the end of one stage shifts the time of all later ones."""
-        error, later = 0.0, 0.0
-        for stage in reversed(self.stages if self.outcome == Outcome.FAILS else ()):
-            error += stage.path_error + stage.shape_error * (later + stage.duration) / 2
-            later += stage.duration
-        return error + self.jump_error
+        errors = (
+            stage.path_error + stage.shape_error * (later + stage.duration) / 2
+            for stage, later in self._with_time_after()
+        )
+        return sum(errors, 0.0) + self.jump_error
 
     @property
     def jump_error(self) -> float:
         """A jump takes no time, so its error shifts only the time of later stages."""
-        error, later = 0.0, 0.0
-        for stage in reversed(self.stages if self.outcome == Outcome.FAILS else ()):
-            error, later = error + stage.jump_error * later / 2, later + stage.duration
-        return error
+        return sum((stage.jump_error * later / 2 for stage, later in self._with_time_after()), 0.0)
+
+    @cached_property
+    def tube_error(self) -> float:
+        """Each step's time, by the error of the field at its fastest tip and by the steepness of the law there."""
+        case, total = self.case, 0.0
+        for stage in self.stages if isinstance(case.specimen, Tube) else ():
+            distances, fields, rises = stage.midway()
+            for column, tip in enumerate(stage.tips):
+                if len(rows := np.flatnonzero((distances.argmax(axis=1) == column) & distances.any(axis=1))):
+                    states = (
+                        stage.state_at(row + end, channel=case.shape == "channel")
+                        for row in rows.tolist()
+                        for end in (0, 1)
+                    )
+                    errors = (
+                        case.line.model_error([each.parts[tip[0]].shape for each in states], tip[1])
+                        .reshape(-1, 2)
+                        .mean(axis=1)
+                    )
+                    slopes = steepness(case, stage.start.layer(tip), fields[rows, column], rises[rows, column])
+                    total += float(np.diff(stage.times)[rows] @ np.expm1(np.minimum(slopes * np.log1p(errors), 3)))
+        return total
 
     def moment(self, time: float) -> tuple[float, State]:
         """The recorded time nearest to one within the life, and the state then."""
@@ -180,36 +208,14 @@ def trace(reader: FieldReader, tolerance: float, step: float | None = None, *, a
     return Trajectory(case, outcome, tuple(stages), tuple(events), state, reader.level, reader.solves)
 
 
-def tube_error(path: Trajectory) -> float:
-    """Each step's time, by the error of the field at its fastest tip and by the steepness of the law there."""
-    case, total = path.case, 0.0
-    for stage in path.stages if isinstance(case.specimen, Tube) else ():
-        distances, fields, rises = stage.midway()
-        for column, tip in enumerate(stage.tips):
-            if len(rows := np.flatnonzero((distances.argmax(axis=1) == column) & distances.any(axis=1))):
-                states = (
-                    stage.state_at(row + end, channel=case.shape == "channel")
-                    for row in rows.tolist()
-                    for end in (0, 1)
-                )
-                errors = (
-                    case.line.model_error([each.parts[tip[0]].shape for each in states], tip[1])
-                    .reshape(-1, 2)
-                    .mean(axis=1)
-                )
-                slopes = steepness(case, stage.start.layer(tip), fields[rows, column], rises[rows, column])
-                total += float(np.diff(stage.times)[rows] @ np.expm1(np.minimum(slopes * np.log1p(errors), 3)))
-    return total
-
-
 def grow(case: Case, progress: Progress = quiet, reader: FieldReader | None = None) -> Trajectory:
-    """The converged growth. Its error exceeds the tolerance only where no finer mesh is allowed."""
+    """The converged growth. Its error exceeds the tolerance where no finer mesh is allowed or would help."""
     reader = reader or FieldReader(case, case.level, progress)
     tolerance, symmetry = case.tolerance, case.start.symmetry
     for attempt in range(4):
         found = trace(reader, tolerance)
         allowed, error = case.tolerance * found.life, found.mesh_error + found.path_error
-        if error <= allowed or error <= SHARE_OF_TUBE_ERROR * tube_error(found):
+        if error <= allowed or error <= SHARE_OF_TUBE_ERROR * found.tube_error:
             break
         if attempt and error - found.jump_error <= allowed:  # two gaps close almost at once, and no mesh mends that
             break

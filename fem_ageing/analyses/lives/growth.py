@@ -11,7 +11,7 @@ from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.growth.in_order import grow_in_order
 from fem_ageing.growth.kinetics import STALLED, law_speeds, log_speed
-from fem_ageing.growth.loop import EventKind, Outcome, Trajectory, trace, tube_error
+from fem_ageing.growth.loop import EventKind, Outcome, Trajectory, trace
 from fem_ageing.life.shells import hazard
 
 
@@ -135,7 +135,7 @@ def growth_result(reader: FieldReader, step: float | None) -> GrowthResult:
     errors = [math.inf] * 4 + [0.0]
     if math.isfinite(path.life):
         load = abs(path.retimed(case, coarser=True) - path.life) if case.duty.coarser else 0.0
-        errors = [converged.mesh_error, converged.path_error, load, abs(path.life - converged.life), tube_error(path)]
+        errors = [converged.mesh_error, converged.path_error, load, abs(path.life - converged.life), path.tube_error]
     numbers = case.frame.numbers
     shares, instant, cautions = law_usage(path)
     return GrowthResult(

@@ -280,3 +280,13 @@ def test_a_voltage_may_say_rms_and_a_load_table_may_hold_peaks():
 def test_bad_input_is_named(study, keys, message):
     with pytest.raises(fa.InputError, match=message):
         fa.run(study, keys)
+
+
+def test_a_passed_discharge_check_shows_the_lowest_extinction():
+    voids = [{"radius": "0.8 mm", "position": "10 mm"}, {"radius": "0.07 mm", "position": "5.8 mm"}]
+    result = fa.run("epr-void", {"defects": voids, "growth.inception": "streamer", "service.voltage": "3 kV"})
+    starts, stops = zip(
+        *((each.inception_voltage_kV, each.extinction_voltage_kV) for each in result.defects), strict=True
+    )
+    assert (starts[0] < starts[1], stops[0] > stops[1]) == (True, True)
+    assert result.verdict.checks[2].value == stops[1]

@@ -7,12 +7,13 @@ import fem_ageing as fa
 from fem_ageing.fields.reader import FieldReader
 from fem_ageing.growth.front import Front
 from fem_ageing.growth.front_path import Coordinate, FrontPath
+from support import void
 
 
 def with_voids(voltage, voids, **growth):
     return {
         "cable": {"conductor_radius": "5 mm", "insulation_thickness": "4.5 mm"},
-        "defects": [{"position": f"{position} mm", "radius": f"{radius} mm"} for position, radius in voids],
+        "defects": [void(position, radius) for position, radius in voids],
         "service.voltage": voltage,
         "growth": growth,
     }
