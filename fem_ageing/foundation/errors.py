@@ -32,10 +32,18 @@ class ComputationError(RuntimeError):
     --------
     >>> import dataclasses
     >>> law = fa.parameter_set("cao-epr")
-    >>> dataclasses.replace(law, values=dict.fromkeys(law.values, float("nan"))).life(fa.Stress(75))
-    Traceback (most recent call last):
-    fem_ageing.foundation.errors.ComputationError: the law 'crine' gives no number here; check its parameters
+    >>> try:
+    ...     dataclasses.replace(law, values=dict.fromkeys(law.values, float("nan"))).life(fa.Stress(75))
+    ... except fa.ComputationError as error:
+    ...     print(error)
+    the law 'crine' gives no number at 75 kV/mm and 20 °C; check its parameters
     """
+
+
+class NoNumberError(ComputationError):
+    """A law gives NaN. `point` is the first place along the first axis of its stresses at which it does."""
+
+    point = 0
 
 
 @contextmanager

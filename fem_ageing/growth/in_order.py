@@ -219,7 +219,8 @@ class _Growth:
             if (index := int(np.searchsorted(steady_times, event.time * (1 - 1e-12)))) < len(stages) + fails:
                 self._events.append(event._replace(time=times[index]))
         self._stages += [
-            replace(each, mesh_error=0.0, path_error=0.0, shape_error=0.0, jump_error=0.0) for each in stages
+            replace(each, mesh_error=0.0, path_error=0.0, misplaced_by_mesh=0.0, misplaced_by_path=0.0)
+            for each in stages
         ]
         if fails and 0 < path.life < math.inf:
             steady_error = path.mesh_error + path.path_error

@@ -1,6 +1,7 @@
 """The speed of a tip."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -15,12 +16,16 @@ STALLED = -650.0
 INSTANT = 200.0
 """ln of a speed that stands for "in no time"."""
 _NUDGE = 1e-3
+"""Of ln E, for a derivative."""
 
 
 def law_speeds(case: Case, layer: int, field: Array, rise: Array, duty: Duty | None = None) -> Array:
-    """ln of each law's speed in mm/s, as (law, point): one step of the law's own length takes one life."""
+    """ln of each law's speed in mm/s, as (law, point): one step of the law's own length takes one life.
+
+    No law is asked above the dielectric strength, where a tip needs no time.
+    """
     duty = duty or case.duty
-    fields = duty.fields(field)
+    fields = np.minimum(duty.fields(field), case.layers[layer].strength)
     return np.array(
         [math.log(law.step_length or 0) + duty.log_rate(law, fields, rise) for law in case.layers[layer].growth_laws]
     )
@@ -45,6 +50,30 @@ def steepness(case: Case, layer: int, field: Array, rise: Array) -> Array:
     here, there = np.maximum(both, STALLED).reshape(2, -1)
     slope: Array = np.abs(there - here) / _NUDGE
     return slope
+
+
+def by_layer(
+    function: Callable[[Case, int, Array, Array], Array], case: Case, layers: Array, fields: Array, rises: Array
+) -> Array:
+    """One of the functions above, for tips in several layers. It is -inf at a tip without field."""
+    values = np.full(fields.shape, -np.inf)
+    for layer in np.unique(layers).tolist():
+        chosen = (layers == layer) & (fields > 0)
+        if chosen.any():
+            values[chosen] = function(case, layer, fields[chosen], rises[chosen])
+    return values
+
+
+def slopes(case: Case, layers: Array, fields: Array, rises: Array) -> Array:
+    """From (path, tip): each tip's share of the summed speed, and last the seconds for each millimetre."""
+    speeds = np.maximum(by_layer(log_speed, case, layers, fields, rises), 2 * STALLED)
+    total = np.logaddexp.reduce(speeds, axis=1, keepdims=True)
+    return np.hstack([np.exp(speeds - total), pace(total)])
+
+
+def pace(speed: Array) -> Array:
+    """Seconds for each millimetre, from ln of a speed."""
+    return np.where(speed <= STALLED, np.inf, np.exp(-np.maximum(speed, STALLED)) * (speed < INSTANT))
 
 
 def undisturbed_rise(case: Case, angle: float, positions: Array) -> Array:

@@ -1,7 +1,6 @@
 """The growth loop: events and stages in turn, on finer meshes until the tolerance is met."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -15,7 +14,6 @@ from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.errors import ComputationError
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.growth import many_tips, one_tip
-from fem_ageing.growth.front import runs_away
 from fem_ageing.growth.kinetics import STALLED, ageing_speed, steepness
 from fem_ageing.growth.stage import Stage
 from fem_ageing.model.case import Case
@@ -25,6 +23,8 @@ from geometry.shapes import INNER
 
 SHARE_OF_TUBE_ERROR = 0.5
 """In a drawing, a finer mesh or path gains little once its error is below this share of the tube's own."""
+FALLING = 0.9
+"""An error that a refinement does not bring below this share of itself is noise, and no longer falls."""
 
 
 class Outcome(StrEnum):
@@ -65,30 +65,31 @@ class Trajectory:
     def life(self) -> float:
         return sum((stage.duration for stage in self.stages), 0.0) if self.outcome == Outcome.FAILS else math.inf
 
+    def _time_for(self, misplaced: list[float]) -> float:
+        """A tip that is misplaced at the end of a stage must make that distance up, at worst at the slowest pace."""
+        if self.outcome != Outcome.FAILS or not any(misplaced):
+            return 0.0
+        paces = [stage.slowest_pace for stage in self.stages]
+        return sum(each * max(paces[index + 1 :], default=0.0) for index, each in enumerate(misplaced))
+
     @property
     def mesh_error(self) -> float:
-        return sum((stage.mesh_error for stage in self.stages), 0.0)
-
-    def _with_time_after(self) -> Iterator[tuple[Stage, float]]:
-        """Each stage of a life that ends, from the last to the first, with the time that follows it."""
-        later = 0.0
-        for stage in reversed(self.stages if self.outcome == Outcome.FAILS else ()):
-            yield stage, later
-            later += stage.duration
+        misplaced = [stage.misplaced_by_mesh for stage in self.stages]
+        return sum(stage.mesh_error for stage in self.stages) + self._time_for(misplaced)
 
     @property
     def path_error(self) -> float:
-        """A tip that is misplaced at the end of one stage shifts the time of all later ones."""
-        errors = (
-            stage.path_error + stage.shape_error * (later + stage.duration) / 2
-            for stage, later in self._with_time_after()
-        )
-        return sum(errors, 0.0) + self.jump_error
+        misplaced = [stage.misplaced_by_path for stage in self.stages]
+        return sum(stage.path_error for stage in self.stages) + self._time_for(misplaced)
 
     @property
-    def jump_error(self) -> float:
-        """A jump takes no time, so its error shifts only the time of later stages."""
-        return sum((stage.jump_error * later / 2 for stage, later in self._with_time_after()), 0.0)
+    def error(self) -> float:
+        """Of the mesh and the path."""
+        return self.mesh_error + self.path_error
+
+    @property
+    def allowed_error(self) -> float:
+        return max(self.case.tolerance * self.life, SHARE_OF_TUBE_ERROR * self.tube_error)
 
     @cached_property
     def tube_error(self) -> float:
@@ -187,7 +188,7 @@ def trace(reader: FieldReader, tolerance: float, step: float | None = None, *, a
         if len(stages) > 20 + 4 * len(state.parts) * (len(case.layers) + 2):
             raise ComputationError("growth makes no headway between events; try a slightly different geometry")
         single = len(state.tips) == 1
-        if step is None and single and not runs_away(case):
+        if step is None and single:
             stage = one_tip.integrate_stage(reader, state, tolerance, time)
         elif step is None:
             stage = many_tips.integrate_stage(reader, state, tolerance, time)
@@ -209,23 +210,27 @@ def trace(reader: FieldReader, tolerance: float, step: float | None = None, *, a
 
 
 def grow(case: Case, progress: Progress = quiet, reader: FieldReader | None = None) -> Trajectory:
-    """The converged growth. Its error exceeds the tolerance where no finer mesh is allowed or would help."""
+    """The converged growth. The larger of its two errors is refined, until their sum is met or no longer falls."""
     reader = reader or FieldReader(case, case.level, progress)
-    tolerance, symmetry = case.tolerance, case.start.symmetry
-    for attempt in range(4):
-        found = trace(reader, tolerance)
-        allowed, error = case.tolerance * found.life, found.mesh_error + found.path_error
-        if error <= allowed or error <= SHARE_OF_TUBE_ERROR * found.tube_error:
-            break
-        if attempt and error - found.jump_error <= allowed:  # two gaps close almost at once, and no mesh mends that
-            break
-        can_refine = reader.level + 1 in symmetry.levels and not size_problem(
-            case.start, symmetry.resolution(reader.level + 1)
-        )
-        if found.path_error > 0.4 * allowed:
+    tolerance = case.tolerance
+    best = trace(reader, tolerance)
+    while best.error > best.allowed_error:
+        if best.path_error > best.mesh_error:
             tolerance /= 4
-        if found.mesh_error > 0.6 * allowed or attempt:
-            if not can_refine:
-                break
+        elif _can_refine(reader):
             reader.level += 1
-    return found
+        else:
+            break
+        finer = trace(reader, tolerance)
+        falls = finer.error < FALLING * best.error
+        best = min(finer, best, key=lambda each: each.error)
+        if not falls:
+            break
+    reader.level = best.level
+    return best
+
+
+def _can_refine(reader: FieldReader) -> bool:
+    start = reader.case.start
+    finer = reader.level + 1
+    return finer in start.symmetry.levels and not size_problem(start, start.symmetry.resolution(finer))

@@ -10,24 +10,31 @@ import numpy as np
 from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation import chebyshev
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.growth.kinetics import INSTANT, STALLED, ageing_speed, field_error, log_speed, steepness
-from fem_ageing.growth.stage import Stage
-from fem_ageing.growth.tip_path import LAST_DEGREE, TipPath
+from fem_ageing.foundation.errors import NoNumberError
+from fem_ageing.growth.kinetics import STALLED, field_error, log_speed, pace, steepness
+from fem_ageing.growth.stage import Stage, discharging_together
+from fem_ageing.growth.tip_path import TipPath
 from fem_ageing.model.defects import State
 
+PATH_SHARE = 0.4
+"""Of the tolerance, for the interpolation. The rest is left for the mesh."""
+LAST_DEGREE = 48
+"""Of the interpolation. An error that remains then comes from the mesh, and more solves do not mend it."""
+MOST_ROWS = 2000
+"""That a sum of a million steps keeps, since each is a row of the history."""
 _DEGREE = 96
 """Of the quadrature on each smooth piece of the path."""
-_MOST_ROWS = 2000
 _CHUNK = 200_000
+"""Stresses that a law gets at once."""
 
 
-def _crossings(function: Callable[[Array], Array], x: Array, values: Array) -> list[float]:
-    """Where a function that has been sampled changes sign."""
+def _crossings(function: Callable[[Array], Array], x: Array) -> list[float]:
+    """Where a function changes sign between the points x."""
     found = []
-    for index in np.flatnonzero((values[1:] >= 0) != (values[:-1] >= 0)):
+    for index in np.flatnonzero(np.diff(function(x) >= 0)):
         fine = np.linspace(x[index], x[index + 1], 65)
         y = function(fine)
-        k = int(((y[1:] >= 0) != (y[:-1] >= 0)).argmax())
+        k = int(np.diff(y >= 0).argmax())
         found.append(float(fine[k] + (fine[k + 1] - fine[k]) * np.clip(y[k] / (y[k] - y[k + 1] or 1), 0, 1)))
     return found
 
@@ -36,78 +43,84 @@ def _sample(path: TipPath, start: float, stop: float) -> tuple[Array, Array]:
     """Quadrature points between two distances, and the derivative of x by the quadrature's coordinate."""
     low, high = path.to_u(np.array([start, stop]))
     x, slope = path.to_x(low + (high - low) * (chebyshev.points(_DEGREE) + 1) / 2)
-    x[0], x[-1] = start, stop
+    x[[0, -1]] = start, stop
     return x, slope * (high - low) / 2
 
 
 def _survey(path: TipPath) -> tuple[list[float], tuple[int, ...]]:
     """The ends of the path's smooth pieces, and the voids whose discharge cuts it short."""
     x, _ = _sample(path, 0.0, path.length)
-    field, _, margins = path.at(x)
-    stop, discharging = path.length, tuple[int, ...]()
-    if margins.max() >= 0:
-        stop = [*_crossings(lambda at: path.at(at)[2].max(axis=1), x, margins.max(axis=1)), 0.0][0]
-        there = path.at(np.array([stop]))[2][0]
-        discharging = tuple(int(index) for index in np.flatnonzero(there >= there.max() - 1e-4))
+    stop = path.length
+    discharging = tuple[int, ...]()
+    if path.at(x)[2].max() >= 0:
+        stop = [*_crossings(lambda at: path.at(at)[2].max(axis=1), x), 0.0][0]
+        discharging = discharging_together(path.at(np.array([stop]))[2][0])
     strength = path.case.layers[path.layer].strength
-    edges = _crossings(lambda at: 1 - strength / path.at(at)[0], x, field - strength)
+    edges = _crossings(lambda at: 1 - strength / path.at(at)[0], x)
     return [0.0, *(edge for edge in edges if edge < stop), stop], discharging
+
+
+def _speeds(path: TipPath, field: Array, rise: Array) -> Array:
+    """In the order of the path. The tip never passes a stall, so a law need give no number beyond one."""
+    try:
+        return log_speed(path.case, path.layer, field, rise)
+    except NoNumberError as error:
+        before = _speeds(path, field[: error.point], rise[: error.point])
+        if (before > STALLED).all():
+            raise
+        return np.pad(before, (0, len(field) - len(before)), constant_values=STALLED)
+
+
+def _up_to_stall(path: TipPath, x: Array, times: Array, speed: Array) -> Array:
+    """The rows of a piece in which the tip stalls."""
+    count = int((speed <= STALLED).argmax())
+    last = np.linspace(x[max(count - 1, 0)], x[count], 65)
+    stall = last[(_speeds(path, *path.at(last)[:2]) <= STALLED).argmax()]
+    x = np.append(x[: max(count, 1)], stall)
+    return np.array([np.append(times[: len(x) - 1], math.inf), x, *path.at(x)[:2]])
 
 
 def _integrate(path: TipPath) -> tuple[Stage, float]:
     """The stage with its path's error, and ∫ |d ln v / d ln E| dt."""
     edges, discharging = _survey(path)
-    case, layer = path.case, path.layer
-    rows, elapsed, error, sensitivity, doubt = [], 0.0, 0.0, 0.0, 0.0
+    strength = path.case.layers[path.layer].strength
+    rows = []
+    elapsed = error = sensitivity = doubt = 0.0
     for start, stop in pairwise(edges):
         x, slope = _sample(path, start, stop)
         field, rise, _ = path.at(x)
-        times, shown = np.zeros(len(x)), np.arange(0, len(x), 2)
-        if field[_DEGREE // 2] < case.layers[layer].strength:
-            speed = ageing_speed(case, layer, field, rise)
-            pace = slope * np.exp(-np.maximum(speed, STALLED))
-            if speed.min() <= STALLED:
-                times = np.concatenate([[0], np.cumsum(pace[:-1] * np.diff(chebyshev.points(_DEGREE)))])
-                shown = np.arange(int((speed <= STALLED).argmax()) + 1)
-                times[shown[-1]] = math.inf
-            else:
-                times = np.maximum.accumulate(np.maximum(chebyshev.cumulative(_DEGREE) @ pace, 0))
-                times[0], weights = 0.0, chebyshev.cumulative(_DEGREE // 2)[-1]
-                error += abs(times[-1] - weights @ pace[::2])
-                weights = weights * pace[::2] * steepness(case, layer, field[::2], rise[::2])
-                sensitivity, doubt = sensitivity + weights.sum(), doubt + weights @ path.doubt(x[::2])
-        else:
-            shown = shown[::6]
-        rows.append(np.array([elapsed + times, x, field, rise])[:, shown])
-        if math.isinf(elapsed := float(rows[-1][0, -1])):
+        if field[_DEGREE // 2] >= strength:
+            rows.append(np.array([np.full(len(x), elapsed), x, field, rise])[:, ::12])
+            continue
+        ageing = np.minimum(field, np.nextafter(strength, 0))
+        speed = _speeds(path, ageing, rise)
+        integrand = slope * np.exp(-np.maximum(speed, STALLED))
+        if speed.min() <= STALLED:
+            times = np.append(0, np.cumsum(integrand[:-1] * np.diff(chebyshev.points(_DEGREE))))
+            rows.append(_up_to_stall(path, x, elapsed + times, speed))
             break
+        times = np.maximum.accumulate(np.append(0, chebyshev.cumulative(_DEGREE)[1:] @ integrand))
+        rough = chebyshev.cumulative(_DEGREE // 2)[-1] * integrand[::2]
+        error += abs(times[-1] - rough.sum())
+        weights = rough * steepness(path.case, path.layer, ageing[::2], rise[::2])
+        sensitivity += weights.sum()
+        doubt += weights @ path.doubt(x[::2])
+        rows.append(np.array([elapsed + times, x, field, rise])[:, ::2])
+        elapsed += times[-1]
     times, x, field, rise = np.concatenate(rows, axis=1)
     # The last coefficients speak for the whole path, though they may come from a part that takes no time.
     error += min(0.5 * sensitivity * path.tail, doubt)
-    stage = Stage(
-        path.start,
-        path.state(float(x[-1])),
-        times,
-        path.position(x)[:, None],
-        field[:, None],
-        rise[:, None],
-        path_error=error,
-        discharging=discharging,
-    )
-    return stage, sensitivity
+    stage = Stage(path.start, path.state(float(x[-1])), times, path.position(x)[:, None], field[:, None], rise[:, None])
+    return replace(stage, path_error=error, discharging=discharging), sensitivity
 
 
 def _converged(reader: FieldReader, state: State, tolerance: float, elapsed: float) -> tuple[TipPath, Stage]:
     path = TipPath(reader, state)
-    while True:
-        stage, sensitivity = _integrate(path)
-        if math.isinf(stage.duration):
-            return path, stage
-        noisy = path.tail < 3 * reader.least_error
-        if stage.path_error <= 0.4 * tolerance * (elapsed + stage.duration) or noisy or path.degree >= LAST_DEGREE:
-            break
+    stage, sensitivity = _integrate(path)
+    while stage.path_error > PATH_SHARE * tolerance * (elapsed + stage.duration) and path.degree < LAST_DEGREE:
         path.refine()
-    if not reader.checked:
+        stage, sensitivity = _integrate(path)
+    if math.isinf(stage.duration) or not reader.checked:
         return path, stage
     # The mesh is checked at the two solves nearest to a third and two thirds of the time.
     covered = np.interp(stage.duration * np.array([1, 2]) / 3, stage.times, stage.positions[:, 0])
@@ -115,8 +128,7 @@ def _converged(reader: FieldReader, state: State, tolerance: float, elapsed: flo
     if nearest[0] == nearest[1]:
         nearest[1] += 1 if nearest[1] < path.degree else -1
     errors = [field_error(reader, path.state(float(x)), state.tips, np.ones(1)) for x in path.nodes[nearest]]
-    mesh_error = sensitivity * max(sum(errors) / 2, reader.least_error)
-    return path, replace(stage, mesh_error=mesh_error)
+    return path, replace(stage, mesh_error=sensitivity * max(sum(errors) / 2, reader.least_error))
 
 
 def integrate_stage(reader: FieldReader, state: State, tolerance: float, elapsed: float) -> Stage:
@@ -127,16 +139,20 @@ def sum_stage(reader: FieldReader, state: State, tolerance: float, elapsed: floa
     """Cao's sum: each step takes its length over the speed at its start. The last step may be shorter."""
     path, converged = _converged(reader, state, tolerance, elapsed)
     stop = _survey(path)[0][-1]
-    x = np.append(np.arange(max(math.ceil(stop / step - 1e-7), 1)) * step, stop)
+    count = max(math.ceil(round(stop / step, 7)), 1)
+    x = np.append(np.arange(count) * step, stop)
     pieces = []
     for chunk in np.array_split(x, math.ceil(len(x) * (len(path.case.duty.weight) + 10) / _CHUNK)):
         field, rise, _ = path.at(chunk)
-        pieces.append([field, rise, log_speed(path.case, path.layer, field, rise)])
-    field, rise, speed = np.concatenate(pieces, axis=1)
-    pace = np.where(speed <= STALLED, math.inf, np.exp(-np.maximum(speed, STALLED)) * (speed < INSTANT))
-    times = np.concatenate([[0], np.cumsum(np.maximum(np.diff(x), 1e-300) * pace[:-1])])
+        pieces.append([field, rise, pace(_speeds(path, field, rise))])
+        if np.isinf(pieces[-1][2]).any():
+            break
+    field, rise, paces = np.concatenate(pieces, axis=1)
+    lengths = np.maximum(np.diff(x[: len(paces)]), np.finfo(float).tiny)
+    times = np.append(0, np.cumsum(lengths * paces[:-1]))
+    times[-1] = math.inf if len(paces) < len(x) else times[-1]
     last = int(np.isinf(times).argmax()) if np.isinf(times[-1]) else len(x) - 1
-    shown = np.unique(np.linspace(0, last, _MOST_ROWS).astype(int))
+    shown = np.unique(np.linspace(0, last, MOST_ROWS).astype(int))
     return replace(
         converged,
         end=path.state(float(x[last])),

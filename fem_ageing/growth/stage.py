@@ -1,12 +1,19 @@
 """A stage: the growth from one event to the next."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.defects import State, Tip
+
+SAME_MARGIN = 1e-4
+"""Voids this close to each other's margin discharge together. Mirror images differ that much by their meshes alone."""
+
+
+def discharging_together(margins: Array) -> tuple[int, ...]:
+    """The voids that start, at the moment when the first of them does."""
+    return tuple(np.flatnonzero(margins >= margins.max() - SAME_MARGIN).tolist())
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,16 +27,14 @@ class Stage:
     fields: Array
     rises: Array
     mesh_error: float = 0.0
-    """In seconds, as is `path_error`."""
+    """In seconds, as are `path_error` and `tie_error`."""
     path_error: float = 0.0
-    shape_error: float = 0.0
-    """The error of the tips' places at the end, as a fraction of the cavity's length."""
-    jump_error: float = 0.0
-    """The same from a jump at the end: the part in which a tip is at the dielectric strength, and no time passes."""
+    tie_error: float = 0.0
+    misplaced_by_mesh: float = 0.0
+    """The error of a tip's place at the end, in mm, as is `misplaced_by_path`."""
+    misplaced_by_path: float = 0.0
     discharging: tuple[int, ...] = ()
     """Voids that the growth drives into discharge at the end."""
-    solved_up_to: float = math.inf
-    """The distance that the tips have covered together at the last solve. Beyond it, fields are extrapolated."""
 
     @property
     def tips(self) -> tuple[Tip, ...]:
@@ -38,6 +43,12 @@ class Stage:
     @property
     def duration(self) -> float:
         return float(self.times[-1])
+
+    @property
+    def slowest_pace(self) -> float:
+        """The most seconds that the tips take to cover a millimetre together."""
+        covered = np.abs(np.diff(self.positions, axis=0)).sum(axis=1)
+        return float((np.diff(self.times)[covered > 0] / covered[covered > 0]).max(initial=0.0))
 
     def state_at(self, row: int, *, channel: bool) -> State:
         return self.start.grown(dict(zip(self.tips, self.positions[row], strict=True)), channel=channel)

@@ -15,7 +15,6 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.growth.kinetics import undisturbed_rise
 from fem_ageing.model.defects import CONTACT, State
 
-LAST_DEGREE = 48
 _EXTRAPOLATED = 4
 
 

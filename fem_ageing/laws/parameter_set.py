@@ -8,8 +8,8 @@ import numpy as np
 
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.constants import ZERO_CELSIUS
-from fem_ageing.foundation.errors import ComputationError
-from fem_ageing.foundation.rounding import number
+from fem_ageing.foundation.errors import NoNumberError
+from fem_ageing.foundation.rounding import celsius, number
 from fem_ageing.laws.law import LifeLaw, Stress
 
 Span = tuple[float, float]
@@ -68,8 +68,19 @@ class ParameterSet:
     def log_life(self, stress: Stress) -> Array:
         result = self.law.evaluate(self.values, stress)
         if np.isnan(result).any():
-            raise ComputationError(f"the law '{self.law.name}' gives no number here; check its parameters")
+            raise self._no_number(stress, np.atleast_1d(np.isnan(result)))
         return result
+
+    def _no_number(self, stress: Stress, missing: Array) -> NoNumberError:
+        first = np.unravel_index(missing.argmax(), missing.shape)
+        field = float(np.broadcast_to(stress.field, missing.shape)[first])
+        temperature = float(np.broadcast_to(stress.temperature, missing.shape)[first])
+        error = NoNumberError(
+            f"the law '{self.law.name}' gives no number at {number(field)} {unit_for('kV/mm', self.stress)} and "
+            f"{celsius(temperature)}; check its parameters"
+        )
+        error.point = int(first[0])
+        return error
 
     def life(self, stress: Stress) -> Any:
         """The life in seconds; infinite below a threshold."""

@@ -18,7 +18,7 @@ HEADER = (
 
 
 class Row(NamedTuple):
-    """The field is NaN at a tip that does not move, at a contact, and where it was not solved."""
+    """The field is NaN at a tip that does not move, and at a contact."""
 
     time: float
     defect: int
@@ -33,8 +33,7 @@ def rows(path: Trajectory) -> Iterator[Row]:
     elapsed = 0.0
     for stage in path.stages:
         for row, time in enumerate(stage.times.tolist()):
-            covered = abs(stage.positions[row] - stage.positions[0]).sum()
-            unknown = row == len(stage.times) - 1 or covered > 1.05 * stage.solved_up_to
+            unknown = row == len(stage.times) - 1
             for index in sorted({index for index, _ in stage.tips}):
                 shape = stage.start.parts[index].shape
                 places, fields = [shape.inner, shape.outer], [math.nan, math.nan]

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 
 import fem_ageing as fa
 from fem_ageing.fields.reader import FieldReader
-from fem_ageing.growth.front import Front
+from fem_ageing.growth.front import ONE_PATH, Front
 from support import CABLE_132, TESTED_132, YEAR, void
 
 K = 1.380649e-23 / 1.602176634e-19
@@ -45,9 +45,9 @@ def test_under_dc_a_tip_has_the_temperature_of_its_place():
         return 3.5 / (2 * math.pi) * np.log(35 / radius)
 
     case = fa.load_study("dc-void", {"defects": [void(25, 0.02)]}).case
-    assert Front(FieldReader(case), case.start.discharged([0])).sample(np.zeros(2)).rises == pytest.approx(
-        rise(25), rel=0.01
-    )
+    assert Front(FieldReader(case), case.start.discharged([0])).sample(ONE_PATH, np.zeros((1, 2))).rises[
+        0
+    ] == pytest.approx(rise(25), rel=0.01)
     keys = {"defects": [void(34.9, 0.1)], "growth.shape": "channel", "numerics.tolerance": 0.05}
     (stage,) = fa.run("dc-void", keys).growth.trajectory.stages
     assert stage.rises[:-1, 0] == pytest.approx(rise(stage.positions[:-1, 0]), abs=0.02 * rise(18))

@@ -21,12 +21,6 @@ def test_a_seeded_void_fails_within_the_tolerance(seed):
     assert 0 < result.life_error_s <= 1e-3 * result.life_s < np.inf
 
 
-def test_a_channel_that_runs_away_does_not_repeat_its_solves():
-    result = fa.run("sphere", random_void(55))
-    assert result.solves < 30
-    assert result.life_error_s <= 1e-3 * result.life_s
-
-
 @pytest.mark.parametrize(("position", "radius"), [(5.51, 0.01), (10.99, 0.01), (8.25, 0.025)])
 def test_a_narrow_channel_finishes_within_the_tolerance(position, radius):
     narrow = fa.run(
@@ -83,17 +77,3 @@ def test_a_population_of_equal_spheres_and_the_largest_quiet_one_agree_with_sing
     quiet = result.design.largest_quiet_voids[3]
     again = fa.run("sphere", {"defects": [void(quiet.position_mm, quiet.radius_mm)], "growth.inception": "streamer"})
     assert again.defects[0].inception_voltage_kV == pytest.approx(25, rel=1e-3)
-
-
-def test_a_thin_channel_is_solved_where_its_time_is_spent(monkeypatch):
-    keys = {
-        "defects": [{"radius": "0.02 mm", "position": "5.52 mm"}],
-        "growth.shape": "channel",
-        "growth.inception": "1 kV/mm",
-    }
-    quick = fa.run("sphere", keys)
-    monkeypatch.setattr("fem_ageing.growth.loop.runs_away", lambda case: False)
-    whole = fa.run("sphere", keys)
-    assert quick.life_s == pytest.approx(whole.life_s, abs=quick.life_error_s)
-    assert quick.growth.instant_share == pytest.approx(whole.growth.instant_share, abs=0.01)
-    assert quick.solves < whole.solves

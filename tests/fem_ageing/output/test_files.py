@@ -5,7 +5,6 @@ import json
 import math
 import os
 import signal
-from dataclasses import replace
 from pathlib import Path
 
 import meshio
@@ -13,7 +12,6 @@ import numpy as np
 import pytest
 
 import fem_ageing as fa
-from fem_ageing.output import history
 from fem_ageing.output.folder import csv_bytes, write_files
 
 
@@ -101,13 +99,3 @@ def test_probes_keep_their_place_when_the_void_lies_at_an_angle(angle):
     result = fa.solve_field("floating-void", {"defects.0.angle": f"{angle} deg", "probes": probes})
     expected = [result.defects[0].void_field_kV_per_mm, 15 / 7 / math.log(2)]
     assert [each.field_kV_per_mm for each in result.probes] == pytest.approx(expected, rel=0.01)
-
-
-def test_the_history_gives_no_tip_field_where_none_was_solved():
-    result = fa.run("floating-void")
-    stage = result.growth.trajectory.stages[0]
-    cut = replace(stage, solved_up_to=0.5 * abs(stage.positions[-1] - stage.positions[0]).sum())
-    rows = list(history.rows(replace(result.growth.trajectory, stages=(cut,))))
-    known = [row.length for row in rows if not math.isnan(row.outer_field)]
-    assert known[0] == rows[0].length
-    assert known[-1] - known[0] == pytest.approx(cut.solved_up_to, rel=0.15)
