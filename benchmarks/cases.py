@@ -59,7 +59,7 @@ def rows() -> Iterator[Row]:
         errors.append(result.life_error_s / result.life_s if result.life_s else 0.0)
         case = result.study.case
         # Tetrahedra cannot afford a channel that is hundreds of widths long.
-        stout = case.shape == "round" or case.specimen.thickness < 60 * case.start.parts[0].shape.half_width
+        stout = not case.start.channel or case.specimen.thickness < 60 * case.start.parts[0].shape.half_width
         sample += [result] * (len(sample) < 20 and stout and 0 < result.life_s < math.inf)
     yield Row("Of 500 seeded voids, those that failed", 500 - len(times), None, 0)
     yield ratio("The slowest of them ÷ their median", max(times), float(np.median(times)), high=15)

@@ -17,7 +17,8 @@ from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import Result
 from fem_ageing.growth.front import MOST_SOLVES
 from fem_ageing.growth.in_order import grow_in_order
-from fem_ageing.growth.loop import Outcome, Trajectory, trace
+from fem_ageing.growth.loop import trace
+from fem_ageing.growth.trajectory import Outcome, Trajectory
 from fem_ageing.model.case import Case
 from fem_ageing.model.symmetry import QUARTER, Unrolled
 from fem_ageing.reading.keys.types import Quantity
@@ -246,11 +247,11 @@ def converge(
             progress("Checking on tetrahedra", 0.0)
             if (solid := _on_tetrahedra(path)) is None:
                 warnings.append("The cavity is too slender for the check on tetrahedra, which is left out.")
-    error = path.mesh_error + path.path_error + path.tube_error if math.isfinite(path.life) else math.inf
+    error = path.mesh_error + path.path_error + path.model_error if math.isfinite(path.life) else math.inf
     if study.case.placed and 0 < path.life < math.inf:
         warnings.append(
             f"This is the field line of defect {case.frame.numbers[0]}. Its tube of flux has an error of "
-            f"{path.tube_error / path.life:.1%} in the life, which no finer mesh or step removes."
+            f"{path.model_error / path.life:.1%} in the life, which no finer mesh or step removes."
         )
     return ConvergenceResult(
         title=study.title,

@@ -14,7 +14,7 @@ from fem_ageing.foundation import chebyshev
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.model.case import Case, Frame
-from fem_ageing.model.defects import Part, State
+from fem_ageing.model.defects import Part
 from geometry.shapes import Shape
 
 SMALLEST_VOID, LARGEST_VOID = 5e-4, 0.45
@@ -24,7 +24,7 @@ SMALLEST_VOID, LARGEST_VOID = 5e-4, 0.45
 def with_void(case: Case, position: float, radius: float, *, conducting: bool = False) -> Case:
     """The case with one round void in place of its defects."""
     shape = Shape(0.0, round(position - radius, 11), round(position + radius, 11), radius, radius)
-    start = State.of(case.specimen, [Part(shape, conducting=conducting)], case.start.symmetry)
+    start = case.start.holding([Part(shape, conducting=conducting)])
     return replace(case, start=start, frame=Frame((0,)))
 
 

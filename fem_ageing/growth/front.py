@@ -37,8 +37,7 @@ class Front:
         return np.asarray(self._origins + self._signs * np.clip(covered, 0, np.maximum(self._room - margin, 0)))
 
     def state(self, covered: Array, margin: float = 0.0) -> State:
-        places = dict(zip(self.tips, self.positions(covered, margin), strict=True))
-        return self.start.grown(places, channel=self.case.shape == "channel")
+        return self.start.grown(dict(zip(self.tips, self.positions(covered, margin), strict=True)))
 
     def sample(self, paths: Array, covered: Array) -> Sample:
         if self.reader.solves > MOST_SOLVES:

@@ -15,6 +15,8 @@ STALLED = -650.0
 """ln of a speed in mm/s below which a life is beyond floating point, and counts as infinite."""
 INSTANT = 200.0
 """ln of a speed that stands for "in no time"."""
+NO_FIELD = 1e-30
+"""In kV/mm: it stands for zero where a logarithm is taken."""
 _NUDGE = 1e-3
 """Of ln E, for a derivative."""
 
@@ -29,6 +31,12 @@ def law_speeds(case: Case, layer: int, field: Array, rise: Array, duty: Duty | N
     return np.array(
         [math.log(law.step_length or 0) + duty.log_rate(law, fields, rise) for law in case.layers[layer].growth_laws]
     )
+
+
+def law_shares(case: Case, layer: int, field: Array, rise: Array) -> Array:
+    """(law, point): each law's part of the speed."""
+    speeds = np.maximum(law_speeds(case, layer, field, rise), 2 * STALLED)
+    return np.asarray(np.exp(speeds - np.logaddexp.reduce(speeds, axis=0)))
 
 
 def ageing_speed(case: Case, layer: int, field: Array, rise: Array, duty: Duty | None = None) -> Array:

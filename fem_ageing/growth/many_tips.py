@@ -8,6 +8,7 @@ import numpy as np
 from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.growth.front import ONE_PATH, Front
+from fem_ageing.growth.kinetics import NO_FIELD
 from fem_ageing.growth.march import Marched, Sample, Step, contact_part, march
 from fem_ageing.growth.stage import Stage, discharging_together
 from fem_ageing.model.defects import State
@@ -24,7 +25,7 @@ _TO_CUBIC = np.linalg.inv(np.vander([0.0, 0.3, 0.8, 1.0]))
 def _rows(step: Step, parts: Array) -> Array:
     """The unknowns, the fields and the rises, part of the way through a step."""
     cubic = np.vander(parts, 4) @ _TO_CUBIC
-    log_fields = np.log(np.maximum(step.fields[_KNOWN_STAGES], np.finfo(float).tiny))
+    log_fields = np.log(np.maximum(step.fields[_KNOWN_STAGES], NO_FIELD))
     return np.hstack([step.at(parts), np.exp(cubic @ log_fields), cubic @ step.rises[_KNOWN_STAGES]])
 
 

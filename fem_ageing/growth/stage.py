@@ -49,11 +49,3 @@ class Stage:
         """The most seconds that the tips take to cover a millimetre together."""
         covered = np.abs(np.diff(self.positions, axis=0)).sum(axis=1)
         return float((np.diff(self.times)[covered > 0] / covered[covered > 0]).max(initial=0.0))
-
-    def state_at(self, row: int, *, channel: bool) -> State:
-        return self.start.grown(dict(zip(self.tips, self.positions[row], strict=True)), channel=channel)
-
-    def midway(self) -> tuple[Array, Array, Array]:
-        """The distance covered between rows, with the field and the temperature rise half way."""
-        fields = np.sqrt(self.fields[1:] * self.fields[:-1])
-        return np.abs(np.diff(self.positions, axis=0)), fields, (self.rises[1:] + self.rises[:-1]) / 2

@@ -12,35 +12,45 @@ from fem_ageing.discharge.inception import discharge_margins
 from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation import chebyshev
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.growth.kinetics import undisturbed_rise
+from fem_ageing.growth.kinetics import NO_FIELD, undisturbed_rise
 from fem_ageing.model.defects import CONTACT, State
 
-_EXTRAPOLATED = 4
+EXTRAPOLATED_TERMS = 4
+"""Of the series, that carry on beyond the last solve. The others would explode."""
+UNSOLVED_END = 0.02
+"""Of the path, before the far electrode. The mesh of so thin a gap costs much, and its field is close to V / gap."""
+CROWDING = 0.01
+"""Of the tip's radius: how closely the solves crowd towards an interface or a neighbour, where the field turns fast."""
 
 
 class TipPath:
-    """x is the distance that the tip has covered, and u in [-1, 1] the coordinate of the interpolation."""
+    """x is the distance that the tip has covered, and u in [-1, 1] the coordinate of the interpolation.
+
+    u is uniform in ln((x + a) / (length − x + b)), where a and b are how far off the field's singularities lie.
+    """
 
     def __init__(self, reader: FieldReader, start: State) -> None:
-        self.reader, self.start, self.case = reader, start, reader.case
+        self.reader = reader
+        self.case = reader.case
+        self.start = start
         (self.tip,) = start.tips
         self.layer = start.layer(self.tip)
-        self._origin, self._sign = start.position(self.tip), 1 if self.tip[1] else -1
+        self._origin = start.position(self.tip)
+        self._sign = 1 if self.tip[1] else -1
         self.length, reaches_limit = self._free_length()
-        first, last = (state.parts[self.tip[0]].shape for state in (start, self.state(self.length)))
+        first, last = (state.parts[self.tip[0]].shape.tip_radius for state in (start, self.state(self.length)))
         faces_electrode = self.layer == (len(self.case.layers) - 1) * self.tip[1]
         # Close to the opposite electrode E tends to V / gap, so that E × gap is the smooth quantity.
         self._pole = reaches_limit and faces_electrode and start.parts[self.tip[0]].electrodes == {1 - self.tip[1]}
-        # u is uniform in ln((x + a) / (length − x + b)): a and b are how far off the field's singularities lie.
-        self._a = first.tip_radius if self.case.shape == "channel" else 2 * first.tip_radius + 0.5 * self.length
+        self._a = first if start.channel else 2 * first + self.length / 2
         if len(start.parts) > 1 or len(self.case.layers) > 1:
-            self._a = min(self._a, 0.03 * min(first.tip_radius, self.length) + self._elbow_room())
+            self._a = min(self._a, 3 * CROWDING * min(first, self.length) + self._elbow_room())
         if self._pole:
-            self._b = 2 * last.tip_radius
-            self.solved = self.length - min(0.02 * self.length, 0.2 * last.tip_radius)
+            self._b = 2 * last
+            self.solved = self.length - UNSOLVED_END * min(self.length, 10 * last)
         else:
-            self._b = 0.01 * min(last.tip_radius, self.length)
-            self.solved = self.length - min(CONTACT * last.tip_radius, 0.01 * self.length)
+            self._b = CROWDING * min(last, self.length)
+            self.solved = self.length - CONTACT * min(last, 10 * self.length)
         self._cut_short = self._pole and self._stop_at_breakdown()
         self._ends = [math.log((x + self._a) / (self.length - x + self._b)) for x in (0.0, self.solved)]
         self.degree = 0
@@ -48,16 +58,13 @@ class TipPath:
 
     def _stop_at_breakdown(self) -> bool:
         """A DC path serves one voltage only, so its last, instant and strongly nonlinear part need not be solved."""
-        duty, strength = self.case.duty, self.case.layers[self.layer].strength
-        stop = self.length - duty.peak_voltage / strength
-        if (
-            duty.is_dc
-            and 0.1 * self.length < stop < self.solved
-            and self.reader.read(self.state(stop)).tips[self.tip] >= strength
-        ):
-            self.solved = stop
-            return True
-        return False
+        strength = self.case.layers[self.layer].strength
+        stop = self.length - self.case.duty.peak_voltage / strength
+        if not (self.case.duty.is_dc and self.length / 10 < stop < self.solved):
+            return False
+        breaks_down = bool(self.reader.read(self.state(stop)).tips[self.tip] >= strength)
+        self.solved = stop if breaks_down else self.solved
+        return breaks_down
 
     def _elbow_room(self) -> float:
         """How far the tip starts from the interface behind it, or from another part."""
@@ -69,23 +76,20 @@ class TipPath:
 
     def _free_length(self) -> tuple[float, bool]:
         """The distance to the first contact or interface, and whether that is the end of the layer."""
-        low, high = 0.0, abs(self.start.limit(self.tip) - self._origin)
-        gaps, end = self.start.open_gaps(), self.state(high)
-        blocking = [gap for gap in gaps if end.width(gap) < -CONTACT * end.size(gap)]
+        room = abs(self.start.limit(self.tip) - self._origin)
+        end = self.state(room)
+        blocking = [gap for gap in self.start.open_gaps() if end.width(gap) < -CONTACT * end.size(gap)]
         if not blocking:
-            return high, True
-        for _ in range(40):  # by bisection, since importing scipy.optimize would add a fifth to a run
-            state = self.state(middle := (low + high) / 2)
-            low, high = (low, middle) if min(state.width(gap) for gap in blocking) < 0 else (middle, high)
-        return low, False
+            return room, True
+        from scipy.optimize import brentq
+
+        return brentq(lambda x: min(map(self.state(x).width, blocking)), 0.0, room), False
 
     def position(self, x: Array) -> Array:
         return np.asarray(self._origin + self._sign * x)
 
     def state(self, x: float) -> State:
-        if x == 0:
-            return self.start
-        return self.start.grown({self.tip: self._origin + self._sign * x}, channel=self.case.shape == "channel")
+        return self.start.grown({self.tip: self._origin + self._sign * x}) if x else self.start
 
     def to_u(self, x: Array) -> Array:
         low, high = self._ends
@@ -105,8 +109,9 @@ class TipPath:
         rows = []
         for done, x in enumerate(self.nodes):
             self.reader.progress("Solving the path", done / len(self.nodes))
-            reading = self.reader.read(state := self.state(float(x)))
-            smooth = max(reading.tips[self.tip], 1e-30) * (self.length - x if self._pole else 1.0)
+            state = self.state(float(x))
+            reading = self.reader.read(state)
+            smooth = max(reading.tips[self.tip], NO_FIELD) * (self.length - x if self._pole else 1.0)
             margins = discharge_margins(self.case, state, reading.inside)
             rows.append([math.log(smooth), reading.rises[self.tip], *margins])
         values = np.array(rows)
@@ -131,9 +136,8 @@ class TipPath:
         u = self.to_u(x)
         values = chebyshev.basis(np.clip(u, -1, 1), self.degree) @ self._coefficients
         if self._pole and not self._cut_short and u.max() > 1:
-            # Beyond the last solve only the first few terms may carry on; the rest would explode.
-            beyond = chebyshev.basis(np.maximum(u, 1), _EXTRAPOLATED) - 1
-            values[:, 0] += beyond @ self._coefficients[: _EXTRAPOLATED + 1, 0]
+            beyond = chebyshev.basis(np.maximum(u, 1), EXTRAPOLATED_TERMS) - 1
+            values[:, 0] += beyond @ self._coefficients[: EXTRAPOLATED_TERMS + 1, 0]
         field = np.exp(values[:, 0])
         if self._pole:
             field /= np.maximum(self.length - x, CONTACT * (self.length - self.solved))

@@ -22,18 +22,18 @@ class Walk:
     """Whole periods are skipped, so that the cost does not depend on their number."""
 
     def __init__(self, history: Sequence[Span], time: float = 0.0, *, burning: bool = True) -> None:
-        self._history, self.burning = history, burning
+        self.history, self.burning = history, burning
         self._index = next(index for index, span in enumerate(history) if span.end > time)
         self._edges = [np.append(0, np.cumsum(span.durations)) for span in history]
         self._laps, self._phase = divmod(time - history[self._index].start, float(self._edges[self._index][-1]))
 
     @property
     def time(self) -> float:
-        return self._history[self._index].start + self._laps * float(self._edges[self._index][-1]) + self._phase
+        return self.history[self._index].start + self._laps * float(self._edges[self._index][-1]) + self._phase
 
     def _finish_period(self, rate: Array, gate: tuple[float, float], need: float, last: float) -> float:
         """Go on within this period, up to the phase `last`. Returns the part of `need` that is left."""
-        span, edges = self._history[self._index], self._edges[self._index]
+        span, edges = self.history[self._index], self._edges[self._index]
         row = min(int(np.searchsorted(edges, self._phase, side="right")) - 1, len(rate) - 1)
         times = np.clip(edges[row:], self._phase, max(last, self._phase))
         on = _burning(span.voltages[row:], *gate, before=self.burning)
@@ -48,7 +48,7 @@ class Walk:
 
     def _skip_periods(self, rate: Array, gate: tuple[float, float], need: float, stop: float) -> float:
         """From the start of a period, skip all that end before `stop` and leave some `need`. Returns what is left."""
-        span, period = self._history[self._index], float(self._edges[self._index][-1])
+        span, period = self.history[self._index], float(self._edges[self._index][-1])
         on = _burning(span.voltages, *gate, before=self.burning)
         if on[-1] != self.burning:  # the next period will differ from this one
             return need
@@ -66,7 +66,7 @@ class Walk:
         `until`."""
         need, gate = 1.0, (onset, offset)
         while math.isfinite(self._laps):
-            span, rate, period = self._history[self._index], rates[self._index], float(self._edges[self._index][-1])
+            span, rate, period = self.history[self._index], rates[self._index], float(self._edges[self._index][-1])
             stop = min(span.end, until)
             room = stop - span.start - self._laps * period
             if not (need := self._finish_period(rate, gate, need, min(period, room))):

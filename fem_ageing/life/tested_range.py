@@ -14,7 +14,7 @@ import numpy as np
 from fem_ageing.fields.part import part_field
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.growth.kinetics import INSTANT, STALLED, ageing_speed
-from fem_ageing.growth.loop import Trajectory
+from fem_ageing.growth.trajectory import Trajectory
 from fem_ageing.laws.law import Stress
 from fem_ageing.laws.parameter_set import ParameterSet, Span
 from fem_ageing.model.case import Case
@@ -111,22 +111,19 @@ def bounded_growth(path: Trajectory, from_study: Sequence[Sequence[bool]], *, lo
         for layer, marks in zip(case.layers, from_study, strict=True)
     )
     bounded, surge = replace(case, layers=layers), 1.0 if longest else case.highest_voltage / case.duty.peak_voltage
-    life = untested = 0.0
-    for stage in path.stages:
-        distances, fields, rises = stage.midway()
-        by_law, by_bound, in_surge = np.full((3, len(fields)), -np.inf)
-        for column, tip in enumerate(stage.tips):
-            layer, field, rise = stage.start.layer(tip), fields[:, column], rises[:, column]
-            by_law = np.logaddexp(by_law, ageing_speed(case, layer, field, rise))
-            by_bound = np.logaddexp(by_bound, speed := ageing_speed(bounded, layer, field, rise))
-            in_surge = np.maximum(in_surge, speed if surge == 1 else ageing_speed(bounded, layer, surge * field, rise))
-        times, waiting = np.diff(stage.times), ~distances.any(axis=1)
-        if math.isinf(stage.duration):
-            stalls = longest or in_surge[-1] <= STALLED
-            return math.inf if stalls else life
-        factors = np.exp(np.minimum(np.maximum(by_law, STALLED) - np.maximum(by_bound, STALLED), 300))
-        factors[in_surge >= INSTANT / 2] = 0.0
-        below = (by_bound <= STALLED) & ~waiting
-        life += float(times @ np.where(waiting | below, 1.0, factors))
-        untested += float(times[below].sum())
-    return math.inf if longest and (math.isinf(path.life) or untested > _TAIL * path.life) else life
+    steps = path.steps
+    by_law = steps.speed(ageing_speed)
+    by_bound = steps.speed(ageing_speed, bounded)
+    in_surge = steps.of_tips(ageing_speed, bounded, surge).max(axis=1, initial=-np.inf)
+    factors = np.exp(np.minimum(np.maximum(by_law, STALLED) - np.maximum(by_bound, STALLED), 300))
+    factors[in_surge >= INSTANT / 2] = 0.0
+    waiting = ~steps.distances.any(axis=1)
+    below = (by_bound <= STALLED) & ~waiting
+    times = steps.durations
+    if np.isinf(times).any():
+        if longest or in_surge[-1] <= STALLED:
+            return math.inf
+        times = np.where(steps.stage < steps.stage[-1], times, 0.0)
+    if longest and (math.isinf(path.life) or times[below].sum() > _TAIL * path.life):
+        return math.inf
+    return float(times @ np.where(waiting | below, 1.0, factors))

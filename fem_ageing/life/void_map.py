@@ -12,7 +12,8 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.cores import on_all_cores
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.growth.attached import AttachedTable, TableReader
-from fem_ageing.growth.loop import Trajectory, grow
+from fem_ageing.growth.loop import grow
+from fem_ageing.growth.trajectory import Trajectory
 from fem_ageing.model.case import Case
 
 _CHECKED, _WORTH_A_TABLE = 2, 6
@@ -56,7 +57,7 @@ class VoidMap:
         voids = [each for each in grid.voids if each not in self.paths]
         checked = set(voids[len(voids) // 8 :: len(voids) // _CHECKED + 1])
 
-        if self._table is None and self.case.shape == "round" and len(voids) > _WORTH_A_TABLE:
+        if self._table is None and not self.case.start.channel and len(voids) > _WORTH_A_TABLE:
             self._table = AttachedTable(self.case, float(self._radius.min()))
             self.solves += self._table.solves
 
@@ -75,7 +76,7 @@ class VoidMap:
         if self._grid is None or radii.min() < self._covered:
             self._covered = float(radii.min())
             # A channel's life turns on its first few widths of growth; a round cavity soon forgets its start.
-            channel = self.case.shape == "channel"
+            channel = self.case.start.channel
             softness = 3.0 if channel else 1e3
             self._grid = grid = VoidGrid(
                 self.case, np.append(radii, self._radius.max()), self._fixed, softness, 0.01 if channel else 0.5, (8, 2)

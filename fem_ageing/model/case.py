@@ -122,7 +122,6 @@ class Case:
     duty: Duty
     start: State
     frame: Frame
-    shape: Literal["round", "channel"]
     inception: DischargeCriterion
     tolerance: float
     dc_field: Literal["exact", "cooper"]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, combinations
 from typing import NamedTuple
@@ -65,11 +65,17 @@ class State:
     specimen: Specimen
     parts: tuple[Part, ...] = ()
     symmetry: Symmetry = PLANAR
+    channel: bool = field(default=False, compare=False)
+    """Whether its cavities grow as channels, and not as round ones. The field does not depend on that."""
 
     @classmethod
     def of(cls, specimen: Specimen, parts: Iterable[Part], symmetry: Symmetry = PLANAR) -> "State":
         """Separate parts, each in a group of its own."""
         return cls(specimen, tuple(part._replace(group=index) for index, part in enumerate(parts)), symmetry)
+
+    def holding(self, parts: Iterable[Part]) -> "State":
+        """With other, separate parts."""
+        return replace(State.of(self.specimen, parts, self.symmetry), channel=self.channel)
 
     @classmethod
     def sound(cls, specimen: Specimen) -> "State":
@@ -134,15 +140,15 @@ class State:
 
     def _with(self, changes: Mapping[int, Part]) -> "State":
         parts = tuple(changes.get(index, part) for index, part in enumerate(self.parts))
-        return State(self.specimen, parts, self.symmetry)
+        return State(self.specimen, parts, self.symmetry, self.channel)
 
-    def grown(self, positions: Mapping[Tip, float], *, channel: bool) -> "State":
+    def grown(self, positions: Mapping[Tip, float]) -> "State":
         """With tips moved. A channel keeps its ends and its width; a round cavity keeps its proportions."""
         changes: dict[int, Part] = {}
         for (index, side), position in positions.items():
             part = changes.get(index, self.parts[index])
             shape, place = part.shape, round(float(position), 11)
-            if channel:
+            if self.channel:
                 shape = replace(shape, outer=place) if side else replace(shape, inner=place)
             else:
                 shape = shape.moved(side, place)

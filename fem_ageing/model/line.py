@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -68,9 +68,12 @@ class Line(Specimen):
         """The study's index of a layer."""
         return layer
 
-    def model_error(self, shapes: Sequence[Shape], side: int | None = None) -> Array:
-        """The relative error of the field in each shape, or at one tip, from taking the part for this line."""
-        return np.zeros(len(shapes))
+    def model_error(self, shapes: Iterable[Shape], side: int | None = None) -> Array:
+        """The relative error of the field in each shape, or at one tip, from taking the part for this line.
+
+        A radius of a cable is exact, so one zero stands for all shapes.
+        """
+        return np.zeros(1)
 
     def electrodes(self, angle: float = 0.0) -> tuple[float, float]:
         """Where a ray meets them. The insulation is thinnest at an angle of zero."""

@@ -1,6 +1,6 @@
 """A field line of a drawing, with its tube of flux, as a line of growth."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -114,10 +114,11 @@ class Tube(Line):
         distances = np.maximum(np.abs(tips.mean(axis=1) - self.faces[-side]), radii)
         return np.asarray(_FACING * radii * curvature * (radii / distances) ** 3)
 
-    def model_error(self, shapes: Sequence[Shape], side: int | None = None) -> Array:
+    def model_error(self, shapes: Iterable[Shape], side: int | None = None) -> Array:
         """It grows as the square of the cavity's size over the radii of curvature, and as the cube of its size over
         its distance from a wall at its side. A slender channel disturbs its surroundings less than a sphere does."""
-        tips, widths = np.array([(each.inner, each.outer) for each in shapes]), [each.half_width for each in shapes]
+        sizes = np.array([(each.inner, each.outer, each.half_width) for each in shapes])
+        tips, widths = sizes[:, :2], sizes[:, 2]
         radii, middles = np.ptp(tips, axis=1) / 2, (self.taper.distances[1:] + self.taper.distances[:-1]) / 2
         reach = np.maximum(radii, widths)
         bent = (1 + ((middles - tips.mean(axis=1)[:, None]) / reach[:, None]) ** 2) ** -1.5 @ self.bends / 2

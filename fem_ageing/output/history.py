@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
-from fem_ageing.growth.loop import Trajectory
+import numpy as np
+
+from fem_ageing.growth.trajectory import Trajectory
 
 HEADER = (
     "time [s]",
@@ -30,18 +33,18 @@ class Row(NamedTuple):
 
 
 def rows(path: Trajectory) -> Iterator[Row]:
-    elapsed = 0.0
-    for stage in path.stages:
-        for row, time in enumerate(stage.times.tolist()):
-            unknown = row == len(stage.times) - 1
-            for index in sorted({index for index, _ in stage.tips}):
-                shape = stage.start.parts[index].shape
-                places, fields = [shape.inner, shape.outer], [math.nan, math.nan]
-                for column, (part, side) in enumerate(stage.tips):
-                    if part == index:
-                        places[side] = float(stage.positions[row, column])
-                        fields[side] = math.nan if unknown else float(stage.fields[row, column])
-                yield Row(
-                    elapsed + time, path.case.frame.numbers[index], places[0], places[1], places[1] - places[0], *fields
-                )
-        elapsed += stage.duration
+    """At the start of each step, and at the end of each stage."""
+    steps = path.steps
+    ends_stage = np.diff(steps.stage, append=-1) != 0
+    for step in range(len(steps)):
+        stage = path.stages[steps.stage[step]]
+        for end, index in product(range(1 + ends_stage[step]), sorted(dict(stage.tips))):
+            shape = stage.start.parts[index].shape
+            places = [shape.inner, shape.outer]
+            fields = [math.nan, math.nan]
+            for side in (side for part, side in stage.tips if part == index):
+                column = steps.tips.index((index, side))
+                places[side] = float(steps.places[step, column, end])
+                fields[side] = math.nan if end else float(steps.end_fields[step, column, 0])
+            time = float(steps.times[step, end])
+            yield Row(time, path.case.frame.numbers[index], places[0], places[1], places[1] - places[0], *fields)

@@ -53,14 +53,10 @@ def _path(case: Case, law: ParameterSet) -> _Path:
     reader, start, duty = FieldReader(case, case.level), case.start, case.duty
     margin = discharge_margins(case, start, reader.read(start).inside)[0] if start.parts[0].void else math.inf
     layer = replace(case.layers[0], growth_laws=(law,), strength=case.layers[0].strength if duty.is_dc else math.inf)
-    case, rows = replace(case, layers=(layer,), start=start.discharged([0])), []
-    for stage in grow(case).stages:
-        _, fields, rises = stage.midway()
-        speeds = [ageing_speed(case, 0, fields[:, tip], rises[:, tip]) for tip in range(len(stage.tips))]
-        with np.errstate(all="ignore"):
-            distances = np.diff(stage.times) * np.exp(np.logaddexp.reduce(speeds, axis=0))
-        rows.append([np.pad(each, ((0, 0), (0, 2 - each.shape[1]))) for each in (fields, rises)] + [distances])
-    fields, rises, distances = (np.concatenate(each) for each in zip(*rows, strict=True))
+    steps = grow(replace(case, layers=(layer,), start=start.discharged([0]))).steps
+    with np.errstate(all="ignore"):
+        distances = steps.durations * np.exp(steps.speed(ageing_speed))
+    fields, rises = (np.pad(each, ((0, 0), (0, 2 - each.shape[1]))) for each in (steps.fields, steps.rises))
     return _Path(fields / duty.peak_voltage, duty.heat[0] * rises, distances, duty.peak_voltage / (1 + margin))
 
 
@@ -99,9 +95,9 @@ class Specimens:
     @property
     def warnings(self) -> list[str]:
         case = self.study.case
-        grown = f'The law belongs to growth.shape = "{case.shape}"; a study that uses it should set the same.'
+        grown = 'The law belongs to growth.shape = "channel"; a study that uses it should set the same.'
         flat = "The study is in 2D, so the law holds for cylinders only; set numerics.dimension = 3 for real voids."
-        return [*self.study.notes, *([grown] if case.shape == "channel" else []), *[flat] * case.start.symmetry.endless]
+        return [*self.study.notes, *([grown] if case.start.channel else []), *[flat] * case.start.symmetry.endless]
 
     def _keys(self, row: Mapping[str, float]) -> dict[str, Any]:
         """The defect keeps its place in the room that it has, so that one which touches an electrode still does."""

@@ -17,7 +17,7 @@ from fem_ageing.analyses.lives.population import PopulationResult, population_re
 from fem_ageing.analyses.lives.sites import Obstacle, Site, find_sites
 from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.progress import Progress
-from fem_ageing.growth.loop import Outcome
+from fem_ageing.growth.trajectory import Outcome
 from fem_ageing.life.population import SoundLife, VoidPopulation
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State

@@ -2,16 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fem_ageing.fields.reader import FieldReader
+from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.results import INTERNAL
 from fem_ageing.growth.in_order import grow_in_order
-from fem_ageing.growth.kinetics import STALLED, law_speeds, log_speed
-from fem_ageing.growth.loop import EventKind, Outcome, Trajectory, trace
+from fem_ageing.growth.kinetics import STALLED, law_shares, log_speed
+from fem_ageing.growth.loop import trace
+from fem_ageing.growth.trajectory import EventKind, Outcome, Trajectory
 from fem_ageing.life.shells import hazard
 
 
@@ -71,48 +72,44 @@ class GrowthResult:
 
 def _share_used(path: Trajectory, time: float) -> float:
     """Miner's damage of a cavity: the share of its life in plain service that it has used up by then."""
-    times, steady = [], []
-    for stage in path.stages:
-        distances, fields, rises = stage.midway()
-        speeds = [
-            log_speed(path.case, stage.start.layer(tip), fields[:, k], rises[:, k]) for k, tip in enumerate(stage.tips)
-        ]
-        steady.append(distances.sum(axis=1) * np.exp(-np.maximum(np.logaddexp.reduce(speeds, axis=0), STALLED)))
-        times.append(np.diff(stage.times))
-    used = np.append(0, np.cumsum(np.concatenate(steady)))
-    return float(np.interp(time, np.append(0, np.cumsum(np.concatenate(times))), used) / (used[-1] or 1.0))
+    steps = path.steps
+    steady = steps.distances.sum(axis=1) * np.exp(-np.maximum(steps.speed(log_speed), STALLED))
+    used = np.append(0, np.cumsum(steady))
+    return float(np.interp(time, np.append(0, steps.times[:, 1]), used) / (used[-1] or 1.0))
 
 
-def _ageing_steps(path: Trajectory) -> Iterator[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
-    """For each moving tip of each stage: its layer, and the distances, fields and rises between rows."""
-    for stage in path.stages:
-        distance, fields, rises = stage.midway()
-        for column, tip in enumerate(stage.tips):
-            yield stage.start.layer(tip), distance[:, column], fields[:, column], rises[:, column]
+def _moving_tips(path: Trajectory) -> Array:
+    """(step, tip). A shielded tip that hardly moves would stretch the range of the fields down to zero."""
+    steps = path.steps
+    moving = np.ones(steps.distances.shape, bool)
+    for stage in range(len(path.stages)) if len(path.case.start.parts) > 1 else ():
+        distances = steps.distances[steps.stage == stage]
+        far_enough = distances.sum(axis=0) >= 1e-4 * path.case.specimen.thickness
+        moving[steps.stage == stage] = far_enough & (distances >= 1e-3 * distances.max(axis=0))
+    return moving
 
 
 def law_usage(path: Trajectory) -> tuple[dict[str, float], float, list[str]]:
     """Each law's share, the instant share, and warnings about the laws' ranges."""
-    case, covered, instant = path.case, defaultdict[str, float](float), 0.0
-    used = defaultdict[int, list[np.ndarray]](list)
-    for layer, distance, fields, rises in _ageing_steps(path):
-        slow = (fields < case.layers[layer].strength) & (fields > 0)
-        instant += float(distance[fields >= case.layers[layer].strength].sum())
-        if slow.any():
-            speeds = np.maximum(law_speeds(case, layer, fields[slow], rises[slow]), 2 * STALLED)
-            shares = np.exp(speeds - np.logaddexp.reduce(speeds, axis=0)) @ distance[slow]
-            for law, share in zip(case.layers[layer].growth_laws, shares.tolist(), strict=True):
-                covered[law.law.family or law.law.name] += share
-            # A shielded tip that hardly moves would stretch the range down to zero.
-            moving = slow & (distance >= 1e-3 * distance.max()) & (distance.sum() >= 1e-4 * case.specimen.thickness)
-            used[layer].append(np.array([fields, rises])[:, moving if len(case.start.parts) > 1 else slow])
+    case, steps = path.case, path.steps
+    covered = defaultdict[str, float](float)
+    instant = 0.0
     cautions: list[str] = []
-    for layer, pieces in used.items():
-        fields, rises = np.concatenate(pieces, axis=1)
-        if len(fields):
-            temperatures = case.duty.temperatures(np.array([rises.min(), rises.max()]))
+    moving = _moving_tips(path)
+    for layer in dict.fromkeys(steps.layers[steps.fields > 0].tolist()):
+        material = case.layers[layer]
+        in_layer = (steps.layers == layer) & (steps.fields > 0)
+        slow = in_layer & (steps.fields < material.strength)
+        instant += float(steps.distances[in_layer & ~slow].sum())
+        if slow.any():
+            shares = law_shares(case, layer, steps.fields[slow], steps.rises[slow]) @ steps.distances[slow]
+            for law, share in zip(material.growth_laws, shares.tolist(), strict=True):
+                covered[law.law.family or law.law.name] += share
+        if (slow & moving).any():
+            fields = steps.fields[slow & moving]
+            temperatures = case.duty.temperatures(steps.rises[slow & moving])
             spans = (fields.min(), fields.max()), (temperatures.min(), temperatures.max())
-            for law in case.layers[layer].growth_laws:
+            for law in material.growth_laws:
                 cautions += law.cautions(*spans, case.duty.frequency)
     total = sum(covered.values())
     return {name: each / total for name, each in covered.items() if total}, instant / (total + instant or 1), cautions
@@ -135,7 +132,7 @@ def growth_result(reader: FieldReader, step: float | None) -> GrowthResult:
     errors = [math.inf] * 4 + [0.0]
     if math.isfinite(path.life):
         load = abs(path.retimed(case, coarser=True) - path.life) if case.duty.coarser else 0.0
-        errors = [converged.mesh_error, converged.path_error, load, abs(path.life - converged.life), path.tube_error]
+        errors = [converged.mesh_error, converged.path_error, load, abs(path.life - converged.life), path.model_error]
     numbers = case.frame.numbers
     shares, instant, cautions = law_usage(path)
     return GrowthResult(
@@ -151,7 +148,9 @@ def growth_result(reader: FieldReader, step: float | None) -> GrowthResult:
         law_shares=shares,
         instant_share=instant,
         first_tip_field_kV_per_mm=float(path.stages[0].fields[0].max()) if path.stages else None,
-        events=tuple(Event(time, kind, tuple(sorted(numbers[i] for i in parts))) for time, kind, parts in path.events),
+        events=tuple(
+            Event(each.time, each.kind, tuple(sorted(numbers[i] for i in each.parts))) for each in path.events
+        ),
         failed_by=numbers[_culprit(path)] if path.end.bridge else None,
         trajectory=path,
         cautions=tuple(cautions),

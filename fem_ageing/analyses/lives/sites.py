@@ -132,7 +132,8 @@ def _site(study: Study, waiting: dict[int, Placed]) -> Site:
             )
             parts |= {other: part} if min(gaps) > -CONTACT * part.shape.smallest else {}
     numbers = tuple(sorted(parts, key=lambda each: parts[each].shape))
-    start = State.of(tube, (parts[each] for each in numbers), tube.symmetry).attached()
+    on_line = State(tube, (), tube.symmetry, case.start.channel)
+    start = on_line.holding(parts[each] for each in numbers).attached()
     line_case = replace(
         case, layers=layers, start=start, frame=Frame(numbers), tolerance=study.line_tolerance, placed=()
     )

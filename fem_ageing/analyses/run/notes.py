@@ -12,7 +12,7 @@ from fem_ageing.discharge.inception import ConstantField
 from fem_ageing.foundation import citations
 from fem_ageing.foundation.constants import HOUR, ZERO_CELSIUS
 from fem_ageing.foundation.rounding import rough_time
-from fem_ageing.growth.loop import SHARE_OF_TUBE_ERROR
+from fem_ageing.growth.trajectory import SHARE_OF_MODEL_ERROR
 from fem_ageing.model.case import Case
 from fem_ageing.reading.study.study import SoundLaw, Study
 
@@ -109,7 +109,7 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
     errors = [
         (each.life_error_s - each.step_error_s - each.tube_error_s, each.life_s, each.trajectory.case.tolerance)
         for each in lives.growths
-        if each.mesh_error_s + each.path_error_s > SHARE_OF_TUBE_ERROR * each.tube_error_s or not each.tube_error_s
+        if each.mesh_error_s + each.path_error_s > SHARE_OF_MODEL_ERROR * each.tube_error_s or not each.tube_error_s
     ]
     errors += [(each.life_error_s, each.life_s, case.tolerance) for each in (lives.link, lives.shells) if each]
     if lives.shells and lives.shells.count:
@@ -135,7 +135,7 @@ def _growth_assumptions(study: Study) -> Iterator[str]:
     yield f"A void discharges when the peak of its mean field reaches {rule}, and conducts from then on."
     yield (
         "A cavity grows as a round-ended channel of its first width."
-        if case.shape == "channel"
+        if case.start.channel
         else f"A cavity stays round, or keeps its proportions, with its two tips on one {line}."
     )
     if case.surges or case.duty.order:

@@ -25,7 +25,7 @@ from fem_ageing.analyses.verdict.verdict import Verdict
 from fem_ageing.fields.nodal import Nodal
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import INTERNAL, Result, TableReading
-from fem_ageing.growth.loop import Outcome
+from fem_ageing.growth.trajectory import Outcome
 from fem_ageing.reading.keys.usage import recording, unrecorded
 from fem_ageing.reading.study.loading import load_study
 from fem_ageing.reading.study.study import Study, StudyLike

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fem_ageing.fields.nodal import Nodal
 from fem_ageing.fields.solving import Physics, solve
 from fem_ageing.foundation.rounding import rough_time
-from fem_ageing.growth.loop import Trajectory
+from fem_ageing.growth.trajectory import Trajectory
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
 

@@ -32,7 +32,7 @@ def _tip_field(
 ) -> Check:
     case = load_study("epr-void", overrides).case
     state = case.start.discharged([0]).attached()
-    state = state.grown({(0, side): place} if place else {}, channel=case.shape == "channel")
+    state = state.grown({(0, side): place} if place else {})
     return compare(
         f"Tip field, {name}", OTHER_SOLVER, published, FieldReader(case).read(state).tips[0, side], tolerance, "kV/mm"
     )

@@ -15,8 +15,8 @@ from fem_ageing.analyses.verdict.breakdown import breakdown_moment
 from fem_ageing.fields.part import part_field
 from fem_ageing.foundation.constants import YEAR
 from fem_ageing.foundation.progress import quiet
-from fem_ageing.growth.kinetics import STALLED, law_speeds
-from fem_ageing.growth.loop import Trajectory
+from fem_ageing.growth.kinetics import law_shares
+from fem_ageing.growth.trajectory import Trajectory
 from fem_ageing.laws.parameter_set import ParameterSet, Span
 from fem_ageing.life.damage import Damage
 from fem_ageing.life.weakest_link import sound_life
@@ -85,20 +85,14 @@ def _judged(mechanism: Mechanism, uses: list[Use]) -> Mechanism:
 
 def _growth_uses(path: Trajectory) -> list[Use]:
     """The laws that take up a part of the life worth counting, the largest first."""
-    rows = []
-    for stage in path.stages:
-        distance, fields, rises = stage.midway()
-        leading = np.arange(len(distance)), distance.argmax(axis=1)
-        layers = np.array([stage.start.layer(tip) for tip in stage.tips])[leading[1]]
-        rows.append([np.diff(stage.times) / path.life, fields[leading], rises[leading], layers])
-    table, found = np.concatenate(rows, axis=1), []
+    steps, found = path.steps, []
+    table = np.array([steps.durations / path.life, *map(steps.leading, (steps.fields, steps.rises, steps.layers))])
     for layer in np.unique(table[3]).astype(int).tolist():
         share, fields, rises, _ = table[:, (table[3] == layer) & (table[0] > 0)]
         if share.sum() >= _GOVERNING_SHARE:
             order = fields.argsort()
             low, high = np.interp([_TAIL, 1 - _TAIL], share[order].cumsum() / share.sum(), fields[order]).tolist()
-            speeds = np.maximum(law_speeds(path.case, layer, fields, rises), 2 * STALLED)
-            shares = np.exp(speeds - np.logaddexp.reduce(speeds, axis=0)) @ share
+            shares = law_shares(path.case, layer, fields, rises) @ share
             for law, part in zip(path.case.layers[layer].growth_laws, shares.tolist(), strict=True):
                 found.append((part, _use(path.case, law, (low, high), (rises.min(), rises.max()))))
     return [use for part, use in sorted(found, key=lambda each: -each[0]) if part >= _GOVERNING_SHARE]

@@ -7,7 +7,7 @@ from fem_ageing.analyses.lives.drawing import DrawingResult
 from fem_ageing.analyses.lives.sites import Site
 from fem_ageing.fields.nodal import Nodal
 from fem_ageing.foundation.rounding import number
-from fem_ageing.growth.loop import Trajectory
+from fem_ageing.growth.trajectory import Trajectory
 from fem_ageing.model.case import Case
 from fem_ageing.output.page import Block, Grid, Plot, measured
 from fem_ageing.output.pages.drawings.drawing import place

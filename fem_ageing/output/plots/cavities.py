@@ -11,7 +11,7 @@ from fem_ageing.analyses.lives.sites import Site
 from fem_ageing.fields.nodal import Nodal
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.rounding import rough_time
-from fem_ageing.growth.loop import Trajectory
+from fem_ageing.growth.trajectory import Trajectory
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
 from fem_ageing.model.drawing import Drawing

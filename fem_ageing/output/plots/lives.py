@@ -12,7 +12,7 @@ from fem_ageing.analyses.verdict.life_text import shown_life
 from fem_ageing.analyses.verdict.verdict import Verdict
 from fem_ageing.foundation.constants import HOUR, YEAR, ZERO_CELSIUS
 from fem_ageing.foundation.rounding import LONGEST_SHOWN, cable_length, time_unit
-from fem_ageing.growth.loop import Trajectory
+from fem_ageing.growth.trajectory import Trajectory
 from fem_ageing.life.cycle import Cycle
 from fem_ageing.life.population import SoundLife
 from fem_ageing.model.tube import Tube

@@ -8,7 +8,6 @@ from fem_ageing.growth.front import MOST_SOLVES
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.laws.registry import get_law
 from fem_ageing.model.case import Case
-from fem_ageing.model.defects import State
 from fem_ageing.reading.keys.schema import StudyFile
 
 MOST_STEPS = 1_000_000
@@ -183,14 +182,14 @@ def check_size(case: Case) -> None:
     state = case.start
     if state.symmetry.cheap and len(state.parts) < 20:
         return
-    if case.shape == "channel" and not state.symmetry.cheap and state.parts:
+    if state.channel and not state.symmetry.cheap and state.parts:
         low, high = case.line.electrodes()
         part = min(state.parts, key=lambda each: each.shape.half_width)
         if part.grows and (high - low) / part.shape.half_width > 2e4:
             raise InputError("numerics.dimension: a channel this thin is too large a problem in 3D; use dimension = 2")
         if part.grows:
             full = replace(part.shape, angle=0.0, inner=low + 0.01 * (high - low), outer=high - 0.01 * (high - low))
-            state = State.of(case.specimen, [part._replace(shape=full, electrodes=frozenset())], state.symmetry)
+            state = state.holding([part._replace(shape=full, electrodes=frozenset())])
     if problem := size_problem(state, state.symmetry.resolution(case.level)):
         raise InputError(
             f"numerics: {problem}. Loosen numerics.tolerance, use dimension = 2, or fewer or wider defects"
