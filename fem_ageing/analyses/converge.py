@@ -159,9 +159,9 @@ def _read_steps(case: Case, steps: Sequence[str]) -> list[float]:
 
 def _first_to_fail(study: Study, progress: Progress) -> Case:
     """In a drawing, the case of one field line."""
-    if not study.case.placed:
+    if study.defects_in_part:
         return study.case
-    lives = compute_lives(replace(study, counts_ageing=False), study.case, progress)
+    lives = compute_lives(replace(study, counts_ageing=False), progress)
     if lives.growth is None:
         number, obstacle = next(iter(lives.obstacles.items()))
         raise InputError(f"{study.name}: defects.{number}: it {obstacle}, so there is no growth to study; move it")
@@ -211,7 +211,7 @@ def converge(
     1
     """
     study = load_study(study, overrides)
-    if not any(part.grows for part in study.case.defects):
+    if not any(part.grows for part in study.defects):
         raise InputError(
             f"{study.name}: defects: none can grow, so there is no mesh or step to study; `run` gives "
             "the other lives with their errors"
@@ -248,7 +248,7 @@ def converge(
             if (solid := _on_tetrahedra(path)) is None:
                 warnings.append("The cavity is too slender for the check on tetrahedra, which is left out.")
     error = path.mesh_error + path.path_error + path.model_error if math.isfinite(path.life) else math.inf
-    if study.case.placed and 0 < path.life < math.inf:
+    if path.model_error:
         warnings.append(
             f"This is the field line of defect {case.frame.numbers[0]}. Its tube of flux has an error of "
             f"{path.model_error / path.life:.1%} in the life, which no finer mesh or step removes."

@@ -10,9 +10,9 @@ import numpy as np
 from fem_ageing.analyses.lives.defects import DefectResult, describe_defects
 from fem_ageing.analyses.lives.drawing import DrawingResult, drawing_result
 from fem_ageing.analyses.lives.probes import ProbeResult, read_probes
-from fem_ageing.analyses.lives.sites import Site, find_sites
 from fem_ageing.analyses.run.notes import CYLINDER, heat_warnings, site_notes
 from fem_ageing.fields.nodal import Nodal
+from fem_ageing.fields.site import Site
 from fem_ageing.fields.solving import Physics, Solution, solve, solved_capacitance
 from fem_ageing.fields.undisturbed import capacitance
 from fem_ageing.foundation.errors import InputError
@@ -155,7 +155,7 @@ def solve_field(
     if isinstance(study.case.specimen, Needle):  # before its channel starts
         study = replace(study, case=replace(study.case, start=replace(study.case.start, parts=()), frame=Frame()))
     case, state = study.case, study.case.start
-    if discharged and case.placed:
+    if discharged and not study.defects_in_part:
         raise InputError(f"{study.name}: `discharged=`: a drawing's field is that without its defects; leave it out")
     if discharged:
         state = state.discharged(index for index, part in enumerate(state.parts) if part.void).attached()
@@ -163,10 +163,10 @@ def solve_field(
             raise InputError(f"{study.name}: defects: discharged defects touch; move them apart, or use `run`")
     with gmsh_session():
         found = _drawn(drawing) if (drawing := drawing_result(study)) else _solved(study, state)
-        sites = find_sites(study, case)
+        sites = study.sites
         defects = describe_defects(study, [(each, each.reader()) for each in sites])
     warnings = [*study.notes, *([CYLINDER] if state.parts and state.symmetry.endless else []), *heat_warnings(study)]
-    warnings += site_notes(case, sites, defects)
+    warnings += site_notes(study, defects)
     tops = [each.peak_away_kV_per_mm for each in drawing.materials] if drawing else [found.peak[0]] * len(case.layers)
     if any(layer.strength <= top < math.inf for layer, top in zip(case.layers, tops, strict=True)):
         warnings.append("The peak field is above the dielectric strength.")

@@ -9,7 +9,7 @@ import numpy as np
 from fem_ageing.foundation.arrays import Array, log_sum
 from fem_ageing.laws.law import Stress
 from fem_ageing.laws.parameter_set import ParameterSet
-from fem_ageing.model.defects import Part, Placed, State
+from fem_ageing.model.defects import State
 from fem_ageing.model.history import Span, Surge, spans
 from fem_ageing.model.line import Line
 from fem_ageing.model.specimen import Specimen
@@ -126,12 +126,6 @@ class Case:
     tolerance: float
     dc_field: Literal["exact", "cooper"]
     surges: tuple[Surge, ...] = ()
-    placed: tuple[Placed, ...] = ()
-    """A drawing's defects. They are not in `start`: each field line has a case of its own."""
-
-    @property
-    def defects(self) -> tuple[Part, ...]:
-        return (*self.start.parts, *(each.part for each in self.placed))
 
     @property
     def history(self) -> list[Span] | None:

@@ -14,12 +14,11 @@ from fem_ageing.analyses.lives.escapes import Escapes, find_escapes
 from fem_ageing.analyses.lives.growth import GrowthResult, growth_result
 from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, earliest
 from fem_ageing.analyses.lives.population import PopulationResult, population_result
-from fem_ageing.analyses.lives.sites import Obstacle, Site, find_sites
 from fem_ageing.fields.reader import FieldReader
+from fem_ageing.fields.site import Obstacle, Site
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.growth.trajectory import Outcome
 from fem_ageing.life.population import SoundLife, VoidPopulation
-from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
 from fem_ageing.reading.study.study import Study
 
@@ -38,7 +37,6 @@ class SiteLife(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ComputedLives:
-    case: Case
     sites: tuple[SiteLife, ...]
     shells: ShellResult | None
     link: LinkResult | None
@@ -110,7 +108,7 @@ class ComputedLives:
     @property
     def start(self) -> State:
         """The defects once all that discharge at once have done so."""
-        return _once_discharged(self.case, self.growth)
+        return _once_discharged(self.study, self.growth)
 
     @property
     def outcome(self) -> Outcome:
@@ -137,9 +135,10 @@ class ComputedLives:
         )
 
 
-def _once_discharged(case: Case, growth: GrowthResult | None) -> State:
+def _once_discharged(study: Study, growth: GrowthResult | None) -> State:
     """A drawing's own state has no defects."""
-    return growth.trajectory.stages[0].start if growth and growth.trajectory.stages and not case.placed else case.start
+    grows = growth and growth.trajectory.stages and study.defects_in_part
+    return growth.trajectory.stages[0].start if growth and grows else study.case.start
 
 
 def _site_life(study: Study, site: Site, progress: Progress) -> SiteLife:
@@ -150,11 +149,12 @@ def _site_life(study: Study, site: Site, progress: Progress) -> SiteLife:
 
 
 def compute_lives(
-    study: Study, case: Case, progress: Progress, *, with_population: bool = True, voids: VoidPopulation | None = None
+    study: Study, progress: Progress, *, with_population: bool = True, voids: VoidPopulation | None = None
 ) -> ComputedLives:
-    """`case` is the study's own, or that case under another duty. `voids` is its population, if already solved."""
-    sites = tuple(_site_life(study, each, progress) for each in find_sites(study, case))
-    start = _once_discharged(case, sites[0].growth if sites else None)
+    """`voids` is the study's population, if that is already solved."""
+    case = study.case
+    sites = tuple(_site_life(study, each, progress) for each in study.sites)
+    start = _once_discharged(study, sites[0].growth if sites else None)
     shells = link = population = None
     if study.counts_ageing:
         if case.specimen.uniform:
@@ -164,4 +164,4 @@ def compute_lives(
     if study.sizes and with_population:
         population = population_result(study, case, shells, progress, voids)
     test = study.routine_test
-    return ComputedLives(case, sites, shells, link, population, test and find_escapes(case, test, progress), study)
+    return ComputedLives(sites, shells, link, population, test and find_escapes(case, test, progress), study)

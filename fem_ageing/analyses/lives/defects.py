@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem_ageing.analyses.lives.sites import Obstacle, Site
 from fem_ageing.discharge.charge import RoutineTest, Signature, signature_of
 from fem_ageing.fields.reader import FieldReader
+from fem_ageing.fields.site import Obstacle, Site
 from fem_ageing.fields.solving import Physics, solve
 from fem_ageing.fields.undisturbed import undisturbed_field
 from fem_ageing.laws.closed_forms import capacitor_void_field

@@ -107,7 +107,7 @@ def load_result(study: Study, lives: ComputedLives, progress: Progress) -> LoadR
     prompt = life = lives.life
     if cycle.time_constant:
         duty = replace(cycle.duty(study.case.duty, lag=False), coarser=None)
-        prompt = compute_lives(study, replace(study.case, duty=duty), progress).life
+        prompt = compute_lives(replace(study, case=replace(study.case, duty=duty)), progress).life
     return LoadResult(
         rows=len(cycle.durations),
         period_s=cycle.period,

@@ -39,7 +39,7 @@ def _hazard_of_voids(study: Study, risk: Risk, target: float) -> float:
 def _hazard_without_population(study: Study, voltage: float, target: float) -> float:
     """By the laws' arithmetic or by the verdict, whichever is worse."""
     study = replace(study, case=study.at_voltage(voltage))
-    found, total = compute_lives(study, study.case, quiet, with_population=False), 0.0
+    found, total = compute_lives(study, quiet, with_population=False), 0.0
     if found.growth:
         share = life_of_length(study, study.cable_length) if study.cable_length else 1.0
         total += found.growth.hazard(target, study.growth_shape, min(share, 1.0))

@@ -7,13 +7,12 @@ from itertools import combinations, product
 from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.defects import DefectResult
 from fem_ageing.analyses.lives.mechanism import Cause
-from fem_ageing.analyses.lives.sites import Obstacle, Site
 from fem_ageing.discharge.inception import ConstantField
+from fem_ageing.fields.site import Obstacle
 from fem_ageing.foundation import citations
 from fem_ageing.foundation.constants import HOUR, ZERO_CELSIUS
 from fem_ageing.foundation.rounding import rough_time
 from fem_ageing.growth.trajectory import SHARE_OF_MODEL_ERROR
-from fem_ageing.model.case import Case
 from fem_ageing.reading.study.study import SoundLaw, Study
 
 CYLINDER = (
@@ -29,16 +28,17 @@ _ROUGH_TUBE = 0.5
 """Of a life."""
 
 
-def site_notes(case: Case, sites: Sequence[Site], defects: Sequence[DefectResult]) -> Iterator[str]:
+def site_notes(study: Study, defects: Sequence[DefectResult]) -> Iterator[str]:
     """About defects in a drawing."""
+    sites, parts = study.sites, study.defects
     for number, each in enumerate(defects):
         if each.not_computed:
             yield f"The growth of defect {number} is not computed. {each.not_computed}"
-    if any(part.void for part in case.defects) and not all(site.has_charges for site in sites):
+    if any(part.void for part in study.defects) and not all(site.has_charges for site in sites):
         yield "No apparent charge is given. With several phases, a void induces another charge on each of them."
     for pair in combinations(sites, 2):
         for (i, here), (j, there) in product(*(zip(each.numbers, each.points, strict=True) for each in pair)):
-            if abs(here - there) < _INTERACTING * (case.defects[i].shape.reach + case.defects[j].shape.reach):
+            if abs(here - there) < _INTERACTING * (parts[i].shape.reach + parts[j].shape.reach):
                 yield (
                     f"Defects {min(i, j)} and {max(i, j)} are only {abs(here - there):.3g} mm apart, close enough to "
                     f"interact. They lie on different field lines and are solved apart, which leaves that out."
@@ -81,7 +81,7 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
     if case.start.symmetry.endless and (defects or lives.population):
         yield CYLINDER
     yield from heat_warnings(study)
-    yield from site_notes(case, [each.site for each in lives.sites], defects)
+    yield from site_notes(study, defects)
     yield from _line_notes(lives)
     for part in (*lives.growths, lives.shells, lives.link, lives.population):
         yield from part.cautions if part else ()
@@ -126,7 +126,7 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
 
 
 def _growth_assumptions(study: Study) -> Iterator[str]:
-    case, line = study.case, "field line" if study.case.placed else "radial line"
+    case, line = study.case, "radial line" if study.defects_in_part else "field line"
     rule = (
         f"{case.inception.constant:g} kV/mm"
         if isinstance(case.inception, ConstantField)
@@ -225,19 +225,19 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
         yield "The figures of the presets silicone, epoxy and air are round figures of common practice."
     if lives.growth or lives.population or lives.escapes:
         yield from _growth_assumptions(study)
-    if case.placed:
+    if not study.defects_in_part:
         yield (
             "A defect is a 3D body on the undisturbed field line through its centre, and is solved in that line's "
             "tube of flux. It grows along that line, and not along an interface. The ageing of the insulation is "
             "that without defects."
         )
     charges = any(each.reader and each.reader.charges for each in lives.sites)
-    if charges and (study.routine_test or any(part.void for part in case.defects)):
+    if charges and (study.routine_test or any(part.void for part in study.defects)):
         yield (
             "An apparent charge is that of one gas void in air, at the void itself: with no trees, no surface "
             "discharge and no attenuation along the cable. A routine test is sure to find only the least pulse."
         )
-    if any(part.void for part in case.defects) and not case.duty.is_dc:
+    if any(part.void for part in study.defects) and not case.duty.is_dc:
         yield (
             f"A discharge leaves {case.inception.residual_ratio:g} of the streamer's least field in the void "
             "(growth.residual_ratio). That sets the extinction voltage and the least charge."

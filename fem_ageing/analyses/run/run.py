@@ -130,7 +130,7 @@ def run(
     """
     study = load_study(study, overrides)
     with recording() as reads, gmsh_session():
-        lives = compute_lives(study, study.case, progress)
+        lives = compute_lives(study, progress)
         evidence = Evidence.of(study, lives)
         drawing, defects = lives.drawing, lives.defects
         pulses, routine = patterns(study, defects), routine_result(study, lives, defects)

@@ -6,7 +6,6 @@ from typing import Any
 
 from fem_ageing.analyses.field import solve_field
 from fem_ageing.analyses.lives.defects import describe_defects
-from fem_ageing.analyses.lives.sites import find_sites
 from fem_ageing.analyses.run.run import run
 from fem_ageing.analyses.validate.check import CLOSED_FORM, OWN_FORMULA, Check, compare
 from fem_ageing.foundation.constants import VACUUM_PERMITTIVITY
@@ -43,7 +42,7 @@ def _small_defects(dimension: int) -> Iterator[tuple[str, dict[str, Any], float]
 def _enhancements(dimension: int, tolerance: float) -> Iterator[Check]:
     for name, defect, expected in _small_defects(dimension):
         study = load_study("epr-void", {"defects": [defect], "numerics.dimension": dimension})
-        (found,) = describe_defects(study, [(site, site.reader()) for site in find_sites(study, study.case)])
+        (found,) = describe_defects(study, [(site, site.reader()) for site in study.sites])
         yield compare(f"Enhancement in {dimension}D, {name}", CLOSED_FORM, expected, found.enhancement, tolerance)
 
 

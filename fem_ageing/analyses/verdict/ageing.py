@@ -11,10 +11,10 @@ from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.growth import GrowthResult
 from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.analyses.lives.qualification import QualificationResult
-from fem_ageing.analyses.lives.sites import Obstacle
 from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
 from fem_ageing.analyses.verdict.standing import Findings, growth_factor
 from fem_ageing.fields.part import part_field
+from fem_ageing.fields.site import Obstacle
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.constants import HOUR, YEAR
 from fem_ageing.foundation.rounding import LONGEST_SHOWN
@@ -91,7 +91,7 @@ def _by_practice(study: Study, peaks: Array) -> Finding:
         return finding(Decision.OPEN, "no service field", unknown)
     if shares[layer] * (scale := max([1.0, *lasting])) > 1:
         return finding(Decision.OPEN, "above practice", layer, scale if shares[layer] <= 1 else 1.0)
-    if any(not part.void for part in case.defects):
+    if any(not part.void for part in study.defects):
         return finding(Decision.OPEN, "solid defect", layer)
     return (
         finding(Decision.OPEN, "probability", layer)
@@ -114,7 +114,7 @@ def check_ageing(study: Study, lives: ComputedLives, test: QualificationResult |
         return practice
     if part_field(study.case).cornered_layers:
         return replace(practice, decision=Decision.OPEN, ground="no peak")
-    if any(not each.part.grows for each in study.case.placed):
+    if study.has_unmeshed_solid:
         return replace(practice, decision=Decision.OPEN, ground="beside defect")
     cleared = (each for each in (tested, law, practice) if each and each.decision == Decision.PASS)
     return next(cleared, tested or practice)

@@ -52,7 +52,7 @@ def _growing(study: Study) -> Iterator[Choice]:
     case, kinds = study.case, [each.kind for each in study.defect_places]
     channel = study.asks_for_channel
     open_shape = not study.is_set("growth.shape") and not isinstance(case.specimen, Needle)
-    grows = study.sampling or study.routine_test or any(part.grows for part in case.defects)
+    grows = study.sampling or study.routine_test or any(part.grows for part in study.defects)
     metal = {
         index: "protrusion" if kinds[index] == "protrusion" else "metal particle"
         for index in sorted(study.metal_defects)
@@ -76,7 +76,8 @@ def choices(study: Study, findings: Findings) -> Iterator[Choice]:
     yield from _growing(study)
     if (
         (study.defect_places or study.sampling)
-        and not (study.is_set("numerics.dimension") or study.case.placed)
+        and not study.is_set("numerics.dimension")
+        and study.defects_in_part
         and study.case.start.symmetry.endless
     ):
         yield Choice("true 3D defects", {"numerics.dimension": 3}, "the defect's true shape")
@@ -98,9 +99,7 @@ def _try(lives: ComputedLives, choice: Choice, progress: Progress) -> Alternativ
     loose = {"numerics.tolerance": max(study.case.tolerance, _TOLERANCE), "design": None}
     try:
         changed = load_study(study, choice.keys | loose)
-        others = compute_lives(
-            changed, changed.case, lambda _, part: progress(f"Trying {choice.change}", part), voids=voids
-        )
+        others = compute_lives(changed, lambda _, part: progress(f"Trying {choice.change}", part), voids=voids)
         found = find(changed, others)
     except (InputError, ComputationError) as error:
         reason = str(error).removeprefix(f"{study.name}: ")

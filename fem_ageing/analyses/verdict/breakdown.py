@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_ageing.analyses.lives.computing import ComputedLives
-from fem_ageing.analyses.lives.sites import Site
 from fem_ageing.analyses.verdict.decision import Decision, Finding
 from fem_ageing.fields.part import part_field
+from fem_ageing.fields.site import Site
 from fem_ageing.fields.undisturbed import reversed_field
 from fem_ageing.model.case import Case
 from fem_ageing.model.needle import Needle

@@ -59,7 +59,7 @@ def _population(study: Study, found: PopulationResult) -> Finding:
 
 def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[DefectResult]) -> Finding | None:
     case = study.case
-    parts = dict(zip(case.frame.numbers or range(len(case.placed)), case.defects, strict=True))
+    parts = study.defects
     sources = [
         Source(
             f"void {number}",

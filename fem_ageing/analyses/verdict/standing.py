@@ -125,7 +125,7 @@ def _sound(study: Study, lives: ComputedLives) -> Findings:
         return found
 
     # Beside defects on field lines, the life of the sound part needs fewer digits than theirs.
-    tolerance = 2 * study.line_tolerance if case.placed and not lives.link else case.tolerance
+    tolerance = case.tolerance if study.defects_in_part or lives.link else 2 * study.line_tolerance
     life_under = partial(sound_life, shape=shape, length=study.length, tolerance=tolerance)
     damage = lives.shells.damage if lives.shells else Damage.of(case, shape, life_under)
     least = float(case.duty.voltage[case.duty.voltage > 0].min() / case.duty.peak_voltage)
@@ -173,7 +173,7 @@ def _growing(study: Study, lives: ComputedLives, sound: Findings) -> Iterator[Me
         yield _judged(along_cable, _growth_uses(growth.trajectory) if growth.life_s else [])
     if lives.obstacles:
         yield Mechanism.omitted(Cause.GROWTH, Omission.NO_LINE)
-    if any(not each.part.grows for each in study.case.placed):
+    if study.has_unmeshed_solid:
         yield Mechanism.omitted(Cause.WEAKEST_LINK, Omission.BESIDE_DEFECT)
     if (population := lives.population) and len(population.model.estimate.risk.lives):
         voids, shortest = (

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 from fem_ageing.analyses.lives.defects import DefectResult
 from fem_ageing.analyses.lives.drawing import DrawingResult
-from fem_ageing.analyses.lives.sites import Site
 from fem_ageing.fields.nodal import Nodal
+from fem_ageing.fields.site import Site
 from fem_ageing.foundation.rounding import number
 from fem_ageing.growth.trajectory import Trajectory
 from fem_ageing.model.case import Case

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fem_ageing.analyses.lives.drawing import DrawingResult
-from fem_ageing.analyses.lives.sites import Site
 from fem_ageing.fields.nodal import Nodal
+from fem_ageing.fields.site import Site
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.rounding import rough_time
 from fem_ageing.growth.trajectory import Trajectory

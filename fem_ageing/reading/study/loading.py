@@ -123,7 +123,6 @@ def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> S
     cycle, load_notes, load_reading = service.read_service(spec, folder, specimen, layers, substances, supply)
     notes += load_notes
     case = _case(spec, start, frame, layers, service.duty_of(spec, cycle, layers, own_laws), grows)
-    case = replace(case, placed=placed)
     sizes = size_reading = test = None
     if spec.population:
         sizes, size_reading = population.read_population(spec.population, folder, start.line.insulation, notes)
@@ -145,6 +144,7 @@ def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> S
         notes=tuple(notes),
         tables=tuple(reading for reading in (load_reading, size_reading) if reading),
         own_laws=own_laws,
+        _placed=placed,
         tested_sizes=source.tested_sizes,
     )
 

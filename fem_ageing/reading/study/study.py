@@ -11,7 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from fem_ageing.discharge.placing import on_field_lines
 from fem_ageing.fields.part import part_field
+from fem_ageing.fields.site import Site
+from fem_ageing.foundation.errors import within
 from fem_ageing.foundation.results import TableReading
 from fem_ageing.foundation.units import write_quantity
 from fem_ageing.laws.parameter_set import ParameterSet
@@ -20,6 +23,7 @@ from fem_ageing.life.passed_test import PassedTest
 from fem_ageing.life.shells import DEFAULT_SHAPE
 from fem_ageing.life.sizes import Sizes
 from fem_ageing.model.case import Case
+from fem_ageing.model.defects import Part, Placed
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.reading.keys.schema import Material
 from fem_ageing.reading.parameters import to_table
@@ -60,6 +64,31 @@ class Study(Asked):
     """For each layer, the law of sound insulation that the study itself names or sets up."""
     tested_sizes: Mapping[str, Any] = field(default_factory=dict)
     """In a sweep, the keys that lead back to the sizes of the study file, which are those of the tested cable."""
+    _placed: tuple[Placed, ...] = ()
+
+    @property
+    def defects(self) -> tuple[Part, ...]:
+        """In the study's order."""
+        numbered = sorted(zip(self.case.frame.numbers, self.case.start.parts, strict=True))
+        return (*(part for _, part in numbered), *(each.part for each in self._placed))
+
+    @cached_property
+    def sites(self) -> tuple[Site, ...]:
+        """The defects of a cable or a plaque are solved together. Those of a drawing get a site for each field line."""
+        if not isinstance(self.case.specimen, Drawing):
+            return (Site(self.case.frame.numbers, self.case),)
+        with within(self.name):
+            return on_field_lines(self.case, self._placed, self.line_tolerance)
+
+    @property
+    def defects_in_part(self) -> bool:
+        """Whether the part's own mesh holds all its defects."""
+        return all(site.in_part for site in self.sites)
+
+    @property
+    def has_unmeshed_solid(self) -> bool:
+        """Whether a defect that does not grow lies on a field line, where the ageing beside it is not computed."""
+        return not self.defects_in_part and not all(part.grows for part in self.defects)
 
     @property
     def title(self) -> str:

@@ -2,22 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from enum import StrEnum
+from dataclasses import replace
 
 import numpy as np
 
 from fem_ageing.discharge.worst_place import worst_place
 from fem_ageing.fields.drawing import survey
 from fem_ageing.fields.field_line import Trace, trace_through, tube_along
-from fem_ageing.fields.reader import FieldReader
+from fem_ageing.fields.site import Obstacle, Site
 from fem_ageing.foundation.errors import InputError
-from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.model.case import Case, Frame
 from fem_ageing.model.defects import CONTACT, Part, Placed, State
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.model.tube import Tube
-from fem_ageing.reading.study.study import Study
 from geometry.mesh import SCREEN
 from geometry.shapes import INNER, OUTER
 
@@ -25,43 +22,14 @@ _ON_LINE = 0.1
 """Of its radius: a defect this close to another's line is solved with that one."""
 
 
-class Obstacle(StrEnum):
-    """Why growth along a line is not computed."""
-
-    NO_FIELD = "lies at a point without field, so it has no field line"
-    LOST = "lies on a field line that ends at no electrode"
-    CORNER = "lies on a field line that runs into a sharp corner"
-    SHORT = "does not fit on its field line"
-    FLOATING = "grows towards floating metal, and what follows the contact is not modelled"
-
-
-@dataclass(frozen=True, eq=False)
-class Site:
-    """Defects that are solved together."""
-
-    numbers: tuple[int, ...]
-    """In the study."""
-    case: Case | None
-    """None where they have no line."""
-    points: tuple[complex, ...] = ()
-    """In a drawing, as is all below."""
-    obstacle: Obstacle | None = None
-    reversal_ratios: tuple[float, ...] = ()
-    """Under DC: the undisturbed field just after a reversal, over the steady one."""
-    has_charges: bool = True
-    """With several phases, a charge has no single meaning."""
-
-    def reader(self, progress: Progress = quiet) -> FieldReader | None:
-        return FieldReader(self.case, self.case.level, progress, charges=self.has_charges) if self.case else None
-
-
-def _places(study: Study) -> list[Placed]:
-    found = list(study.case.placed)
+def _with_worst_places(case: Case, placed: Sequence[Placed]) -> list[Placed]:
+    found = list(placed)
     for index, each in enumerate(found):
         if each.point is None:
             taken = [(other.point, other.part.shape.reach) for other in found if other.point is not None]
-            if (point := worst_place(study.case, each.part.shape.reach, taken)) is None:
-                raise InputError(f"{study.name}: defects.{index}.place: this void fits nowhere; make it smaller")
+            point = worst_place(case, each.part.shape.reach, taken)
+            if point is None:
+                raise InputError(f"defects.{index}.place: this void fits nowhere; make it smaller")
             found[index] = each._replace(point=point)
     return found
 
@@ -113,9 +81,9 @@ def _reversal_ratios(case: Case, points: Sequence[complex]) -> tuple[float, ...]
     return tuple(np.nan_to_num(np.abs(1 - 2 * fast / steady.gradient)).tolist())
 
 
-def _site(study: Study, waiting: dict[int, Placed]) -> Site:
+def _site(case: Case, waiting: dict[int, Placed], tolerance: float) -> Site:
     """Of the first defect, and of any other on its line."""
-    case, (number, first) = study.case, next(iter(waiting.items()))
+    number, first = next(iter(waiting.items()))
     assert isinstance(case.specimen, Drawing) and first.point is not None
     if (trace := trace_through(case, first.point)) is None:
         return Site((number,), None, (first.point,), Obstacle.NO_FIELD)
@@ -134,9 +102,7 @@ def _site(study: Study, waiting: dict[int, Placed]) -> Site:
     numbers = tuple(sorted(parts, key=lambda each: parts[each].shape))
     on_line = State(tube, (), tube.symmetry, case.start.channel)
     start = on_line.holding(parts[each] for each in numbers).attached()
-    line_case = replace(
-        case, layers=layers, start=start, frame=Frame(numbers), tolerance=study.line_tolerance, placed=()
-    )
+    line_case = replace(case, layers=layers, start=start, frame=Frame(numbers), tolerance=tolerance)
     inside = tuple(waiting[each].point or 0j for each in numbers)
     centres = tuple(
         complex(tube.point_at(part.shape.centre[0])) if waiting[each].is_protrusion else point
@@ -146,12 +112,12 @@ def _site(study: Study, waiting: dict[int, Placed]) -> Site:
     return Site(numbers, line_case, centres, obstacle, ratios, not case.specimen.is_polyphase)
 
 
-def find_sites(study: Study, case: Case) -> tuple[Site, ...]:
-    """Any specimen but a drawing is one site, whose case is `case`."""
-    if not isinstance(case.specimen, Drawing):
-        return (Site(case.frame.numbers, case),)
-    waiting, found = dict(enumerate(_places(study))), []
+def on_field_lines(case: Case, placed: Sequence[Placed], tolerance: float) -> tuple[Site, ...]:
+    """`tolerance` is that of each site's life."""
+    waiting = dict(enumerate(_with_worst_places(case, placed)))
+    found = []
     while waiting:
-        found.append(site := _site(study, waiting))
+        site = _site(case, waiting, tolerance)
+        found.append(site)
         waiting = {number: each for number, each in waiting.items() if number not in site.numbers}
     return tuple(found)
