@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.foundation.constants import ZERO_CELSIUS
 from fem_ageing.foundation.errors import NoNumberError
 from fem_ageing.foundation.rounding import celsius, number
 from fem_ageing.laws.law import LifeLaw, Stress
-
-Span = tuple[float, float]
+from fem_ageing.laws.tested import ANY, Range, Span
 
 
 @dataclass(frozen=True)
@@ -92,21 +90,16 @@ class ParameterSet:
         """The distance in mm that a cavity grows in one life."""
         return self.law.step_length(self.values) or self.specimen_thickness
 
+    def tested_range(self, frequency: float) -> Range:
+        """For a use at that frequency."""
+        spans = {"field": self.tested_field, "temperature": self.tested_temperature}
+        unrecorded = tuple(f"{name}s" for name, span in spans.items() if not span and name in self.law.stresses)
+        fields, temperatures = (span or ANY for span in spans.values())
+        return Range(fields, temperatures, unrecorded, self.other_frequency(frequency))
+
     def departures(self, fields: Span, temperatures: Span, frequency: float) -> Iterator[str]:
         """How a use over these ranges leaves the law's tests, each as words that follow "is used"."""
-        if not self.tested_field and "field" in self.law.stresses:
-            yield "with no record of the fields at which it was tested"
-        elif self.tested_field and _outside(fields, self.tested_field, 1e-3 * self.tested_field[0]):
-            below, above = self.tested_field[0] / max(fields[0], 1e-9), fields[1] / self.tested_field[1]
-            factor = number(max(below, above), 2 if max(below, above) > 1.1 else 4)
-            yield f"at a field up to {factor} times {'below' if below > above else 'above'} those of its tests"
-        if not self.tested_temperature and "temperature" in self.law.stresses:
-            yield "with no record of the temperatures at which it was tested"
-        elif self.tested_temperature and _outside(temperatures, self.tested_temperature, 0.5):
-            below, above = self.tested_temperature[0] - temperatures[0], temperatures[1] - self.tested_temperature[1]
-            yield f"{number(max(below, above), 2)} K {'colder' if below > above else 'hotter'} than it was tested"
-        if other := self.other_frequency(frequency):
-            yield other
+        return self.tested_range(frequency).departures(fields, temperatures)
 
     def other_frequency(self, frequency: float) -> str:
         """How a frequency leaves the law's tests, as words that follow "is used"; empty if it does not."""
@@ -121,29 +114,18 @@ class ParameterSet:
         name = f"The {self.law.name} law"
         if self.caution:
             yield f"{name}: {self.caution}"
-        if self.tested_field and _outside(fields, self.tested_field, 1e-3 * self.tested_field[0]):
+        tested = self.tested_range(frequency)
+        yield from (f"{name} is used {each}." for each in tested.excursions(fields, temperatures))
+        if not tested.other_frequency:
+            return
+        if self.tested_frequency and frequency:
             yield (
-                f"{name} is used at {_span(fields)} kV/mm, outside its tested range of "
-                f"{_span(self.tested_field)} kV/mm."
+                f"{name} was fitted at {self.tested_frequency:g} Hz and has no frequency in it, but is used at "
+                f"{frequency:g} Hz."
             )
-        if self.tested_temperature and _outside(temperatures, self.tested_temperature, 0.5):
-            used, tested = (_span(span, ZERO_CELSIUS) for span in (temperatures, self.tested_temperature))
-            yield f"{name} is used at {used} °C, outside its tested range of {tested} °C."
-        tested_at = self.tested_frequency
-        if tested_at is not None and (tested_at > 0) != (frequency > 0):
-            fitted, used = ("AC", "DC") if tested_at else ("DC", "AC")
+        else:
+            fitted, used = ("DC", "AC") if frequency else ("AC", "DC")
             yield f"{name} has parameters fitted to {fitted} tests but is used for {used}; they may not apply."
-        elif tested_at and not self.law.uses_frequency and not 0.8 <= frequency / tested_at <= 1.25:
-            yield f"{name} was fitted at {tested_at:g} Hz and has no frequency in it, but is used at {frequency:g} Hz."
-
-
-def _outside(used: Span, tested: Span, margin: float) -> bool:
-    return used[0] < tested[0] - margin or used[1] > tested[1] + margin
-
-
-def _span(span: Span, offset: float = 0.0) -> str:
-    low, high = (f"{float(f'{value - offset:.3g}'):g}" for value in span)
-    return low if low == high else f"{low} to {high}"
 
 
 def unit_for(unit: str, stress: str) -> str:

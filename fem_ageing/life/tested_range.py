@@ -7,7 +7,7 @@ it at least that at its bottom. In the other direction nothing is known.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,36 +16,12 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.growth.kinetics import INSTANT, STALLED, ageing_speed
 from fem_ageing.growth.trajectory import Trajectory
 from fem_ageing.laws.law import Stress
-from fem_ageing.laws.parameter_set import ParameterSet, Span
+from fem_ageing.laws.parameter_set import ParameterSet
+from fem_ageing.laws.tested import ANY, Range
 from fem_ageing.model.case import Case
 
-_ANY = (0.0, math.inf)
-_MARGIN = (1e-3, 0.5)
-"""By which a stress may leave the range and still count as inside: relative for the field, and in K."""
-_TAIL = 0.02
-"""The share of a cavity's life that may lie below the tested range."""
-
-
-class Range(NamedTuple):
-    """Without a record, a range holds every stress."""
-
-    fields: Span
-    temperatures: Span
-    recorded: bool
-    """Whether it is known for each stress that the law has, and for this kind of voltage."""
-
-    @classmethod
-    def of(cls, law: ParameterSet, frequency: float) -> "Range":
-        fields = law.tested_field if "field" in law.law.stresses else _ANY
-        temperatures = law.tested_temperature if "temperature" in law.law.stresses else _ANY
-        recorded = bool(fields and temperatures) and not law.other_frequency(frequency)
-        return cls(fields or _ANY, temperatures or _ANY, recorded)
-
-    def below(self, field: Any, temperature: Any) -> Any:
-        return (field < self.fields[0] * (1 - _MARGIN[0])) | (temperature < self.temperatures[0] - _MARGIN[1])
-
-    def above(self, field: Any, temperature: Any) -> Any:
-        return (field > self.fields[1] * (1 + _MARGIN[0])) | (temperature > self.temperatures[1] + _MARGIN[1])
+TAIL = 0.02
+"""The share of a cavity's life, at either end of its range of fields, that does not count as governing it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +52,11 @@ def _bound(
     law: ParameterSet, frequency: float, *, from_study: bool, longest: bool, peak: tuple[Any, Any] | None
 ) -> _Bound:
     """A preset's law decides nothing: every stress is below its range."""
-    tested = Range.of(law, frequency)
+    tested = law.tested_range(frequency)
+    if "field" not in law.law.stresses:
+        tested = tested._replace(fields=ANY)
+    if "temperature" not in law.law.stresses:
+        tested = tested._replace(temperatures=ANY)
     if not from_study:
         tested = tested._replace(temperatures=(1e4, 1e4))
     return _Bound(**vars(law), longest=longest, tested=tested, peak=peak)
@@ -124,6 +104,6 @@ def bounded_growth(path: Trajectory, from_study: Sequence[Sequence[bool]], *, lo
         if longest or in_surge[-1] <= STALLED:
             return math.inf
         times = np.where(steps.stage < steps.stage[-1], times, 0.0)
-    if longest and (math.isinf(path.life) or times[below].sum() > _TAIL * path.life):
+    if longest and (math.isinf(path.life) or times[below].sum() > TAIL * path.life):
         return math.inf
     return float(times @ np.where(waiting | below, 1.0, factors))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from fem_ageing.analyses.diagnose.voids import Candidate, Shift, Voids
-from fem_ageing.analyses.verdict.life_text import shown_life
+from fem_ageing.analyses.verdict.sentences.life_text import shown_life
 from fem_ageing.foundation.rounding import number
 
 _OTHER_CAUSES = (

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from fem_ageing.laws.parameter_set import ParameterSet, Span
+from fem_ageing.laws.parameter_set import ParameterSet
+from fem_ageing.laws.tested import Span
 
 _CERTAIN = 1e3
 """A hazard that leaves no doubt."""

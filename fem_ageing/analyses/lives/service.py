@@ -71,6 +71,11 @@ def life_of_length(study: Study, length: float) -> float:
     return math.exp(min(max(math.log(study.unit_length / length) / study.growth_shape, -600), 600))
 
 
+def growth_factor(study: Study) -> float:
+    """On the life of the listed defects, for the number of times that the cable holds them."""
+    return life_of_length(study, study.cable_length or 0.0) if study.defects_repeat else 1.0
+
+
 def life_per_length(study: Study, lives: ComputedLives) -> tuple[LengthLife, ...]:
     if (growth := lives.growth) is None or not study.is_cable:
         return ()

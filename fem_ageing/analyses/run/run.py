@@ -20,7 +20,7 @@ from fem_ageing.analyses.run.discharge import Pattern, RoutineResult, patterns, 
 from fem_ageing.analyses.run.snapshots import Snapshot, snapshots
 from fem_ageing.analyses.verdict.alternatives import alternatives as try_alternatives
 from fem_ageing.analyses.verdict.evidence import Evidence
-from fem_ageing.analyses.verdict.life_text import objection
+from fem_ageing.analyses.verdict.sentences.life_text import objection
 from fem_ageing.analyses.verdict.verdict import Verdict
 from fem_ageing.fields.nodal import Nodal
 from fem_ageing.foundation.progress import Progress, quiet

@@ -6,29 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from fem_ageing.analyses.lives.ageing import ageing_life
 from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.growth import GrowthResult
 from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.analyses.lives.qualification import QualificationResult
 from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
-from fem_ageing.analyses.verdict.standing import Findings, growth_factor
+from fem_ageing.analyses.verdict.law_range import Judgement
+from fem_ageing.analyses.verdict.standing import Findings
 from fem_ageing.fields.part import part_field
 from fem_ageing.fields.site import Obstacle
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.constants import HOUR, YEAR
 from fem_ageing.foundation.rounding import LONGEST_SHOWN
-from fem_ageing.life.damage import Damage
-from fem_ageing.life.tested_range import Range, bounded_case, bounded_growth
-from fem_ageing.model.case import Case
 from fem_ageing.model.needle import Needle
 from fem_ageing.reading.study.study import Study
 
 OVERSTRESS = 3.0
 """Times `service_field`: our own round figure for a field that no cable of the material bears in service."""
 _BRIEF_EVENT = HOUR
-_TOLERANCE = 0.02
-"""On a life that is only compared with the period."""
 
 
 def _chance(hazard: float) -> float:
@@ -39,26 +34,12 @@ def _by_chance(name: str, decision: Decision, ground: str, chance: float, study:
     return Finding(name, decision, ground, chance, study.accepted_chance, facts={"period": study.period} | facts)
 
 
-def _by_own_law(study: Study, lives: ComputedLives, peaks: Array) -> Finding | None:
+def _by_law(name: str, study: Study, judgement: Judgement, **facts: Any) -> Finding | None:
     """Where the study's own law condemns the insulation, or clears it."""
-    if not (laws := [law for law in study.own_laws if law]):
+    decision, chance = judgement.proof(study.accepted_chance)
+    if chance is None:
         return None
-    case, shape = replace(study.case, tolerance=max(study.case.tolerance, _TOLERANCE)), study.shape_of(laws[0])
-
-    def chance(*, longest: bool) -> float:
-        def life_under(varied: Case) -> float:
-            fields = peaks * varied.duty.peak_voltage / case.duty.peak_voltage
-            bounded = bounded_case(varied, study.own_laws, fields, longest=longest)
-            return ageing_life(study, bounded, lives.start, shape, study.own_length)
-
-        return _chance(Damage.of(case, shape, life_under).hazard(study.period))
-
-    if (least := chance(longest=True)) > study.accepted_chance:
-        return _by_chance("ageing", Decision.FAIL, "condemned", least, study, law=laws[0].law.name)
-    known = len(laws) == len(case.solids) and all(Range.of(law, case.duty.frequency).recorded for law in laws)
-    if known and (most := chance(longest=False)) <= study.accepted_chance:
-        return _by_chance("ageing", Decision.PASS, "cleared", most, study, law=laws[0].law.name)
-    return None
+    return _by_chance(name, decision, "cleared" if decision == Decision.PASS else "condemned", chance, study, **facts)
 
 
 def _by_test(study: Study, test: QualificationResult) -> Finding:
@@ -100,11 +81,12 @@ def _by_practice(study: Study, peaks: Array) -> Finding:
     )
 
 
-def check_ageing(study: Study, lives: ComputedLives, test: QualificationResult | None) -> Finding | None:
+def check_ageing(study: Study, findings: Findings, test: QualificationResult | None) -> Finding | None:
     if isinstance(study.case.specimen, Needle) or not study.case.solids:  # of a needle, only the channel is aged
         return None
     peaks = part_field(study.case).peaks
-    law, practice = _by_own_law(study, lives, peaks), _by_practice(study, peaks)
+    law = _by_law("ageing", study, findings.ageing, law=next((each.law.name for each in study.own_laws if each), ""))
+    practice = _by_practice(study, peaks)
     tested = _by_test(study, test) if test else None
     if law and law.decision == Decision.FAIL:
         return law
@@ -120,28 +102,16 @@ def check_ageing(study: Study, lives: ComputedLives, test: QualificationResult |
     return next(cleared, tested or practice)
 
 
-def _cavity(study: Study, growth: GrowthResult) -> Finding:
-    path, case = growth.trajectory, growth.trajectory.case
-    study_laws = [study.own_growth_laws[case.line.material(layer)] for layer in range(len(case.layers))]
-
-    def chance(*, longest: bool) -> float:
-        bounded = growth.bounded(bounded_growth(path, study_laws, longest=longest))
-        return _chance(bounded.hazard(study.period, study.growth_shape, growth_factor(study)))
-
-    if not any(map(any, study_laws)):
-        stops = case.surges and math.isinf(path.life)
-        return Finding("growth", Decision.OPEN, "in events" if stops else "preset", limit=study.accepted_chance)
-    if (least := chance(longest=True)) > study.accepted_chance:
-        return _by_chance("growth", Decision.FAIL, "condemned", least, study)
-    laws = [law for layer in case.layers for law in layer.growth_laws]
-    known = all(map(all, study_laws)) and all(Range.of(law, study.case.duty.frequency).recorded for law in laws)
-    if known and (most := chance(longest=False)) <= study.accepted_chance:
-        return _by_chance("growth", Decision.PASS, "cleared", most, study)
-    return Finding("growth", Decision.OPEN, "untested", limit=study.accepted_chance)
+def _cavity(study: Study, growth: GrowthResult, judgement: Judgement) -> Finding:
+    if judgement.hazard:
+        untested = Finding("growth", Decision.OPEN, "untested", limit=study.accepted_chance)
+        return _by_law("growth", study, judgement) or untested
+    stops = study.case.surges and math.isinf(growth.trajectory.life)
+    return Finding("growth", Decision.OPEN, "in events" if stops else "preset", limit=study.accepted_chance)
 
 
 def check_growth(study: Study, lives: ComputedLives, findings: Findings) -> Finding | None:
-    found = [_cavity(study, each) for each in lives.growths if each.trajectory.stages]
+    found = [_cavity(study, growth, judgement) for growth, judgement in findings.cavities if growth.trajectory.stages]
     cleared = [each for each in found if each.decision == Decision.PASS]
     if len(cleared) > 1:  # the chances on different lines add
         together = 1 - math.prod(1 - (each.value or 0.0) for each in cleared)

@@ -47,7 +47,7 @@ def run_checks(
         check_temperature(study),
         check_discharge(study, lives, defects),
         check_routine_test(study, lives, defects),
-        check_ageing(study, lives, test),
+        check_ageing(study, findings, test),
         check_growth(study, lives, findings),
     )
     return tuple(each for each in found if each)

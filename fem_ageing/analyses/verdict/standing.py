@@ -1,23 +1,22 @@
 """How far each way of failing can be believed."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from fem_ageing.analyses.lives.ageing import link_result
 from fem_ageing.analyses.lives.computing import ComputedLives
-from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, Omission, Standing, Use, earliest
-from fem_ageing.analyses.lives.service import life_of_length, water_tree_result
+from fem_ageing.analyses.lives.growth import GrowthResult
+from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, Omission, Standing, earliest
+from fem_ageing.analyses.lives.service import growth_factor, water_tree_result
 from fem_ageing.analyses.verdict.breakdown import breakdown_moment
+from fem_ageing.analyses.verdict.law_range import Judgement, judge_ageing, judge_cavity, judge_path
 from fem_ageing.fields.part import part_field
 from fem_ageing.foundation.constants import YEAR
 from fem_ageing.foundation.progress import quiet
-from fem_ageing.growth.kinetics import law_shares
-from fem_ageing.growth.trajectory import Trajectory
-from fem_ageing.laws.parameter_set import ParameterSet, Span
 from fem_ageing.life.damage import Damage
 from fem_ageing.life.weakest_link import sound_life
 from fem_ageing.model.case import Case
@@ -25,9 +24,6 @@ from fem_ageing.reading.study.study import SoundLaw, Study
 
 SHORTEST_CREDIBLE = 10 * YEAR
 """Sound insulation at its service stress is known to outlast this."""
-_GOVERNING_SHARE = 0.05
-_TAIL = 0.02
-"""The part of a cavity's life, at either end of its range of fields, that does not count as governing it."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +36,9 @@ class Findings:
     """By that law, where it is too low for the test that the cable did pass."""
     within_practice: bool = False
     """Whether the field and the temperature lie within those at which the material is known to serve."""
+    ageing: Judgement = field(default_factory=Judgement)
+    cavities: Sequence[tuple[GrowthResult, Judgement]] = ()
+    """Of each site at which a defect grows."""
 
     @property
     def omission(self) -> Omission | None:
@@ -70,34 +69,6 @@ class Findings:
         return sum(each.hazard(time) for each in self.mechanisms if not each.omission)
 
 
-def _use(case: Case, law: ParameterSet, fields: Span, rises: Span) -> Use:
-    temperatures = case.duty.temperatures(np.array(rises))
-    span = float(temperatures.min()), float(temperatures.max())
-    return Use(law, fields, span, tuple(law.departures(fields, span, case.duty.frequency)))
-
-
-def _judged(mechanism: Mechanism, uses: list[Use]) -> Mechanism:
-    use = next((each for each in uses if each.departures), uses[0] if uses else None)
-    return replace(
-        mechanism, standing=Standing.TESTED if use and not use.departures else Standing.EXTRAPOLATED, use=use
-    )
-
-
-def _growth_uses(path: Trajectory) -> list[Use]:
-    """The laws that take up a part of the life worth counting, the largest first."""
-    steps, found = path.steps, []
-    table = np.array([steps.durations / path.life, *map(steps.leading, (steps.fields, steps.rises, steps.layers))])
-    for layer in np.unique(table[3]).astype(int).tolist():
-        share, fields, rises, _ = table[:, (table[3] == layer) & (table[0] > 0)]
-        if share.sum() >= _GOVERNING_SHARE:
-            order = fields.argsort()
-            low, high = np.interp([_TAIL, 1 - _TAIL], share[order].cumsum() / share.sum(), fields[order]).tolist()
-            shares = law_shares(path.case, layer, fields, rises) @ share
-            for law, part in zip(path.case.layers[layer].growth_laws, shares.tolist(), strict=True):
-                found.append((part, _use(path.case, law, (low, high), (rises.min(), rises.max()))))
-    return [use for part, use in sorted(found, key=lambda each: -each[0]) if part >= _GOVERNING_SHARE]
-
-
 def _at_service_stress(case: Case, fields: np.ndarray, rises: np.ndarray) -> Case:
     """With the voltage and the temperature lowered, where needed, to those at which its materials serve."""
     duty, rated = case.duty, min(layer.rated_temperature for layer in case.layers)
@@ -121,21 +92,16 @@ def _sound(study: Study, lives: ComputedLives) -> Findings:
     lowered = _at_service_stress(case, fields, rises)
     known = all(math.isfinite(layer.service_field) for layer in case.solids.values())
     found = Findings(_without_life(Omission.NO_LAW), within_practice=known and lowered is case)
-    if not (laws := {index: layer.shell_law for index, layer in enumerate(case.layers) if layer.shell_law}):
+    if not any(layer.shell_law for layer in case.layers):
         return found
+    found = replace(found, ageing=judge_ageing(study, lives))
 
     # Beside defects on field lines, the life of the sound part needs fewer digits than theirs.
     tolerance = case.tolerance if study.defects_in_part or lives.link else 2 * study.line_tolerance
     life_under = partial(sound_life, shape=shape, length=study.length, tolerance=tolerance)
     damage = lives.shells.damage if lives.shells else Damage.of(case, shape, life_under)
-    least = float(case.duty.voltage[case.duty.voltage > 0].min() / case.duty.peak_voltage)
-
-    def uses(peak: float = 0.0) -> list[Use]:
-        spans = [(least * each.min(), max(each.max(), peak)) for each in fields]
-        return [_use(case, law, spans[k], tuple(rises[k])) for k, law in laws.items()]
-
     error = lives.shells.life_error_s if lives.shells else tolerance * damage.life
-    sound = _judged(Mechanism(Cause.SHELLS, damage.life, error, damage.hazard), uses())
+    sound = found.ageing.of(Mechanism(Cause.SHELLS, damage.life, error, damage.hazard))
     if study.sound_law != SoundLaw.TEST:
         served = damage.steady_life if lowered is case else life_under(lowered) if known else math.inf
         found = replace(found, against_practice=known and served < SHORTEST_CREDIBLE)
@@ -148,7 +114,7 @@ def _sound(study: Study, lives: ComputedLives) -> Findings:
     if link is None and any(not part.grows for part in case.start.parts):
         link = link_result(study, case, lives.start, quiet)
     if link and (link.life_s < sound.life or (not case.specimen.uniform and not case.start.parts)):
-        whole = _judged(link.mechanism(Cause.WEAKEST_LINK), uses(link.peak_field))
+        whole = judge_ageing(study, lives, link.peak_field).of(link.mechanism(Cause.WEAKEST_LINK))
         beyond_sound = replace(
             whole,
             life=min(whole.life, sound.life),
@@ -160,17 +126,12 @@ def _sound(study: Study, lives: ComputedLives) -> Findings:
     return replace(found, mechanisms=tuple(mechanisms))
 
 
-def growth_factor(study: Study) -> float:
-    """On the life of the listed defects, for the number of times that the cable holds them."""
-    return life_of_length(study, study.cable_length or 0.0) if study.defects_repeat else 1.0
-
-
 def _growing(study: Study, lives: ComputedLives, sound: Findings) -> Iterator[Mechanism]:
     if (growth := lives.growth) and math.isfinite(growth.life_s):
         factor, once = growth_factor(study), lives.mechanisms[Cause.GROWTH]
         hazard = partial(lives.growth_hazard, factor=factor)
         along_cable = replace(once, life=growth.scaled_life(factor), error=once.error * factor, hazard=hazard)
-        yield _judged(along_cable, _growth_uses(growth.trajectory) if growth.life_s else [])
+        yield next(judgement for each, judgement in sound.cavities if each is growth).of(along_cable)
     if lives.obstacles:
         yield Mechanism.omitted(Cause.GROWTH, Omission.NO_LINE)
     if study.has_unmeshed_solid:
@@ -183,7 +144,7 @@ def _growing(study: Study, lives: ComputedLives, sound: Findings) -> Iterator[Me
         if not sound.sound_is_judged:
             voids = replace(voids, cause=Cause.POPULATION, life=population.lengths[0].voids_b63_s)
         if voids.cause == Cause.POPULATION:
-            yield _judged(voids, _growth_uses(shortest) if 0 < shortest.life < math.inf else [])
+            yield judge_path(shortest).of(voids)
         else:  # the two risks add, and the larger names the life
             yield replace(voids, standing=sound.mechanisms[-1].standing, use=sound.mechanisms[-1].use)
     if study.routine_test and not lives.escapes:
@@ -192,13 +153,13 @@ def _growing(study: Study, lives: ComputedLives, sound: Findings) -> Iterator[Me
         # It is a bound on what may be there. A population says how likely that is.
         own_hazard = (lambda _: 0.0) if lives.population else partial(worst.hazard, shape=study.growth_shape)
         escaped = Mechanism(Cause.ESCAPED_VOID, worst.life_s, worst.life_error_s, own_hazard)
-        yield _judged(escaped, _growth_uses(worst.trajectory) if worst.life_s else [])
+        yield judge_path(worst.trajectory).of(escaped)
     if tree := water_tree_result(study):
         yield Mechanism.at_moment(Cause.WATER_TREE, tree.time_to_cross_s, Standing.EXTRAPOLATED)
 
 
 def find(study: Study, lives: ComputedLives) -> Findings:
-    sound = _sound(study, lives)
+    sound = replace(_sound(study, lives), cavities=[(each, judge_cavity(study, each)) for each in lives.growths])
     mechanisms = [*sound.mechanisms, *_growing(study, lives, sound)]
     if part_field(study.case).cornered_layers:
         mechanisms.append(Mechanism.omitted(Cause.WEAKEST_LINK, Omission.SHARP_CORNER))

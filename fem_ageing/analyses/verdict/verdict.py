@@ -8,8 +8,8 @@ from fem_ageing.analyses.lives.mechanism import Cause, Standing
 from fem_ageing.analyses.verdict.alternatives import Alternative
 from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
 from fem_ageing.analyses.verdict.evidence import Evidence
-from fem_ageing.analyses.verdict.life_text import life_text
-from fem_ageing.analyses.verdict.wording import Check, as_check, headline
+from fem_ageing.analyses.verdict.sentences.life_text import life_text
+from fem_ageing.analyses.verdict.sentences.wording import Check, as_check, headline
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from functools import partial
 
 from fem_ageing.analyses.diagnose.diagnose import Diagnosis
 from fem_ageing.analyses.diagnose.voids import Candidate
-from fem_ageing.analyses.verdict.life_text import shown_life
+from fem_ageing.analyses.verdict.sentences.life_text import shown_life
 from fem_ageing.foundation.rounding import number
 from fem_ageing.output.page import Block, Grid, Notes, Page, Paragraph, Plot, Section
 from fem_ageing.output.pages.verdict import checks_section

@@ -12,8 +12,8 @@ from fem_ageing.analyses.lives.mechanism import Cause, Standing
 from fem_ageing.analyses.lives.population import PopulationResult
 from fem_ageing.analyses.run.design import DesignResult
 from fem_ageing.analyses.run.run import RunResult
-from fem_ageing.analyses.verdict.life_text import exponent_range, shown_life
-from fem_ageing.analyses.verdict.wording import shown_value
+from fem_ageing.analyses.verdict.sentences.life_text import exponent_range, shown_life
+from fem_ageing.analyses.verdict.sentences.wording import shown_value
 from fem_ageing.foundation.constants import B63, YEAR
 from fem_ageing.foundation.rounding import (
     LONGEST_SHOWN,

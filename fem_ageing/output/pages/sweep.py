@@ -12,7 +12,7 @@ from fem_ageing.analyses.sweep.case import Status
 from fem_ageing.analyses.sweep.grid import in_common_unit
 from fem_ageing.analyses.sweep.sweep import Row, SweepResult
 from fem_ageing.analyses.verdict.decision import Decision
-from fem_ageing.analyses.verdict.life_text import shown_life
+from fem_ageing.analyses.verdict.sentences.life_text import shown_life
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import plain
 from fem_ageing.foundation.rounding import number, percent

@@ -1,7 +1,7 @@
 """The table of checks, which `run` and `diagnose` share."""
 
+from fem_ageing.analyses.verdict.sentences.wording import shown_limit, shown_value
 from fem_ageing.analyses.verdict.verdict import Verdict
-from fem_ageing.analyses.verdict.wording import shown_limit, shown_value
 from fem_ageing.output.page import Grid, Section
 
 

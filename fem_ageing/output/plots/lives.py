@@ -8,7 +8,7 @@ import numpy as np
 from fem_ageing.analyses.lives.ageing import ShellResult
 from fem_ageing.analyses.lives.population import PopulationResult
 from fem_ageing.analyses.run.run import RunResult
-from fem_ageing.analyses.verdict.life_text import shown_life
+from fem_ageing.analyses.verdict.sentences.life_text import shown_life
 from fem_ageing.analyses.verdict.verdict import Verdict
 from fem_ageing.foundation.constants import HOUR, YEAR, ZERO_CELSIUS
 from fem_ageing.foundation.rounding import LONGEST_SHOWN, cable_length, time_unit

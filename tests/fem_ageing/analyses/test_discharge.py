@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import fem_ageing as fa
 from benchmarks.discharge import misdiagnosis
-from fem_ageing.analyses.verdict.life_text import shown_life
+from fem_ageing.analyses.verdict.sentences.life_text import shown_life
 from support import cli, cli_json, void, write
 
 STUDY, ROUGH = "discharging-void", {"numerics.tolerance": 0.02, "growth.shape": "round"}
