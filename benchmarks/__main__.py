@@ -10,6 +10,7 @@ import sys
 GROUPS = (
     "commands",
     "growth",
+    "neighbours",
     "space",
     "specimens",
     "anywhere",

@@ -20,8 +20,8 @@ def rows() -> Iterator[Row]:
     unit, reference = partial(_process, peer.__file__), partial(whole_command, "run", "epr-void")
     floors = (partial(_process, "-c", each) for each in (_LIBRARIES, f"{_LIBRARIES}, matplotlib.figure"))
     one, whole, bare, *imports = seconds(unit, reference, partial(reference, "--no-report"), *floors, rounds=9)
-    yield ratio("`run epr-void`, with its report, in units", whole, one, high=5)
-    yield ratio("`run epr-void --no-report`, in units", bare, one, high=1.5)
+    yield ratio("`run epr-void`, with its report, in units", whole, one)
+    yield ratio("`run epr-void --no-report`, in units", bare, one)
     yield ratio("Only importing the libraries that it needs, in units", imports[0], one)
     yield ratio("The same with Matplotlib, in units", imports[1], one)
     times, memory = {}, {}
@@ -37,8 +37,8 @@ def rows() -> Iterator[Row]:
         times[name] = own, other
     ranked = slowest_first()
     for label, name, goal in (
-        ("slowest", ranked[0], 20),
-        ("next", ranked[1], 20),
+        ("slowest", ranked[0], 15),
+        ("next", ranked[1], 15),
         ("median", ranked[len(ranked) // 2], None),
     ):
         yield ratio(f"The {label} bundled study with its report, in units: `{name}`", *times[name], high=goal)

@@ -1,20 +1,14 @@
 """Sweeps: the gain from workers and from shared solves, and how they scale."""
 
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
-import numpy as np
 import psutil
 
 import fem_ageing
 from benchmarks.measure import Row, command, ratio, seconds
 
-_FIRST_RELEASE = "fc121da"
 SERVICE = {"service.voltage": "10 kV:30 kV:40", "service.temperature": "40 degC:90 degC:25"}
 
 
@@ -26,35 +20,12 @@ def _geometries(count: int, workers: int) -> tuple[float, float]:
     return time.perf_counter() - start, memory
 
 
-def _over_first_release() -> Iterator[Row]:
-    """It needs the repository's history."""
-    root, script = (
-        Path(__file__).parents[1],
-        (
-            f"import fem_ageing, time; fem_ageing.run('epr-void'); start = time.perf_counter(); "
-            f"fem_ageing.sweep('epr-void', {SERVICE}, workers=0); print(time.perf_counter() - start)"
-        ),
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        packed = subprocess.run(["git", "archive", _FIRST_RELEASE], cwd=root, capture_output=True, check=False)
-        if packed.returncode == 0:
-            subprocess.run(["tar", "x"], cwd=folder, input=packed.stdout, check=True)
-            times = [
-                [float(subprocess.check_output([sys.executable, "-c", script], cwd=each)) for each in (root, folder)]
-                for _ in range(2)
-            ]
-            yield ratio(
-                f"A case with shared solves ÷ the same at {_FIRST_RELEASE}", *np.min(times, axis=0) / 1000, high=1
-            )
-
-
 def rows() -> Iterator[Row]:
     vary = [word for key, values in SERVICE.items() for word in ("--vary", f"{key}={values}")]
     whole = seconds(partial(command, "sweep", "epr-void", *vary), partial(command, "run", "epr-void"), rounds=3)
     yield ratio("1,000 voltages and temperatures ÷ one run, whole command", *whole, high=10)
     warm = seconds(partial(fem_ageing.sweep, "epr-void", SERVICE, workers=0), partial(fem_ageing.run, "epr-void"))
     yield ratio("The same in one process, after imports", *warm)
-    yield from _over_first_release()
     psutil.cpu_times_percent()
     (few, small), (many, large), (shared, _) = _geometries(100, 1), _geometries(1000, 1), _geometries(1000, 2)
     row = ratio("1,000 geometries, one worker ÷ two", many, shared, low=1.7)

@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 import fem_ageing
 from fem_ageing.cli.app import app
+from fem_ageing.fields.reader import FieldReader, FieldReading
 
 ROOT = Path(__file__).resolve().parents[1]
 INPUTS = ROOT / "tests/inputs"
@@ -66,3 +67,44 @@ def write_columns(name, columns):
 
 def void(position, radius, angle=0):
     return {"position": f"{position} mm", "radius": f"{radius} mm", "angle": f"{angle} deg"}
+
+
+class FormulaReader(FieldReader):
+    """Fields from formulas in place of solves: `tip(state, (part, side))`, and `inside(state, part)` of a gas void."""
+
+    def __init__(self, case, tip, inside=None, mesh_error=lambda level: 0.0):
+        super().__init__(case)
+        self._tip, self._inside, self._mesh_error = tip, inside, mesh_error
+        self.states = []
+
+    least_error = 0.0
+
+    @property
+    def solves(self):
+        return len(self.states)
+
+    def read(self, state, detail=None):
+        self.states.append(state)
+        tips, inside = np.zeros((len(state.parts), 2)), np.zeros(len(state.parts))
+        for each in state.tips:
+            tips[each] = self._tip(state, each)
+        for index, part in enumerate(state.parts):
+            if not part.conducting:
+                inside[index] = self._inside(state, index) if self._inside else 1e3
+        return FieldReading(tips, 0 * tips, inside, 0 * inside, 0)
+
+    def error(self, state, figure):
+        return np.full(np.shape(figure(self.read(state))), self._mesh_error(self.level))
+
+
+def power_law_case(*voids, exponent=4, law="inverse-power", values=(), **keys):
+    """A plaque of 10 mm, in which a tip at 1 kV/mm covers 1 mm in a second. Its strength is 100 kV/mm."""
+    table = {"log_prefactor": 0, "exponent": exponent, "specimen_thickness": "1 mm", **dict(values)}
+    study = {
+        "plaque": {"thickness": "10 mm"},
+        "material": {"permittivity": 2, "strength": "100 kV/mm", law: table},
+        "service": {"voltage": "10 kV", "frequency": "50 Hz", "temperature": "20 degC"},
+        "defects": [{"position": f"{position} mm", "radius": f"{radius} mm"} for position, radius in voids],
+        "growth": {"laws": [law], "inception": "3 kV/mm"},
+    }
+    return fem_ageing.load_study(study, keys).case

@@ -247,7 +247,7 @@ def converge(
             progress("Checking on tetrahedra", 0.0)
             if (solid := _on_tetrahedra(path)) is None:
                 warnings.append("The cavity is too slender for the check on tetrahedra, which is left out.")
-    error = path.mesh_error + path.path_error + path.model_error if math.isfinite(path.life) else math.inf
+    error = path.error + path.tie_error + path.model_error if math.isfinite(path.life) else math.inf
     if path.model_error:
         warnings.append(
             f"This is the field line of defect {case.frame.numbers[0]}. Its tube of flux has an error of "

@@ -99,14 +99,11 @@ class FieldReader:
         first_degree: int = 0,
         *,
         charges: bool = False,
-        checked: bool = True,
     ) -> None:
         """A path is first solved at `first_degree` + 1 points, unless that is left to the symmetry.
 
-        With `charges`, the start's voids are also solved as conductors, if they are solids under AC. Unless
-        `checked`, no solve is repeated to find the error of its mesh.
+        With `charges`, the start's voids are also solved as conductors, if they are solids under AC.
         """
-        self.checked = checked
         self.charges = charges and not (case.start.symmetry.endless or case.duty.is_dc)
         self.case, self.level, self.progress = case, level, progress
         self.first_degree = first_degree or (8 if case.start.symmetry.axial else 6)

@@ -49,6 +49,11 @@ def percent(fraction: float, digits: int = 3) -> str:
     return f"{number(100 * fraction, digits)}%"
 
 
+def not_converged(error: float, lead: str = "") -> str:
+    """To put after a figure whose life misses its tolerance by that relative error. Zero gives no words."""
+    return f" ({lead}± {percent(error, 2)}, not converged)" if error else ""
+
+
 def chance(probability: float) -> str:
     """A modelled probability, whose far tails mean nothing."""
     return "under 0.01%" if probability < 1e-4 else "over 99%" if probability > 0.99 else percent(probability, 2)

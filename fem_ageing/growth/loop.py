@@ -1,6 +1,8 @@
 """The growth loop: events and stages in turn, on finer meshes until the tolerance is met."""
 
 import math
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -13,10 +15,13 @@ from fem_ageing.growth import many_tips, one_tip
 from fem_ageing.growth.stage import Stage
 from fem_ageing.growth.trajectory import EventKind, GrowthEvent, Outcome, Trajectory
 from fem_ageing.model.case import Case
+from fem_ageing.model.defects import State
 from geometry.shapes import INNER
 
 FALLING = 0.9
 """An error that a refinement does not bring below this share of itself is noise, and no longer falls."""
+TIE = 0.01
+"""Of a cavity's length: the head start that settles a tie. Cavities that differ by under twice this are in one."""
 BEYOND_INTERFACE = 1e-8
 """In mm. A tip this close to an interface has reached it, and is put as far beyond it, into the next layer."""
 
@@ -88,10 +93,22 @@ class _Tracer:
             raise ComputationError("the growth makes no headway between two events; move a defect slightly")
 
 
-def trace(reader: FieldReader, tolerance: float, step: float | None = None, *, afresh: bool = False) -> Trajectory:
-    """Grow the defects on one mesh level. With `afresh`, a fixed-step sum interpolates no field."""
+def trace(
+    reader: FieldReader,
+    tolerance: float,
+    step: float | None = None,
+    *,
+    afresh: bool = False,
+    first: Stage | None = None,
+) -> Trajectory:
+    """Grow the defects on one mesh level.
+
+    With `afresh`, a fixed-step sum interpolates no field. `first` is the first stage, if that is already marched.
+    """
     growth = _Tracer(reader)
     growth.settle()
+    if first:
+        growth.add(first)
     while not growth.state.bridge and growth.state.tips and math.isfinite(growth.time):
         single = len(growth.state.tips) == 1
         if step is None:
@@ -116,6 +133,37 @@ def _can_refine(reader: FieldReader) -> bool:
     return finer in start.symmetry.levels and not size_problem(start, start.symmetry.resolution(finer))
 
 
+def _tie(state: State) -> int | None:
+    """One of two growing cavities that are equal, or nearly so."""
+    for pair in combinations(sorted(dict(state.tips)), 2):
+        first, second = (state.parts[index].shape for index in pair)
+        if max(abs(first.inner - second.inner), abs(first.outer - second.outer)) <= TIE * 2 * first.length:
+            return pair[second.length > first.length]
+    return None
+
+
+def _with_tie_error(path: Trajectory, reader: FieldReader) -> Trajectory:
+    """Of two equal cavities, whichever gets ahead shields the other, so that the noise of the mesh sets the life.
+
+    They are grown once more, with a head start for one. The error is the change of the life beyond that head start.
+    """
+    ties = [(index, _tie(stage.start)) for index, stage in enumerate(path.stages) if stage.duration]
+    index, leader = next((each for each in ties if each[1] is not None), (0, None))
+    if leader is None or math.isinf(path.life):
+        return path
+    stage = path.stages[index]
+    own = [column for column, tip in enumerate(stage.tips) if tip[0] == leader]
+    covered = np.abs(stage.positions[:, own] - stage.positions[0, own]).sum(axis=1)
+    lead = TIE * stage.start.parts[leader].shape.length
+    ahead = stage.start.grown({stage.tips[k]: float(np.interp(lead, covered, stage.positions[:, k])) for k in own})
+    again = FieldReader(replace(path.case, start=ahead), path.level, reader.progress)
+    other = np.interp(lead, covered, stage.times) + trace(again, path.case.tolerance).life
+    reader.adopt(again)
+    error = min(abs(other - sum(each.duration for each in path.stages[index:])), path.life)
+    stages = (*path.stages[:index], replace(stage, tie_error=float(error)), *path.stages[index + 1 :])
+    return replace(path, stages=stages, solves=reader.solves)
+
+
 def grow(case: Case, progress: Progress = quiet, reader: FieldReader | None = None) -> Trajectory:
     """The converged growth. The larger of its two errors is refined, until their sum is met or no longer falls."""
     reader = reader or FieldReader(case, case.level, progress)
@@ -134,4 +182,4 @@ def grow(case: Case, progress: Progress = quiet, reader: FieldReader | None = No
         if not falls:
             break
     reader.level = best.level
-    return best
+    return _with_tie_error(best, reader)

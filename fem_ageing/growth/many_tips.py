@@ -25,8 +25,10 @@ _TO_CUBIC = np.linalg.inv(np.vander([0.0, 0.3, 0.8, 1.0]))
 def _rows(step: Step, parts: Array) -> Array:
     """The unknowns, the fields and the rises, part of the way through a step."""
     cubic = np.vander(parts, 4) @ _TO_CUBIC
-    log_fields = np.log(np.maximum(step.fields[_KNOWN_STAGES], NO_FIELD))
-    return np.hstack([step.at(parts), np.exp(cubic @ log_fields), cubic @ step.rises[_KNOWN_STAGES]])
+    known = step.fields[_KNOWN_STAGES]
+    smooth = np.exp(cubic @ np.log(np.maximum(known, NO_FIELD)))
+    fields = np.where(known.all(axis=0), smooth, 0.0)  # a tip that sinks into a neighbour has none
+    return np.hstack([step.at(parts), fields, cubic @ step.rises[_KNOWN_STAGES]])
 
 
 def _stage(front: Front, rows: Array, *, stalls: bool) -> Stage:
@@ -66,7 +68,7 @@ def _with_mesh_error(front: Front, stage: Stage, solved: Array) -> Stage:
 
     `solved` holds the unknowns at each. An error of the speeds also moves the slower tips too far, or not far enough.
     """
-    if not (front.reader.checked and 0 < stage.duration < math.inf):
+    if not 0 < stage.duration < math.inf:
         return stage
     nearest = {int(np.abs(solved[:, -1] - part * stage.duration).argmin()) for part in (0.25, 0.75)}
     error = float(np.mean([front.mesh_error(solved[row, :-1]) for row in sorted(nearest)]))

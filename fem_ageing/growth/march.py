@@ -36,6 +36,8 @@ OVERSHOOT = 3 * CONTACT
 """Of the size of what meets. A step aims this far beyond a contact, or it would only ever come closer."""
 SPEEDING_UP = 4.0
 """A gap closes faster as it narrows. A step allows for that many times today's rate."""
+LEAST_CLOSING = 0.05
+"""Of the distance covered together. A tip that stands still may wake, so no step is very much longer than any gap."""
 DEEPEST_OVERLAP = 0.1
 """Of the same size. The mesher cannot open a deeper overlap again."""
 
@@ -125,7 +127,7 @@ def _reach(fronts: Fronts, paths: Array, covered: Array, shares: Array) -> Array
     closing = (slack - fronts.slack(paths, covered + nudge * shares)[0]) / nudge
     room = np.maximum(slack, 0) + OVERSHOOT * sizes
     as_now = np.maximum(closing, 0) / room
-    if_faster = np.clip(SPEEDING_UP * closing, 0.05, 1) / (room + 2 * DEEPEST_OVERLAP * sizes)
+    if_faster = np.clip(SPEEDING_UP * closing, LEAST_CLOSING, 1) / (room + 2 * DEEPEST_OVERLAP * sizes)
     return np.asarray(1 / np.maximum(as_now, if_faster).max(axis=1))
 
 

@@ -110,6 +110,8 @@ def _integrate(path: TipPath) -> tuple[Stage, float]:
     times, x, field, rise = np.concatenate(rows, axis=1)
     # The last coefficients speak for the whole path, though they may come from a part that takes no time.
     error += min(0.5 * sensitivity * path.tail, doubt)
+    if discharging and 0 < elapsed == times[-1]:
+        error += path.onset_error(x[-1], discharging[0]) * (times[-1] - times[-2]) / (x[-1] - x[-2])
     stage = Stage(path.start, path.state(float(x[-1])), times, path.position(x)[:, None], field[:, None], rise[:, None])
     return replace(stage, path_error=error, discharging=discharging), sensitivity
 
@@ -117,10 +119,14 @@ def _integrate(path: TipPath) -> tuple[Stage, float]:
 def _converged(reader: FieldReader, state: State, tolerance: float, elapsed: float) -> tuple[TipPath, Stage]:
     path = TipPath(reader, state)
     stage, sensitivity = _integrate(path)
-    while stage.path_error > PATH_SHARE * tolerance * (elapsed + stage.duration) and path.degree < LAST_DEGREE:
+    while path.degree < LAST_DEGREE:
+        # A stall has no time to judge the error by, but its place depends on the field.
+        error, scale = (path.tail, 1.0) if math.isinf(stage.duration) else (stage.path_error, elapsed + stage.duration)
+        if error <= PATH_SHARE * tolerance * scale:
+            break
         path.refine()
         stage, sensitivity = _integrate(path)
-    if math.isinf(stage.duration) or not reader.checked:
+    if math.isinf(stage.duration):
         return path, stage
     # The mesh is checked at the two solves nearest to a third and two thirds of the time.
     covered = np.interp(stage.duration * np.array([1, 2]) / 3, stage.times, stage.positions[:, 0])

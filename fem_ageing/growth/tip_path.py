@@ -21,6 +21,8 @@ UNSOLVED_END = 0.02
 """Of the path, before the far electrode. The mesh of so thin a gap costs much, and its field is close to V / gap."""
 CROWDING = 0.01
 """Of the tip's radius: how closely the solves crowd towards an interface or a neighbour, where the field turns fast."""
+USUAL_DECAY = 0.3
+"""From one term of the series to the next. The last term alone may be small by chance."""
 
 
 class TipPath:
@@ -60,7 +62,7 @@ class TipPath:
         """A DC path serves one voltage only, so its last, instant and strongly nonlinear part need not be solved."""
         strength = self.case.layers[self.layer].strength
         stop = self.length - self.case.duty.peak_voltage / strength
-        if not (self.case.duty.is_dc and self.length / 10 < stop < self.solved):
+        if not (self.case.duty.is_dc and 0 < stop < self.solved):
             return False
         breaks_down = bool(self.reader.read(self.state(stop)).tips[self.tip] >= strength)
         self.solved = stop if breaks_down else self.solved
@@ -124,7 +126,13 @@ class TipPath:
     def tail(self) -> float:
         """The relative error of the interpolated field anywhere, judged by the last coefficients."""
         before, last = np.abs(self._coefficients[-2:, 0])
-        return float(max(last, 0.3 * before))
+        return float(max(last, USUAL_DECAY * before))
+
+    def onset_error(self, x: float, part: int) -> float:
+        """Of the place x at which a void discharges, from the last coefficients of its margin."""
+        nearby = np.array([x - CONTACT * self.length, x])
+        slope = np.diff(self.at(nearby)[2][:, part])[0] / np.diff(nearby)[0]
+        return float(np.abs(self._coefficients[-2:, 2 + part]) @ [USUAL_DECAY, 1] / abs(slope))
 
     def doubt(self, x: Array) -> Array:
         """The relative difference at each place from the field that half the solves give."""

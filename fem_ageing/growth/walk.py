@@ -8,8 +8,9 @@ import numpy as np
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.history import Span
 
-_COUNTABLE = 1e12
+COUNTABLE = 1e12
 """Beyond so many periods, round-off leaves more than one period's use."""
+_TINY = float(np.finfo(float).tiny)
 
 
 def _burning(voltages: Array, onset: float, offset: float, *, before: bool) -> Array:
@@ -53,13 +54,13 @@ class Walk:
         if on[-1] != self.burning:  # the next period will differ from this one
             return need
         gain = float((on * rate) @ span.durations)
-        until_used = np.ceil(need / gain) - 1 if gain > 1e-300 else math.inf
+        until_used = np.ceil(need / gain) - 1 if gain > _TINY else math.inf
         laps = max(float(min(until_used, np.ceil((stop - span.start) / period) - self._laps - 1)), 0.0)
         self._laps += laps
         if math.isinf(laps):
             return need
-        left = max(need - laps * gain, 1e-9 * gain, 1e-300)
-        return min(left, gain) if laps > _COUNTABLE and math.isinf(stop) else left
+        left = max(need - laps * gain, gain / COUNTABLE, _TINY)
+        return min(left, gain) if laps > COUNTABLE and math.isinf(stop) else left
 
     def use(self, rates: Sequence[Array], onset: float = 0.0, offset: float = 0.0, until: float = math.inf) -> float:
         """Go on until a whole share is used, at each span's and row's rate. Returns the part that is left at
@@ -69,7 +70,8 @@ class Walk:
             span, rate, period = self.history[self._index], rates[self._index], float(self._edges[self._index][-1])
             stop = min(span.end, until)
             room = stop - span.start - self._laps * period
-            if not (need := self._finish_period(rate, gate, need, min(period, room))):
+            need = self._finish_period(rate, gate, need, min(period, room))
+            if not need:
                 break
             if room > period and stop - span.start > (self._laps + 1) * period:
                 self._laps, self._phase = self._laps + 1, 0.0

@@ -1,6 +1,7 @@
 """Whether a void discharges and how long it lives, over position and size, from a small grid of solved voids."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -8,19 +9,33 @@ import numpy as np
 
 from fem_ageing.discharge.charge import RoutineTest
 from fem_ageing.discharge.void_grid import DischargeMap, VoidGrid, with_void
+from fem_ageing.fields.reader import FieldReader, FieldReading
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.cores import on_all_cores
 from fem_ageing.foundation.progress import Progress, quiet
-from fem_ageing.growth.attached import AttachedTable, TableReader
 from fem_ageing.growth.loop import grow
 from fem_ageing.growth.trajectory import Trajectory
+from fem_ageing.life.cavity_tables import CavityTables
 from fem_ageing.model.case import Case
+from fem_ageing.model.defects import State
+from geometry.mesh import Resolution
 
-_CHECKED, _WORTH_A_TABLE = 2, 6
-_STEEPEST = 5
-"""About d ln v / d ln E, by which an error in the field counts in a life."""
+_CHECKED = 2
 _TAIL = 20
 """A direction of the grid is refined where its last coefficients of ln life exceed so many tolerances."""
+
+
+class _UncheckedReader(FieldReader):
+    """It repeats no solve to find the error of its mesh."""
+
+    @property
+    def resolution(self) -> Resolution:
+        """Cubics are ten times less exact, and twice as fast."""
+        is_enough = self.case.tolerance > 0.02 and self.case.start.symmetry.cheap
+        return super().resolution._replace(order=3) if is_enough else super().resolution
+
+    def error(self, state: State, figure: Callable[[FieldReading], Array]) -> Array:
+        return np.zeros_like(figure(self.read(state)))
 
 
 class VoidMap:
@@ -35,40 +50,41 @@ class VoidMap:
         progress: Progress = quiet,
         test: RoutineTest | None = None,
     ) -> None:
-        self.case, self._progress, self.solves = case, progress, 0
+        self.case, self._progress = case, progress
         self._position, self._radius, self._fixed = position, radius, fixed
         self.paths: dict[tuple[float, float], Trajectory] = {}
         degrees = (16, 8) if case.tolerance < 0.01 or not case.start.symmetry.cheap else (8, 4)
         discharges = DischargeMap(case, VoidGrid(case, radius, fixed, 0.3, 0.2, degrees), progress, charges=bool(test))
-        voids, self.solves = (
-            [discharges.at(position, radius, rough=rough) for rough in (False, True)],
-            discharges.solves,
-        )
+        voids = [discharges.at(position, radius, rough=rough) for rough in (False, True)]
+        self._discharge_solves = discharges.solves
         self._onsets = [each.inception / case.duty.peak_voltage for each in voids]
         """The multiple of the case's voltage at which each void discharges."""
         self.found = [test.finds(each) if test else np.zeros(len(radius), bool) for each in voids]
         """Whether the routine test finds each."""
         self._grid: VoidGrid | None = None
-        self._table: AttachedTable | None = None
+        self._tables = CavityTables(case, float(radius.min()), progress)
         self._covered = 0.0
 
-    def _paths(self, grid: VoidGrid) -> list[Trajectory]:
+    def _channels(self, voids: list[tuple[float, float]]) -> list[Trajectory]:
         """Neighbours have about the same error of the mesh, so that is found for a few of them only."""
-        voids = [each for each in grid.voids if each not in self.paths]
         checked = set(voids[len(voids) // 8 :: len(voids) // _CHECKED + 1])
-
-        if self._table is None and not self.case.start.channel and len(voids) > _WORTH_A_TABLE:
-            self._table = AttachedTable(self.case, float(self._radius.min()))
-            self.solves += self._table.solves
 
         def path(void: tuple[float, float]) -> Trajectory:
             case = replace(with_void(self.case, *void, conducting=True), tolerance=3 * self.case.tolerance)
-            return grow(case, reader=None if void in checked else TableReader(case, self._table))
+            return grow(case, reader=None if void in checked else _UncheckedReader(case, case.level))
 
-        found = on_all_cores(path, voids, partial(self._progress, "Growing a grid of voids"))
+        return on_all_cores(path, voids, partial(self._progress, "Growing a grid of voids"))
+
+    def _paths(self, grid: VoidGrid) -> list[Trajectory]:
+        """Round cavities take their fields from tables. Each channel has a width of its own, and needs its solves."""
+        voids = [each for each in grid.voids if each not in self.paths]
+        found = self._channels(voids) if self.case.start.channel else self._tables.grow(voids)
         self.paths |= dict(zip(voids, found, strict=True))
-        self.solves += sum(each.solves for each in found)
         return [self.paths[each] for each in grid.voids]
+
+    @property
+    def solves(self) -> int:
+        return self._discharge_solves + self._tables.solves + sum(each.solves for each in self.paths.values())
 
     def _life_grid(self, scale: float) -> VoidGrid:
         """A grid that spans every void that discharges at `scale` times the voltage."""
@@ -123,8 +139,7 @@ class VoidMap:
         """The largest relative error among the solved lives."""
         solved = [path for path in self.paths.values() if 0 < path.life < math.inf]
         errors = [(path.mesh_error / path.life, path.path_error / path.life) for path in solved]
-        by_table = _STEEPEST * self._table.error if self._table else 0.0
-        return float(np.max(errors, axis=0).sum()) + by_table if solved else 0.0
+        return float(np.max(errors, axis=0).sum()) if solved else 0.0
 
     def discharging(self) -> np.typing.NDArray[np.bool_]:
         return np.asarray(self._onsets[0] <= 1)

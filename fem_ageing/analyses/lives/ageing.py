@@ -38,9 +38,11 @@ class WeibullLife:
     scaled_to_length: bool
     cautions: tuple[str, ...] = field(repr=False, metadata=INTERNAL)
     damage: Damage = field(repr=False, metadata=INTERNAL)
+    converged: bool
+    """False where the error exceeds the tolerance."""
 
     def mechanism(self, cause: Cause) -> Mechanism:
-        return Mechanism(cause, self.life_s, self.life_error_s, self.damage.hazard)
+        return Mechanism(cause, self.life_s, self.life_error_s, self.damage.hazard, converged=self.converged)
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,7 @@ def _weibull_life(
         scaled_to_length=bool(study.length and scalable),
         cautions=tuple(cautions),
         damage=damage,
+        converged=bool(study.shell_count or not 0 < life < math.inf or error <= part_field(case).life_tolerance * life),
     )
 
 

@@ -72,6 +72,17 @@ class ComputedLives:
         """By the number of each defect whose growth is not computed."""
         return {number: each.obstacle for each in self.sites if each.obstacle for number in each.site.numbers}
 
+    @property
+    def gas_discharges(self) -> bool:
+        """Whether a gas region of a drawing discharges in service. Its growth is not computed."""
+        gas = self.drawing and self.drawing.gas
+        if not gas:
+            return False
+        service, highest = self.study.case.duty.peak_voltage, self.study.case.highest_voltage
+        return any(
+            line.inception <= highest and min(line.inception, line.extinction) <= service for _, line in gas.lines
+        )
+
     @cached_property
     def mechanisms(self) -> dict[Cause, Mechanism]:
         """Those that `life_s` covers, as the laws' arithmetic gives them. A population's life counts sound
@@ -89,7 +100,9 @@ class ComputedLives:
                 lambda time: float(risk.hazard(np.array(time), first_length.length_m, SoundLife())),
             )
         if growth := self.growth:
-            found[Cause.GROWTH] = Mechanism(Cause.GROWTH, growth.life_s, growth.life_error_s, self.growth_hazard)
+            found[Cause.GROWTH] = Mechanism(
+                Cause.GROWTH, growth.life_s, growth.life_error_s, self.growth_hazard, converged=growth.converged
+            )
         if ageing := self.link or self.shells:
             cause = Cause.WEAKEST_LINK if self.link else Cause.SHELLS
             found[cause] = ageing.mechanism(cause)

@@ -24,11 +24,23 @@ class Event:
 
 
 @dataclass(frozen=True)
+class Stall:
+    """Where growth stops for good, as the field at each tip is below the laws' threshold. It names the last to move."""
+
+    defect: int
+    position_mm: float
+    """Of its tip, measured as the defect's own position is."""
+    length_mm: float
+    grown_mm: float
+    tip_field_kV_per_mm: float
+
+
+@dataclass(frozen=True)
 class GrowthResult:
     outcome: Outcome
     life_s: float
     life_error_s: float
-    """The sum of the four errors below, and of `tube_error_s`."""
+    """The sum of the four errors below, of `tube_error_s` and of `tie_error_s`."""
     mesh_error_s: float
     path_error_s: float
     load_error_s: float
@@ -48,6 +60,16 @@ class GrowthResult:
     cautions: tuple[str, ...] = field(repr=False, metadata=INTERNAL)
     tube_error_s: float = 0.0
     """In a drawing: from solving the cavity in its line's tube of flux, and not in the whole part."""
+    tie_error_s: float = 0.0
+    """Of equal voids: how much the life changes if one of them gets slightly ahead."""
+    converged: bool = True
+    """False where the errors of the mesh, the path, the load and a tie exceed the tolerance."""
+    stall: Stall | None = None
+
+    @property
+    def missed_error(self) -> float:
+        """The relative error of a life that misses its tolerance, and otherwise zero."""
+        return 0.0 if self.converged else self.life_error_s / self.life_s
 
     @property
     def _wait(self) -> float:
@@ -123,26 +145,41 @@ def _culprit(path: Trajectory) -> int:
     return max(path.end.bridge, key=blame)
 
 
+def _stall(path: Trajectory) -> Stall | None:
+    """Under events, a cavity may also stop because its discharges do."""
+    steps = path.steps
+    if path.outcome != Outcome.BELOW_THRESHOLD or path.case.history:
+        return None
+    moved = np.flatnonzero(steps.distances.any(axis=1))
+    column = int(steps.distances[moved[-1]].argmax() if len(moved) else steps.fields[-1].argmax())
+    index, side = steps.tips[column]
+    shape = path.end.parts[index].shape
+    grown = shape.length - path.stages[0].start.parts[index].shape.length
+    field = float(steps.end_fields[-1, column, 1])
+    return Stall(path.case.frame.numbers[index], shape.end(side), shape.length, grown, field)
+
+
 def growth_result(reader: FieldReader, step: float | None) -> GrowthResult:
     case = reader.case
-
     path = converged = grow_in_order(reader)
     if step:
         path = grow_in_order(reader, lambda steady: trace(steady, case.tolerance, step))
-    errors = [math.inf] * 4 + [0.0]
+    by_mesh = by_path = by_load = by_step = math.inf
     if math.isfinite(path.life):
-        load = abs(path.retimed(case, coarser=True) - path.life) if case.duty.coarser else 0.0
-        errors = [converged.mesh_error, converged.path_error, load, abs(path.life - converged.life), path.model_error]
+        by_mesh, by_path = converged.mesh_error, converged.path_error
+        by_load = abs(path.retimed(case, coarser=True) - path.life) if case.duty.coarser else 0.0
+        by_step = abs(path.life - converged.life)
+    numerical = by_mesh + by_path + by_load + converged.tie_error
     numbers = case.frame.numbers
     shares, instant, cautions = law_usage(path)
     return GrowthResult(
         outcome=path.outcome,
         life_s=path.life,
-        life_error_s=sum(errors),
-        mesh_error_s=errors[0],
-        path_error_s=errors[1],
-        load_error_s=errors[2],
-        step_error_s=errors[3],
+        life_error_s=numerical + by_step + path.model_error,
+        mesh_error_s=by_mesh,
+        path_error_s=by_path,
+        load_error_s=by_load,
+        step_error_s=by_step,
         converged_life_s=converged.life,
         mesh_level=reader.level,
         law_shares=shares,
@@ -154,5 +191,8 @@ def growth_result(reader: FieldReader, step: float | None) -> GrowthResult:
         failed_by=numbers[_culprit(path)] if path.end.bridge else None,
         trajectory=path,
         cautions=tuple(cautions),
-        tube_error_s=errors[4],
+        tube_error_s=path.model_error,
+        tie_error_s=converged.tie_error,
+        converged=bool(math.isinf(path.life) or numerical <= converged.allowed_error),
+        stall=_stall(path),
     )

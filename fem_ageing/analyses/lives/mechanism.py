@@ -57,6 +57,13 @@ class Mechanism:
     standing: Standing = Standing.EXTRAPOLATED
     use: Use | None = None
     omission: "Omission | None" = None
+    converged: bool = True
+    """False where the life misses its tolerance."""
+
+    @property
+    def missed_error(self) -> float:
+        """The relative error of a life that misses its tolerance, and otherwise zero."""
+        return 0.0 if self.converged else self.error / self.life
 
     @classmethod
     def at_moment(cls, cause: Cause, moment: float, standing: Standing) -> "Mechanism":
@@ -78,6 +85,7 @@ class Omission(StrEnum):
     NOT_CONCENTRIC = "not concentric"
     NO_LINE = "no line"
     BESIDE_DEFECT = "beside a defect"
+    GAS_REGION = "gas region"
 
 
 def earliest(mechanisms: Iterable[Mechanism]) -> Mechanism | None:

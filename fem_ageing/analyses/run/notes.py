@@ -11,8 +11,7 @@ from fem_ageing.discharge.inception import ConstantField
 from fem_ageing.fields.site import Obstacle
 from fem_ageing.foundation import citations
 from fem_ageing.foundation.constants import HOUR, ZERO_CELSIUS
-from fem_ageing.foundation.rounding import rough_time
-from fem_ageing.growth.trajectory import SHARE_OF_MODEL_ERROR
+from fem_ageing.foundation.rounding import percent, rough_time
 from fem_ageing.reading.study.study import SoundLaw, Study
 
 CYLINDER = (
@@ -106,17 +105,15 @@ def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ..
             "Under DC a void discharges only as often as its wall's charge leaks away. Here it conducts all the "
             "time, so the life is too short, perhaps by far."
         )
-    errors = [
-        (each.life_error_s - each.step_error_s - each.tube_error_s, each.life_s, each.trajectory.case.tolerance)
-        for each in lives.growths
-        if each.mesh_error_s + each.path_error_s > SHARE_OF_MODEL_ERROR * each.tube_error_s or not each.tube_error_s
-    ]
-    errors += [(each.life_error_s, each.life_s, case.tolerance) for each in (lives.link, lives.shells) if each]
-    if lives.shells and lives.shells.count:
-        errors.pop()
-    for error, life, tolerance in errors:
-        if 0 < life < math.inf and error > tolerance * life:
-            yield f"A numerical error of {error / life:.2%} remains, above the tolerance of {tolerance:.2%}."
+    tolerances = [(each, each.trajectory.case.tolerance) for each in lives.growths]
+    for found, tolerance in (*tolerances, (lives.link, case.tolerance), (lives.shells, case.tolerance)):
+        if found and not found.converged:
+            yield (
+                f"A life is not converged. A numerical error of {percent(found.life_error_s / found.life_s, 2)} "
+                f"remains, above the tolerance of {percent(tolerance, 2)}."
+            )
+    if lives.gas_discharges:
+        yield "A gas region discharges. Its growth is not computed, so no life here includes it."
     in_order = case.duty.order and lives.first and lives.first.cause == Cause.GROWTH
     if study.cycle and lives.life < 10 * study.cycle.period and not in_order:
         yield (

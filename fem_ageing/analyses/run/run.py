@@ -44,6 +44,8 @@ class RunResult(Result):
     life_s: float
     """The shortest by growth, ageing and a population, as the laws' arithmetic gives it. The verdict decides."""
     life_error_s: float
+    converged: bool
+    """False where that life, or the verdict's, misses its tolerance."""
     governed_by: Cause | None
     solves: int
     stress: service.StressResult
@@ -113,8 +115,8 @@ def run(
     -------
     Result
         Its `verdict` has the `decision` and the `checks`. `life_s` and `life_error_s` are the laws' arithmetic and its
-        numerical
-        error, in s; a life that never ends is infinite. `arrays()` gives the fields at up to four moments.
+        numerical error, in s; a life that never ends is infinite. `converged` is False where that error misses the
+        tolerance. `arrays()` gives the fields at up to four moments.
 
     References
     ----------
@@ -151,6 +153,7 @@ def run(
         outcome=lives.outcome,
         life_s=lives.life,
         life_error_s=lives.first.error if lives.first else lives.life,
+        converged=all(each.converged for each in (lives.first, evidence.findings.first) if each),
         governed_by=lives.first.cause if lives.first else None,
         solves=lives.solves,
         stress=service.stress_result(study),

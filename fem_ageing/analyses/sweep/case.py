@@ -77,6 +77,7 @@ def evaluate(study: Study, checksum: str | None = None) -> Answer:
         "outcome": result.outcome,
         "life_s": result.life_s,
         "life_error_s": result.life_error_s,
+        "converged": result.converged,
         "governed_by": result.governed_by,
         "void_field_kV_per_mm": field,
         "inception_voltage_kV": inception,

@@ -46,6 +46,7 @@ class Row:
     shell_life_s: float | None = None
     solves: int | None = None
     verdict: Verdict | None = None
+    converged: bool | None = None
 
 
 @dataclass(frozen=True)

@@ -104,8 +104,9 @@ def check_ageing(study: Study, findings: Findings, test: QualificationResult | N
 
 def _cavity(study: Study, growth: GrowthResult, judgement: Judgement) -> Finding:
     if judgement.hazard:
-        untested = Finding("growth", Decision.OPEN, "untested", limit=study.accepted_chance)
-        return _by_law("growth", study, judgement) or untested
+        ground = "stalls" if growth.stall else "untested"
+        untested = Finding("growth", Decision.OPEN, ground, limit=study.accepted_chance)
+        return _by_law("growth", study, judgement, missed=growth.missed_error) or untested
     stops = study.case.surges and math.isinf(growth.trajectory.life)
     return Finding("growth", Decision.OPEN, "in events" if stops else "preset", limit=study.accepted_chance)
 
@@ -125,6 +126,8 @@ def check_growth(study: Study, lives: ComputedLives, findings: Findings) -> Find
     for number, obstacle in lives.obstacles.items():
         ground = "corner" if obstacle == Obstacle.CORNER else "not computed"
         found.append(Finding("growth", Decision.OPEN, ground, facts={"number": number, "obstacle": obstacle}))
+    if lives.gas_discharges:
+        found.append(Finding("growth", Decision.OPEN, "gas"))
     for tree in (each for each in findings.mechanisms if each.cause == Cause.WATER_TREE):
         # Its law has no recorded range, so it can condemn but not clear.
         crosses = _chance(tree.hazard(study.period)) > study.accepted_chance

@@ -33,6 +33,8 @@ class Alternative:
     """What would decide the choice."""
     reason: str | None = None
     """Why it could not be computed."""
+    missed_error: float = 0.0
+    """The relative error of that life where it misses its tolerance, and otherwise zero."""
 
 
 class Choice(NamedTuple):
@@ -94,6 +96,15 @@ def choices(study: Study, findings: Findings) -> Iterator[Choice]:
         yield Choice("a Weibull shape of 3.5 along the cable", {"length.weibull_shape": 3.5}, scatter)
 
 
+def _voids_cannot_matter(lives: ComputedLives) -> bool:
+    """Whether a population would hardly shorten the life even if each discharging void failed at once."""
+    population = lives.population
+    if population is None or lives.study.defects or lives.study.routine_test:
+        return False
+    discharging = population.lengths[0].length_m * population.model.discharging_per_metre
+    return discharging < _TOLERANCE * min(population.sound.shape, 1.0)
+
+
 def _try(lives: ComputedLives, choice: Choice, progress: Progress) -> Alternative:
     study, voids = lives.study, lives.population.model if lives.population and choice.keeps_voids else None
     loose = {"numerics.tolerance": max(study.case.tolerance, _TOLERANCE), "design": None}
@@ -105,7 +116,8 @@ def _try(lives: ComputedLives, choice: Choice, progress: Progress) -> Alternativ
         reason = str(error).removeprefix(f"{study.name}: ")
         return Alternative(choice.change, None, None, choice.keys, choice.settled_by, reason)
     standing = found.first.standing if found.first else Standing.CONTRADICTED
-    return Alternative(choice.change, found.life, standing, choice.keys, choice.settled_by)
+    missed = found.first.missed_error if found.first else 0.0
+    return Alternative(choice.change, found.life, standing, choice.keys, choice.settled_by, None, missed)
 
 
 def alternatives(
@@ -114,6 +126,8 @@ def alternatives(
     """Those that bear on the life. Without `every`, only the growth of a protrusion or a metal particle."""
     study = lives.study
     wanted, found, as_entered = [each for each in choices(study, findings) if every or each.always], [], findings.life
+    if findings.sound_is_judged and _voids_cannot_matter(lives):
+        wanted = [each for each in wanted if "growth.shape" not in each.keys]
     work = partial(_try, lives, progress=progress)
     # A population shares its own voids among the cores.
     for choice, other in zip(wanted, map(work, wanted) if study.sampling else on_all_cores(work, wanted), strict=True):

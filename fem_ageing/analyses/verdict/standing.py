@@ -51,7 +51,10 @@ class Findings:
 
     @property
     def first(self) -> Mechanism | None:
-        return earliest(self.mechanisms)
+        """None also where only the slow ageing of the solid is computed, beside a gas region that discharges."""
+        first = earliest(self.mechanisms)
+        erodes = any(each.omission == Omission.GAS_REGION for each in self.mechanisms)
+        return None if erodes and first and first.cause.is_ageing else first
 
     @property
     def life(self) -> float | None:
@@ -100,8 +103,9 @@ def _sound(study: Study, lives: ComputedLives) -> Findings:
     tolerance = case.tolerance if study.defects_in_part or lives.link else 2 * study.line_tolerance
     life_under = partial(sound_life, shape=shape, length=study.length, tolerance=tolerance)
     damage = lives.shells.damage if lives.shells else Damage.of(case, shape, life_under)
+    converged = lives.shells.converged if lives.shells else True
     error = lives.shells.life_error_s if lives.shells else tolerance * damage.life
-    sound = found.ageing.of(Mechanism(Cause.SHELLS, damage.life, error, damage.hazard))
+    sound = found.ageing.of(Mechanism(Cause.SHELLS, damage.life, error, damage.hazard, converged=converged))
     if study.sound_law != SoundLaw.TEST:
         served = damage.steady_life if lowered is case else life_under(lowered) if known else math.inf
         found = replace(found, against_practice=known and served < SHORTEST_CREDIBLE)
@@ -134,6 +138,8 @@ def _growing(study: Study, lives: ComputedLives, sound: Findings) -> Iterator[Me
         yield next(judgement for each, judgement in sound.cavities if each is growth).of(along_cable)
     if lives.obstacles:
         yield Mechanism.omitted(Cause.GROWTH, Omission.NO_LINE)
+    if lives.gas_discharges:
+        yield Mechanism.omitted(Cause.GROWTH, Omission.GAS_REGION)
     if study.has_unmeshed_solid:
         yield Mechanism.omitted(Cause.WEAKEST_LINK, Omission.BESIDE_DEFECT)
     if (population := lives.population) and len(population.model.estimate.risk.lives):
@@ -152,7 +158,7 @@ def _growing(study: Study, lives: ComputedLives, sound: Findings) -> Iterator[Me
     elif lives.escapes and lives.escapes.worst and math.isfinite((worst := lives.escapes.worst.growth).life_s):
         # It is a bound on what may be there. A population says how likely that is.
         own_hazard = (lambda _: 0.0) if lives.population else partial(worst.hazard, shape=study.growth_shape)
-        escaped = Mechanism(Cause.ESCAPED_VOID, worst.life_s, worst.life_error_s, own_hazard)
+        escaped = Mechanism(Cause.ESCAPED_VOID, worst.life_s, worst.life_error_s, own_hazard, converged=worst.converged)
         yield judge_path(worst.trajectory).of(escaped)
     if tree := water_tree_result(study):
         yield Mechanism.at_moment(Cause.WATER_TREE, tree.time_to_cross_s, Standing.EXTRAPOLATED)

@@ -12,7 +12,7 @@ from fem_ageing.analyses.lives.mechanism import Cause, Standing
 from fem_ageing.analyses.lives.population import PopulationResult
 from fem_ageing.analyses.run.design import DesignResult
 from fem_ageing.analyses.run.run import RunResult
-from fem_ageing.analyses.verdict.sentences.life_text import exponent_range, shown_life
+from fem_ageing.analyses.verdict.sentences.life_text import exponent_range, shown_life, stall_text
 from fem_ageing.analyses.verdict.sentences.wording import shown_value
 from fem_ageing.foundation.constants import B63, YEAR
 from fem_ageing.foundation.rounding import (
@@ -21,6 +21,7 @@ from fem_ageing.foundation.rounding import (
     cable_length,
     celsius,
     chance,
+    not_converged,
     number,
     percent,
     rough_life,
@@ -60,10 +61,12 @@ def _alternatives(result: RunResult) -> Iterator[Block]:
     entered_as = "as entered" + (
         ", and the worst void that passes" if verdict.governed_by == Cause.ESCAPED_VOID else ""
     )
-    rows = [(entered_as, shown_life(verdict.life_s, verdict.standing), "")]
+    first = result.evidence.findings.first
+    rows = [(entered_as, shown_life(verdict.life_s, verdict.standing, first.missed_error if first else 0.0), "")]
     for each in verdict.alternatives:
         keys = ", ".join(f"{key}={str(value).lower()}" for key, value in each.keys.items())
-        rows.append((each.change, "not computed" if each.reason else shown_life(each.life_s, each.standing), keys))
+        shown = "not computed" if each.reason else shown_life(each.life_s, each.standing, each.missed_error)
+        rows.append((each.change, shown, keys))
     caption = (
         "Each row changes one setting that the study left at its default. The spread is not a confidence interval."
     )
@@ -91,7 +94,7 @@ def _numerics(result: RunResult) -> Iterator[tuple[str, str]]:
     yield "Life as computed", life(result.life_s, error)
     parts = {"in all": result.life_error_s}
     if result.governed_by == Cause.GROWTH and (growth := result.growth):
-        parts = {name: getattr(growth, f"{name}_error_s") for name in ("mesh", "path", "load", "step", "tube")}
+        parts = {name: getattr(growth, f"{name}_error_s") for name in ("mesh", "path", "load", "step", "tube", "tie")}
     shown = ", ".join(f"{name} {percent(error / result.life_s, 2)}" for name, error in parts.items() if error)
     yield "Numerical error", f"{shown}; {result.solves} solves" if result.solves else shown
 
@@ -106,7 +109,10 @@ def _event(event: Event, study: Study, words: Words) -> tuple[str, str]:
 
 def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
     path, several, words = growth.trajectory, len(result.defects) > 1, growth.trajectory.case.specimen.words
-    facts = [("Life", rough_life(growth.life_s))] if result.verdict.life_s != growth.life_s else []
+    missed = not_converged(growth.missed_error)
+    facts = [("Life", rough_life(growth.life_s) + missed)] if result.verdict.life_s != growth.life_s else []
+    if growth.stall:
+        facts = [("Outcome", stall_text(result.evidence, growth.stall))]
     if growth.law_shares:
         facts.append(
             ("Share of the growth", ", ".join(f"{name} {each:.1%}" for name, each in growth.law_shares.items()))
@@ -121,13 +127,13 @@ def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
         unit = cable_length(result.study.unit_length)
         assumed = f"if every {unit} of it holds {'these defects' if several else 'this defect'}"
         facts += [
-            (f"Life of {cable_length(each.length_m)}", f"{rough_life(each.life_s)}, {assumed}")
+            (f"Life of {cable_length(each.length_m)}", f"{rough_life(each.life_s)}{missed}, {assumed}")
             for each in result.lengths
         ]
     yield Facts(facts, brief=bool(path.stages))
     if path.stages:
         yield Grid(
-            ("Time", "Event"),
+            (f"Time{missed}", "Event"),
             [_event(event, result.study, words) for event in growth.events],
             brief=several or bool(result.drawing),
         )
@@ -150,21 +156,27 @@ def _close_ups(result: RunResult) -> Plot:
 def _weibull_facts(result: RunResult, found: WeibullLife) -> list[tuple[str, str]]:
     if not result.evidence.findings.sound_is_judged:
         return [(f"B63 ({found.law})", "none, because the law is contradicted")]
+    if result.evidence.lives.gas_discharges:
+        return [(f"B63 ({found.law})", "none, because the wear by the discharges in the gas is not computed")]
     bound, length = result.study.sound_law == SoundLaw.TEST, result.study.length
 
     def shown(time: float) -> str:
         return shown_life(time, Standing.DEMONSTRATED) if bound else rough_life(time)
 
+    missed = not_converged(found.mechanism(Cause.SHELLS).missed_error)
     size = f" of {result.study.case.specimen.extent(length)}" if found.scaled_to_length and length else ""
-    facts = [(f"B63{size} ({'passed test' if bound else found.law})", shown(found.life_s))]
+    facts = [(f"B63{size} ({'passed test' if bound else found.law})", shown(found.life_s) + missed)]
     if math.isfinite(found.life_s):
         facts.append(
-            (", ".join(f"B{each}" for each in found.percentiles_s), ", ".join(map(shown, found.percentiles_s.values())))
+            (
+                ", ".join(f"B{each}" for each in found.percentiles_s),
+                ", ".join(map(shown, found.percentiles_s.values())) + missed,
+            )
         )
     failed = (at_most if bound else chance)(found.failure_probability)
     if bound and found.failure_probability > 0.99:
         failed += ": the test is too short to bound it"
-    return [*facts, (f"Failed within {rough_time(result.study.period, 4)}", failed)]
+    return [*facts, (f"Failed within {rough_time(result.study.period, 4)}", failed + (missed and " (not converged)"))]
 
 
 def _population(result: RunResult, found: PopulationResult) -> Iterator[Block]:
@@ -198,14 +210,14 @@ def _population(result: RunResult, found: PopulationResult) -> Iterator[Block]:
     )
 
 
-def _design(found: DesignResult, study: Study) -> Iterator[Block]:
+def _design(found: DesignResult, study: Study, *, converged: bool) -> Iterator[Block]:
     if found.highest_voltage_kV is not None:
         label = f"Highest voltage for B{100 * found.probability:.2g} ≥ {duration(found.target_life_s)}"
         answer = f"{number(rounded_down(found.highest_voltage_kV, 4))} kV"
         answer += f", in {study.case.specimen.extent(study.length)}" if study.length else ""
         if study.cable_length and any(part.grows for part in study.case.start.parts):
             answer += f" with the defects in every {cable_length(study.unit_length)}"
-        yield Facts([(label, answer)])
+        yield Facts([(label, answer if converged else f"{answer} (not converged)")])
     if found.largest_quiet_voids:
         words = {0.0: "none: all discharge", math.inf: "any that fits"}
         rows = [
@@ -265,7 +277,8 @@ def _sections(result: RunResult) -> Iterator[Section]:
     if (load := result.load) and (cycle := result.study.cycle):
         believed = result.evidence.findings.sound_is_judged or result.governed_by == Cause.GROWTH
         lagged, prompt = (
-            f"{rough_life(each)}; " if believed else "" for each in (load.life_s, load.life_without_lag_s)
+            f"{rough_life(each)}{'' if result.converged else ' (not converged)'}; " if believed else ""
+            for each in (load.life_s, load.life_without_lag_s)
         )
         facts = [
             ("Table", f"{load.rows:,} rows over {duration(load.period_s)}, up to {number(load.peak_current_A)} A"),
@@ -293,7 +306,7 @@ def _sections(result: RunResult) -> Iterator[Section]:
             if doubt
             else []
         )
-        yield "Design limits", [*_design(result.design, result.study), *remark]
+        yield "Design limits", [*_design(result.design, result.study, converged=result.converged), *remark]
     if tree := result.water_tree:
         grown = (
             f"Length after {duration(result.study.period)}",

@@ -91,6 +91,7 @@ def _judged(row: Row) -> tuple[str, str, str]:
     if not (verdict := row.verdict):
         return row.status, "–", "–"
     life = "none" if verdict.life_s is None else f"{shown_life(verdict.life_s, verdict.standing)} ({verdict.standing})"
+    life += "" if row.converged in (None, True) else ", not converged"
     life += ", with the worst void that passes" if verdict.governed_by == Cause.ESCAPED_VOID else ""
     return str(verdict.decision), verdict.headline.partition(" ")[2], life
 
@@ -194,6 +195,7 @@ def tables(result: SweepResult) -> dict[str, Rows]:
         *(f"{each.key} [{each.unit}]" if each.unit else each.key for each in variables),
         *_COLUMNS.values(),
         *_VERDICT_COLUMNS.values(),
+        "converged",
     ]
     columns = [each.texts if each.numbers is None else each.numbers.tolist() for each in variables]
     rows = (
@@ -202,6 +204,7 @@ def tables(result: SweepResult) -> dict[str, Rows]:
             *(column[index] for column in columns),
             *(getattr(row, name) for name in _COLUMNS),
             *(getattr(row.verdict, name, None) for name in _VERDICT_COLUMNS),
+            row.converged,
         ]
         for index, row in enumerate(result.rows)
     )

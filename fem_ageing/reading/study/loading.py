@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from fem_ageing.discharge.inception import ConstantField, Streamer
 from fem_ageing.foundation.errors import InputError, within
+from fem_ageing.laws.registry import get_law
 from fem_ageing.model.case import Case, Dielectric, DischargeCriterion, Duty, Frame
 from fem_ageing.model.defects import State
 from fem_ageing.model.drawing import Drawing
@@ -111,12 +112,15 @@ def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> S
     placed = read_places(spec, specimen, solids) if spec.defects and isinstance(specimen, Drawing) else ()
     defect_grows = any(part.grows for part in (*start.parts, *(each.part for each in placed)))
     grows = defect_grows or bool(spec.population or (spec.routine_test and not spec.drawing))
+    if grows and not spec.shells and Asked(spec).is_set("growth.laws"):
+        for_growth = frozenset(get_law(name).name for name in vars(spec.growth)["laws"])
+        substances = [replace(each, for_growth=for_growth) for each in substances]
     counts_ageing = bool(spec.shells or spec.qualification or spec.population or not defect_grows)
     layers = tuple(each.dielectric(spec, grows=lives and grows, layered=len(substances) > 1) for each in substances)
     notes += [note for each in substances for note in each.doubts(spec)]
     sound_law = None
     if lives and not spec.needle and not all(layer.is_gas for layer in layers):
-        needed = counts_ageing and bool(not spec.drawing or spec.shells)
+        needed = counts_ageing and bool(spec.shells or not (spec.drawing or substances[0].for_growth))
         layers, sound_law = with_shell_laws(spec, substances, layers, needed=needed)
     own_laws = tuple(own_law(spec, each) if sound_law and not each.is_gas else None for each in substances)
 

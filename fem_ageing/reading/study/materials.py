@@ -76,6 +76,8 @@ class Substance:
     folder: Path
     origins: dict[str, tuple[Material, str]]
     """The table and the key that each of `keys` comes from; for a law's own keys, by "law.key"."""
+    for_growth: frozenset[str] = frozenset()
+    """The laws that the study names for growth, where it asks for no law of sound insulation."""
 
     @classmethod
     def of(cls, tables: list[Material], where: str, folder: Path, *, drawn: bool = False) -> "Substance":
@@ -211,11 +213,15 @@ class Substance:
             if self.keys[name] != PRESETS.get(self.keys.get("preset", ""), {}).get(name)
         ]
         names = [name for name in names if get_law(name).stresses and name != "electromechanical"]
+        names = [name for name in names if name not in self.for_growth or name == self.default_shell_law]
         return names[0] if len(names) == 1 and (names != ["crine"] or "dmm" not in self.keys) else None
 
+    @property
+    def default_shell_law(self) -> str | None:
+        return next((name for name in ("dmm", "crine") if name in self.keys), None)
+
     def shell_law(self, spec: StudyFile) -> ParameterSet:
-        default = next((name for name in ("dmm", "crine") if name in self.keys), None)
-        if not (name := (spec.shells and spec.shells.law) or self.own_shell_law() or default):
+        if not (name := (spec.shells and spec.shells.law) or self.own_shell_law() or self.default_shell_law):
             raise InputError(
                 'shells.law: missing; name a life law, such as law = "dmm", and give its parameters; or add a passed '
                 "test as [qualification]"

@@ -5,8 +5,8 @@ import pytest
 
 import fem_ageing as fa
 from fem_ageing.discharge.void_grid import centres, with_void
-from fem_ageing.growth.attached import AttachedTable, TableReader
 from fem_ageing.growth.loop import grow
+from fem_ageing.life.cavity_tables import CavityTables
 from fem_ageing.life.sizes import Sizes
 from support import void, write
 
@@ -95,13 +95,16 @@ def test_a_size_distribution_inverts_its_own_tail(kind):
     assert sizes.exceeding(0.05) == pytest.approx(0.5 if kind == "lognormal" else math.exp(-1))
 
 
-@pytest.mark.parametrize("depth", [0.0, 0.3, 0.97])
-def test_the_table_of_attached_cavities_gives_the_life_of_real_solves(depth):
-    case = fa.load_study("void-population").case
-    case = with_void(case, float(centres(case, depth, 0.1)), 0.1, conducting=True)
-    solved, tabled = grow(case), grow(case, reader=TableReader(case, AttachedTable(case, 0.01)))
-    assert tabled.life == pytest.approx(solved.life, abs=solved.mesh_error + solved.path_error)
-    assert tabled.solves < solved.solves - 7
+@pytest.mark.parametrize("keys", [{}, {"numerics.dimension": 3, "numerics.tolerance": 0.01}], ids=["2D", "3D"])
+def test_the_tables_give_the_lives_of_real_solves(keys):
+    case = fa.load_study("void-population", keys).case
+    places = (0.0, 0.1), (0.3, 0.1), (0.97, 0.1), (0.5, 0.012), (0.1, 0.8)
+    voids = [(float(centres(case, depth, radius)), radius) for depth, radius in places]
+    for each, tabled in zip(voids, CavityTables(case, 0.01).grow(voids), strict=True):
+        solved = grow(with_void(case, *each, conducting=True))
+        assert tabled.life == pytest.approx(solved.life, abs=solved.error + tabled.error)
+        assert tabled.error < 10 * case.tolerance * tabled.life
+        assert tabled.solves == 0
 
 
 def test_the_alternative_of_a_channel_grows_the_voids_anew():

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem_ageing.analyses.lives.growth import GrowthResult
+from fem_ageing.analyses.lives.growth import GrowthResult, Stall
 from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, Omission, Standing, Use
 from fem_ageing.analyses.lives.qualification import QualificationResult
 from fem_ageing.analyses.verdict.alternatives import Alternative
@@ -19,6 +19,7 @@ from fem_ageing.foundation.rounding import (
     at_most,
     cable_length,
     chance,
+    not_converged,
     number,
     percent,
     rough_life,
@@ -27,6 +28,7 @@ from fem_ageing.foundation.rounding import (
 from fem_ageing.laws.law import Stress
 from fem_ageing.reading.study.study import Study
 
+_VISIBLE_ERROR = 0.05
 _LEFT_OUT = {
     Omission.SHARP_CORNER: "This life leaves out the insulation close to the sharp corners, which would fail first.",
     Omission.NO_LINE: "This life leaves out a defect whose growth was not computed, and which may fail much sooner.",
@@ -34,14 +36,14 @@ _LEFT_OUT = {
 }
 
 
-def shown_life(life: float | None, standing: Standing | None) -> str:
-    """To the digits that its standing supports."""
+def shown_life(life: float | None, standing: Standing | None, missed: float = 0.0) -> str:
+    """To the digits that its standing supports. `missed` is its relative error, if that misses the tolerance."""
     if not life:
         return "none" if life is None else "fails at once"
     text = rough_life(life, 3 if standing == Standing.TESTED else 2, down=standing == Standing.DEMONSTRATED)
     if life >= LONGEST_SHOWN:
         return text
-    return f"at least {text}" if standing == Standing.DEMONSTRATED else f"about {text}"
+    return f"{'at least' if standing == Standing.DEMONSTRATED else 'about'} {text}{not_converged(missed)}"
 
 
 def _sensitivity(use: Use, frequency: float, study: Study) -> str:
@@ -184,11 +186,11 @@ def _routine_remark(evidence: Evidence) -> Iterator[str]:
             "dielectric. Such a void could discharge in service, and give a much shorter life."
         )
     elif worst := escapes.worst:
+        life = shown_life(worst.growth.life_s, None, worst.growth.missed_error)
         yield (
             f"A void of radius {number(1e3 * worst.radius, 2)} µm at {number(worst.position, 3)} mm could pass the "
-            f"routine test and still discharge. Its life would be {shown_life(worst.growth.life_s, None)}, "
-            f"by the growth "
-            "law. The decision does not assume that it is there."
+            f"routine test and still discharge. Its life would be {life}, "
+            "by the growth law. The decision does not assume that it is there."
         )
     else:
         yield "No void that passes the routine test discharges in service."
@@ -202,10 +204,38 @@ def _alternatives(evidence: Evidence, alternatives: Sequence[Alternative]) -> It
     )
     across = evidence.across(alternatives)
     for each in (across or shorter)[:1]:
-        yield f"With {each.change} the life is {shown_life(each.life_s, each.standing)}."
+        yield f"With {each.change} the life is {shown_life(each.life_s, each.standing, each.missed_error)}."
     for each in across[:1]:
         yield f"To choose {next(iter(each.keys))}, you need {each.settled_by}."
     yield from (f"The life with {each.change} could not be computed." for each in alternatives if each.reason)
+
+
+def stall_text(evidence: Evidence, stall: Stall) -> str:
+    field = f"{number(stall.tip_field_kV_per_mm, 3)} kV/mm"
+    if not stall.grown_mm:
+        return f"Defect {stall.defect} does not grow, since the {field} at its tip is below the law's threshold."
+    study = evidence.study
+    origin = study.case.specimen.words.origin if study.defects_in_part else "the live end of its field line"
+    return (
+        f"The cavity of defect {stall.defect} grows to a length of {number(stall.length_mm, 3)} mm and then stalls. "
+        f"Its tip is then {number(stall.position_mm, 3)} mm from {origin}, where the field has fallen to the law's "
+        f"threshold of {field}."
+    )
+
+
+def _error(first: Mechanism) -> str:
+    """Where the error shows in the digits of the life, or misses the tolerance."""
+    is_shown = 0 < first.life < LONGEST_SHOWN and (not first.converged or first.error > _VISIBLE_ERROR * first.life)
+    return f" ± {percent(first.error / first.life, 2)}" if is_shown else ""
+
+
+def _missed(evidence: Evidence, first: Mechanism) -> Iterator[str]:
+    if first.converged:
+        return
+    yield "This life is not converged: its error is above the tolerance. The figures that follow from it are as rough."
+    growth = evidence.lives.growth
+    if first.cause == Cause.GROWTH and growth and growth.tie_error_s > growth.life_error_s / 2:
+        yield "Two equal cavities are in a tie. Whichever gets ahead shields the other, so no finer mesh can settle it."
 
 
 def life_text(evidence: Evidence, alternatives: Sequence[Alternative]) -> str:
@@ -218,8 +248,11 @@ def life_text(evidence: Evidence, alternatives: Sequence[Alternative]) -> str:
             if evidence.study.routine_test and not evidence.lives.population
             else ""
         )
-        life = f"Life: {shown_life(first.life, first.standing)} ({first.standing}){unless}."
-        sentences = [life, _conclusion(as_listed, first), *_basis(as_listed, first)]
+        life = f"Life: {shown_life(first.life, first.standing)}{_error(first)} ({first.standing}){unless}."
+        sentences = [life, *_missed(evidence, first), _conclusion(as_listed, first), *_basis(as_listed, first)]
+    if evidence.lives.gas_discharges:
+        sentences.append("A gas region discharges and wears the solid beside it, but its growth is not computed.")
+    sentences[1:1] = (stall_text(evidence, each.stall) for each in evidence.lives.growths if each.stall)
     sentences += [*_caveats(as_listed, first), *_routine_remark(evidence), *_alternatives(evidence, alternatives)]
     others = "Joints, terminations, water" if evidence.study.is_cable else "Interfaces, workmanship, water"
     return " ".join([*sentences, f"{others} and outside damage are not checked."])

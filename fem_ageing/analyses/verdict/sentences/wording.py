@@ -14,6 +14,7 @@ from fem_ageing.foundation.rounding import (
     cable_length,
     celsius,
     chance,
+    not_converged,
     number,
     percent,
     rough_time,
@@ -150,6 +151,14 @@ _WORDS = {
     ("ageing", "practice"): ("the field of {value} is within the {limit} at which this material usually serves", ""),
     ("growth", "corner"): ("defect {number} {obstacle}", _ROUND_CORNERS),
     ("growth", "not computed"): ("defect {number} {obstacle}", "Remove the defect, or study it at a place close by."),
+    ("growth", "gas"): (
+        "a gas region discharges, and the growth of such a region is not computed",
+        "Fill the gap, or lower its field.",
+    ),
+    ("growth", "stalls"): (
+        "a cavity stalls at the threshold of the study's law, but the law's tests do not show that it stays there",
+        _OWN_GROWTH_LAW,
+    ),
     ("growth", "preset"): ("a defect grows, and the study has no growth law of its own", _OWN_GROWTH_LAW),
     ("growth", "in events"): (
         "a defect grows while an event lasts, and the study has no growth law of its own",
@@ -227,7 +236,8 @@ def _fillers(finding: Finding) -> dict[str, Any]:
 
 
 def _clause(finding: Finding) -> str:
-    return _WORDS[finding.name, finding.ground][0].format_map(_fillers(finding))
+    missed = not_converged(finding.facts.get("missed", 0.0), "its life is ")
+    return _WORDS[finding.name, finding.ground][0].format_map(_fillers(finding)) + missed
 
 
 def sentence(clause: str) -> str:
