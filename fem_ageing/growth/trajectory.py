@@ -154,7 +154,8 @@ class Trajectory:
     @cached_property
     def model_error(self) -> float:
         """Each step's time, by the error of the line's field at its leading tip and the steepness of the law there."""
-        if self.outcome != Outcome.FAILS or not self.stages:
+        first = [part.shape for part in self.case.start.parts]
+        if self.outcome != Outcome.FAILS or not self.stages or not self.case.line.model_error(first).any():
             return 0.0
         steps = self.steps
         errors = np.zeros((len(steps), 2))
@@ -163,8 +164,6 @@ class Trajectory:
             for end in (0, 1) if len(leads) else ():
                 shapes = (steps.state(step, end).parts[part].shape for step in leads.tolist())
                 errors[leads, end] = self.case.line.model_error(shapes, side)
-        if not errors.any():
-            return 0.0
         factors = np.maximum(steps.leading(steps.of_tips(steepness)), 0) * np.log1p(errors.mean(axis=1))
         return float(steps.durations @ np.expm1(np.minimum(factors, GREATEST_MODEL_ERROR)))
 

@@ -8,8 +8,6 @@ import numpy as np
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.history import Span
 
-COUNTABLE = 1e12
-"""Beyond so many periods, round-off leaves more than one period's use."""
 _TINY = float(np.finfo(float).tiny)
 
 
@@ -59,8 +57,8 @@ class Walk:
         self._laps += laps
         if math.isinf(laps):
             return need
-        left = max(need - laps * gain, gain / COUNTABLE, _TINY)
-        return min(left, gain) if laps > COUNTABLE and math.isinf(stop) else left
+        left = max(need - laps * gain, _TINY)
+        return min(left, gain) if math.isinf(stop) else left  # after very many, round-off leaves more than one's use
 
     def use(self, rates: Sequence[Array], onset: float = 0.0, offset: float = 0.0, until: float = math.inf) -> float:
         """Go on until a whole share is used, at each span's and row's rate. Returns the part that is left at

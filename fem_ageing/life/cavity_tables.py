@@ -1,7 +1,7 @@
-"""Two tables that give the field of every round cavity in one wall, so that a population needs no solve of its own."""
+"""Tables that give the field of the cavities in one wall, so that the voids of a population share their solves."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -12,6 +12,7 @@ from fem_ageing.fields.reader import FieldReader, FieldReading, read_starts
 from fem_ageing.fields.undisturbed import undisturbed_field
 from fem_ageing.foundation import chebyshev
 from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.cores import on_all_cores
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.growth import kinetics
 from fem_ageing.growth.front import Front
@@ -23,11 +24,13 @@ from fem_ageing.growth.tip_path import TipPath
 from fem_ageing.growth.trajectory import Trajectory
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import CONTACT, State
+from geometry.mesh import Resolution
 from geometry.shapes import INNER, OUTER
 
 NARROWEST, WIDEST = 0.02, 300.0
 """Gaps in radii. A narrower one closes in no time worth counting, and a wider one no longer changes the field."""
-_ATTACHED_DEGREE = 16
+_LOOSE = 0.01
+"""A tolerance from which smaller tables do."""
 _OUTWARDS = np.array([-1.0, 1.0])
 
 
@@ -43,7 +46,7 @@ class FloatingTable:
         self._walls = np.array(case.line.electrodes())
         self._places = np.linspace(self._walls[INNER], self._walls[OUTER], 1025)
         self._sound = np.array([undisturbed_field(case, place, 0.0) for place in self._places])
-        self._degree = 7 if case.tolerance >= 0.01 else 11 if case.tolerance >= 1e-3 else 15
+        self._degree = 7 if case.tolerance >= _LOOSE else 11 if case.tolerance >= 1e-3 else 15
         nodes = NARROWEST * (WIDEST / NARROWEST) ** ((chebyshev.points(self._degree) + 1) / 2)
         inner, outer = (each.ravel() for each in np.meshgrid(nodes, nodes, indexing="ij"))
         radii = case.specimen.thickness / (2 + inner + outer)
@@ -115,15 +118,15 @@ class _TabledFronts:
 
 
 class AttachedTable:
-    """The cavities that touch one electrode differ only in their size, so they all lie on the smallest one's path."""
+    """Round cavities on one electrode all lie on the smallest one's path. So do all its channels of one width."""
 
-    def __init__(self, case: Case, smallest: float, side: int) -> None:
-        centre = case.line.electrodes()[side] - _OUTWARDS[side] * smallest
-        case = with_void(case, centre, smallest, conducting=True)
+    def __init__(self, case: Case, radius: float, side: int) -> None:
+        centre = case.line.electrodes()[side] - _OUTWARDS[side] * radius
+        case = with_void(case, centre, radius, conducting=True)
         case = replace(case, start=case.start.attached())
-        reader = FieldReader(case, case.level, first_degree=_ATTACHED_DEGREE)
+        reader = FieldReader(case, case.level, first_degree=8 if case.tolerance >= _LOOSE else 16)
         self._path = TipPath(reader, case.start)
-        middle = self._path.state(float(self._path.nodes[_ATTACHED_DEGREE // 2]))
+        middle = self._path.state(float(self._path.nodes[self._path.degree // 2]))
         self.error = self._path.tail + _mesh_error(reader, middle)
         """Relative, of a field."""
         self.solves = reader.solves
@@ -136,13 +139,13 @@ class AttachedTable:
 
 
 class CavityTables:
-    """Each table is solved when a cavity first needs it. `case` has one dielectric, and `smallest` is a radius."""
+    """Each table is solved when it is first needed. `case` has one dielectric, and `smallest` is a radius."""
 
     def __init__(self, case: Case, smallest: float, progress: Progress = quiet) -> None:
         self._case = case
         self._smallest = smallest
         self._progress = progress
-        self._attached: dict[int, AttachedTable] = {}
+        self._attached: dict[tuple[float, int], AttachedTable] = {}
         self.solves = 0
 
     @cached_property
@@ -151,11 +154,19 @@ class CavityTables:
         self.solves += table.solves
         return table
 
-    def attached(self, side: int) -> AttachedTable:
-        if side not in self._attached:
-            self._attached[side] = AttachedTable(self._case, self._smallest, side)
-            self.solves += self._attached[side].solves
-        return self._attached[side]
+    def _first_radius(self, radius: float) -> float:
+        return radius if self._case.start.channel else self._smallest
+
+    def attached(self, radius: float, side: int) -> AttachedTable:
+        """For a void that had this radius at the start."""
+        return self._attached[self._first_radius(radius), side]
+
+    def _solve_attached(self, radii: Iterable[float]) -> None:
+        wanted = {(self._first_radius(radius), side) for radius in radii for side in (INNER, OUTER)}
+        missing = sorted(wanted - self._attached.keys())
+        tables = on_all_cores(lambda key: AttachedTable(self._case, *key), missing)
+        self._attached |= dict(zip(missing, tables, strict=True))
+        self.solves += sum(each.solves for each in tables)
 
     def _first_stages(self, readers: Sequence[FieldReader]) -> list[Stage]:
         """Up to the first contact of each floating cavity."""
@@ -173,28 +184,46 @@ class CavityTables:
 
     def grow(self, voids: Sequence[tuple[float, float]]) -> list[Trajectory]:
         """Each void has a position and a radius, and discharges from the start."""
+        self._solve_attached(radius for _, radius in voids)
+        if self._case.start.channel:
+            return on_all_cores(self._channel, voids, partial(self._progress, "Growing a grid of voids"))
         readers = [_TableReader(with_void(self._case, *void, conducting=True), self) for void in voids]
         floating = [each for each in readers if not each.case.start.attached().parts[0].electrodes]
         first = dict(zip(floating, self._first_stages(floating), strict=True))
         return [trace(each, self._case.tolerance, first=first.get(each)) for each in readers]
 
+    def _channel(self, void: tuple[float, float]) -> Trajectory:
+        """The interpolation between the voids is much rougher than the tolerance, so each path may be too."""
+        return trace(_TableReader(with_void(self._case, *void, conducting=True), self), 3 * self._case.tolerance)
+
 
 class _TableReader(FieldReader):
-    """It looks fields up, and solves none."""
+    """It looks fields up. Only a floating channel is solved, since its field also depends on its length."""
 
     def __init__(self, case: Case, tables: CavityTables) -> None:
         super().__init__(case, case.level)
         self._tables = tables
+        self._radius = case.start.parts[0].shape.half_width
 
-    def read(self, state: State, detail: object = None) -> FieldReading:
+    @property
+    def resolution(self) -> Resolution:
+        """Cubics are ten times less exact, and twice as fast."""
+        is_enough = self.case.tolerance >= _LOOSE and self.case.start.symmetry.cheap
+        return super().resolution._replace(order=3) if is_enough else super().resolution
+
+    def read(self, state: State, detail: Resolution | None = None) -> FieldReading:
         part = state.parts[0]
         tips, rises = np.zeros((2, 1, 2))
         if part.electrodes:
             side = min(part.electrodes)
-            tips[0, OUTER - side], rises[0, OUTER - side] = self._tables.attached(side).at(state)
+            tips[0, OUTER - side], rises[0, OUTER - side] = self._tables.attached(self._radius, side).at(state)
+        elif state.channel:
+            return super().read(state, detail)
         else:
             tips, rises = self._tables.floating.at(np.array([[part.shape.inner, part.shape.outer]]))
         return FieldReading(tips, rises, np.zeros(1), np.zeros(1), 0)
 
-    def error(self, state: State, figure: object) -> Array:
-        return np.array([self._tables.attached(min(state.parts[0].electrodes)).error])
+    def error(self, state: State, figure: Callable[[FieldReading], Array]) -> Array:
+        """A floating channel has about the error of one on an electrode."""
+        table = self._tables.attached(self._radius, min(state.parts[0].electrodes, default=INNER))
+        return np.full(len(state.tips), table.error)

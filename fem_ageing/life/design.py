@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from fem_ageing.discharge.inception import discharge_margins
 from fem_ageing.discharge.void_grid import LARGEST_VOID, SMALLEST_VOID, centres, with_void
 from fem_ageing.fields.reader import FieldReader
+from fem_ageing.foundation.cores import on_all_cores
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.model.case import Case
 
@@ -32,28 +34,26 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
     return max(root, low)
 
 
+def _largest_quiet_void(case: Case, depth: float) -> VoidLimit:
+    def margin(radius: float) -> float:
+        trial = with_void(case, float(centres(case, depth, radius)), radius)
+        inside = FieldReader(trial, trial.level).read(trial.start).inside
+        return float(discharge_margins(trial, trial.start, inside)[0])
+
+    # The field in a very large void falls again, so the first discharging size is bracketed from below.
+    inner, outer = case.line.electrodes()
+    low, limit = 0.0, math.inf
+    for high in (SMALLEST_VOID, *(LARGEST_VOID * (outer - inner) / 3**k for k in (3, 2, 1, 0))):
+        if high > low and margin(high) >= 0:
+            limit = _root(margin, low, high) if low else 0.0
+            break
+        low = max(low, high)
+    return VoidLimit(float(centres(case, depth, limit if math.isfinite(limit) else 0.0)), limit)
+
+
 def largest_quiet_voids(case: Case, progress: Progress = quiet) -> list[VoidLimit]:
     """The largest void that does not discharge, from one that touches the conductor to one at the screen."""
-    inner, outer = case.line.electrodes()
-    limits = []
-    for depth in _DEPTHS:
-        progress("Sizing voids", depth)
-
-        def margin(radius: float, depth: float = depth) -> float:
-            trial = with_void(case, float(centres(case, depth, radius)), radius)
-            return float(
-                discharge_margins(trial, trial.start, FieldReader(trial, trial.level).read(trial.start).inside)[0]
-            )
-
-        # The field in a very large void falls again, so the first discharging size is bracketed from below.
-        low, limit = 0.0, math.inf
-        for high in (SMALLEST_VOID, *(LARGEST_VOID * (outer - inner) / 3**k for k in (3, 2, 1, 0))):
-            if high > low and margin(high) >= 0:
-                limit = _root(margin, low, high) if low else 0.0
-                break
-            low = max(low, high)
-        limits.append(VoidLimit(float(centres(case, depth, limit if math.isfinite(limit) else 0.0)), limit))
-    return limits
+    return on_all_cores(partial(_largest_quiet_void, case), list(_DEPTHS), partial(progress, "Sizing voids"))
 
 
 def highest_voltage(excess: Callable[[float], float], start: float) -> float:

@@ -1,41 +1,19 @@
 """Whether a void discharges and how long it lives, over position and size, from a small grid of solved voids."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from fem_ageing.discharge.charge import RoutineTest
-from fem_ageing.discharge.void_grid import DischargeMap, VoidGrid, with_void
-from fem_ageing.fields.reader import FieldReader, FieldReading
+from fem_ageing.discharge.void_grid import DischargeMap, VoidGrid
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.foundation.cores import on_all_cores
 from fem_ageing.foundation.progress import Progress, quiet
-from fem_ageing.growth.loop import grow
 from fem_ageing.growth.trajectory import Trajectory
 from fem_ageing.life.cavity_tables import CavityTables
 from fem_ageing.model.case import Case
-from fem_ageing.model.defects import State
-from geometry.mesh import Resolution
 
-_CHECKED = 2
 _TAIL = 20
 """A direction of the grid is refined where its last coefficients of ln life exceed so many tolerances."""
-
-
-class _UncheckedReader(FieldReader):
-    """It repeats no solve to find the error of its mesh."""
-
-    @property
-    def resolution(self) -> Resolution:
-        """Cubics are ten times less exact, and twice as fast."""
-        is_enough = self.case.tolerance > 0.02 and self.case.start.symmetry.cheap
-        return super().resolution._replace(order=3) if is_enough else super().resolution
-
-    def error(self, state: State, figure: Callable[[FieldReading], Array]) -> Array:
-        return np.zeros_like(figure(self.read(state)))
 
 
 class VoidMap:
@@ -65,21 +43,9 @@ class VoidMap:
         self._tables = CavityTables(case, float(radius.min()), progress)
         self._covered = 0.0
 
-    def _channels(self, voids: list[tuple[float, float]]) -> list[Trajectory]:
-        """Neighbours have about the same error of the mesh, so that is found for a few of them only."""
-        checked = set(voids[len(voids) // 8 :: len(voids) // _CHECKED + 1])
-
-        def path(void: tuple[float, float]) -> Trajectory:
-            case = replace(with_void(self.case, *void, conducting=True), tolerance=3 * self.case.tolerance)
-            return grow(case, reader=None if void in checked else _UncheckedReader(case, case.level))
-
-        return on_all_cores(path, voids, partial(self._progress, "Growing a grid of voids"))
-
     def _paths(self, grid: VoidGrid) -> list[Trajectory]:
-        """Round cavities take their fields from tables. Each channel has a width of its own, and needs its solves."""
         voids = [each for each in grid.voids if each not in self.paths]
-        found = self._channels(voids) if self.case.start.channel else self._tables.grow(voids)
-        self.paths |= dict(zip(voids, found, strict=True))
+        self.paths |= dict(zip(voids, self._tables.grow(voids), strict=True))
         return [self.paths[each] for each in grid.voids]
 
     @property
@@ -137,9 +103,7 @@ class VoidMap:
     @property
     def solver_error(self) -> float:
         """The largest relative error among the solved lives."""
-        solved = [path for path in self.paths.values() if 0 < path.life < math.inf]
-        errors = [(path.mesh_error / path.life, path.path_error / path.life) for path in solved]
-        return float(np.max(errors, axis=0).sum()) if solved else 0.0
+        return max((path.error / path.life for path in self.paths.values() if 0 < path.life < math.inf), default=0.0)
 
     def discharging(self) -> np.typing.NDArray[np.bool_]:
         return np.asarray(self._onsets[0] <= 1)

@@ -69,11 +69,8 @@ class Line(Specimen):
         return layer
 
     def model_error(self, shapes: Iterable[Shape], side: int | None = None) -> Array:
-        """The relative error of the field in each shape, or at one tip, from taking the part for this line.
-
-        A radius of a cable is exact, so one zero stands for all shapes.
-        """
-        return np.zeros(1)
+        """The relative error of the field in each shape, or at one tip, from taking the part for this line."""
+        return np.zeros(len(list(shapes)))
 
     def electrodes(self, angle: float = 0.0) -> tuple[float, float]:
         """Where a ray meets them. The insulation is thinnest at an angle of zero."""

@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 import fem_ageing as fa
-from fem_ageing.growth import front
+from fem_ageing.growth import front, in_order
 from fem_ageing.growth.loop import grow, trace
 from fem_ageing.growth.stage import discharging_together
 from fem_ageing.growth.tip_path import TipPath
 from fem_ageing.growth.trajectory import Outcome
+from fem_ageing.growth.walk import Walk
+from fem_ageing.model.history import Span
 from fem_ageing.model.plaque import Plaque
 from support import FormulaReader, power_law_case
 
@@ -180,6 +182,8 @@ def test_the_last_gap_is_extrapolated_and_not_solved():
         path.refine()
     assert max(state.position((0, 1)) for state in path.reader.states) < 9.9
     assert path.at(np.array([8.99]))[0] == pytest.approx(1000, rel=0.01)
+    rising = tip_path(power_law_case(ON_PLATE), lambda state, tip: towards_plate(state, tip) * state.position(tip))
+    assert rising.at(np.array([8.99]))[0] == pytest.approx(9990, rel=0.01)
 
 
 def test_a_last_term_that_vanishes_by_symmetry_does_not_hide_the_error():
@@ -228,3 +232,20 @@ def test_a_growth_that_cannot_finish_gives_no_number(monkeypatch):
     monkeypatch.setattr(front, "MOST_SOLVES", 10)
     with pytest.raises(fa.ComputationError, match="the growth does not finish within 10 solves"):
         grown(power_law_case(FLOATING), lambda state, tip: 1 + state.parts[0].shape.length)
+
+
+def test_a_surge_at_the_dielectric_strength_breaks_through_within_a_microsecond(monkeypatch):
+    monkeypatch.setattr(in_order, "FieldReader", lambda case, *_: FormulaReader(case, towards_plate))
+    monkeypatch.setattr(FormulaReader, "adopt", lambda *_: None)
+    case = power_law_case(ON_PLATE, events=[{"at": "0.1 s", "duration": "1 us", "voltage": "1000 kV"}])
+    assert in_order.grow_in_order(FormulaReader(case, towards_plate)).life == pytest.approx(0.1, abs=1e-9)
+
+
+@pytest.mark.parametrize("rate", [1e-3, 1e-14, 1e-19, 3e-25, 1e-40])
+def test_a_walk_skips_any_number_of_periods_at_once(rate, monkeypatch):
+    finish, calls = Walk._finish_period, []
+    monkeypatch.setattr(Walk, "_finish_period", lambda *each: calls.append(1) or finish(*each))
+    walk = Walk([Span(0.0, math.inf, np.array([1.0, 2.0]), np.ones(2))])
+    assert walk.use([np.array([3 * rate, 0.0])]) == 0
+    assert walk.time == pytest.approx(1 / rate, abs=3, rel=1e-9)
+    assert len(calls) <= 3

@@ -95,7 +95,15 @@ def test_a_size_distribution_inverts_its_own_tail(kind):
     assert sizes.exceeding(0.05) == pytest.approx(0.5 if kind == "lognormal" else math.exp(-1))
 
 
-@pytest.mark.parametrize("keys", [{}, {"numerics.dimension": 3, "numerics.tolerance": 0.01}], ids=["2D", "3D"])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {},
+        {"numerics.dimension": 3, "numerics.tolerance": 0.01},
+        {"growth.shape": "channel", "numerics.tolerance": 0.01},
+    ],
+    ids=["2D", "3D", "channels"],
+)
 def test_the_tables_give_the_lives_of_real_solves(keys):
     case = fa.load_study("void-population", keys).case
     places = (0.0, 0.1), (0.3, 0.1), (0.97, 0.1), (0.5, 0.012), (0.1, 0.8)
@@ -104,7 +112,7 @@ def test_the_tables_give_the_lives_of_real_solves(keys):
         solved = grow(with_void(case, *each, conducting=True))
         assert tabled.life == pytest.approx(solved.life, abs=solved.error + tabled.error)
         assert tabled.error < 10 * case.tolerance * tabled.life
-        assert tabled.solves == 0
+        assert tabled.solves == 0 or case.start.channel
 
 
 def test_the_alternative_of_a_channel_grows_the_voids_anew():
