@@ -95,7 +95,17 @@ class Step(NamedTuple):
         quartic = (_QUARTIC @ self.increments)[..., -1] / 16
         time = np.abs(np.array(_STAGES[-1]) @ self.increments[..., :-1, :])[..., -1]
         errors[..., -1] += quartic * np.divide(quartic, time, out=np.zeros_like(time), where=time > 0)
-        return np.asarray(errors)
+        return np.asarray(errors + self._jump / 4)
+
+    @property
+    def _jump(self) -> Array:
+        """The slopes jump where a tip reaches the dielectric strength. The pair assumes that they are smooth, and
+        sees little of that error, which on average is a quarter of the jump."""
+        paces = self.increments[..., -1:]
+        ages = paces > 0
+        fastest_ageing = np.take_along_axis(self.increments, np.where(ages, paces, np.inf).argmin(-2)[..., None], -2)
+        instant = np.take_along_axis(self.increments, paces.argmin(-2)[..., None], -2)
+        return np.asarray(np.abs(fastest_ageing - instant)[..., 0, :] * ages.any(axis=-2))
 
 
 @dataclass

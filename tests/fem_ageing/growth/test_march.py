@@ -146,3 +146,18 @@ def test_a_law_may_fail_for_a_trial_step_but_not_on_the_path():
     assert march(speeds(1.1), np.array([5.0]), 2, 1e-3)[0].stalls
     with pytest.raises(NoNumberError):
         march(speeds(0.9), np.array([5.0]), 2, 1e-3)
+
+
+@pytest.mark.parametrize("jump_at", np.linspace(0.3, 0.9, 7))
+def test_the_error_of_a_jump_to_no_time_is_stated(jump_at):
+    fronts = Formulas(lambda paths, covered: np.full((1, 2), 1.0), [3, 3])
+    plain = fronts.sample
+
+    def sample(paths, covered):
+        found = plain(paths, covered)
+        found.slopes[covered[:, 0] > jump_at] = 1, 0, 0
+        return found
+
+    fronts.sample = sample
+    (path,) = march(fronts, np.ones(1), 2, 0.01)
+    assert abs(end_of(path)[-1] - jump_at) <= 1.5 * stated(path)[-1] <= 0.01 * jump_at
