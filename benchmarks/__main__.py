@@ -14,6 +14,7 @@ GROUPS = (
     "space",
     "specimens",
     "anywhere",
+    "sheets",
     "discharge",
     "fitting",
     "registers",

@@ -28,6 +28,13 @@ class Clicker:
         for point in points:
             self.page.mouse.click(*self.on_screen(point))
 
+    def drag(self, button: str | None, start: tuple[float, float], end: tuple[float, float]) -> None:
+        self.click(button)
+        self.page.mouse.move(*self.on_screen(start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.on_screen(end), steps=3)
+        self.page.mouse.up()
+
     def save(self, path: Path) -> Path:
         with self.page.expect_download() as download:
             self.click("Save the study")

@@ -9,6 +9,7 @@ _FLAGS = {
     "kalman=True": "--kalman",
     "quantiles=True": "--quantiles",
     "repaired=True": "--repaired",
+    "skip_bad_rows=True": "--skip-bad-rows",
 }
 _ARGUMENT = re.compile(r"`(?:options=TableOptions\()?([a-z_]+)=([^`]*?)\)?`")
 

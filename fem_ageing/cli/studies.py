@@ -79,6 +79,8 @@ def regions(
     ignore: Annotated[
         list[str] | None, typer.Option(metavar="LAYER", help="A layer whose lines bound nothing.")
     ] = None,
+    scale: Annotated[str | None, typer.Option(help='As on the sheet, such as "1:2".')] = None,
+    gap: Annotated[str | None, typer.Option(help='Close the gaps up to this size, such as "0.2 mm".')] = None,
     out: Out = None,
     as_json: Json = False,
     no_report: NoReport = False,
@@ -86,7 +88,7 @@ def regions(
     """List the faces of a drawing, and write a page on which you name them by clicks."""
     deliver(
         "regions",
-        lambda _: fem_ageing.regions(file, unit=unit, ignore=ignore or ()),
+        lambda _: fem_ageing.regions(file, unit=unit, ignore=ignore or (), scale=scale, gap=gap),
         folder_for(file, out),
         as_json,
         no_report,

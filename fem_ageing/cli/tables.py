@@ -102,6 +102,10 @@ def weibull(
         bool, typer.Option("--repaired", help="For a register: failed circuits went on at their age.")
     ] = False,
     date_order: Annotated[str | None, typer.Option(help="For a register: day-first or month-first.")] = None,
+    entry: Annotated[str | None, typer.Option(metavar="DATE", help="For a register: the start of its record.")] = None,
+    skip_bad_rows: Annotated[
+        bool, typer.Option("--skip-bad-rows", help="For a register: leave out the rows that cannot be used.")
+    ] = False,
 ) -> Any:
     """Fit a Weibull distribution to each test condition, or to a register of circuits."""
     kind: Any = limits
@@ -115,6 +119,8 @@ def weibull(
         options=replace(options, date_order=date_order),
         until=until,
         repaired=repaired,
+        entry=entry,
+        skip_bad_rows=skip_bad_rows,
     )
 
 

@@ -13,6 +13,7 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
 from fem_ageing.model.drawing import Corner, Drawing
+from geometry.drawing.corners import NEAREST
 from geometry.drawing.rims import Rims
 from geometry.mesh import Resolution
 
@@ -64,17 +65,24 @@ def _peak(field: "Field", layer: int, rims: Rims | None, on_rims: Array) -> tupl
 
 @lru_cache(maxsize=4)
 def _survey(
-    state: State, physics: Physics, corners: tuple[Corner, ...], tolerance: float, gases: tuple[int, ...]
+    state: State,
+    physics: Physics,
+    corners: tuple[Corner, ...],
+    kinks: tuple[complex, ...],
+    tolerance: float,
+    gases: tuple[int, ...],
 ) -> Survey:
     from solvers.probing.points import probe
 
     drawing = state.specimen
     assert isinstance(drawing, Drawing)
     regions, places = drawing.insulation, drawing.probes
-    rims = Rims([each.point for each in corners], drawing.corner_distance)
-    seams, on_rims = find_seams(regions, rims, gases), rims.points(regions)
+    sharp_points = [each.point for each in corners]
+    rims = Rims([*sharp_points, *kinks], [drawing.corner_distance] * len(corners) + [NEAREST] * len(kinks))
+    seams, on_rims = find_seams(regions, rims, sharp_points, gases), rims.points(regions)
     points, layers = np.array([point for point, _ in places], complex), np.array([k for _, k in places], int)
-    sharp = [any(layer in each.layers for each in corners) for layer in range(regions.materials)]
+    at_rims = {each.layer for node, at in regions.around.items() if regions.nodes[node] in rims.corners for each in at}
+    sharp = [layer in at_rims for layer in range(regions.materials)]
     cornered = [any(abs(each.point - point) < 1e-4 * regions.largest_length for each in corners) for point in points]
 
     def peaks_of(field: "Field") -> list[tuple[float, complex]]:
@@ -118,7 +126,7 @@ def survey(case: Case) -> Survey:
     assert isinstance(case.specimen, Drawing)
     gases = tuple(index for index, layer in enumerate(case.layers) if layer.is_gas)
     physics, corners = Physics.of(case, with_heat=True), case.specimen.corners(case.layers)
-    return _survey(case.start, physics, corners, case.tolerance, gases)
+    return _survey(case.start, physics, corners, case.specimen.kinks(case.layers), case.tolerance, gases)
 
 
 def forget_surveys() -> None:

@@ -45,6 +45,15 @@ METALS = {
 # fmt: on
 
 
+def skin_effect(x: float) -> tuple[float, float]:
+    """y of IEC 60287-1-1 for a round stranded conductor, and dy / d ln x."""
+    if x <= 2.8:
+        return x**4 / (192 + 0.8 * x**4), 4 * 192 * x**4 / (192 + 0.8 * x**4) ** 2
+    if x <= 3.8:
+        return -0.136 - 0.0177 * x + 0.0563 * x**2, -0.0177 * x + 2 * 0.0563 * x**2
+    return 0.354 * x - 0.733, 0.354 * x
+
+
 @dataclass(frozen=True)
 class HeatPath:
     """A cable's sources of heat, and its thermal resistances in K·m/W from the conductor outwards."""
@@ -68,9 +77,8 @@ class HeatPath:
     def with_skin_effect(self, temperature: float, frequency: float) -> "HeatPath":
         """From the DC resistance to the AC one: exact at that temperature, and its tangent about it."""
         direct = self.resistance_at(temperature)
-        fourth = (8e-7 * math.pi * frequency / direct) ** 2
-        skin = fourth / (192 + 0.8 * fourth)  # y_s of IEC 60287, for a round stranded conductor
-        slope = self.resistance * self.resistance_coefficient * (1 + skin - 2 * skin * 192 / (192 + 0.8 * fourth))
+        skin, by_log_x = skin_effect(math.sqrt(8e-7 * math.pi * frequency / direct))
+        slope = self.resistance * self.resistance_coefficient * (1 + skin - by_log_x / 2)
         at_20 = direct * (1 + skin) - slope * (temperature - ZERO_CELSIUS - 20)
         return replace(self, resistance=at_20, resistance_coefficient=slope / at_20, skin_effect=skin)
 

@@ -56,15 +56,15 @@ def _seam(
     owner: int,
     forward: Mapping[int, bool],
     rims: Rims,
+    sharp: Collection[complex],
     crossings: Callable[[], tuple[Indices, Array]],
 ) -> Seam:
     """`forward` holds its pieces, and whether each runs its own way. `crossings` gives those of the rims."""
     ends = {index: regions.pieces[index].ends[:: 1 if ahead else -1] for index, ahead in forward.items()}
-    has_corner = not set(rims.corners.tolist()).isdisjoint(
-        regions.nodes[node] for pair in ends.values() for node in pair
-    )
+    nodes = {regions.nodes[node] for pair in ends.values() for node in pair}
+    has_rim = not nodes.isdisjoint(rims.corners.tolist())
     lengths = regions.lengths[ordered := _in_order(ends)]
-    crossed, at = crossings() if has_corner else (np.empty(0), np.empty(0))
+    crossed, at = crossings() if has_rim else (np.empty(0), np.empty(0))
     places = []
     for index, count in zip(ordered, np.ceil(_SAMPLES * lengths / lengths.sum()).tolist(), strict=True):
         on_piece = at[crossed == index]
@@ -76,11 +76,11 @@ def _seam(
     table = np.repeat(table_of(strokes), counts, axis=1)
     points, slopes = points_on(table, t), slopes_on(table, t)
     distances = np.repeat(np.cumsum(lengths) - lengths, counts) + t * np.repeat(lengths, counts)
-    points = np.where(rims.beyond(points), points, np.nan) if has_corner else points
-    return Seam(layers, owner, points, slopes / np.abs(slopes), distances, has_corner)
+    points = np.where(rims.beyond(points), points, np.nan) if has_rim else points
+    return Seam(layers, owner, points, slopes / np.abs(slopes), distances, not nodes.isdisjoint(sharp))
 
 
-def find_seams(regions: Regions, rims: Rims, gases: Collection[int]) -> list[Seam]:
+def find_seams(regions: Regions, rims: Rims, sharp: Collection[complex], gases: Collection[int]) -> list[Seam]:
     groups = defaultdict[tuple[tuple[int, ...], int], dict[int, bool]](dict)
     for index, piece in enumerate(regions.pieces):
         layers = sorted({side[0] for side in (piece.left, piece.right) if side})
@@ -91,7 +91,8 @@ def find_seams(regions: Regions, rims: Rims, gases: Collection[int]) -> list[Sea
             groups[tuple(layers), NOBODY][index] = bool(piece.left and piece.left[0] == layers[0])
     crossings = cache(partial(rims.crossings, regions))
     return [
-        _seam(regions, layers, owner, members, rims, crossings) for (layers, owner), members in sorted(groups.items())
+        _seam(regions, layers, owner, members, rims, sharp, crossings)
+        for (layers, owner), members in sorted(groups.items())
     ]
 
 

@@ -5,7 +5,7 @@ import io
 import json
 import math
 import platform
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar
@@ -103,3 +103,24 @@ class TableReading:
     skipped: int
     failed: int | None = None
     survived: int | None = None
+    skipped_failures: int = 0
+    """Of a register: how many of the bad rows that were left out told of a failure."""
+
+
+class Settings:
+    """A table's lines such as "# frequency = 60 Hz". It remembers which were asked for."""
+
+    def __init__(self, values: Mapping[str, str] | None = None, file: str = "", misplaced: Sequence[str] = ()) -> None:
+        self._values = dict(values or {})
+        self._file = file
+        self._misplaced = misplaced
+        self._asked: set[str] = set()
+
+    def get(self, key: str) -> str | None:
+        self._asked.add(key)
+        return self._values.get(key)
+
+    def warnings(self) -> list[str]:
+        unused = [f"'# {key} = {value[:40]}'" for key, value in self._values.items() if key not in self._asked]
+        unused += [f"'# {key} =' below the header" for key in self._misplaced]
+        return [f"{self._file}: the line(s) {', '.join(unused[:10])} are not used."] if unused else []

@@ -1,6 +1,7 @@
 """Numbers as text, to the digits that they support."""
 
 import math
+from collections.abc import Sequence
 
 from fem_ageing.foundation.constants import HOUR, YEAR, ZERO_CELSIUS
 
@@ -17,6 +18,16 @@ def number(value: float | None, digits: int = 4) -> str:
     if 10 <= abs(rounded) < 1e7 and rounded == int(rounded):
         return f"{int(rounded):,}"
     return f"{rounded:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+
+
+def decimals_for(size: float) -> int:
+    """That show a place to a hundredth of a size, or better."""
+    return min(max(math.ceil(2 - math.log10(max(size, 1e-9))), 1), 6)
+
+
+def place(point: Sequence[float] | None, decimals: int = 4) -> str:
+    """With no separators of thousands, since a comma parts the coordinates."""
+    return f"({', '.join(f'{round(each, decimals) + 0.0:.15g}' for each in point)})" if point else "–"
 
 
 def time_unit(seconds: float) -> tuple[float, str]:

@@ -3,20 +3,25 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.rounding import decimals_for
 from fem_ageing.model.case import Dielectric
 from fem_ageing.model.specimen import Specimen, Words
 from fem_ageing.model.symmetry import AXIAL, PLANAR, Symmetry
 from geometry.drawing.bounds import Bounds
-from geometry.drawing.corners import exponent
+from geometry.drawing.corners import NEAREST, exponent
 from geometry.drawing.regions import Regions
 from geometry.mesh import NOBODY, SCREEN
 from geometry.meshing.outline import Piece
 from geometry.section import Body
 from geometry.shapes import INNER
+
+USUAL_CORNER_DISTANCE = 0.5
+KINK = 1.05
+"""A corner that raises the field by less, from `corner_distance` down to `NEAREST`, is only a kink."""
 
 
 class Corner(NamedTuple):
@@ -24,16 +29,18 @@ class Corner(NamedTuple):
 
     point: complex
     layers: frozenset[int]
+    gain: float
+    """The field at `NEAREST` from it, over that at `corner_distance`."""
 
 
 @lru_cache(maxsize=8)
-def _corners(regions: Regions, values: tuple[float, ...]) -> tuple[Corner, ...]:
-    powers = sorted((exponent(wedges, values), node) for node, wedges in regions.around.items())
-    return tuple(
-        Corner(regions.nodes[node], frozenset(each.layer for each in regions.around[node] if each.layer is not None))
-        for power, node in powers
-        if power < 1
-    )
+def _corners(regions: Regions, values: tuple[float, ...], distance: float) -> tuple[Corner, ...]:
+    found = []
+    for power, node in sorted((exponent(wedges, values), node) for node, wedges in regions.around.items()):
+        layers = frozenset(each.layer for each in regions.around[node] if each.layer is not None)
+        if power < 1:
+            found.append(Corner(regions.nodes[node], layers, (NEAREST / distance) ** (power - 1)))
+    return tuple(found)
 
 
 @dataclass(frozen=True)
@@ -71,6 +78,10 @@ class Drawing(Specimen):
         if owner >= 0:
             return (*self.floating, *self.live[1:])[owner]
         return "earth" if owner == SCREEN else self.live[0] if self.is_polyphase or len(self.live) == 1 else "live"
+
+    @property
+    def unnamed_faces(self) -> int:
+        return len(self.insulation.unnamed)
 
     @property
     def layer_count(self) -> int:
@@ -114,10 +125,24 @@ class Drawing(Specimen):
         place = self.insulation.as_drawn(point)
         return round(float(place.real), 6) + 0.0, round(float(place.imag), 6) + 0.0
 
-    def corners(self, layers: Sequence[Dielectric]) -> tuple[Corner, ...]:
-        """The sharpest first."""
+    def _singular(self, layers: Sequence[Dielectric], distance: float) -> tuple[Corner, ...]:
         values = (
             math.exp(each.conductivity[0]) if each.conductivity else math.hypot(each.permittivity, each.conduction[0])
             for each in layers
         )
-        return _corners(self.insulation, tuple(values))
+        return _corners(self.insulation, tuple(values), distance)
+
+    def kinks(self, layers: Sequence[Dielectric]) -> tuple[complex, ...]:
+        """A small `corner_distance` does not turn a corner into one."""
+        usual = self._singular(layers, max(self.corner_distance, USUAL_CORNER_DISTANCE))
+        return tuple(each.point for each in usual if each.gain < KINK)
+
+    def corners(self, layers: Sequence[Dielectric]) -> tuple[Corner, ...]:
+        """The sharpest first."""
+        kinks = set(self.kinks(layers))
+        return tuple(each for each in self._singular(layers, self.corner_distance) if each.point not in kinks)
+
+    @cached_property
+    def decimals(self) -> int:
+        """To which a place in mm is shown."""
+        return decimals_for(min(self.thickness / 10, 10 * float(self.insulation.lengths.min())))

@@ -47,6 +47,11 @@ class Specimen(ABC):
         return ()
 
     @property
+    def unnamed_faces(self) -> int:
+        """Inside it, that hold no material."""
+        return 0
+
+    @property
     def phases(self) -> int:
         return 1 + sum(each.electrode is not None for each in self.conductors)
 

@@ -5,6 +5,7 @@ import tomllib
 from pathlib import Path
 
 from fem_ageing.foundation.errors import InputError, suggest
+from fem_ageing.reading.textfile import BACKSLASHES
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 FOLDER = _PACKAGE / "studies" if (_PACKAGE / "studies").is_dir() else _PACKAGE.parent / "studies"
@@ -30,6 +31,8 @@ def locate(name_or_path: str | Path, suffix: str) -> Path:
 
 def beside(folder: Path, name: str) -> Path:
     """A file that a study names. A bundled study that is given a user's file finds it in the current folder."""
+    if re.search(r"[\b\t\n\f\r]", name):
+        raise InputError(f"{name!r}: a backslash in double quotes has turned into a control character. {BACKSLASHES}")
     return Path(name) if folder == FOLDER and not (folder / name).is_file() else folder / name
 
 

@@ -13,6 +13,7 @@ from fem_ageing.foundation.errors import FolderError, InputError
 from fem_ageing.foundation.results import FORMAT
 
 MOST_TOML_BYTES = 1_000_000
+BACKSLASHES = "Write a path with forward slashes, or put it in single quotes, as in 'C:\\cables\\part.dxf'"
 _DEEP_KEY = re.compile(r"""(?:\.[ \t\xa0\u202f]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t\xa0\u202f]*+){50}""")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -67,6 +68,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except (ValueError, RecursionError) as error:
+        if re.search("(?i)escape|hex value", str(error)):
+            raise InputError(f"{path}: not valid TOML: {error}. {BACKSLASHES}") from None
         raise InputError(
             f'{path}: not valid TOML: {error}. Text and quantities need straight quotes, as in radius = "0.1 mm", '
             "and each key may appear once"

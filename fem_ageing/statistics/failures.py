@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.foundation.results import TableReading
+from fem_ageing.foundation.results import Settings, TableReading
 
 SIZES = ("gap", "tip_radius", "radius", "diameter", "height", "half_width", "position")
 """Of a needle or a defect. They count only in a fit through a study."""
@@ -47,7 +47,7 @@ class FailureTable:
     rising: str = ""
     """"field" or "voltage", where that stress is ramped or stepped."""
     labels: NDArray[np.str_] | None = None
-    settings: Mapping[str, str] = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
     """From lines such as "# frequency = 60 Hz" above the header."""
     notes: tuple[str, ...] = ()
     entry: Array | None = None
@@ -58,6 +58,8 @@ class FailureTable:
     has a further row."""
     in_service: NDArray[np.bool_] | None = None
     """Which of those circuits still serve at the end of the record."""
+    installed: Array | None = None
+    """When each of those circuits was, in s since 1970."""
 
     @property
     def failed(self) -> NDArray[np.bool_]:
@@ -74,6 +76,7 @@ class FailureTable:
             entry=None if self.entry is None else self.entry[chosen],
             lengths=None if self.lengths is None else self.lengths[chosen],
             in_service=None if self.in_service is None else self.in_service[chosen],
+            installed=None if self.installed is None else self.installed[chosen],
         )
 
     def by_length(self) -> "FailureTable":

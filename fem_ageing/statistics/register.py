@@ -70,6 +70,23 @@ def fit_circuits(sample: FailureTable, label: str, condition: dict[str, float], 
     return replace(group, failures_per_100km_year=rate, failures_per_100km_year_limits=limits)
 
 
+def first_failure(sample: FailureTable) -> float:
+    """Its date, in s since 1970."""
+    assert sample.installed is not None
+    return float((sample.installed + sample.lower)[sample.failed].min(initial=np.inf))
+
+
+def expected_before(sample: FailureTable, group: Group, moment: float) -> float:
+    """The failures that a fit expects of a register's circuits, from the start of their record up to a date."""
+    assert sample.installed is not None
+    if not (group.scale and group.shape):
+        return 0.0
+    entry = 0 * sample.lower if sample.entry is None else sample.entry
+    ages = np.clip(moment - sample.installed, entry, sample.lower)
+    weights = sample.count if sample.lengths is None else sample.count * sample.lengths * ~sample.failed
+    return float(weights @ ((ages / group.scale) ** group.shape - (entry / group.scale) ** group.shape))
+
+
 class Observed(NamedTuple):
     """For classes of age, in s: the failures per 100 km·year that were counted, and their Poisson limits."""
 

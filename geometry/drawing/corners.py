@@ -16,7 +16,9 @@ from geometry.strokes import points_on, slopes_on, table_of
 
 SMOOTH = 0.998
 """An exponent above this counts as 1. It is that of an electrode with a kink of a third of a degree."""
-_TRIALS = np.linspace(0.02, SMOOTH, 100)
+NEAREST = 0.01
+"""In mm: the field of a corner is judged at this distance. It is our own round figure."""
+_TRIALS = np.linspace(0.02, SMOOTH, 400)
 
 
 class Wedge(NamedTuple):
@@ -72,6 +74,8 @@ def exponent(around: Sequence[Wedge], values: Sequence[float]) -> float:
                 break
         if around[start].layer is not None:
             ends = ((c, d), (a, b))[around[k].on_electrode][around[start].on_electrode]
-            miss = np.sign(ends if starts else np.add(a, d) - 2)
-            least = min(least, *_TRIALS[miss != miss[0]][:1].tolist(), 1.0)
+            miss = np.asarray(ends if starts else np.add(a, d) - 2)
+            for after in np.flatnonzero(np.sign(miss) != np.sign(miss[0]))[:1].tolist():
+                part = miss[after - 1] / (miss[after - 1] - miss[after])
+                least = min(least, float(_TRIALS[after - 1] + part * (_TRIALS[after] - _TRIALS[after - 1])))
     return least

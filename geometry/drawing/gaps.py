@@ -9,11 +9,13 @@ import numpy as np
 import shapely
 
 from geometry.drawing.faces import Faces, as_points, find_faces
-from geometry.drawing.joining import DrawingError, Network, join, where
+from geometry.drawing.joining import DrawingError, Network, Sketch, join, where
 from geometry.strokes import Stroke
 
 _WIDEST = 25
 """In tolerances. A loose end that is further from any edge is taken to end there on purpose."""
+LONGEST_DETOUR = 4
+"""Times the distance between two loose ends. A longer way along other lines is no shared edge."""
 
 
 class Gap(NamedTuple):
@@ -35,13 +37,13 @@ def loose_ends(network: Network, chosen: Iterable[int]) -> dict[int, int]:
     return {node: meeting[0] for node, meeting in edges.items() if len(meeting) == 1}
 
 
-def gaps(network: Network) -> list[Gap]:
+def gaps(network: Network, widest: float = 0.0) -> list[Gap]:
     """The narrowest first. A line that overshoots a junction leaves none."""
     if not (loose := loose_ends(network, range(len(network.edges)))):
         return []
     nodes, lines, found = list(loose), network.lines, dict[int, Gap]()
     points = as_points(np.array([network.nodes[each] for each in nodes]))
-    for end, index in shapely.STRtree(lines).query(points, "dwithin", _WIDEST * network.tolerance).T.tolist():
+    for end, index in shapely.STRtree(lines).query(points, "dwithin", widest or _WIDEST * network.tolerance).T.tolist():
         edge, start = network.edges[loose[nodes[end]]], network.nodes[nodes[end]]
         if set(edge.ends).isdisjoint(network.edges[index].ends):
             foot = complex(*shapely.get_coordinates(shapely.shortest_line(points[end], lines[index]))[1])
@@ -49,6 +51,24 @@ def gaps(network: Network) -> list[Gap]:
             if ahead and (end not in found or abs(foot - start) < abs(found[end].end - start)):
                 found[end] = Gap(start, foot, edge.layers)
     return sorted(found.values(), key=lambda gap: abs(gap.end - gap.start))
+
+
+def with_gaps_closed(sketch: Sketch, network: Network, widest: float) -> Network:
+    """Each loose end is joined to the nearest line. A wider tolerance would also swallow thin parts."""
+    bridges: list[Gap] = []
+    for gap in gaps(network, widest):
+        if not any(abs(each.end - gap.start) <= network.tolerance and each.layers >= gap.layers for each in bridges):
+            bridges.append(gap)
+    if not bridges:
+        return network
+    closed = {
+        layer: [*strokes, *(Stroke.line(gap.start, gap.end) for gap in bridges if layer in gap.layers)]
+        for layer, strokes in sketch.items()
+    }
+    found = join(closed, network.tolerance)
+    return found._replace(
+        gaps=[*found.gaps, *((abs(gap.end - gap.start), gap.start, min(gap.layers)) for gap in bridges)]
+    )
 
 
 def bridged(network: Network, found: Sequence[Gap]) -> Faces:
@@ -74,7 +94,7 @@ def closing_edges(network: Network, layer_edges: Sequence[int], layer: str) -> l
     left, found = set(range(len(ends))), []
     for i, j in sorted(combinations(range(len(ends)), 2), key=lambda pair: distances[pair[0], ends[pair[1]]]):
         direct = abs(network.nodes[ends[i]] - network.nodes[ends[j]])
-        if {i, j} <= left and distances[i, ends[j]] <= 4 * direct:  # a longer way is no shared edge
+        if {i, j} <= left and distances[i, ends[j]] <= LONGEST_DETOUR * direct:
             left -= {i, j}
             node = ends[j]
             while (step := int(before[i, node])) >= 0:

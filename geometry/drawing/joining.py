@@ -18,6 +18,8 @@ Sketch = Mapping[str, Sequence[Stroke]]
 
 MOST_MEETINGS = 100_000
 """Pairs of strokes that touch or cross."""
+MOST_NEIGHBOURS = 20_000_000
+"""Pairs of strokes whose bounding boxes overlap. Each must be tried for a crossing."""
 
 
 class DrawingError(ValueError):
@@ -28,8 +30,14 @@ class DrawingError(ValueError):
         self.place = place
 
 
+class SizeError(DrawingError):
+    """Its unit is probably wrong."""
+
+
 def where(point: complex) -> str:
-    return f"({round(point.real, 5) + 0.0:.6g}, {round(point.imag, 5) + 0.0:.6g}) mm"
+    """To six digits, and to a micrometre at least."""
+    digits = max(6, 4 + math.floor(math.log10(min(max(abs(point.real), abs(point.imag), 1.0), 1e12))))
+    return f"({round(point.real, 5) + 0.0:.{digits}g}, {round(point.imag, 5) + 0.0:.{digits}g}) mm"
 
 
 def named(layers: Sequence[str] | set[str]) -> str:
@@ -169,15 +177,19 @@ def _closest(first: Stroke, second: Stroke) -> complex:
 
 
 def _near_pairs(lines: Array, distance: float) -> tuple[Array, Array]:
-    tree, found, count = shapely.STRtree(lines), [], 0
-    for start in range(0, len(lines), 200):  # in parts, so that a refusal comes early
-        first, second = tree.query(lines[start : start + 200], "dwithin", distance)
-        found.append(np.array([first + start, second])[:, first + start < second])
-        if (count := count + found[-1].shape[1]) > MOST_MEETINGS:
-            raise DrawingError(
-                f"its lines meet or cross in over {MOST_MEETINGS:,} places, which is the limit; delete exploded "
-                "hatching, or name its layer in drawing.ignore"
-            )
+    """Both limits are counted in parts, so that a refusal comes early."""
+    tree = shapely.STRtree(lines)
+    advice = "which is the limit; delete exploded hatching, or name its layer in drawing.ignore"
+    parts = np.split(np.arange(len(lines)), [1, 3, 10, 30, 100, *range(200, len(lines), 200)])
+    neighbours = itertools.accumulate(tree.query(lines[part]).shape[1] for part in parts)
+    if any(count > 2 * MOST_NEIGHBOURS for count in neighbours):
+        raise DrawingError(f"over {MOST_NEIGHBOURS:,} pairs of its lines lie across or inside each other, {advice}")
+    found = []
+    for part in parts:
+        first, second = tree.query(lines[part], "dwithin", distance)
+        found.append(np.array([part[first], second])[:, part[first] < second])
+        if sum(each.shape[1] for each in found) > MOST_MEETINGS:
+            raise DrawingError(f"its lines meet or cross in over {MOST_MEETINGS:,} places, {advice}")
     first, second = np.concatenate(found, axis=1)
     return first, second
 
@@ -231,7 +243,7 @@ def join(sketch: Sketch, tolerance: float = 0.0) -> Network:
     points = points_on(table_of(each for _, each in strokes), np.array([[0.0], [0.5], [1.0]]))
     size = math.hypot(np.ptp(points.real), np.ptp(points.imag))
     if not (1e-3 < size < 1e5 and np.abs(points).max() < 1e6 * size):
-        raise DrawingError(f"the drawing is {size:.3g} mm across; it must be from 1 µm to 100 m, and near its origin")
+        raise SizeError(f"the drawing is {size:.3g} mm across; it must be from 1 µm to 100 m, and near its origin")
     tolerance = tolerance or min(2e-4 * size, 0.02)
     meetings = _crossings([each for _, each in strokes], tolerance)
     for _ in range(3):

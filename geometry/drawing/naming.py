@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, NamedTuple
@@ -15,6 +15,9 @@ from geometry.drawing.gaps import bridged, closing_edges, gaps, loose_ends
 from geometry.drawing.joining import DrawingError, Network, Sketch, flatten, geometries, named, where
 from geometry.shapes import Array
 from geometry.strokes import Stroke, points_on, table_of
+
+_SAME_AREA = 2e-3
+"""Relative. Two polygons of one curve differ by less."""
 
 
 class Picked(NamedTuple):
@@ -46,6 +49,8 @@ class Named:
     """Of each face; empty where it is metal or outside."""
     electrodes: list[set[str]]
     """Of each edge."""
+    picked: frozenset[int] = frozenset()
+    """The faces that the study names by a point, in any role."""
 
 
 class _Claim(NamedTuple):
@@ -73,20 +78,77 @@ def hatch_outlines(hatches: Sequence[Hatch], sketch: Sketch) -> list[Stroke]:
     ]
 
 
-def _outlines(network: Network, layer: str, notes: list[str], *, is_material: bool) -> Iterator[tuple[Any, Any]]:
-    """Each area that a layer's outlines enclose, with its holes and without."""
+class _Outlines(NamedTuple):
+    """The areas between one layer's own lines."""
+
+    polygons: Array
+    filled: Array
+    """Without their holes."""
+    points: Array
+    """One inside each."""
+
+    def claims(self, name: str, bounds: Array | float = math.inf, *, is_electrode: bool) -> list[tuple[Any, _Claim]]:
+        """An outline inside another is a hole. For each area, only outlines smaller than its `bounds` count."""
+        about, inside = shapely.STRtree(self.points).query(self.filled, "contains")
+        counts = shapely.area(self.filled)[about] < np.broadcast_to(bounds, len(self.filled))[inside]
+        odd = np.bincount(inside[counts], minlength=len(self.filled)) % 2 == 1
+        return [
+            (polygon, _Claim(_area(outline), is_electrode, name, outline))
+            for polygon, outline in zip(self.polygons[odd], self.filled[odd], strict=True)
+        ]
+
+    def bounds(self, others: Sequence[tuple[Any, _Claim]]) -> Array:
+        """The area of the smallest other material about each outline, less its round-off.
+
+        A gap in a solid is no hole in the air about that solid, even if both lie on one layer. But an outline that
+        only traces another's is one.
+        """
+        found = np.full(len(self.filled), math.inf)
+        if not others or len(self.filled) < 2:
+            return found
+        own = np.array([_area(each) for each in self.filled])
+        traces = np.zeros(len(own), bool)
+        for other, index in shapely.STRtree(self.points).query([each for each, _ in others], "contains").T.tolist():
+            claim = others[other][1]
+            traces[index] |= math.isclose(claim.area, own[index], rel_tol=_SAME_AREA)
+            if claim.area > own[index] and not claim.is_electrode:
+                found[index] = min(found[index], (1 - _SAME_AREA) * claim.area)
+        return np.where(traces, math.inf, found)
+
+
+def _area(outline: Any) -> float:
+    return float(f"{outline.area:.10g}")
+
+
+def _outlines(network: Network, layer: str, notes: list[str], *, is_material: bool) -> _Outlines | None:
     layer_edges = [index for index, edge in enumerate(network.edges) if layer in edge.layers]
     if is_material and loose_ends(network, layer_edges) and (closing := closing_edges(network, layer_edges, layer)):
         place = network.edges[closing[0]].stroke.at(0.5)
         notes.append(f"The open outline on the layer '{layer}' was closed along other lines, as at {where(place)}.")
         layer_edges += closing
     if not layer_edges or not len((faces := find_faces(network, set(layer_edges))).polygons):
-        return
+        return None
     filled = np.array(
         [shapely.union_all(shapely.polygons(shapely.get_exterior_ring(_areas(each)))) for each in faces.polygons]
     )
-    depths = np.bincount(shapely.STRtree(as_points(faces.points)).query(filled, "contains")[1], minlength=len(filled))
-    yield from zip(faces.polygons[depths % 2 == 1], filled[depths % 2 == 1], strict=True)
+    return _Outlines(faces.polygons, filled, as_points(faces.points))
+
+
+def _claims(
+    network: Network, layers: Sequence[str], materials: Collection[str], hatches: Sequence[Hatch], notes: list[str]
+) -> list[tuple[Any, _Claim]]:
+    """Each area that an outline or a hatch names."""
+    drawn = {layer: _outlines(network, layer, notes, is_material=layer in materials) for layer in layers}
+    outlines = {layer: each for layer, each in drawn.items() if each}
+    hatched = [(each.layer, each.polygon(network.tolerance)) for each in hatches if each.layer in layers]
+    found = [(area, _Claim(_area(area), layer not in materials, layer, area, True)) for layer, area in hatched]
+    plain = found + [
+        claim for layer, each in outlines.items() for claim in each.claims(layer, is_electrode=layer not in materials)
+    ]
+    for layer, each in outlines.items():
+        others = [pair for pair in plain if pair[1].name != layer and layer in materials]
+        found += each.claims(layer, each.bounds(others), is_electrode=layer not in materials)
+    return found
 
 
 def _areas(polygon: Any) -> Array:
@@ -117,7 +179,11 @@ def _closest_claim(claims: list[_Claim], place: complex) -> _Claim:
 
 def _gap_hint(network: Network, place: complex) -> str:
     nearest = min(gaps(network), key=lambda gap: abs(gap.start - place), default=None)
-    return f"The outline has {nearest}; close it" if nearest else "Move the point, or close the outline about it"
+    return (
+        f"The outline has {nearest}; close it, or set drawing.gap"
+        if nearest
+        else "Move the point, or close the outline about it"
+    )
 
 
 def _picked_faces(faces: Faces, parts: Mapping[str, Picked]) -> dict[int, str]:
@@ -175,8 +241,8 @@ def _refuse_leaks(named_faces: Named, parts: Mapping[str, Picked], layers: Colle
             )
             if len(beside) > (face != OUTSIDE) and not beside <= chosen:
                 raise DrawingError(
-                    f"{named(gap.layers)}: the outline is open, with {gap}, which joins two faces. Close it; only gaps "
-                    f"under {network.tolerance:.2g} mm are closed for you",
+                    f"{named(gap.layers)}: the outline is open, with {gap}, which joins two faces. Close it, or set "
+                    f"drawing.gap; by default only gaps under {network.tolerance:.2g} mm are closed for you",
                     gap.start,
                 )
     inside = [edge for edge, (left, right) in enumerate(faces.sides.tolist()) if left == right and filled[left]]
@@ -202,15 +268,11 @@ def name_faces(
         shapely.STRtree(as_points(faces.points)),
         [name for name in (*materials, *electrodes) if name not in parts],
     )
-    for layer in layers:
-        drawn = [(*each, False) for each in _outlines(network, layer, notes, is_material=layer in materials)]
-        hatched = (each.polygon(network.tolerance) for each in hatches if each.layer == layer)
-        for area, outline, is_hatch in (*drawn, *((each, each, True) for each in hatched)):
-            for face in tree.query(area, "contains").tolist():
-                claims[face].append(
-                    _Claim(float(f"{outline.area:.10g}"), layer in electrodes, layer, outline, is_hatch)
-                )
-    names = _picked_faces(faces, parts)
+    for area, claim in _claims(network, layers, materials, hatches, notes):
+        for face in tree.query(area, "contains").tolist():
+            claims[face].append(claim)
+    picked = _picked_faces(faces, parts)
+    names = dict(picked)
     solid = dict(names)  # an electrode's outline may be a sheath about everything, so only its line counts
     for face in sorted(claims.keys() - names.keys()):
         claim = _closest_claim(claims[face], complex(faces.points[face]))
@@ -227,6 +289,6 @@ def name_faces(
             for edge in run:
                 on_edges[edge].add(name)
     filled = [name if (name := names.get(face, "")) in materials else "" for face in range(len(faces.areas))]
-    found = Named(faces, filled, [{each for each in edge_names if each} for edge_names in on_edges])
+    found = Named(faces, filled, [{each for each in edge_names if each} for edge_names in on_edges], frozenset(picked))
     _refuse_leaks(found, parts, layers, notes)
     return found

@@ -13,6 +13,7 @@ from geometry.drawing.halves import one_half
 from geometry.drawing.joining import DrawingError, Network, named, where
 from geometry.drawing.naming import Named
 from geometry.drawing.regions import Axis, Regions
+from geometry.drawing.unnamed import unnamed_inside
 from geometry.mesh import CONDUCTOR, NOBODY, SCREEN, Indices
 from geometry.meshing.outline import Piece, Region
 
@@ -159,32 +160,6 @@ def _check_circuit(pieces: list[Piece], materials: Sequence[str], notes: list[st
             notes.append(f"In {place} leads to one electrode only, and carries no field.")
 
 
-def _note_holes(found: Named, notes: list[str]) -> None:
-    """Faces without a name that have material all round."""
-    names, sides = [*found.materials, ""], found.faces.sides.tolist()
-    group = connected(
-        [
-            pair
-            for pair in sides
-            if not any(names[face] for face in pair)
-            for pair in [[face % len(names) for face in pair]]
-        ],
-        len(names),
-    )
-    holes = [
-        face
-        for metal, pair in zip(found.electrodes, sides, strict=True)
-        for face in pair
-        if not metal and not names[face] and any(names[each] for each in pair) and group[face] != group[-1]
-    ]
-    if holes:
-        notes.append(
-            f"{len(set(holes))} enclosed area(s), as at {where(complex(found.faces.points[holes[0]]))}, have no "
-            f"material and "
-            "pass no flux. If one is air or metal, give it a name."
-        )
-
-
 def _reversed(piece: Piece) -> Piece:
     return Piece(piece.stroke.part(1, 0), (piece.ends[1], piece.ends[0]), piece.right, piece.left, piece.owner)
 
@@ -250,7 +225,14 @@ def to_regions(
 ) -> Regions:
     """`owners` gives the conductor that each electrode's name belongs to."""
     _check_names(found, materials, owners)
-    _note_holes(found, notes)
+    unnamed = unnamed_inside(found, axis)
+    if unnamed:
+        notes.insert(
+            0,
+            f"{len(unnamed)} face(s) inside the part have no name, as at {where(unnamed[0])}, so they hold no material "
+            "and pass no flux. Name each as a material or an electrode; on the page of `fem-ageing regions`, one box "
+            "names many. To leave one out on purpose, list it in drawing.parts under any other name.",
+        )
     if axis:
         found, axis = one_half(found, axis, notes)
         _check_names(found, materials, owners)
@@ -266,4 +248,4 @@ def to_regions(
             for each in pieces
         ]
         pieces = [each._replace(left=each.right, right=each.left) if axis.mirrored else each for each in pieces]
-    return Regions.of(nodes, pieces, len(materials), axis)
+    return Regions.of(nodes, pieces, len(materials), axis, tuple(unnamed))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geometry.drawing.corners import Wedge, exponent, wedges
+from geometry.drawing.corners import NEAREST, Wedge, exponent, wedges
 from geometry.insulation import Outline
 from geometry.mesh import NOBODY
 from geometry.meshing.outline import Piece
@@ -54,16 +54,25 @@ class Regions(Outline):
     materials: int
     axis: Axis | None
     """Of a body of revolution, in the drawing. Nodes and pieces have it as their x axis."""
+    unnamed: tuple[complex, ...] = ()
+    """A point of the drawing in each face inside the part that has no name."""
 
     @classmethod
-    def of(cls, nodes: list[complex], pieces: list[Piece], materials: int, axis: Axis | None) -> "Regions":
+    def of(
+        cls,
+        nodes: list[complex],
+        pieces: list[Piece],
+        materials: int,
+        axis: Axis | None,
+        unnamed: tuple[complex, ...] = (),
+    ) -> "Regions":
         around, cusps = wedges(pieces), set()
         for at_node in around.values():
             for wedge, later in zip(at_node, at_node[1:] + at_node[:1], strict=True):
                 if wedge.layer is not None and wedge.angle < _CUSP:
                     cusps |= {wedge[:2], later[:2]}
         marked = [piece._replace(cusps=((k, 0) in cusps, (k, 1) in cusps)) for k, piece in enumerate(pieces)]
-        return cls(nodes, marked, around, materials, axis)
+        return cls(nodes, marked, around, materials, axis, unnamed)
 
     @property
     def axial(self) -> bool:
@@ -132,6 +141,8 @@ class Regions(Outline):
             power = exponent(at_node, contrasts.tolist())
             cusp = any(self.pieces[each.piece].cusps[each.end] for each in at_node)
             gaps[index] *= 0.01 if power < 0.9 else 0.05 if cusp else 0.2 if power < 0.97 else 1.0
+            if 0.97 <= power < 1:  # a kink, whose peak is read that close to it
+                gaps[index] = min(gaps[index], 2 * NEAREST)
         return points, gaps
 
     def _along_curves(self) -> tuple[Array, Array]:

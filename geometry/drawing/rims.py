@@ -13,18 +13,21 @@ _ANGLES = np.exp(2j * np.pi * (np.arange(48) + 0.5) / 48)
 
 
 class Rims:
-    def __init__(self, corners: Sequence[complex], radius: float) -> None:
-        self.corners, self.radius = np.array(corners, complex), radius
+    def __init__(self, corners: Sequence[complex], radii: Sequence[float] | float) -> None:
+        self.corners = np.array(corners, complex)
+        self.radii = np.full(len(corners), radii, float)
 
     def beyond(self, points: Array) -> Array:
         """Whether each point lies outside all the circles, or on one."""
-        if not len(self.corners):
-            return np.ones(points.shape, bool)
-        from scipy.spatial import KDTree
+        found = np.ones(points.shape, bool)
+        for radius in np.unique(self.radii).tolist():
+            from scipy.spatial import KDTree
 
-        tree = KDTree(np.column_stack([self.corners.real, self.corners.imag]))
-        distances = tree.query(np.stack([points.real, points.imag], axis=-1), distance_upper_bound=self.radius)[0]
-        return np.asarray(distances > (1 - 1e-6) * self.radius)
+            corners = self.corners[self.radii == radius]
+            tree = KDTree(np.column_stack([corners.real, corners.imag]))
+            distances = tree.query(np.stack([points.real, points.imag], axis=-1), distance_upper_bound=radius)[0]
+            found &= distances > (1 - 1e-6) * radius
+        return found
 
     def crossings(self, regions: Regions) -> tuple[Indices, Array]:
         """The pieces that cross a circle, and the t at which they do."""
@@ -34,17 +37,18 @@ class Rims:
         from geometry.drawing.joining import geometries
 
         lines = geometries(list(regions.lines.T))
-        piece, corner = shapely.STRtree(as_points(self.corners)).query(lines, "dwithin", 1.1 * self.radius)
+        corner, piece = shapely.STRtree(lines).query(as_points(self.corners), "dwithin", 1.1 * self.radii)
+        radii = np.tile(self.radii[corner], 2)
         table, centres = regions.table[:, piece], self.corners[corner]
         near = project(table, centres)
         piece, inside, outside = np.tile(piece, 2), np.tile(near, 2), np.repeat([0.0, 1.0], len(near))
         table, centres = np.tile(table, 2), np.tile(centres, 2)
-        crosses = (np.abs(points_on(table, inside) - centres) < self.radius) & (
-            np.abs(points_on(table, outside) - centres) > self.radius
+        crosses = (np.abs(points_on(table, inside) - centres) < radii) & (
+            np.abs(points_on(table, outside) - centres) > radii
         )
         for _ in range(36):
             middle = (inside + outside) / 2
-            within = np.abs(points_on(table, middle) - centres) < self.radius
+            within = np.abs(points_on(table, middle) - centres) < radii
             inside, outside = np.where(within, middle, inside), np.where(within, outside, middle)
         return piece[crosses], outside[crosses]
 
@@ -53,5 +57,5 @@ class Rims:
         if not len(self.corners):
             return self.corners
         piece, t = self.crossings(regions)
-        found = np.append(self.corners[:, None] + self.radius * _ANGLES, points_on(regions.table[:, piece], t))
+        found = np.append(self.corners[:, None] + self.radii[:, None] * _ANGLES, points_on(regions.table[:, piece], t))
         return np.asarray(found[self.beyond(found)])

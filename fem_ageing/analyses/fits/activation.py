@@ -175,7 +175,11 @@ def activation(
     for text in as_texts(at):
         line = _line(experiment, found, name, sign, experiment.target(text, found.law))
         predictions.append(_lives(text, pooled, float(line[0][0]), float(line[1][0])))
-    notes += [*data.notes, *(f"No estimate at {group.label}: {group.refusal}." for group in groups if group.refusal)]
+    notes += [
+        *data.notes,
+        *data.settings.warnings(),
+        *(f"No estimate at {group.label}: {group.refusal}." for group in groups if group.refusal),
+    ]
     ends = [group.scale_limits for group in groups if group.scale_limits]
     if ends and max(low for low, _ in ends) > min(high for _, high in ends):
         notes.append(

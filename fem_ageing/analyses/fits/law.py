@@ -246,6 +246,7 @@ def fit(
             notes.append(
                 f"At {text} the laws' B63 disagree {amount}; each law's limits assume that it is the true one."
             )
+    notes += experiment.table.settings.warnings()
     notes += [f"The law '{name}' could not be fitted: {reason}." for name, reason in refused.items()]
     targets = [(text, best.fitted.model.experiment.target(text, best.fitted.model.law)) for text in places]
     return FitResult(

@@ -89,7 +89,8 @@ def trend(
     data.require(
         column, (values > 0) | (not logarithmic), 'must be positive for an exponential trend; or use `model="linear"`'
     )
-    limit = data.settings.get("limit") if limit is None else as_text(limit)
+    stated = data.settings.get("limit")
+    limit = stated if limit is None else as_text(limit)
     if limit is None:
         raise InputError(f'`limit=`: missing; give the value at which life ends, as in `limit="1 {column.unit}"`')
     unit = next(

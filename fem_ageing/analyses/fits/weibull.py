@@ -1,7 +1,9 @@
 """One Weibull fit for each test condition of a table."""
 
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -9,17 +11,21 @@ import numpy as np
 from fem_ageing.foundation.arrays import without_float_warnings
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import INTERNAL, Result, TableReading
+from fem_ageing.foundation.rounding import number
 from fem_ageing.reading.cells.frames import TableLike, open_table
 from fem_ageing.reading.cells.table import TableOptions
 from fem_ageing.reading.tables.failures import read_lives
+from fem_ageing.reading.tables.register import Record
 from fem_ageing.statistics import groups
 from fem_ageing.statistics.failures import FailureTable
 from fem_ageing.statistics.figures import PERCENTILES, Test, check_shape, in_table_units
 from fem_ageing.statistics.optimise import Limits, check_limits
-from fem_ageing.statistics.register import fit_circuits
+from fem_ageing.statistics.register import expected_before, first_failure, fit_circuits
 from fem_ageing.statistics.weibull import MOST_GROUPS, Group, fit_group, split_table
 
 METHODS = ("likelihood", "rank", "rank-y")
+_SUSPECT_SILENCE = 5.0
+"""Failures expected before the first. A whole record has that many once in 150 times."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,22 @@ def _per_length(table: FailureTable, shape: float | None) -> FailureTable:
     return replace(table, notes=(*table.notes, note)) if distinct > 1 else table
 
 
+def _late_start(samples: Sequence[tuple[FailureTable, Any, Any]], fitted: Sequence[Group]) -> Iterator[str]:
+    """A utility often began its log of failures long after it laid its first cables."""
+    dated = [
+        (sample, group) for (sample, _, _), group in zip(samples, fitted, strict=True) if sample.installed is not None
+    ]
+    first = min((first_failure(sample) for sample, _ in dated), default=math.inf)
+    expected = sum(expected_before(sample, group, first) for sample, group in dated if not group.refusal)
+    if first < math.inf and expected > _SUSPECT_SILENCE:
+        day = datetime(1970, 1, 1) + timedelta(seconds=first)
+        yield (
+            f"The first failure is on {day:%Y-%m-%d}, but by this fit about {number(expected, 2)} should have come "
+            "before it. If failures were recorded only from some date on, give that date as `entry=`. Without it the "
+            "life is too long."
+        )
+
+
 @without_float_warnings
 def weibull(
     table: TableLike,
@@ -93,6 +115,8 @@ def weibull(
     options: TableOptions | None = None,
     until: str | date | None = None,
     repaired: bool = False,
+    entry: str | date | None = None,
+    skip_bad_rows: bool = False,
 ) -> WeibullResult:
     """Fit a Weibull distribution to the times or the breakdown strengths of each test condition.
 
@@ -116,6 +140,10 @@ def weibull(
         For a register of circuits: the end of its record.
     repaired : bool, default False
         For a register: a circuit that failed was repaired, and went on at its age.
+    entry : str or date, optional
+        For a register: the date from which failures were recorded.
+    skip_bad_rows : bool, default False
+        For a register: leave out the rows that cannot be used, and say how many of them were failures.
 
     Returns
     -------
@@ -138,7 +166,8 @@ def weibull(
     if method not in METHODS:
         raise InputError(f"`method=`: '{method}' is not known; use {', '.join(METHODS)}")
     source, table = open_table(table)
-    data = _per_length(_in_fields(read_lives(source, options or TableOptions(), until, repaired=repaired)), shape)
+    record = Record(until, entry, repaired, skip_bad_rows)
+    data = _per_length(_in_fields(read_lives(source, options or TableOptions(), record)), shape)
     if data.kind in ("b63", "mean"):
         raise InputError(f"{table}: holds one {data.kind} life for each condition, not single failures; use `fit`")
     if data.lengths is not None and (method != "likelihood" or three_parameter):
@@ -163,7 +192,8 @@ def weibull(
     refused = [f"{group.label}: {group.refusal}" for group in fitted if group.refusal]
     if len(refused) == len(fitted):
         raise InputError(f"{table}: no estimate. " + "; ".join(refused[:3]).removeprefix("all: "))
-    warnings = [*data.notes, *(f"No estimate at {reason}." for reason in refused)]
+    warnings = [*_late_start(samples, fitted), *data.notes, *data.settings.warnings()]
+    warnings += [f"No estimate at {reason}." for reason in refused]
     if few := [group.label for group in fitted if not (group.refusal or shape) and group.failures < 5]:
         warnings.append(
             f"Fewer than five failures at {'; '.join(few[:8])}: the shape tends to come out too high.".replace(

@@ -14,6 +14,7 @@ from fem_ageing.fields.part import part_field
 from fem_ageing.fields.solving import Physics
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.results import INTERNAL
+from fem_ageing.foundation.rounding import place
 from fem_ageing.model.case import Case
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.reading.study.study import Study
@@ -105,7 +106,14 @@ class DrawingResult:
     """The inner and the outer one of an axial part's insulation."""
     floating: tuple[FloatingResult, ...]
     gas: GasResult | None
+    kinks_mm: tuple[tuple[float, float], ...]
+    """Corners so blunt that the materials keep their peaks."""
     survey: Survey = field(repr=False, metadata=INTERNAL)
+    decimals: int = field(repr=False, metadata=INTERNAL)
+
+    def place(self, point: Sequence[float] | None) -> str:
+        """To the precision of the part."""
+        return place(point, self.decimals)
 
     @property
     def peak(self) -> MaterialResult:
@@ -113,11 +121,16 @@ class DrawingResult:
 
     def cautions(self) -> Iterator[str]:
         if self.corners_mm:
-            listed = ", ".join(f"({x:.6g}, {y:.6g})" for x, y in self.corners_mm[:6])
+            listed = ", ".join(map(self.place, self.corners_mm[:6]))
             yield (
                 f"The field has no finite value at {len(self.corners_mm)} sharp corner(s): {listed} mm. Draw each with "
                 f"its true radius. Until then, peaks and lives are those beyond {self.corner_distance_mm:g} mm "
                 f"from the corners."
+            )
+        if self.kinks_mm:
+            yield (
+                f"The outline has {len(self.kinks_mm)} slight kink(s), as at {self.place(self.kinks_mm[0])} mm. Each "
+                "raises the field by under 5%, so it counts as smooth, and its peak is read 10 µm from it."
             )
         if not self.survey.settled:
             yield "The finest mesh allowed leaves some figures above the tolerance; their errors say how far."
@@ -153,7 +166,7 @@ def _interfaces(drawing: Drawing, found: Survey, scale: float) -> Iterator[Inter
     tops, doubts = (scale * found.figures.seams).tolist(), (scale * found.errors.seams).tolist()
     for (seam, along, total), (highest_along, highest), (error, _) in zip(found.seams, tops, doubts, strict=True):
         points = np.where(np.isfinite(seam.points), drawing.insulation.as_drawn(seam.points), complex(np.nan, np.nan))
-        place = (
+        peak_place = (
             drawing.shown(seam.points[np.nanargmax(along if seam.owner == NOBODY else total)])
             if math.isfinite(highest_along)
             else None
@@ -163,7 +176,7 @@ def _interfaces(drawing: Drawing, found: Survey, scale: float) -> Iterator[Inter
             materials=(first, drawing.names[seam.layers[-1]]),
             peak_tangential_field_kV_per_mm=math.inf if seam.has_corner else highest_along,
             peak_tangential_field_error_kV_per_mm=math.nan if seam.has_corner else error,
-            peak_position_mm=None if seam.has_corner else place,
+            peak_position_mm=None if seam.has_corner else peak_place,
             peak_field_kV_per_mm=math.inf if seam.has_corner else highest,
             distance_mm=seam.distances,
             x_mm=points.real,
@@ -173,7 +186,7 @@ def _interfaces(drawing: Drawing, found: Survey, scale: float) -> Iterator[Inter
             peak_tangential_away_kV_per_mm=highest_along,
             peak_tangential_away_error_kV_per_mm=error,
             peak_away_kV_per_mm=highest,
-            peak_away_position_mm=place,
+            peak_away_position_mm=peak_place,
         )
 
 
@@ -221,5 +234,7 @@ def drawing_result(study: Study) -> DrawingResult | None:
         diameters_mm=(round(2 * float(radii.min()), 6), round(2 * float(radii.max()), 6)) if regions.axial else None,
         floating=tuple(map(FloatingResult, drawing.floating, map(float, potentials))),
         gas=_gas(study, drawing, found, in_gas),
+        kinks_mm=tuple(map(drawing.shown, drawing.kinks(case.layers))),
         survey=found,
+        decimals=drawing.decimals,
     )

@@ -76,7 +76,6 @@ def idle_keys(keys: Collection[str]) -> Iterator[str]:
 
 def warnings(study: Study, lives: ComputedLives, defects: tuple[DefectResult, ...]) -> Iterator[str]:
     case, growth = study.case, lives.growth
-    yield from study.notes
     if case.start.symmetry.endless and (defects or lives.population):
         yield CYLINDER
     yield from heat_warnings(study)

@@ -146,7 +146,7 @@ def run(
         objection(study, evidence.findings) if study.counts_ageing else "",
         *(drawing.cautions() if drawing else ()),
     ]
-    warnings = (*filter(None, doubt), *notes.idle_keys(idle), *notes.warnings(study, lives, defects))
+    warnings = (*study.notes, *filter(None, doubt), *notes.idle_keys(idle), *notes.warnings(study, lives, defects))
     return RunResult(
         title=study.title,
         verdict=verdict,

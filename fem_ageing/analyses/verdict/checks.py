@@ -34,6 +34,12 @@ def check_temperature(study: Study) -> Finding | None:
     return worst(finding for _, finding in sorted(findings, key=lambda each: -each[0])) if findings else None
 
 
+def check_drawing(study: Study) -> Finding | None:
+    """The field is wrong beside a face that should have had a name."""
+    count = study.case.specimen.unnamed_faces
+    return Finding("drawing", Decision.OPEN, "unnamed", facts={"count": count}) if count else None
+
+
 def run_checks(
     study: Study,
     lives: ComputedLives,
@@ -43,6 +49,7 @@ def run_checks(
 ) -> tuple[Finding, ...]:
     """Those that apply."""
     found = (
+        check_drawing(study),
         check_breakdown(study, lives),
         check_temperature(study),
         check_discharge(study, lives, defects),

@@ -10,7 +10,6 @@ from fem_ageing.analyses.lives.defects import DefectResult, found_by, without_ch
 from fem_ageing.analyses.lives.population import PopulationResult
 from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
 from fem_ageing.discharge.inception import SMALL_GAP, SMALL_GAP_MARGIN
-from fem_ageing.foundation.rounding import number
 from fem_ageing.model.case import Case
 from fem_ageing.reading.study.study import Study
 
@@ -71,9 +70,9 @@ def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[Defect
         for number, each in enumerate(defects)
         if each.inception_voltage_kV
     ]
-    if gas := lives.drawing and lives.drawing.gas:
-        for (x, y), line in gas.lines:
-            label = f"the gas at ({number(round(x, 3) + 0.0)}, {number(round(y, 3) + 0.0)}) mm"
+    if lives.drawing and (gas := lives.drawing.gas):
+        for point, line in gas.lines:
+            label = f"the gas at {lives.drawing.place(point)} mm"
             stop, error = (
                 None if case.duty.is_dc else line.extinction,
                 gas.inception_voltage_error_kV / gas.inception_voltage_kV,

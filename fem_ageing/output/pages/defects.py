@@ -6,11 +6,10 @@ from fem_ageing.analyses.lives.defects import DefectResult
 from fem_ageing.analyses.lives.drawing import DrawingResult
 from fem_ageing.fields.nodal import Nodal
 from fem_ageing.fields.site import Site
-from fem_ageing.foundation.rounding import number
+from fem_ageing.foundation.rounding import number, place
 from fem_ageing.growth.trajectory import Trajectory
 from fem_ageing.model.case import Case
 from fem_ageing.output.page import Block, Grid, Plot, measured
-from fem_ageing.output.pages.drawings.drawing import place
 from fem_ageing.output.plots import cavities
 
 
@@ -18,7 +17,7 @@ def defect_tables(defects: Sequence[DefectResult]) -> list[Block]:
     voids = [(index, each) for index, each in enumerate(defects) if each.kind == "void"]
     solids = [(index, each) for index, each in enumerate(defects) if each.kind != "void"]
     lines = [
-        (str(index), place(each.at_mm), number(each.line_length_mm), ", ".join(each.materials or "–"))
+        (str(index), place(each.at_mm, 3), number(each.line_length_mm), ", ".join(each.materials or "–"))
         for index, each in enumerate(defects)
         if each.at_mm
     ]

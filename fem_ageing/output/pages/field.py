@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from fem_ageing.analyses.field import FieldResult
-from fem_ageing.foundation.rounding import celsius, number
+from fem_ageing.foundation.rounding import celsius, number, place
 from fem_ageing.output.page import Block, Facts, Page, Plot, Rows, measured
 from fem_ageing.output.pages.defects import defect_tables, on_lines
-from fem_ageing.output.pages.drawings.drawing import drawing_sections, place, probe_table
+from fem_ageing.output.pages.drawings.drawing import drawing_sections, probe_table
 from fem_ageing.output.plots import fields
 from fem_ageing.output.vtu import vtu_bytes
 
@@ -20,14 +20,15 @@ def page(result: FieldResult) -> Page:
         fields.cross_section(figure, case, state, result.nodal, close_up=close_up)
 
     peak = measured(result.peak_field_kV_per_mm, result.peak_field_error_kV_per_mm, "kV/mm")
-    headline = f"Peak field in the insulation: {peak}, at {place(result.peak_position_mm)} mm."
+    decimals = result.drawing.decimals if result.drawing else 4
+    headline = f"Peak field in the insulation: {peak}, at {place(result.peak_position_mm, decimals)} mm."
     if found := result.drawing:
         if found.corners_mm:
             away = max(found.materials, key=lambda each: np.nan_to_num(each.peak_away_kV_per_mm))
             headline = (
                 f"Peak field beyond {number(found.corner_distance_mm)} mm from the sharp corners: "
                 f"{measured(away.peak_away_kV_per_mm, away.peak_away_error_kV_per_mm, 'kV/mm')}, at "
-                f"{place(away.peak_away_position_mm)} mm. At a corner it has no finite value."
+                f"{found.place(away.peak_away_position_mm)} mm. At a corner it has no finite value."
             )
         sections = list(drawing_sections(found, case, lambda: result.nodal))
         if result.defects:

@@ -3,6 +3,7 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const sheet = byId("sheet");
+const decimals = Math.min(Math.max(Math.ceil(1 - Math.log10(data.step)), 0), 12);
 const FILLS = ["#f0d98c", "#a9cdea", "#bfe0b0", "#dcb8dc", "#f2b79d", "#b9e3df", "#d5d08f"];
 const ELECTRODES = { live: "#c62828", earth: "#1b5e20", floating: "#6a1b9a", L2: "#b45f06", L3: "#8e2462" };
 
@@ -51,6 +52,7 @@ function study() {
   const axial = byId("symmetry").value === "axial";
   const lines = ["format = 1", `title = ${quoted(data.name)}`, "", "[drawing]", `file = ${quoted(data.file)}`];
   lines.push(`unit = ${quoted(data.unit)}`, `symmetry = "${byId("symmetry").value}"`);
+  for (const [key, value] of Object.entries(data.keys)) lines.push(`${key} = ${quoted(value)}`);
   if (axial) lines.push(`axis = ${Array.isArray(axis) ? listed(axis) : quoted(axis)}`);
   if (data.ignore.length) lines.push(`ignore = ${listed(data.ignore)}`);
   const phases = ["live", "L2", "L3"].filter(isUsed);
@@ -74,7 +76,7 @@ function study() {
   floating.forEach((picked, index) => lines.push("", `[drawing.parts."floating ${index + 1}"]`, picked));
   lines.push("", "[service]", ...["voltage", "frequency", "temperature"].map((key) => `${key} = ${quoted(byId(key).value)}`));
   for (const { point, radius } of voids) {
-    const [x, y] = point.map((each) => Number((each * data.mm).toPrecision(8)));
+    const [x, y] = point.map((each) => Number((each * data.mm).toFixed(6)));
     lines.push("", "[[defects]]", 'kind = "void"', `radius = ${quoted(radius)}`, `x = "${x} mm"`, `y = "${y} mm"`);
   }
   return lines.join("\n") + "\n";
@@ -87,6 +89,7 @@ const lineShapes = data.lines.map((line) => add(sheet, "path", { d: line.path, c
 const grips = data.lines.map((line, index) => add(sheet, "path", { d: line.path, class: "grip", "data-line": index }));
 const axisShape = add(sheet, "path", { id: "axis" });
 const voidShape = add(sheet, "path", { class: "void" });
+const boxShape = add(sheet, "path", { id: "box" });
 
 function takes(line) {
   return tool === "axis" ? line.ends : line.point && (tool in ELECTRODES || tool === "outside");
@@ -136,6 +139,19 @@ function toggle(roles, index) {
   else roles.set(index, tool);
 }
 
+// A box names every face that lies wholly inside it.
+function nameFacesIn(first, second) {
+  const [left, right] = [first.x, second.x].sort((a, b) => a - b);
+  const [top, bottom] = [first.y, second.y].sort((a, b) => a - b);
+  faceShapes.forEach((shape, index) => {
+    const { x, y, width, height } = shape.getBBox();
+    if (x < left || x + width > right || y < top || y + height > bottom) return;
+    if (tool === "outside") faceRoles.delete(index);
+    else faceRoles.set(index, tool);
+  });
+  refresh();
+}
+
 function toggleVoid(event) {
   const here = under(event);
   const reach = 7 / sheet.getScreenCTM().a;
@@ -181,15 +197,25 @@ for (const mark of data.marks) {
 }
 
 let drag = null;
-sheet.onpointerdown = (event) => (drag = { start: under(event), x: event.clientX, y: event.clientY, moved: false });
+sheet.onpointerdown = (event) => {
+  const pans = event.shiftKey || event.button !== 0 || event.pointerType === "touch" || tool === "axis" || tool === "void";
+  drag = { start: under(event), x: event.clientX, y: event.clientY, moved: false, pans };
+};
+sheet.oncontextmenu = (event) => event.preventDefault();
+window.onpointerup = (event) => {
+  if (boxShape.getAttribute("d")) nameFacesIn(drag.start, under(event));
+  boxShape.removeAttribute("d");
+};
 sheet.onpointermove = (event) => {
   const here = under(event);
   if (drag && event.buttons && (drag.moved ||= Math.hypot(event.clientX - drag.x, event.clientY - drag.y) > 4)) {
-    look([view[0] + drag.start.x - here.x, view[1] + drag.start.y - here.y, view[2], view[3]]);
+    const { x, y } = drag.start;
+    if (drag.pans) look([view[0] + x - here.x, view[1] + y - here.y, view[2], view[3]]);
+    else boxShape.setAttribute("d", `M${x},${y}H${here.x}V${here.y}H${x}Z`);
   }
   const { face, line } = event.target.dataset;
   const what = face ? `face ${face}, ${data.faces[face].area.toPrecision(4)} mm²` : line ? `on ${data.lines[line].layers.join(", ")}` : "";
-  byId("status").textContent = `(${toDrawing(here).map((each) => each.toPrecision(5)).join(", ")}) ${data.unit}  ${what}`;
+  byId("status").textContent = `(${toDrawing(here).map((each) => each.toFixed(decimals)).join(", ")}) ${data.unit}  ${what}`;
 };
 sheet.onclick = (event) => drag?.moved || click(event);
 sheet.addEventListener("wheel", (event) => {

@@ -93,6 +93,12 @@ def _is_data(cells: Sequence[str]) -> bool:
     return not cells[0].startswith("#") and any(looks_numeric(cell) for cell in cells)
 
 
+def _is_like(cells: Sequence[str], below: Sequence[str]) -> bool:
+    """Whether a row has its numbers where the row below has them. A word such as "age" in it is then no header."""
+    ours, theirs = ([place for place, cell in enumerate(row) if is_number(cell)] for row in (cells, below))
+    return bool(ours) and ours == theirs and len(ours) <= len(cells) / 2
+
+
 def _are_units(cells: Sequence[str]) -> bool:
     filled = set(cells) - MISSING
     return bool(filled) and all(len(each) < 20 and is_unit(each.strip("[]()")) for each in filled)
@@ -163,6 +169,8 @@ def find_header(
                     cells, below, skip = _with_units(path, cells, below[0]), below[1:], skip + 1
             below = [row for row in below if set(map(str.lower, row)) - MISSING]
             if not below or not _is_data(below[0]) or all(is_number(cell) for cell in cells):
+                continue
+            if index and _is_like(cells, below[0]) and len(rows[index - 1][1]) >= len(cells):
                 continue
             columns = remapped(columns_of(cells, roles), mapping, roles, strict=False)
             score = sum(bool(column.role) for column in columns) + bonus(columns)

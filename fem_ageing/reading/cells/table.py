@@ -11,7 +11,7 @@ import numpy as np
 
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.errors import InputError, within
-from fem_ageing.foundation.results import ColumnReading, TableReading
+from fem_ageing.foundation.results import ColumnReading, Settings, TableReading
 from fem_ageing.foundation.units import USUAL, conversion, likely_slip, same_unit
 from fem_ageing.reading.cells import header
 from fem_ageing.reading.cells.frames import KEYS_HEADER, Columns, Source
@@ -26,6 +26,7 @@ _LONGEST_LABEL = 200
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}\b")
 _DATE_ADVICE = "Give the time on test; or for `weibull`, a register with the columns 'installed' and 'failure date'"
 
+_SETTING = re.compile(r"^#[ \t]*([\w-]+(?: [\w-]+){0,2})[ \t]*=[ \t]*(.*)", re.MULTILINE)
 _SUMMARIES = ("total", "sum", "mean", "average", "median")
 
 
@@ -77,6 +78,7 @@ class Table:
     columns: list[Column]
     rows: list[Row]
     preamble: list[str]
+    settings: Settings
     decimal: Decimal
     study_key: str = ""
     """The study's table that names the file, whose keys then stand in for options."""
@@ -106,19 +108,19 @@ class Table:
             self.path.name, self.sheet or None, tuple(columns), len(self.rows), self.skipped, failed, survived
         )
 
-    def labels(self, column: Column) -> Array:
+    def labels(self, column: Column, *, blanks: bool = False) -> Array:
         """A column that sorts the rows into groups."""
         cells = self.texts(column)
         lengths = np.fromiter(map(len, cells), int)
         self.require(column, lengths <= _LONGEST_LABEL, f"is a label of over {_LONGEST_LABEL} characters; shorten it")
-        self.require(column, (lengths > 0) | (not lengths.any()), "names no group; write the label in every row")
+        self.require(
+            column, (lengths > 0) | (blanks or not lengths.any()), "names no group; write the label in every row"
+        )
         return np.array(cells)
 
     @property
-    def settings(self) -> dict[str, str]:
-        """From lines such as "# frequency = 60 Hz" above the header."""
-        matches = (re.fullmatch(r"#\s*(\w+)\s*=\s*(.*)", line.rstrip(" \t,;")) for line in self.preamble)
-        return {match[1].lower(): match[2] for match in matches if match}
+    def listing(self) -> str:
+        return f"Its columns are: {', '.join(each.header[:40] for each in self.columns[:30])}"
 
     def error(self, message: str, row: int | None = None) -> InputError:
         """`row` counts the rows of data from zero."""
@@ -225,16 +227,24 @@ class Table:
         self.require(column, ~np.isnan(values), "is not a number; fill the cell or remove the row")
         return values
 
-    def warnings(self) -> list[str]:
-        """The notes, and one on the columns that were not understood."""
+    def warnings(self, *, settings: bool = True) -> list[str]:
+        """The notes, and one on the columns that were not understood. Without `settings`, those may still be read."""
         names = [f"'{column.header[:60]}'" for column in self.columns if not column.role and column.header]
         unused = [f"{self.path.name}: the column(s) {', '.join(names)} are not used."] if names else []
-        return list(dict.fromkeys([*unused, *self.notes]))
+        return list(dict.fromkeys([*unused, *self.notes, *(self.settings.warnings() if settings else ())]))
 
     def with_cell_unit(self, column: Column) -> Column:
         """A column with the unit that its cells carry, where its header has none."""
         match = re.fullmatch(r"[-+\d.,eE]+ ?(\D+)", next(filter(None, self.texts(column)), ""))
         return column._replace(unit=match[1]) if match and not column.unit else column
+
+
+def _settings(path: Source, preamble: Sequence[str], text: str) -> Settings:
+    """A line below the header is never used, and so gets its warning."""
+    matches = (_SETTING.fullmatch(line.rstrip(" \t,;")) for line in preamble)
+    above = {match[1].lower(): match[2] for match in matches if match}
+    anywhere = (match[1].lower() for match in _SETTING.finditer(text if "#" in text else ""))
+    return Settings(above, path.name, [key for key in dict.fromkeys(anywhere) if key not in above])
 
 
 def _check_rows(path: Source, rows: list[Row], width: int, *, exact: bool) -> None:
@@ -339,6 +349,7 @@ def read_table(
         columns=columns,
         rows=rows,
         preamble=preamble,
+        settings=_settings(path, preamble, layout.text),
         decimal=decimal,
         study_key=study_key,
         sheet=layout.sheet,

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from fem_ageing.reading.drawing.mesh_file import MeshSheet
 from fem_ageing.reading.drawing.sheet import Sheet
 from fem_ageing.reading.textfile import read_bytes
 from geometry.drawing.faces import Faces, find_faces
+from geometry.drawing.gaps import with_gaps_closed
 from geometry.drawing.joining import Network, join, where
 from geometry.drawing.naming import Hatch, hatch_outlines
 from geometry.strokes import Stroke
@@ -38,15 +40,42 @@ def checksum_of(path: Path) -> str:
     return hashlib.sha256(read_bytes(path, MOST_BYTES)).hexdigest()
 
 
-def unit_in_mm(given: str | None, sheet: Sheet, notes: list[str]) -> float:
-    """The study's unit stands before the file's, which is often wrong."""
+class Measures(NamedTuple):
+    """How a study says that the coordinates of its file are to be taken."""
+
+    unit: str | None = None
+    scale: float | None = None
+    """The part's size over that of its drawing."""
+    gap: float = 0.0
+    """In mm. Gaps up to this size are closed."""
+
+
+def unit_in_mm(measures: Measures, sheet: Sheet, notes: list[str]) -> float:
+    """The true length of one unit of the file. The study's unit stands before the file's, which is often wrong."""
+    given = measures.unit
     if not (given or sheet.unit):
         raise InputError('it states no unit; add drawing.unit, as in unit = "mm"')
     with within("drawing.unit"):
-        scale = parse_quantity(f"1 {given or sheet.unit}", "mm")
-    if sheet.unit and not math.isclose(scale, parse_quantity(f"1 {sheet.unit}", "mm")):
+        unit = parse_quantity(f"1 {given or sheet.unit}", "mm")
+    if sheet.unit and not math.isclose(unit, parse_quantity(f"1 {sheet.unit}", "mm")):
         notes.append(f"The file says that its unit is '{sheet.unit}'. It is read in '{given}', as you asked.")
-    return scale
+    scale = measures.scale or 1.0
+    factor = sheet.dimension_factor
+    # Dimensions may also be in mm, on a sheet with another unit.
+    if factor and not any(math.isclose(factor, each, rel_tol=0.02) for each in (scale, scale * unit)):
+        ratio = f"1:{factor:.3g}" if factor > 1 else f"{1 / factor:.3g}:1"
+        notes.insert(
+            0,
+            f"Its dimensions are scaled by {factor:.3g}, but its lines are read as scaled by {scale:.3g}. If the sheet "
+            f'is drawn at {ratio}, set drawing.scale = "{ratio}".',
+        )
+    return unit * scale
+
+
+def size_advice(measures: Measures, sheet: Sheet, key: str = "drawing.unit") -> str:
+    """For a part of an impossible size."""
+    source = f"'{measures.unit}'" if measures.unit else f"'{sheet.unit}', as the file's header says"
+    return f"Its unit is taken to be {source}. If that is wrong, set {key}"
 
 
 def note_size(size: float, notes: list[str]) -> None:
@@ -73,7 +102,7 @@ def _remarks(network: Network) -> Iterator[str]:
 
 
 def arrange(
-    sheet: Sheet, named: Sequence[str], others: Iterable[str], scale: float, notes: list[str]
+    sheet: Sheet, named: Sequence[str], others: Iterable[str], scale: float, gap: float, notes: list[str]
 ) -> tuple[Faces, list[Hatch]]:
     """The faces between the lines of these layers. Where two nearly coincide, that of a named layer stands."""
     drawn = sheet.drawn(layers := [*named, *sorted(set(others) - set(named))], named)
@@ -86,6 +115,9 @@ def arrange(
 
     sketch = {layer: in_mm(drawn.strokes.get(layer, ()), layer) for layer in layers}
     hatches = [Hatch(layer, [in_mm(loop, layer) for loop in loops]) for layer, loops in drawn.hatches]
-    network = join(sketch | {"": hatch_outlines(hatches, sketch)})
+    sketch[""] = hatch_outlines(hatches, sketch)
+    network = join(sketch)
+    if gap:
+        network = with_gaps_closed(sketch, network, gap)
     notes += [*_remarks(network), *drawn.notes]
     return find_faces(network), hatches

@@ -8,21 +8,29 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_ageing.foundation.errors import InputError, suggest, within
-from fem_ageing.model.drawing import Drawing
+from fem_ageing.model.drawing import USUAL_CORNER_DISTANCE, Drawing
 from fem_ageing.reading.bundled import beside
-from fem_ageing.reading.drawing.arrangement import arrange, check_layers, checksum_of, note_size, open_sheet, unit_in_mm
+from fem_ageing.reading.drawing.arrangement import (
+    Measures,
+    arrange,
+    check_layers,
+    checksum_of,
+    note_size,
+    open_sheet,
+    size_advice,
+    unit_in_mm,
+)
 from fem_ageing.reading.drawing.sheet import Sheet, layer_name
 from fem_ageing.reading.keys.schema import DrawingKeys
 from fem_ageing.reading.study.asked import ProbePlace
 from geometry.drawing.faces import Faces
 from geometry.drawing.gaps import loose_ends
-from geometry.drawing.joining import DrawingError, where
+from geometry.drawing.joining import DrawingError, SizeError, where
 from geometry.drawing.naming import Hatch, Picked, name_faces
 from geometry.drawing.pieces import to_regions
 from geometry.drawing.regions import Axis, Regions
 from geometry.mesh import CONDUCTOR, SCREEN
 
-_USUAL_CORNER_DISTANCE = 0.5
 Names = tuple[str, ...]
 Points = tuple[tuple[float, float], ...]
 
@@ -35,7 +43,7 @@ class _Request(NamedTuple):
     """Each electrode's key and name, and the conductor that it belongs to."""
     parts: tuple[tuple[str, Points, Points], ...]
     ignore: Names
-    unit: str | None
+    measures: Measures
     axial: bool
     axis: str | Points | None
 
@@ -50,7 +58,7 @@ def _request(keys: DrawingKeys) -> _Request:
         owners=tuple((key, layer_name(name), owner) for key, name, owner in owners),
         parts=tuple((layer_name(name), part.faces, part.edges) for name, part in keys.parts.items()),
         ignore=tuple(map(layer_name, keys.ignore)),
-        unit=keys.unit,
+        measures=Measures(keys.unit, keys.scale, keys.gap),
         axial=axial,
         axis=keys.axis if axial else None,
     )
@@ -63,7 +71,7 @@ def _check_names(request: _Request, sheet: Sheet) -> None:
         if len(set(listed)) < len(listed):
             raise InputError(f"'{max(listed, key=listed.count)}' is named twice; a layer or a part has one role")
     check_layers(sheet, "materials", set(request.materials) - set(parts))
-    check_layers(sheet, "ignore", request.ignore)
+    check_layers(sheet, "ignore", set(request.ignore) - set(sheet.used_layers))
     for key, name, _ in request.owners:
         check_layers(sheet, key, {name} - set(parts))
 
@@ -98,14 +106,15 @@ def _faces(request: _Request, sheet: Sheet, scale: float, notes: list[str]) -> t
     names = (*request.materials, *(name for _, name, _ in request.owners))
     named_layers = [name for name in names if name not in {part[0] for part in request.parts}]
     if not request.parts:
-        faces, hatches = arrange(sheet, named_layers, (), scale, own_notes := list[str]())
+        own_notes: list[str] = []
+        faces, hatches = arrange(sheet, named_layers, (), scale, request.measures.gap, own_notes)
         outlines = (
             [k for k, edge in enumerate(faces.network.edges) if layer in edge.layers] for layer in request.materials
         )
         if not any(loose_ends(faces.network, each) for each in outlines):
             notes += own_notes
             return faces, hatches
-    return arrange(sheet, named_layers, set(sheet.layers) - set(request.ignore), scale, notes)
+    return arrange(sheet, named_layers, set(sheet.layers) - set(request.ignore), scale, request.measures.gap, notes)
 
 
 @lru_cache(maxsize=4)
@@ -113,7 +122,7 @@ def _read(path: Path, checksum: str, request: _Request) -> tuple[Regions, Names]
     """A sweep reads its file once."""
     sheet, notes = open_sheet(path, checksum), list[str]()
     _check_names(request, sheet)
-    scale, owners = unit_in_mm(request.unit, sheet, notes), {name: owner for _, name, owner in request.owners}
+    scale, owners = unit_in_mm(request.measures, sheet, notes), {name: owner for _, name, owner in request.owners}
     axis = _axis(request.axis, sheet, scale, axis_notes := list[str]()) if request.axial else None
     parts = {
         name: Picked(*(tuple(scale * complex(*point) for point in points) for points in picked))
@@ -123,6 +132,8 @@ def _read(path: Path, checksum: str, request: _Request) -> tuple[Regions, Names]
         faces, hatches = _faces(request, sheet, scale, notes)
         found = name_faces(faces, request.materials, list(owners), parts, hatches, notes)
         regions = to_regions(found, request.materials, owners, axis, notes)
+    except SizeError as error:
+        raise InputError(f"{error}. {size_advice(request.measures, sheet)}.") from error
     except DrawingError as error:
         advice = "" if error.place is None else ". `fem-ageing regions` with this study shows the place"
         raise InputError(" ".join([f"{error}{advice}.", *(axis_notes if axis else ())])) from error
@@ -156,7 +167,7 @@ def read_drawing(keys: DrawingKeys, folder: Path, notes: list[str], probes: Sequ
     with within(keys.file):
         regions, remarks = _read(path, checksum, _request(keys))
     notes += remarks
-    distance = keys.corner_distance or min(_USUAL_CORNER_DISTANCE, regions.thickness / 4)
+    distance = keys.corner_distance or min(USUAL_CORNER_DISTANCE, regions.thickness / 4)
     return Drawing(
         insulation=regions,
         names=tuple(keys.materials),

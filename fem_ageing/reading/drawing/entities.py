@@ -1,7 +1,9 @@
 """One entity of a DXF file as strokes, in the coordinates of its own block."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +16,8 @@ from geometry.strokes import Stroke, points_on, table_of
 CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE")
 _TO_CUBIC = np.linalg.inv(np.vander(np.arange(4) / 3, increasing=True))
 _FRAME_VERTEX = 16
+_LENGTHS = (0, 1, 3, 4)
+"""The kinds of dimension that give a length: rotated, aligned, diameter and radius."""
 
 
 def flat(vector: Any) -> complex:
@@ -25,12 +29,21 @@ def is_curve(entity: Any) -> bool:
     return kind in CURVES and (kind != "POLYLINE" or entity.is_2d_polyline or entity.is_3d_polyline)
 
 
+def is_tilted(entity: Any) -> bool:
+    return bool(abs(entity.dxf.extrusion.normalize().z) < 1 - 1e-9)
+
+
+def tilted_error(layer: str, what: str) -> InputError:
+    return InputError(
+        f"layer '{layer}': {what} does not lie in the x-y plane; flatten the drawing, or name the layer in "
+        "drawing.ignore"
+    )
+
+
 def plane_of(entity: Any) -> tuple[complex, complex]:
     """The unit vectors of an entity's own coordinates. It is mirrored where its extrusion points down."""
-    if abs(entity.dxf.extrusion.normalize().z) < 1 - 1e-9:
-        raise InputError(
-            f"layer '{entity.dxf.layer}': a {entity.dxftype()} does not lie in the x-y plane; flatten the drawing"
-        )
+    if is_tilted(entity):
+        raise tilted_error(entity.dxf.layer, f"a {entity.dxftype()}")
     return (1 if entity.dxf.extrusion.z > 0 else -1), 1j
 
 
@@ -90,10 +103,21 @@ def _fitted(fit_points: Iterable[Any], start: Any, end: Any, *, closed: bool) ->
 
 
 def _conic(centre: complex, a: complex, b: complex, start: float, end: float) -> Stroke:
-    """An end that was rounded may lie just beyond a whole turn."""
+    """Of an ellipse or a hatch's edge. Equal ends mean a whole turn, as does an end that was rounded up past one."""
     sweep = (end - start) % math.tau
-    whole = sweep < 1e-9 or (abs(end - start) > 6 and sweep < 1e-3)
+    whole = sweep < 1e-9 or (end - start > math.tau and sweep < 1e-3)
     return Stroke(centre, 0, a, b, start, math.tau if whole else sweep)
+
+
+def _arc(entity: Any) -> list[Stroke]:
+    """An arc with equal ends shows nothing."""
+    from ezdxf.math import arc_angle_span_deg
+
+    attributes = entity.dxf
+    start, end = (attributes.start_angle, attributes.end_angle) if entity.dxftype() == "ARC" else (0, 360)
+    span = arc_angle_span_deg(start, end)
+    arc = Stroke.arc(flat(attributes.center), attributes.radius, math.radians(start), math.radians(span))
+    return [arc] if span else []
 
 
 def _polyline(vertices: Sequence[Sequence[float]], *, closed: bool) -> Iterator[Stroke]:
@@ -125,8 +149,7 @@ def strokes_of(entity: Any) -> list[Stroke]:
             )
         ]
     if kind in ("ARC", "CIRCLE"):
-        angles = map(math.radians, (attributes.start_angle, attributes.end_angle) if kind == "ARC" else (0, 0))
-        return [_conic(flat(attributes.center), attributes.radius, 1j * attributes.radius, *angles).mapped(*plane)]
+        return [each.mapped(*plane) for each in _arc(entity)]
     if kind == "LWPOLYLINE":
         vertices = entity.get_points("xyb")
     else:
@@ -188,3 +211,15 @@ def loops_of(hatch: Any) -> list[list[Stroke]]:
             loop = list(_polyline(path.vertices, closed=True))
         loops += [[each.mapped(*plane_of(hatch)) for each in loop]] if loop else []
     return loops
+
+
+def stated_over_drawn(dimension: Any) -> float | None:
+    """How many times longer a dimension says that its line is. None for an angle, or where its text is no number."""
+    if dimension.dimtype not in _LENGTHS:
+        return None
+    text = re.sub(r"%%[cC]|[Ø⌀R ]|mm$", "", dimension.dxf.get("text", "<>")).replace(",", ".")
+    if not text or "<>" in text:
+        return abs(float(dimension.override().get("dimlfac", 1.0))) or 1.0
+    with suppress(ValueError, TypeError, ZeroDivisionError):
+        return float(text) / float(dimension.get_measurement())
+    return None

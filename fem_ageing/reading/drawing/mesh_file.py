@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from fem_ageing.foundation.errors import InputError
-from fem_ageing.reading.drawing.msh import NOT_PLANE, CellBlock, read_cells
+from fem_ageing.reading.drawing.msh import NOT_PLANE, CellBlock, read_cells, unknown_cells
 from fem_ageing.reading.drawing.sheet import MOST_STROKES, Drawn, layer_name, passed_over
-from geometry.drawing.tracing import MeshEdge, trace
+from geometry.meshing.tracing import MeshEdge, trace
 
 _ORDERS = {
     "line": 1,
@@ -22,7 +22,17 @@ _ORDERS = {
     "triangle10": 3,
     "triangle15": 4,
 }
-_ORDERS |= {"quad": 1, "quad8": 2, "quad9": 2, "quad16": 3}
+_ORDERS |= {
+    "quad": 1,
+    "quad8": 2,
+    "quad9": 2,
+    "quad16": 3,
+    "quad12": 3,
+    "quad25": 4,
+    "quad16i": 4,
+    "triangle9": 3,
+    "triangle12": 4,
+}
 
 
 def _sides(kind: str, cells: Any) -> Any:
@@ -35,17 +45,20 @@ def _sides(kind: str, cells: Any) -> Any:
 
 class MeshSheet:
     unit = None
+    dimension_factor = None
     centre_lines = ()
 
     def __init__(self, path: Path) -> None:
         points, blocks = read_cells(path)
         if not np.ptp(points[:, 2]) <= 1e-9 * np.ptp(points[:, 0]):
             raise InputError(NOT_PLANE)
+        if unknown := {each.kind for each in blocks} - {*_ORDERS, "vertex"}:
+            raise unknown_cells(min(unknown))
         self._points = points[:, 0] + 1j * points[:, 1]
         self._blocks = [
             each._replace(groups=tuple(map(layer_name, each.groups))) for each in blocks if each.kind in _ORDERS
         ]
-        self.layers = {name for each in self._blocks for name in each.groups}
+        self.layers = self.used_layers = {name for each in self._blocks for name in each.groups}
 
     def _outline(self, blocks: Sequence[CellBlock]) -> list[list[int]]:
         """The sides that only one cell has; of lines, all."""

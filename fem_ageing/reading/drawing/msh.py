@@ -18,9 +18,17 @@ from geometry.mesh import Indices
 
 _KINDS = {15: ("vertex", 1), 1: ("line", 2), 8: ("line3", 3), 26: ("line4", 4), 27: ("line5", 5), 2: ("triangle", 3)}
 _KINDS |= {9: ("triangle6", 6), 21: ("triangle10", 10), 23: ("triangle15", 15), 3: ("quad", 4), 16: ("quad8", 8)}
-_KINDS |= {10: ("quad9", 9), 36: ("quad16", 16)}
+_KINDS |= {10: ("quad9", 9), 36: ("quad16", 16), 37: ("quad25", 25), 39: ("quad12", 12), 40: ("quad16i", 16)}
+_KINDS |= {20: ("triangle9", 9), 22: ("triangle12", 12)}
 """By Gmsh's number: meshio's name, and the number of nodes."""
-NOT_PLANE = "the mesh must be a plane one, in x and y, of at most fourth order"
+NOT_PLANE = "the mesh must be a plane one, in x and y; mesh the section in 2D"
+
+
+def unknown_cells(kind: object) -> InputError:
+    return InputError(
+        f"it has cells of the type {kind}, which cannot be read. Lines, triangles and quadrangles up to the fourth "
+        "order can; save the mesh with a lower order, as MSH 4.1"
+    )
 
 
 class CellBlock(NamedTuple):
@@ -94,7 +102,7 @@ def _read_41(data: bytes, size: int | None) -> tuple[Array, list[CellBlock]]:
     for _ in range(numbers.take("size", 4)[0]):
         (dimension, tag, code), count = numbers.take("int", 3).tolist(), int(numbers.take("size")[0])
         if code not in _KINDS:
-            raise InputError(NOT_PLANE)
+            raise InputError(NOT_PLANE) if dimension == 3 else unknown_cells(code)
         kind, nodes = _KINDS[code]
         cells = numbers.take("size", count * (nodes + 1)).reshape(count, nodes + 1)[:, 1:]
         parent, groups = entities.get((dimension, tag), (None, []))

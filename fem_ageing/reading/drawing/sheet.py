@@ -29,6 +29,14 @@ class Sheet(Protocol):
         """Those that hold a line or a hatch."""
 
     @property
+    def used_layers(self) -> Collection[str]:
+        """Those that hold anything."""
+
+    @property
+    def dimension_factor(self) -> float | None:
+        """How many times longer its dimensions say that their lines are. None without dimensions."""
+
+    @property
     def centre_lines(self) -> Sequence[Stroke]: ...
 
     def drawn(self, layers: Collection[str], named: Collection[str]) -> Drawn:

@@ -25,6 +25,8 @@ def _explain(error: ErrorDetails) -> str:
         message = f"{error['input']!r} is not allowed. {suggest(str(error['input']), choices)}"
     elif error["type"] in ("model_type", "dict_type"):
         message = f"expected a table, written as [{path[0]}]" if len(path) == 1 else "expected a table"
+    elif error["type"] == "too_long":
+        message = f"there are {context['actual_length'] or 'too many'}; give at most {context['max_length']:,}"
     elif error["type"] == "tuple_type":
         message = f"expected a list; write each as [[{path[0]}]]" if len(path) == 1 else "expected a list, as in [1, 2]"
     return f"{'.'.join(path)}: {message}"

@@ -1,12 +1,14 @@
 """The keys of a study file."""
 
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
+from pydantic import BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator, StrictBool, StrictInt
 
 from fem_ageing.discharge.inception import RESIDUAL_RATIO
 from fem_ageing.foundation.constants import B63, YEAR
 from fem_ageing.foundation.errors import InputError
+from fem_ageing.foundation.units import parse_number
 from fem_ageing.laws.registry import all_laws
 from fem_ageing.reading.keys.types import (
     AnyCase,
@@ -54,6 +56,20 @@ def _axis(given: object) -> object:
     if len(points := read_points(given)) != 2 or points[0] == points[1]:
         raise InputError('give a layer, "x", "y", or two different points, as in [[0, 100], [1, 100]]')
     return points
+
+
+def read_scale(given: object) -> float:
+    """The part's size over that of its drawing, from a scale as a sheet gives it."""
+    drawn, colon, true = str(given).partition(":")
+    with suppress(ValueError, ZeroDivisionError):
+        if colon and 1e-4 <= (factor := parse_number(true.strip()) / parse_number(drawn.strip())) <= 1e4:
+            return factor
+    raise InputError(f"'{given}' is not a scale; write it as on the sheet, as in \"1:2\" for a part twice as large")
+
+
+Scale = Annotated[float, PlainValidator(read_scale), PlainSerializer(lambda factor: f"1:{factor:.12g}")]
+GAP = Quantity("mm", 0, 100)
+Gap = Annotated[float, GAP]
 
 
 class CableKeys(Keys):
@@ -117,6 +133,8 @@ class PartKeys(Keys):
 class DrawingKeys(Keys):
     file: str
     unit: str | None = None
+    scale: Scale | None = None
+    gap: Gap = 0.0
     symmetry: Annotated[Literal["planar", "axial"], AnyCase]
     axis: Annotated[str | tuple[tuple[float, float], ...], BeforeValidator(_axis)] | None = None
     live: Layers = ()

@@ -46,9 +46,8 @@ def read_experiment(
     constants = {role: unit for role, unit in _CONSTANTS.items() if sizes or role not in SIZES}
     table = replace(table, name=name)
     conditions, volume = dict(table.conditions), None
-    for role, text in (
-        {key: each for key, each in table.settings.items() if key in constants} | as_keys(given)
-    ).items():
+    stated = {key: table.settings.get(key) for key in constants}
+    for role, text in ({key: each for key, each in stated.items() if each is not None} | as_keys(given)).items():
         with within(f"{name}: {role}"):
             if role not in constants:
                 raise InputError(f"not a test condition. {suggest(role, constants)}")

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -105,7 +104,7 @@ def _response(table: Table) -> tuple[Column, str]:
         guess = next((c for c in table.columns if not c.role and converts(c.unit, "s")), None)
         raise table.error(
             "no column holds times or strengths. Head it 'time [h]', 'b63 [s]' or 'strength [kV/mm]', "
-            f"or give {table.how_to_map(guess.header if guess else 'NAME', 'time [h]')}"
+            f"or give {table.how_to_map(guess.header if guess else 'NAME', 'time [h]')}. {table.listing}"
         )
     if len(found) > 1:
         raise table.error(
@@ -212,19 +211,20 @@ def _entries(table: Table, unit: str, lower: Array, upper: Array) -> Array | Non
 
 
 @uncollected()
-def read_lives(path: Source, options: TableOptions, until: str | date | None, *, repaired: bool) -> FailureTable:
+def read_lives(path: Source, options: TableOptions, record: register.Record) -> FailureTable:
     """A table of failures, or a register of circuits."""
     roles = {role: (*ROLES.get(role, ()), *register.ROLES.get(role, ())) for role in ROLES | register.ROLES}
     text_roles = (*status.ROLES, "group", *register.TEXT_ROLES)
     table = read_table(path, roles, options, text_roles=text_roles, bonus=wide.count_levels)
     given = {column.role for column in table.columns}
     has_times = given & {"time", "b63", "mean", "strength", "last_step"} or wide.count_levels(table.columns)
-    if "installed" in given and (until or repaired or not has_times):
-        return register.read_register(table, options, until, repaired=repaired)
-    if until or repaired or ("failure_date" in given and not has_times):
+    if "installed" in given and (any(record) or not has_times):
+        return register.read_register(table, options, record)
+    if any(record) or ("failure_date" in given and not has_times):
         raise table.error(
             f"a register needs each circuit's date of installation. Head that column 'installed', or give "
-            f"{table.how_to_map('NAME', 'installed')}. `until=` and `repaired=True` are for registers only"
+            f"{table.how_to_map('NAME', 'installed')}. {table.listing}. `until=`, `entry=`, `repaired=True` and "
+            "`skip_bad_rows=True` are for registers only"
         )
     usual = columns_of([column.header for column in table.columns], ROLES)
     columns = [
@@ -284,7 +284,7 @@ def _failures(table: Table, options: TableOptions) -> FailureTable:
         rising=rising,
         labels=table.labels(group) if group else None,
         settings=settings,
-        notes=tuple(table.warnings()),
+        notes=tuple(table.warnings(settings=False)),
         entry=entry,
         reading=table.reading(failed, int(count.sum()) - failed),
     ).rows(count > 0)

@@ -5,6 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import fem_ageing as fa
+from fem_ageing.fields.heat import skin_effect
 from support import CABLE_132, write
 
 SCREEN = {"kind": "screen", "thermal_resistivity": "2.5 K*m/W"}
@@ -121,3 +122,25 @@ def test_the_design_voltage_counts_its_own_dielectric_loss():
 def test_the_field_just_after_a_reversal():
     assert fa.run("dc-cable").shells.reversal_field_kV_per_mm == pytest.approx(45.24, rel=1e-3)
     assert fa.run(CABLE_132).shells.reversal_field_kV_per_mm is None
+
+
+@pytest.mark.parametrize(("x", "expected"), [(2.0, 0.078125), (3.3, 0.418697), (5.0, 1.037)])
+def test_the_skin_effect_in_its_three_ranges(x, expected):
+    skin, slope = skin_effect(x)
+    assert skin == pytest.approx(expected)
+    assert slope == pytest.approx((skin_effect(x * 1.0001)[0] - skin) / 1e-4, rel=1e-3)
+
+
+def test_copper_of_1000_square_millimetres_at_400_hertz():
+    cable = {
+        "conductor_radius": "20 mm",
+        "insulation_thickness": "9 mm",
+        "cross_section": "1000 mm^2",
+        "conductor": "cu",
+    }
+    service = {"voltage": "20 kV", "frequency": "400 Hz", "conductor_temperature": "90 degC", "current": "500 A"}
+    result = fa.run({"cable": cable, "material": {"preset": "xlpe"}, "service": service})
+    direct = 0.0176e-3 * (1 + 70 * 3.93e-3)
+    assert result.thermal.resistance_ohm_per_m == pytest.approx(
+        direct * (0.267 + 0.354 * (320e-6 * math.pi / direct) ** 0.5)
+    )

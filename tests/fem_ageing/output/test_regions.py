@@ -41,9 +41,9 @@ def test_clicks_in_a_browser_give_a_study_that_runs(found):
         assert page.locator("#save").is_disabled()
         before = user.on_screen((5.2, 4))
         page.mouse.move(*before)
-        page.mouse.down()
+        page.mouse.down(button="right")
         page.mouse.move(before[0] + 30, before[1] + 10, steps=3)
-        page.mouse.up()
+        page.mouse.up(button="right")
         assert user.on_screen((5.2, 4)) == pytest.approx([before[0] + 30, before[1] + 10], abs=1)
         width = user.on_screen((7, 4))[0] - user.on_screen((4, 4))[0]
         page.mouse.wheel(0, 100)

@@ -28,6 +28,10 @@ _OWN_GROWTH_LAW = "Remove the defect, or give a growth law that was tested at th
 _CHANCE = "the chance of a failure within {period} is"
 
 _WORDS = {
+    ("drawing", "unnamed"): (
+        "{count} face(s) inside the part have no name, so the field may be wrong",
+        "Name each as a material or an electrode. The first warning gives a place.",
+    ),
     ("breakdown", "reached"): (
         "the field {where} reaches {value}, and the dielectric strength is {limit}",
         "Lower the field: use a thicker wall or a lower voltage, or remove the defect.",

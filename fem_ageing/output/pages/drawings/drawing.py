@@ -8,15 +8,11 @@ from typing import Any
 from fem_ageing.analyses.lives.drawing import DrawingResult, GasResult
 from fem_ageing.analyses.lives.probes import ProbeResult
 from fem_ageing.fields.nodal import Nodal
-from fem_ageing.foundation.rounding import number
+from fem_ageing.foundation.rounding import number, place
 from fem_ageing.model.case import Case
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.output.page import Block, Facts, Grid, Plot, Section, measured
 from fem_ageing.output.plots import drawings
-
-
-def place(point: Sequence[float] | None) -> str:
-    return f"({', '.join(number(round(each, 4) + 0.0) for each in point)})" if point else "–"
 
 
 def _field(value: float, error: float) -> str:
@@ -31,7 +27,7 @@ def probe_table(probes: Sequence[ProbeResult]) -> list[Block]:
     rows = [
         (
             str(k),
-            place((p.x_mm, p.y_mm)),
+            place((p.x_mm, p.y_mm), 6),
             p.material or "–",
             _field(p.field_kV_per_mm, p.field_error_kV_per_mm),
             number(round(p.potential_kV, 6)),
@@ -55,10 +51,10 @@ def _conductors(found: DrawingResult, case: Case) -> Iterator[tuple[str, str]]:
             yield f"After a reversal: {each_material.name}", f"{number(each_material.reversal_field_kV_per_mm)} kV/mm"
 
 
-def _gas(gas: GasResult) -> list[Block]:
+def _gas(found: DrawingResult, gas: GasResult) -> list[Block]:
     facts = [
         ("Discharge starts at", measured(gas.inception_voltage_kV, gas.inception_voltage_error_kV, "kV")),
-        ("On the line from", f"{place(gas.at_mm)} mm, {number(gas.line_length_mm, 3)} mm long"),
+        ("On the line from", f"{found.place(gas.at_mm)} mm, {number(gas.line_length_mm, 3)} mm long"),
     ]
     if gas.extinction_voltage_kV:
         facts.append(("It stops below", f"{number(gas.extinction_voltage_kV, 3)} kV"))
@@ -103,7 +99,7 @@ def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal
         (
             each.name,
             _peak(each.peak_field_kV_per_mm, each.peak_away_kV_per_mm, each.peak_away_error_kV_per_mm),
-            place(each.peak_away_position_mm),
+            found.place(each.peak_away_position_mm),
             "–" if layer.is_gas else quiet(each.largest_quiet_radius_mm, each.largest_quiet_radius_error_mm),
         )
         for each, layer in zip(found.materials, case.layers, strict=True)
@@ -133,7 +129,7 @@ def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal
     if case.duty.heat.any():
         yield "Temperature", [plot("The temperature.", drawings.temperature)]
     if found.gas:
-        yield "Gas", _gas(found.gas)
+        yield "Gas", _gas(found, found.gas)
     seams = [
         (
             " | ".join(each.materials),
@@ -142,7 +138,7 @@ def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal
                 each.peak_tangential_away_kV_per_mm,
                 each.peak_tangential_away_error_kV_per_mm,
             ),
-            place(each.peak_away_position_mm),
+            found.place(each.peak_away_position_mm),
         )
         for each in found.interfaces
     ]

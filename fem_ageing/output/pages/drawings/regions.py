@@ -11,9 +11,8 @@ import tomli_w
 
 from fem_ageing.analyses.regions import RegionsResult
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.foundation.rounding import number
+from fem_ageing.foundation.rounding import decimals_for, number, place
 from fem_ageing.output.page import Block, Facts, Grid, Page
-from fem_ageing.output.pages.drawings.drawing import place
 from fem_ageing.reading.study.materials import PRESETS
 from geometry.drawing.faces import runs
 
@@ -30,7 +29,10 @@ def _pair(point: complex, scale: float) -> list[float]:
 
 
 def page(result: RegionsResult) -> Page:
-    rows = [(str(k), number(face.area_mm2, 5), place(face.point_mm)) for k, face in enumerate(result.faces)]
+    rows = [
+        (str(k), number(face.area_mm2, 5), place(face.point_mm, decimals_for(face.area_mm2**0.5)))
+        for k, face in enumerate(result.faces)
+    ]
     blocks: list[Block] = [
         Facts([("Unit", result.unit), ("Layers", ", ".join(result.layers[:40]))]),
         Grid(("Face", "Area (mm²)", "A point inside (mm)"), rows),
@@ -46,7 +48,14 @@ def files(result: RegionsResult) -> dict[str, bytes]:
         f"face{k}": {"faces": [_pair(complex(*face.point_mm), result.scale)]}
         for k, face in enumerate(result.faces[:200])
     }
-    drawing = {"file": str(result.path), "unit": result.unit, "symmetry": "planar", "live": [], "earth": []}
+    drawing = {
+        "file": str(result.path),
+        "unit": result.unit,
+        **result.keys,
+        "symmetry": "planar",
+        "live": [],
+        "earth": [],
+    }
     study = {
         "format": 1,
         "title": result.title,
@@ -89,6 +98,7 @@ def report(result: RegionsResult) -> dict[str, bytes]:
         "file": str(result.path),
         "name": result.path.stem,
         "unit": result.unit,
+        "keys": result.keys,
         "ignore": result.ignored,
         "origin": _pair(origin, scale),
         "step": step / scale,
