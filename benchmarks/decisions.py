@@ -1,7 +1,10 @@
-"""Seeded cables, absurd ones too, for which a worse cable must never get a better decision."""
+"""Seeded cables and drawings, absurd ones too, for which a worse part must never get a better decision."""
 
 import math
+import tempfile
+import tomllib
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,8 +12,11 @@ import numpy as np
 import fem_ageing
 from benchmarks.measure import Row
 from fem_ageing.reading.keys.overrides import with_overrides
+from tests.inputs import make_accessories as accessories
 
 CASES = 2000
+DRAWINGS = 1000
+_ON_ONE_SHAPE = 50
 RANKS = {"pass": 0, "open": 1, "fail": 2}
 Keys = dict[str, Any]
 
@@ -108,8 +114,57 @@ def seeded_case(seed: int) -> tuple[Keys, list[Keys], list[Keys]]:
     return with_overrides({}, keys), worse, evidence
 
 
-def violations(seed: int) -> Iterator[str]:
-    study, worse, evidence = seeded_case(seed)
+def _shapes(group: int, folder: Path) -> tuple[Keys, list[Keys]]:
+    """The [drawing] of a joint or a termination, and for a termination the change to a shorter arcing distance."""
+    random = np.random.default_rng(group)
+    arcing, edge = _between(random, 60, 400), (0.4, 0.4, 0.4, 0)[group // 2 % 4]
+    parts = [accessories.termination(arcing, edge), accessories.termination(arcing * random.uniform(0.5, 0.95), edge)]
+    if group % 2:
+        parts = [accessories.joint(interface=_between(random, 15, 90), degrees=random.uniform(20, 50))]
+    names = [str(folder / f"{group}-{index}") for index in range(len(parts))]
+    for name, part in zip(names, parts, strict=True):
+        if not Path(f"{name}.toml").exists():
+            accessories.save(name, "", part, accessories.MEDIUM)
+    drawing = tomllib.loads(Path(f"{names[0]}.toml").read_text(encoding="utf-8"))["drawing"]
+    return drawing, [{"drawing.file": f"{name}.dxf"} for name in names[1:]]
+
+
+def seeded_drawing(seed: int, folder: Path) -> tuple[Keys, list[Keys], list[Keys]]:
+    """As `seeded_case`. Many seeds share one shape, and so its field."""
+    random = np.random.default_rng(seed)
+    drawing, shorter = _shapes(seed // _ON_ONE_SHAPE, folder)
+    voltage, impulse = _between(random, 4, 20), _between(random, 20, 300)
+    pairs = [["xlpe", "tube"], ["tube", "housing"]] if shorter else [["xlpe", "rubber"]]
+    limits = {"service_limit": _between(random, 0.4, 6), "impulse_limit": _between(random, 4, 50)}
+    strength, weak = _between(random, 15, 120), f"drawing.materials.{pairs[0][1]}.impulse_strength"
+
+    def interfaces(factor: float) -> list[Keys]:
+        return [{"between": pair} | {key: f"{factor * each} kV/mm" for key, each in limits.items()} for pair in pairs]
+
+    keys: Keys = {
+        "drawing": drawing,
+        "service": {"voltage": f"{voltage} kV", "frequency": "50 Hz", "temperature": "70 degC"},
+        "events": [{"duration": "50 us", "voltage": f"{impulse} kV peak"}],
+        "numerics.tolerance": 0.05,
+    }
+    worse = [{"events.0.voltage": f"{impulse * _between(random, 1.02, 3)} kV peak"}, *shorter]
+    if random.random() < 0.75:
+        keys["drawing.interfaces"] = interfaces(1.0)
+        worse.append({"drawing.interfaces": interfaces(random.uniform(0.2, 0.98))})
+    if random.random() < 0.4:
+        keys[weak] = f"{strength} kV/mm"
+        worse.append({weak: f"{strength * random.uniform(0.2, 0.98)} kV/mm"})
+    if shorter and random.random() < 0.3:
+        keys["service.pollution"] = "a"
+        worse.append({"service.pollution": "d"})
+    test = {"qualification.impulse": f"{impulse * _between(random, 0.7, 2)} kV peak"}
+    is_tested = random.random() < 0.4
+    return with_overrides({}, keys | (test if is_tested else {})), worse, [] if is_tested else [test]
+
+
+def violations(seed: int, folder: Path | None = None) -> Iterator[str]:
+    """Of a cable; or with a folder for its files, of a drawing."""
+    study, worse, evidence = seeded_drawing(seed, folder) if folder else seeded_case(seed)
     base = fem_ageing.run(study).verdict
     for keys in [*worse, *evidence]:
         result = fem_ageing.run(study, keys)
@@ -120,11 +175,8 @@ def violations(seed: int) -> Iterator[str]:
 
 
 def rows() -> Iterator[Row]:
-    found = [each for seed in range(CASES) for each in violations(seed)]
-    yield Row(
-        f"Of {CASES:,} seeded cables, changes that move the decision the wrong way",
-        len(found),
-        None,
-        0,
-        "; ".join(found[:3]),
-    )
+    with tempfile.TemporaryDirectory() as folder:
+        for what, count, files in ("cables", CASES, None), ("drawings", DRAWINGS, Path(folder)):
+            found = [each for seed in range(count) for each in violations(seed, files)]
+            name = f"Of {count:,} seeded {what}, changes that move the decision the wrong way"
+            yield Row(name, len(found), None, 0, "; ".join(found[:3]))

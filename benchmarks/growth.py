@@ -7,7 +7,7 @@ import fem_ageing
 from benchmarks import peer
 from benchmarks.measure import Row, ratio, seconds
 from fem_ageing.analyses.run.run import RunResult
-from fem_ageing.analyses.verdict.checks import run_checks
+from fem_ageing.analyses.verdict.checks.all import list_stresses, run_checks
 
 LIFE = 3.14346e8
 
@@ -25,6 +25,9 @@ def rows() -> Iterator[Row]:
     floating = seconds(partial(fem_ageing.run, "floating-void"), ours, rounds=25)
     yield ratio("A floating void ÷ the reference case", *floating, high=7)
     found = ours().evidence
-    checks = partial(run_checks, found.study, found.lives, found.findings, found.defects, found.qualification)
+
+    def checks() -> object:
+        return run_checks(found.lives, found.findings, found.qualification, list_stresses(found.study, found.lives))
+
     alone, whole = seconds(checks, ours, rounds=25)
     yield ratio("The checks ÷ the rest of the reference case", alone, whole - alone, high=0.1)

@@ -9,6 +9,7 @@ from fem_ageing.fields.drawing import survey
 from fem_ageing.fields.solving import Physics
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case
+from fem_ageing.model.drawing import Drawing
 from geometry.mesh import NOBODY
 
 _SEEDS = np.array([0.1, 0.5, 0.9])
@@ -25,6 +26,9 @@ class GasLine(NamedTuple):
     points: Array
     start: complex
     """The end at which the field is higher."""
+    space: int
+    """The connected region of gas that it lies in."""
+    layer: int
 
 
 def streamer_voltages(air: Streamer, fields: Array, lengths: Array) -> Array:
@@ -47,12 +51,13 @@ def streamer_voltages(air: Streamer, fields: Array, lengths: Array) -> Array:
 
 
 def gas_lines(case: Case, air: Streamer) -> list[GasLine]:
-    """The line that starts first, and then any other that can decide: of the other class of gaps, or the last to
-    stop."""
+    """The line that starts first, and then any other that can decide: of the other class of gaps, the last to
+    stop, or the first in another region of gas."""
     from solvers.probing.field_lines import STOPPED, Tracer
 
     inside = np.array([layer.is_gas for layer in case.layers])
-    tracer = Tracer(survey(case).solution.field)
+    field = survey(case).solution.field
+    tracer = Tracer(field)
     cell, side, shares = tracer.rim_of(inside, _SEEDS)
     if len(cell) > _MOST_LINES:
         cell, side, shares = tracer.rim_of(inside, _SEEDS[1:2])
@@ -67,12 +72,23 @@ def gas_lines(case: Case, air: Streamer) -> list[GasLine]:
     on_solid = (lines.ends == STOPPED) | (tracer.owner[cell, side] == NOBODY)
     left = np.where(on_solid, air.residual(gaps) / air.field(np.maximum(gaps, 1e-9)), 1.0)
     stops = onsets * (1 + left) / 2
-    chosen = [np.where(kind, onsets, np.inf).argmin() for kind in (gaps >= 0, gaps < SMALL_GAP, gaps >= SMALL_GAP)]
+    assert isinstance(case.specimen, Drawing)
+    spaces = case.specimen.air_ways(case.layers).spaces.space_of(lines.points[0])
+    kinds = [gaps >= 0, gaps < SMALL_GAP, gaps >= SMALL_GAP, *(spaces == each for each in np.unique(spaces))]
+    chosen = [np.where(kind, onsets, np.inf).argmin() for kind in kinds]
 
     def line(index: int) -> GasLine:
         on_line = fields[lengths[:, index] > 0, index]
         points = lines.points[np.append(True, lengths[:, index] > 0), index]
         start = points[0] if not len(on_line) or on_line[0] >= on_line[-1] else points[-1]
-        return GasLine(float(onsets[index]), float(stops[index]), float(gaps[index]), points, complex(start))
+        return GasLine(
+            inception=float(onsets[index]),
+            extinction=float(stops[index]),
+            length=float(gaps[index]),
+            points=points,
+            start=complex(start),
+            space=int(spaces[index]),
+            layer=int(field.mesh.layer[cell[index]]),
+        )
 
     return [line(int(index)) for index in dict.fromkeys([*chosen, stops.argmin()])]

@@ -27,9 +27,11 @@ def _with_worst_places(case: Case, placed: Sequence[Placed]) -> list[Placed]:
     for index, each in enumerate(found):
         if each.point is None:
             taken = [(other.point, other.part.shape.reach) for other in found if other.point is not None]
-            point = worst_place(case, each.part.shape.reach, taken)
+            point = worst_place(case, each.part.shape.reach, taken, each.within)
             if point is None:
-                raise InputError(f"defects.{index}.place: this void fits nowhere; make it smaller")
+                raise InputError(
+                    f"defects.{index}.place: this void fits nowhere{' there' * bool(each.within)}; make it smaller"
+                )
             found[index] = each._replace(point=point)
     return found
 

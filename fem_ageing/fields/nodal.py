@@ -4,10 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fem_ageing.fields.drawing import survey
 from fem_ageing.fields.solving import Physics, Solution, solve
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
+from fem_ageing.model.history import Surge
 from fem_ageing.model.symmetry import PLANAR, Unrolled
 
 
@@ -49,6 +51,11 @@ class Nodal:
             defect=numbers[mesh.body][found.origins],
             triangles=found.triangles,
         )
+
+    @classmethod
+    def in_event(cls, case: Case, event: Surge) -> "Nodal":
+        """Of a drawing, at the peak of an event."""
+        return cls.of(replace(case, duty=case.duty.at_voltage(case.crest * event.voltage)), survey(case).solution)
 
     def with_backdrop(self, case: Case) -> "Nodal":
         if not isinstance(case.start.symmetry, Unrolled):

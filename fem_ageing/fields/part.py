@@ -78,7 +78,7 @@ class _DrawnField(PartField):
     @property
     def extremes(self) -> Array:
         """The lower is half the peak, below which little ages."""
-        return np.outer(self._in_service(survey(self.case).figures.peaks), [1.0, 0.5])
+        return np.outer(self._in_service(survey(self.case).readings.figures.peaks), [1.0, 0.5])
 
     @property
     def rises(self) -> Array:
@@ -91,7 +91,9 @@ class _DrawnField(PartField):
 
     @property
     def reversal_peaks(self) -> Array:
-        return self._in_service(survey(self.case).figures.reversal)
+        reversal = survey(self.case).reversal
+        assert reversal
+        return self._in_service(reversal.figures.peaks)
 
     @property
     def cornered_layers(self) -> list[int]:

@@ -3,16 +3,18 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from functools import cache, partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from fem_ageing.fields.solving import Solution
 from fem_ageing.foundation.arrays import Array
 from geometry.drawing.regions import Regions
 from geometry.drawing.rims import Rims
 from geometry.mesh import NOBODY, Indices
 from geometry.strokes import points_on, slopes_on, table_of
+
+if TYPE_CHECKING:
+    from solvers.field import Field
 
 _SAMPLES = 160
 
@@ -96,11 +98,11 @@ def find_seams(regions: Regions, rims: Rims, sharp: Collection[complex], gases: 
     ]
 
 
-def field_along(solution: Solution, seam: Seam) -> SeamField:
+def field_along(field: "Field", seam: Seam) -> SeamField:
     from solvers.probing.points import probe
 
     kept = np.isfinite(seam.points)
-    sides = [probe(solution.field, seam.points[kept], np.full(kept.sum(), layer)) for layer in seam.layers]
+    sides = [probe(field, seam.points[kept], np.full(kept.sum(), layer)) for layer in seam.layers]
     along, total = np.full((2, len(kept)), np.nan)
     along[kept] = np.abs(np.mean([each.along(seam.tangents[kept]) for each in sides], axis=0)) * (seam.owner == NOBODY)
     total[kept] = np.max([each.strength for each in sides], axis=0)

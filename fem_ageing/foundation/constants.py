@@ -15,3 +15,12 @@ V_PER_M = 1e6
 """In one kV/mm."""
 B63 = 0.6321205588285577
 """The probability of failure at the Weibull scale, 1 − 1/e."""
+
+POLLUTION = {
+    "a": ("very light", 22.0),
+    "b": ("light", 27.8),
+    "c": ("medium", 34.7),
+    "d": ("heavy", 43.3),
+    "e": ("very heavy", 53.7),
+}
+"""Each class with its least creepage, in mm for each kV to earth: IEC TS 60815-1, quoted second hand."""

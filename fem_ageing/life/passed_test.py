@@ -5,15 +5,17 @@ time t shows at confidence c that B63 ≥ t (D_test / (D_service × −ln(1 − 
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any
 
+from fem_ageing.foundation.constants import BOLTZMANN
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.laws.registry import get_law
 from fem_ageing.life.shells import hazard
 from fem_ageing.life.weakest_link import sound_life
-from fem_ageing.model.case import Case, Duty
+from fem_ageing.model.case import Case, Dielectric, Duty
 from fem_ageing.model.defects import State
 from fem_ageing.model.specimen import Specimen
 
@@ -34,11 +36,21 @@ class PassedTest:
     weibull_shape: float
     confidence: float
     specimen: Specimen
+    layers: tuple[Dielectric, ...] = ()
+    """Where they are those of another study."""
+
+    def covers(self, period: float, temperature: float) -> float:
+        """The share of the test's field that ages as much in that period as the test did, and at most all of it."""
+        warmer = self.activation_energy / BOLTZMANN * (1 / temperature - 1 / self.temperature)
+        return math.exp(min((math.log(self.duration / period) + warmer) / self.exponent, 0.0))
 
     def _life_in_test(self, case: Case, shape: float) -> float:
         steady = Duty.steady(self.voltage, self.temperature, case.duty.frequency)
         duty = replace(steady, mechanical=case.duty.mechanical, reversals=case.duty.reversals)
-        return sound_life(replace(case, duty=duty, start=State.sound(self.specimen)), shape, self.length)
+        tested = replace(case, duty=duty, start=State.sound(self.specimen), surges=())
+        if self.layers and case.shell_law:
+            tested = replace(tested, layers=self.layers).with_shell_law(case.shell_law)
+        return sound_life(tested, shape, self.length)
 
     def chance_of_passing(self, case: Case, shape: float) -> float:
         """By the case's own law of sound insulation."""
@@ -57,6 +69,26 @@ class PassedTest:
         shown = self.duration * math.pow(-math.log1p(-self.confidence), -1 / self.weibull_shape)
         prefactor = math.log(shown / self._life_in_test(case.with_shell_law(law), self.weibull_shape))
         return case.with_shell_law(replace(law, values=values | {"log_prefactor": prefactor}))
+
+
+@dataclass(frozen=True, eq=False)
+class TestedPart:
+    """The part that passed the tests in [qualification]: this one, or a similar one."""
+
+    case: Case
+    """Without defects."""
+    lasting: PassedTest | None
+    impulse: float | None
+    """The peak in kV."""
+    twins: Mapping[int, int]
+    """For each of the study's layers, the tested one of the same name and values."""
+    differences: Mapping[int, str | None]
+    """For each other layer, the value that differs; None where the tested part has no such material."""
+    is_same: bool
+    study: str = ""
+    """The file, where it is another study's part."""
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+    """Of that study."""
 
 
 def covering_exponents(damage: Callable[[float], float]) -> tuple[float, float]:

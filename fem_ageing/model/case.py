@@ -30,6 +30,8 @@ class Dielectric:
     service_field: float = math.inf
     """With `rated_temperature`, the stress up to which such insulation is known to serve for decades."""
     rated_temperature: float = math.inf
+    impulse_strength: float = math.inf
+    """A peak."""
     is_gas: bool = False
     """A gas has no strength and no life of its own."""
     conduction: tuple[float, float] = (0.0, 0.0)

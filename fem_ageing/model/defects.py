@@ -45,6 +45,8 @@ class Placed(NamedTuple):
     """In the frame of the solve; None where the worst place is sought."""
     touches: bool = False
     """An electrode."""
+    within: tuple[int, ...] = ()
+    """Where the worst place is sought: in one material, or on the interface between two."""
 
     @property
     def is_protrusion(self) -> bool:

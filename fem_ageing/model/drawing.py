@@ -1,5 +1,6 @@
 """A drawing as a specimen."""
 
+import cmath
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -14,7 +15,10 @@ from fem_ageing.model.symmetry import AXIAL, PLANAR, Symmetry
 from geometry.drawing.bounds import Bounds
 from geometry.drawing.corners import NEAREST, exponent
 from geometry.drawing.regions import Regions
-from geometry.mesh import NOBODY, SCREEN
+from geometry.gas.arcing import arcing_ways
+from geometry.gas.creepage import creepage_ways
+from geometry.gas.spaces import Spaces, Way
+from geometry.mesh import CONDUCTOR, NOBODY, SCREEN
 from geometry.meshing.outline import Piece
 from geometry.section import Body
 from geometry.shapes import INNER
@@ -43,6 +47,20 @@ def _corners(regions: Regions, values: tuple[float, ...], distance: float) -> tu
     return tuple(found)
 
 
+class AirWays(NamedTuple):
+    spaces: Spaces
+    arcing: list[Way]
+    creepage: list[Way]
+
+
+@lru_cache(maxsize=4)
+def _air_ways(regions: Regions, gases: tuple[int, ...], floating: int) -> AirWays:
+    spaces = Spaces(regions, gases)
+    if not gases:
+        return AirWays(spaces, [], [])
+    return AirWays(spaces, arcing_ways(spaces, range(floating)), creepage_ways(spaces, range(floating)))
+
+
 @dataclass(frozen=True)
 class Drawing(Specimen):
     """It has no shells and no closed form. Its layers are its materials."""
@@ -64,7 +82,7 @@ class Drawing(Specimen):
         "live electrode",
         "earth",
         "the origin",
-        "An outer edge that is no electrode passes no flux. The interfaces are as strong as the materials.",
+        "An outer edge that is no electrode passes no flux.",
     )
 
     @property
@@ -78,6 +96,23 @@ class Drawing(Specimen):
         if owner >= 0:
             return (*self.floating, *self.live[1:])[owner]
         return "earth" if owner == SCREEN else self.live[0] if self.is_polyphase or len(self.live) == 1 else "live"
+
+    def voltage_between(self, owners: tuple[int, int]) -> float:
+        """Of two conductors that do not float, as a multiple of that to earth."""
+        lags = {CONDUCTOR: 0.0} | {index: body.lag for index, body in enumerate(self.conductors)}
+        first, second = (0 if each == SCREEN else cmath.exp(1j * lags[each]) for each in owners)
+        return abs(first - second)
+
+    def air_ways(self, layers: Sequence[Dielectric]) -> AirWays:
+        gases = tuple(index for index, layer in enumerate(layers) if layer.is_gas)
+        return _air_ways(self.insulation, gases, len(self.floating))
+
+    @property
+    def interfaces(self) -> list[tuple[int, ...]]:
+        """Each two materials that meet."""
+        pieces = self.insulation.pieces
+        pairs = {(each.left[0], each.right[0]) for each in pieces if each.left and each.right and each.owner == NOBODY}
+        return sorted({tuple(sorted(pair)) for pair in pairs if pair[0] != pair[1]})
 
     @property
     def unnamed_faces(self) -> int:

@@ -21,6 +21,15 @@ class Surge(NamedTuple):
     duration: float
     voltage: float
     every: float | None = None
+    name: str = ""
+
+    def is_impulse(self, frequency: float) -> bool:
+        """Shorter than half a cycle, or under DC than 10 ms."""
+        return self.duration < (0.5 / frequency if frequency else 0.01)
+
+    def time_within(self, period: float) -> float:
+        """For which it lasts in all. It counts at least once."""
+        return self.duration * (max(math.ceil((period - self.at) / self.every), 1) if self.every else 1)
 
 
 class Span(NamedTuple):

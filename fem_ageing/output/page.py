@@ -70,6 +70,10 @@ class Page:
     """The number of sections that come before the warnings in a report."""
     decision: str = ""
     """That of the headline, where it has one."""
+    not_checked: Sequence[str] = ()
+    """Sentences that stand directly under the headline."""
+    head: Sequence[tuple[str, str]] = ()
+    """The lines of the study's [report]."""
 
 
 def measured(value: float | None, error: float | None, unit: str = "") -> str:

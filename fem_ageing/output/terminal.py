@@ -38,6 +38,8 @@ def _table(block: Facts | Grid | Notes) -> Table:
 def show(page: Page, console: Console) -> None:
     console.print(safe(page.title, "bold"))
     console.print(safe(page.headline, _STYLES.get(page.decision, "bold cyan")))
+    if page.not_checked:
+        console.print(safe(" ".join(page.not_checked)))
     if page.lead:
         console.print(safe(page.lead))
     for heading, blocks in (*page.sections, ("Warnings", [Notes(page.warnings, brief=True)] if page.warnings else [])):

@@ -43,8 +43,7 @@ def description(path: Path) -> str:
 
 
 def companions(path: Path) -> list[Path]:
-    """The tables and the drawings that a bundled study names."""
-    return [
-        FOLDER / name
-        for name in re.findall(r'^(?:table|file) = "(.+?)"', path.read_text(encoding="utf-8"), re.MULTILINE)
-    ]
+    """The tables, the drawings and the tested study that a bundled study names, with those that this one names."""
+    names = re.findall(r'^(?:table|file|study|outline) = "(.+?)"', path.read_text(encoding="utf-8"), re.MULTILINE)
+    found = [FOLDER / name for name in names]
+    return found + [each for study in found if study.suffix == ".toml" for each in companions(study)]

@@ -9,7 +9,7 @@ from typing import Any
 from fem_ageing.analyses.diagnose.voids import Candidate, Nearest, Shift, Voids, fit_voids
 from fem_ageing.analyses.diagnose.wording import voids_text
 from fem_ageing.analyses.run.notes import heat_warnings
-from fem_ageing.analyses.verdict.reading import Reading, check_reading
+from fem_ageing.analyses.verdict.checks.reading import Reading, check_reading
 from fem_ageing.analyses.verdict.verdict import Verdict
 from fem_ageing.discharge.search import Curve
 from fem_ageing.foundation.errors import ComputationError, InputError, within
@@ -127,7 +127,7 @@ def diagnose(
     """
     study = load_study(study, overrides)
     reading, service = _reading(study, inception, charge, extinction), study.case.duty.peak_voltage
-    checks = check_reading(reading, service, study.routine_test)
+    checks = check_reading(reading, service, study.highest_voltage, study.routine_test)
     routine_test = {key: each for key, each in study.inputs().items() if key == "routine_test"}
     dropped = [key for key in ("defects", "population", "design") if study.data.get(key)]
     warnings = [f"The study's {' and '.join(dropped)} are left out: the reading takes their place."] if dropped else []
@@ -145,9 +145,8 @@ def diagnose(
     else:
         outcome = Explanation.UNEXPLAINED if voids.nearest else Explanation.NOT_SOUGHT
         warnings += [*study.notes, *heat_warnings(study)]
-    verdict = Verdict.by_checks(
-        checks, "This judges the reading alone. `run` checks the field, the heat and the ageing."
-    )
+    left_out = ["The field, the heat and the ageing are not checked here. `run` checks them."]
+    verdict = Verdict.by_checks(checks, "This judges the reading alone.", left_out)
     return Diagnosis(
         title=study.title,
         verdict=verdict,

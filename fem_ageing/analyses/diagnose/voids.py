@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fem_ageing.analyses.run.run import RunResult, run
-from fem_ageing.analyses.verdict.reading import Reading
+from fem_ageing.analyses.verdict.checks.reading import Reading
 from fem_ageing.analyses.verdict.verdict import Verdict
 from fem_ageing.discharge.search import RESOLUTION, Curve, Search
 from fem_ageing.discharge.void_grid import solved_signature, with_void

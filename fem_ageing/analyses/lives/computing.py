@@ -20,6 +20,7 @@ from fem_ageing.foundation.progress import Progress
 from fem_ageing.growth.trajectory import Outcome
 from fem_ageing.life.population import SoundLife, VoidPopulation
 from fem_ageing.model.defects import State
+from fem_ageing.model.drawing import Drawing
 from fem_ageing.reading.study.study import Study
 
 
@@ -53,6 +54,14 @@ class ComputedLives:
         found = describe_defects(self.study, [each[:2] for each in self.sites])
         reasons = {number: f"It {each}." for number, each in self.obstacles.items()}
         return tuple(replace(each, not_computed=reasons.get(number)) for number, each in enumerate(found))
+
+    def position_of(self, number: int) -> tuple[float, float] | None:
+        """Of a defect in a drawing."""
+        drawing = self.study.case.specimen
+        if not isinstance(drawing, Drawing):
+            return None
+        site = next(each.site for each in self.sites if number in each.site.numbers)
+        return drawing.shown(site.points[site.numbers.index(number)])
 
     @property
     def growths(self) -> list[GrowthResult]:

@@ -85,6 +85,12 @@ class GasResult:
     y_mm: Array
     surfaces: tuple[InterfaceResult, ...]
     """Of metal and of solids, where they face a gas."""
+    arcing_distance_mm: float | None
+    """The shortest way through a gas between bare electrodes; None where no gas joins two."""
+    creepage_mm: float | None
+    """The shortest way between them along surfaces that face a gas."""
+    arc: Array = field(repr=False, metadata=INTERNAL)
+    """The points of that arcing distance, as drawn."""
     lines: tuple[tuple[tuple[float, float], GasLine], ...] = field(repr=False, metadata=INTERNAL)
     """Those that can decide, each with its place."""
 
@@ -123,9 +129,9 @@ class DrawingResult:
         if self.corners_mm:
             listed = ", ".join(map(self.place, self.corners_mm[:6]))
             yield (
-                f"The field has no finite value at {len(self.corners_mm)} sharp corner(s): {listed} mm. Draw each with "
-                f"its true radius. Until then, peaks and lives are those beyond {self.corner_distance_mm:g} mm "
-                f"from the corners."
+                f"The field has no finite value at {len(self.corners_mm)} sharp corner(s): {listed} mm. Peaks and "
+                f"lives are those beyond {self.corner_distance_mm:g} mm from the corners. To judge a corner "
+                "better, draw it with its true radius."
             )
         if self.kinks_mm:
             yield (
@@ -139,7 +145,10 @@ class DrawingResult:
 def _materials(case: Case, drawing: Drawing, found: Survey, scale: float) -> Iterator[MaterialResult]:
     rises = part_field(case).rises
     for layer, name in enumerate(drawing.names):
-        peak, error = scale * float(found.figures.peaks[layer]), scale * float(found.errors.peaks[layer])
+        peak, error = (
+            scale * float(found.readings.figures.peaks[layer]),
+            scale * float(found.readings.errors.peaks[layer]),
+        )
         sharp = next((each.point for each in drawing.corners(case.layers) if layer in each.layers), None)
         true_peak, own_error = (peak, error) if sharp is None else (math.inf, math.nan)
         radius, less = (
@@ -151,20 +160,22 @@ def _materials(case: Case, drawing: Drawing, found: Survey, scale: float) -> Ite
             name=name,
             peak_field_kV_per_mm=true_peak,
             peak_field_error_kV_per_mm=own_error,
-            peak_position_mm=drawing.shown(found.places[layer] if sharp is None else sharp),
+            peak_position_mm=drawing.shown(found.readings.places[layer] if sharp is None else sharp),
             largest_quiet_radius_mm=radius,
             largest_quiet_radius_error_mm=radius - less if radius < math.inf else math.nan,
             peak_away_kV_per_mm=peak,
             peak_away_error_kV_per_mm=error,
-            peak_away_position_mm=drawing.shown(found.places[layer]),
-            reversal_field_kV_per_mm=scale * float(found.figures.reversal[layer]) if case.duty.is_dc else None,
+            peak_away_position_mm=drawing.shown(found.readings.places[layer]),
+            reversal_field_kV_per_mm=scale * float(found.reversal.figures.peaks[layer]) if found.reversal else None,
             hottest_K=float(case.duty.temperatures(rises[layer]).max()),
         )
 
 
 def _interfaces(drawing: Drawing, found: Survey, scale: float) -> Iterator[InterfaceResult]:
-    tops, doubts = (scale * found.figures.seams).tolist(), (scale * found.errors.seams).tolist()
-    for (seam, along, total), (highest_along, highest), (error, _) in zip(found.seams, tops, doubts, strict=True):
+    tops, doubts = (scale * found.readings.figures.seams).tolist(), (scale * found.readings.errors.seams).tolist()
+    for (seam, along, total), (highest_along, highest), (error, _) in zip(
+        found.readings.seams, tops, doubts, strict=True
+    ):
         points = np.where(np.isfinite(seam.points), drawing.insulation.as_drawn(seam.points), complex(np.nan, np.nan))
         peak_place = (
             drawing.shown(seam.points[np.nanargmax(along if seam.owner == NOBODY else total)])
@@ -197,8 +208,12 @@ def _gas(study: Study, drawing: Drawing, found: Survey, surfaces: Sequence[Inter
         return None
     first, points = lines[0], drawing.insulation.as_drawn(lines[0].points)
     field_error = float(
-        np.nanmax(found.errors.peaks[gases] / np.maximum(found.figures.peaks[gases], 1e-300), initial=0.0)
+        np.nanmax(
+            found.readings.errors.peaks[gases] / np.maximum(found.readings.figures.peaks[gases], 1e-300), initial=0.0
+        )
     )
+    ways = drawing.air_ways(case.layers)
+    arc = min(ways.arcing, key=lambda each: each.length, default=None)
     return GasResult(
         inception_voltage_kV=first.inception,
         inception_voltage_error_kV=first.inception * (_LINE_ERROR + 2 * field_error),
@@ -208,6 +223,9 @@ def _gas(study: Study, drawing: Drawing, found: Survey, surfaces: Sequence[Inter
         x_mm=points.real,
         y_mm=points.imag,
         surfaces=tuple(surfaces),
+        arcing_distance_mm=round(arc.length, 6) if arc else None,
+        creepage_mm=min((round(each.length, 6) for each in ways.creepage), default=None),
+        arc=drawing.insulation.as_drawn(arc.points if arc else np.empty(0, complex)),
         lines=tuple((drawing.shown(each.start), each) for each in lines),
     )
 
@@ -216,9 +234,9 @@ def drawing_result(study: Study) -> DrawingResult | None:
     if not isinstance(drawing := (case := study.case).specimen, Drawing):
         return None
     found, regions = survey(case), drawing.insulation
-    scale, capacitance = case.duty.peak_voltage / Physics.of(case).voltage, 1e12 * float(found.figures.capacitance)
+    scale, capacitance = case.duty.peak_voltage / Physics.of(case).voltage, 1e12 * found.capacitance
     radii = drawing.solid_outline(case.layers).imag
-    seams = list(zip((each.seam for each in found.seams), _interfaces(drawing, found, scale), strict=True))
+    seams = list(zip((each.seam for each in found.readings.seams), _interfaces(drawing, found, scale), strict=True))
     in_gas = [each for seam, each in seams if any(case.layers[layer].is_gas for layer in seam.layers)]
     field = found.solution.field
     potentials = (scale * abs(field.potential[field.mesh.walls[k][0, 0]]) for k in range(len(drawing.floating)))
@@ -228,8 +246,8 @@ def drawing_result(study: Study) -> DrawingResult | None:
         corners_mm=tuple(drawing.shown(each.point) for each in drawing.corners(case.layers)),
         capacitance_pF=capacitance if regions.axial else None,
         capacitance_pF_per_m=None if regions.axial else capacitance,
-        capacitance_error=float(found.errors.capacitance / found.figures.capacitance),
-        probes=read_probes(study, found.solution, found.errors.probes),
+        capacitance_error=found.capacitance_error / found.capacitance,
+        probes=read_probes(study, found.solution, found.readings.errors.probes),
         corner_distance_mm=drawing.corner_distance,
         diameters_mm=(round(2 * float(radii.min()), 6), round(2 * float(radii.max()), 6)) if regions.axial else None,
         floating=tuple(map(FloatingResult, drawing.floating, map(float, potentials))),

@@ -80,6 +80,14 @@ class GrowthResult:
     def scaled_life(self, factor: float) -> float:
         return self._wait + (self.life_s - self._wait) * factor
 
+    @property
+    def leading_defect(self) -> int:
+        """That causes the failure, or else the first that grows."""
+        if self.failed_by is not None:
+            return self.failed_by
+        path = self.trajectory
+        return path.case.frame.numbers[path.stages[0].tips[0][0]]
+
     def hazard(self, period: float, shape: float, factor: float = 1.0) -> float:
         if period <= self._wait:
             return 0.0

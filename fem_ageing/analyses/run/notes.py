@@ -167,7 +167,9 @@ def _test_assumptions(study: Study) -> Iterator[str]:
     )
     yield f"The passed test carries over by a rate of ageing Eⁿ exp(−Ea/kT), with {listed}."
     which = "is this one without its defects"
-    if test.specimen != study.case.specimen:
+    if study.tested_part and study.tested_part.study:
+        which = f"is that of {study.tested_part.study}, without defects"
+    elif test.specimen != study.case.specimen:
         which = f"has no defects and a wall of {test.specimen.thickness:g} mm"
     yield (
         f"The tested {study.case.specimen.words.noun} {which}. It was tested at the service frequency, and its whole "
@@ -213,10 +215,9 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
             f"Voltages are from {words.live} to {words.earth}. Voltages and fields are rms, except the inception field."
         )
     if any(layer.is_gas for layer in case.layers):
-        yield (
-            "A gas is dry air. It discharges once the streamer criterion is met along a field line. Flashover along a "
-            "surface, pollution and moisture are not checked."
-        )
+        yield ("A gas is dry air. It discharges once the streamer criterion is met along a field line.")
+    if lives.drawing and lives.drawing.corners_mm:
+        yield "A sharp corner is judged by the field at 10 µm from it. That distance is our own round figure."
     if any(each.keys.get("preset") in ("silicone", "epoxy", "air") for each in study.substances):
         yield "The figures of the presets silicone, epoxy and air are round figures of common practice."
     if lives.growth or lives.population or lives.escapes:
@@ -290,6 +291,10 @@ def sources(study: Study, lives: ComputedLives) -> Iterator[str]:
         yield f"Load cycles: {citations.CAO}, section 3.2.6"
     if study.service.path.external or study.service.path.loss_per_kv2 or study.service.path.resistance_coefficient:
         yield "Losses and temperatures: the form of IEC 60287"
+    if lives.drawing and (lives.drawing.interfaces or lives.drawing.gas):
+        yield "The 0.51 kV/mm that air holds: table E.5 of EN 50341, quoted second hand"
+    if lives.drawing and lives.drawing.gas and study.is_set("service.pollution"):
+        yield "Creepage distances: IEC TS 60815-1, quoted second hand"
     if study.water_tree:
         yield f"Water trees: {citations.CRINE}"
     for layer in study.case.layers:

@@ -21,11 +21,12 @@ from fem_ageing.analyses.run.snapshots import Snapshot, snapshots
 from fem_ageing.analyses.verdict.alternatives import alternatives as try_alternatives
 from fem_ageing.analyses.verdict.evidence import Evidence
 from fem_ageing.analyses.verdict.sentences.life_text import objection
-from fem_ageing.analyses.verdict.verdict import Verdict
+from fem_ageing.analyses.verdict.verdict import StressRow, Verdict
 from fem_ageing.fields.nodal import Nodal
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import INTERNAL, Result, TableReading
 from fem_ageing.growth.trajectory import Outcome
+from fem_ageing.model.history import Surge
 from fem_ageing.reading.keys.usage import recording, unrecorded
 from fem_ageing.reading.study.loading import load_study
 from fem_ageing.reading.study.study import Study, StudyLike
@@ -63,6 +64,8 @@ class RunResult(Result):
     design: DesignResult | None
     water_tree: service.WaterTreeResult | None
     drawing: DrawingResult | None
+    stresses: tuple[StressRow, ...]
+    """Of the checks on breakdown, interfaces and flashover."""
     tables: tuple[TableReading, ...]
     warnings: tuple[str, ...]
     assumptions: tuple[str, ...]
@@ -79,6 +82,10 @@ class RunResult(Result):
             return [Snapshot("", self.study.case.start, Nodal.of(self.study.case, self.drawing.survey.solution))]
         path = self.growth.trajectory if self.growth else None
         return snapshots(self.study.case, path) if self.defects or self.weakest_link else []
+
+    def event_field(self, event: Surge) -> Nodal:
+        """Of a drawing, at the worst moment of an event. Its values are peaks."""
+        return Nodal.in_event(self.study.case, event)
 
     def arrays(self) -> dict[str, dict[str, Any]]:
         """For each moment that the report shows, the arrays that `solve_field` describes."""
@@ -171,6 +178,7 @@ def run(
         design=design,
         water_tree=water_tree,
         drawing=drawing,
+        stresses=tuple(StressRow.of(each) for each in evidence.stresses if each.check != "ageing"),
         tables=study.tables,
         warnings=tuple(dict.fromkeys(warnings)),
         assumptions=tuple(notes.assumptions(study, lives)),

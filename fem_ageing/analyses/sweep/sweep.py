@@ -138,7 +138,7 @@ class _Ledger:
 
 def _tested_sizes(data: Mapping[str, Any], axes: Sequence[grid.Axis], folder: Path) -> tuple[dict[str, Any], list[str]]:
     """The keys that lead from any case back to the cable that passed the test, and a warning where none do."""
-    if "qualification" not in data or not (sizes := grid.sizes_in_file(data, axes)):
+    if "qualification" not in data or "study" in data["qualification"] or not (sizes := grid.sizes_in_file(data, axes)):
         return {}, []
     try:
         first_case = with_overrides(data, grid.case_values(axes, 0))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 
 class Decision(StrEnum):
@@ -18,6 +18,13 @@ class Decision(StrEnum):
         return list(Decision).index(self)
 
 
+class Where(NamedTuple):
+    place: str = ""
+    state: str = ""
+    at_mm: tuple[float, float] | None = None
+    """In a drawing."""
+
+
 @dataclass(frozen=True)
 class Finding:
     name: str
@@ -29,6 +36,7 @@ class Finding:
     unit: str = ""
     facts: Mapping[str, Any] = field(default_factory=dict)
     """What else its sentences need."""
+    where: Where = field(default_factory=Where)
 
 
 def worst(findings: Iterable[Finding]) -> Finding:

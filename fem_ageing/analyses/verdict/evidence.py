@@ -8,7 +8,8 @@ from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.defects import DefectResult
 from fem_ageing.analyses.lives.qualification import QualificationResult, qualification_result
 from fem_ageing.analyses.verdict.alternatives import Alternative
-from fem_ageing.analyses.verdict.checks import run_checks
+from fem_ageing.analyses.verdict.checks.all import list_stresses, run_checks
+from fem_ageing.analyses.verdict.checks.table import PlaceStress
 from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
 from fem_ageing.analyses.verdict.standing import Findings, find
 from fem_ageing.reading.study.study import SoundLaw, Study
@@ -21,13 +22,15 @@ class Evidence:
     findings: Findings
     defects: Sequence[DefectResult]
     qualification: QualificationResult | None
+    stresses: tuple[PlaceStress, ...]
     checks: tuple[Finding, ...]
 
     @classmethod
     def of(cls, study: Study, lives: ComputedLives) -> "Evidence":
         defects, findings = lives.defects, find(study, lives)
         test = qualification_result(study, lives)
-        return cls(study, lives, findings, defects, test, run_checks(study, lives, findings, defects, test))
+        stresses = list_stresses(study, lives)
+        return cls(study, lives, findings, defects, test, stresses, run_checks(lives, findings, test, stresses))
 
     @property
     def decision(self) -> Decision:

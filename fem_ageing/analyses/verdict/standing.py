@@ -12,7 +12,7 @@ from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.growth import GrowthResult
 from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, Omission, Standing, earliest
 from fem_ageing.analyses.lives.service import growth_factor, water_tree_result
-from fem_ageing.analyses.verdict.breakdown import breakdown_moment
+from fem_ageing.analyses.verdict.checks.breakdown import breakdown_moment
 from fem_ageing.analyses.verdict.law_range import Judgement, judge_ageing, judge_cavity, judge_path
 from fem_ageing.fields.part import part_field
 from fem_ageing.foundation.constants import YEAR

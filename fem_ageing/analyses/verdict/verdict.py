@@ -6,10 +6,46 @@ from typing import Any
 
 from fem_ageing.analyses.lives.mechanism import Cause, Standing
 from fem_ageing.analyses.verdict.alternatives import Alternative
+from fem_ageing.analyses.verdict.checks.table import PlaceStress, weigh
 from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
 from fem_ageing.analyses.verdict.evidence import Evidence
 from fem_ageing.analyses.verdict.sentences.life_text import life_text
+from fem_ageing.analyses.verdict.sentences.not_checked import not_checked
+from fem_ageing.analyses.verdict.sentences.stresses import is_peak
 from fem_ageing.analyses.verdict.sentences.wording import Check, as_check, headline
+
+
+def _check_from(data: dict[str, Any]) -> Check:
+    point = data.get("at_mm")
+    return replace(Check(**data), decision=Decision(data["decision"]), at_mm=point and tuple(point))
+
+
+@dataclass(frozen=True)
+class StressRow:
+    """One row of the table of stresses."""
+
+    check: str
+    place: str
+    state: str
+    at_mm: tuple[float, float] | None
+    field_kV_per_mm: float
+    """For a flashover, the voltage over the arcing distance."""
+    error_kV_per_mm: float
+    is_peak: bool
+    limit_kV_per_mm: float | None
+    """That it was compared with."""
+    tested_kV_per_mm: float | None
+    """That a passed test applied to that place."""
+    decision: Decision
+    evidence: str
+
+    @classmethod
+    def of(cls, stress: PlaceStress) -> "StressRow":
+        decision, ground, limit = weigh(stress)
+        tested = stress.tested.applied if stress.tested else None
+        return cls(
+            stress.check, *stress.where, stress.value, stress.error, is_peak(stress), limit, tested, decision, ground
+        )
 
 
 @dataclass(frozen=True)
@@ -34,11 +70,14 @@ class Verdict:
     alternatives: tuple[Alternative, ...] = ()
     shortest_life_s: float | None = None
     """Over the verdict and its alternatives, where those were computed."""
+    not_checked: tuple[str, ...] = ()
+    """Sentences on what the study gives no means to judge."""
 
     @classmethod
-    def by_checks(cls, findings: Sequence[Finding], text: str) -> "Verdict":
+    def by_checks(cls, findings: Sequence[Finding], text: str, left_out: Sequence[str] = ()) -> "Verdict":
         """Without a life."""
-        return cls(worst(findings).decision, headline(findings), tuple(map(as_check, findings)), text)
+        checks = tuple(map(as_check, findings))
+        return cls(worst(findings).decision, headline(findings), checks, text, not_checked=tuple(left_out))
 
     @classmethod
     def of(cls, evidence: Evidence, alternatives: tuple[Alternative, ...], *, every: bool) -> "Verdict":
@@ -56,6 +95,7 @@ class Verdict:
             settled=evidence.meets_period is not None and not evidence.across(alternatives),
             failure_probability=evidence.probability if first else None,
             alternatives=alternatives,
+            not_checked=tuple(not_checked(evidence.study)),
             shortest_life_s=min(lives, default=None) if every or alternatives else None,
         )
 
@@ -65,7 +105,8 @@ class Verdict:
         return replace(
             cls(**data),
             decision=Decision(data["decision"]),
-            checks=tuple(Check(**each | {"decision": Decision(each["decision"])}) for each in data["checks"]),
+            checks=tuple(map(_check_from, data["checks"])),
+            not_checked=tuple(data.get("not_checked", ())),
             standing=Standing(data["standing"]),
             alternatives=tuple(Alternative(**each) for each in data["alternatives"]),
         )

@@ -58,4 +58,5 @@ def page(result: Diagnosis) -> Page:
         result.inputs,
         warnings_after=2,
         decision=result.verdict.decision,
+        not_checked=result.verdict.not_checked,
     )

@@ -37,7 +37,7 @@ from fem_ageing.output.pages.defects import defect_tables, on_lines
 from fem_ageing.output.pages.discharge import discharge_sections, discharge_tables
 from fem_ageing.output.pages.drawings.drawing import drawing_sections
 from fem_ageing.output.pages.reading import how_read
-from fem_ageing.output.pages.verdict import checks_section
+from fem_ageing.output.pages.verdict import checks_section, stresses_section
 from fem_ageing.output.plots import fields, lives
 from fem_ageing.output.vtu import vtu_bytes
 from fem_ageing.reading.study.study import SoundLaw, Study
@@ -231,7 +231,7 @@ def _design(found: DesignResult, study: Study, *, converged: bool) -> Iterator[B
 
 
 def _sections(result: RunResult) -> Iterator[Section]:
-    yield checks_section(result.verdict)
+    yield checks_section(result.verdict, result.drawing)
     yield "Life, for information", [Paragraph(result.verdict.text), *_alternatives(result)]
     specimen = result.study.case.specimen
     yield f"{specimen.words.noun.capitalize()} and duty", entered.cable_and_duty(result)
@@ -251,6 +251,7 @@ def _sections(result: RunResult) -> Iterator[Section]:
         yield "Field at the defects", [*defect_tables(result.defects), _cross_section(result), _close_ups(result)]
     elif result.weakest_link:
         yield "Field", [_cross_section(result)]
+    yield stresses_section(result)
     yield from discharge_sections(result)
     if test := result.qualification:
         facts = [
@@ -333,6 +334,7 @@ def page(result: RunResult) -> Page:
         result.inputs,
         warnings_after=4,
         decision=verdict.decision,
+        not_checked=verdict.not_checked,
     )
 
 

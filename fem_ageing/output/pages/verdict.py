@@ -1,19 +1,91 @@
-"""The table of checks, which `run` and `diagnose` share."""
+"""The table of checks, which `run` and `diagnose` share, and the table of stresses behind it."""
 
-from fem_ageing.analyses.verdict.sentences.wording import shown_limit, shown_value
-from fem_ageing.analyses.verdict.verdict import Verdict
-from fem_ageing.output.page import Grid, Section
+from collections.abc import Iterator
+from typing import Any
+
+from fem_ageing.analyses.lives.drawing import DrawingResult
+from fem_ageing.analyses.run.run import RunResult
+from fem_ageing.analyses.verdict.checks.states import occasions
+from fem_ageing.analyses.verdict.checks.table import Ground
+from fem_ageing.analyses.verdict.sentences.wording import Check, shown_limit, shown_value
+from fem_ageing.analyses.verdict.verdict import StressRow, Verdict
+from fem_ageing.foundation.rounding import number
+from fem_ageing.output.page import Block, Grid, Plot, Section
+from fem_ageing.output.plots import drawings
+
+_EVIDENCE: dict[str, str] = {
+    Ground.OVER_LIMIT: "limit {}",
+    Ground.WITHIN_LIMIT: "limit {}",
+    Ground.FAR_OVER_BOUND: "fails above {}",
+    Ground.WITHIN_BOUND: "safe up to {}",
+    Ground.TESTED: "test covers {}",
+    Ground.WITHIN_ERROR: "too near {}",
+    Ground.NONE: "none above {}",
+}
 
 
-def checks_section(verdict: Verdict) -> Section:
+def _place(row: Check | StressRow, drawing: DrawingResult | None) -> str:
+    return f"{row.place} at {drawing.place(row.at_mm)} mm" if drawing and row.at_mm else row.place
+
+
+def checks_section(verdict: Verdict, drawing: DrawingResult | None = None) -> Section:
     rows = [
         (
             each.name,
             str(each.decision),
             shown_value(each.value, each.unit),
             shown_limit(each.limit, each.unit),
-            f"{each.text} {each.action}".strip(),
+            f"{_place(each, drawing)}, {each.state}\n{each.text} {each.action}".strip(),
         )
         for each in verdict.checks
     ]
-    return "Checks", [Grid(("Check", "Decision", "Value", "Limit", "Finding, and what to do"), rows, decision_column=1)]
+    header = ("Check", "Decision", "Value", "Limit", "Place and state; finding; what to do")
+    return "Checks", [Grid(header, rows, decision_column=1)]
+
+
+def _stress_table(result: RunResult) -> Grid:
+    has_test = any(each.tested_kV_per_mm for each in result.stresses)
+    rows = []
+    for each in result.stresses:
+        tested = each.tested_kV_per_mm
+        beside = (number(tested, 3), number(each.field_kV_per_mm / tested, 3)) if tested else ("–", "–")
+        evidence = _EVIDENCE[each.evidence].format(number(each.limit_kV_per_mm, 3)) if each.limit_kV_per_mm else "none"
+        field = number(each.field_kV_per_mm, 3) + " peak" * each.is_peak
+        row = each.check, f"{_place(each, result.drawing)}, {each.state}", field
+        rows.append((*row, *(beside if has_test else ()), evidence, str(each.decision)))
+    header = "Check", "Place and state", "Field", *(("Tested", "Ratio") if has_test else ()), "Evidence", "Decision"
+    caption = "Fields are in kV/mm."
+    if result.drawing:
+        caption += (
+            " On an interface it is the field along it, at a sharp corner that at 10 µm from it, and for a flashover "
+            "the voltage over the arcing distance."
+        )
+    return Grid(header, rows, brief=False, caption=caption, decision_column=len(header) - 1)
+
+
+def impulse_picture(result: RunResult) -> Iterator[Plot]:
+    """Of a drawing at its highest impulse, or else at its highest event."""
+    events = [each for each in occasions(result.study) if each.event]
+    if not (events and (found := result.drawing) and result.study.case.solids):
+        return
+    highest = max(events, key=lambda each: (each.is_impulse, max(spot.field for spot in each.fields.values())))
+    peaks = [spot for place, spot in highest.fields.items() if len(place.layers) == 1 and not place.is_corner]
+    case = result.study.case
+    top = max((each.field for each in peaks), default=1.0) * (1.0 if highest.is_impulse else case.crest)
+
+    def draw(figure: Any) -> None:
+        assert highest.event
+        nodal = result.event_field(highest.event)
+        drawings.field_with_peaks(figure, case, found, nodal, [each.point for each in peaks], top, "peak field (kV/mm)")
+
+    arc = " The dashed line is the arcing distance." if found.gas and len(found.gas.arc) else ""
+    yield Plot(
+        f"The field at the worst moment of {highest.name}. Stars mark each material's peak.{arc}",
+        draw,
+        drawings.height(case),
+    )
+
+
+def stresses_section(result: RunResult) -> Section:
+    blocks: list[Block] = [_stress_table(result)] if len(result.stresses) > 1 else []
+    return "Stresses", [*blocks, *impulse_picture(result)]

@@ -79,6 +79,9 @@ def frame(axes: Any, case: Case, found: DrawingResult, *, labelled: bool = True)
     if (gas := found.gas) and labelled:
         axes.plot(gas.x_mm, gas.y_mm, color="#ff6d00", linewidth=1.8, label="first discharge", zorder=6)
         axes.plot(*gas.at_mm, "o", color="#ff6d00", ms=4, zorder=6)
+    if gas and len(gas.arc):
+        label = "arcing distance" if labelled else ""
+        axes.plot(gas.arc.real, gas.arc.imag, "--", color="#00b8d4", linewidth=1.8, label=label, zorder=6)
     if regions.axis:
         ends = (regions.as_drawn(complex(each)) for each in (0, 1))
         axes.axline(*((each.real, each.imag) for each in ends), color="black", linestyle="-.", linewidth=0.6)
@@ -93,8 +96,8 @@ def _layers(nodal: Nodal) -> Array:
     return np.asarray(nodal.layer.repeat(len(nodal.triangles) // len(nodal.layer)))
 
 
-def _equipotentials(axes: Any, case: Case, nodal: Nodal, colour: str) -> None:
-    levels = case.duty.peak_voltage * np.arange(1, 10) / 10
+def _equipotentials(axes: Any, nodal: Nodal, colour: str) -> None:
+    levels = np.linspace(nodal.potential.min(), nodal.potential.max() + 1e-12, 11)[1:-1]
     axes.tricontour(*nodal.points.T[:2], nodal.triangles, nodal.potential, levels, colors=colour, linewidths=0.5)
 
 
@@ -106,7 +109,7 @@ def materials(axes: Any, case: Case, nodal: Nodal, *, labelled: bool = True) -> 
         triangles, colour = nodal.triangles[_layers(nodal) == layer], _FILLS[layer % len(_FILLS)]
         axes.tricontourf(x, y, triangles, 0 * x, [-1, 1], colors=[colour])
         axes.fill([], [], color=colour, label=literal(name) if labelled else "")
-    _equipotentials(axes, case, nodal, "#6f8faf")
+    _equipotentials(axes, nodal, "#6f8faf")
 
 
 def regions(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
@@ -123,18 +126,20 @@ def _top(case: Case, found: DrawingResult) -> float:
     return float(peaks[[not each.is_gas for each in case.layers]].max(initial=0.0) or peaks.max() or 1.0)
 
 
-def field(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
+def field_with_peaks(
+    figure: Any, case: Case, found: DrawingResult, nodal: Nodal, peaks: Sequence[Any], top: float, label: str
+) -> None:
     axes, (x, y, _) = frame(figure.subplots(), case, found), nodal.points.T
-    painted = axes.tripcolor(x, y, nodal.triangles, nodal.strength, shading="gouraud", vmin=0, vmax=_top(case, found))
-    _equipotentials(axes, case, nodal, "white")
-    axes.plot(
-        *np.transpose([each.peak_away_position_mm for each in found.materials]), "w*", mec="black", ms=11, zorder=5
-    )
-    figure.colorbar(
-        painted,
-        label="field (kV/mm)",
-        extend="max" if found.peak.peak_field_kV_per_mm > _top(case, found) else "neither",
-    )
+    painted = axes.tripcolor(x, y, nodal.triangles, nodal.strength, shading="gouraud", vmin=0, vmax=top)
+    painted.set_rasterized(True)
+    _equipotentials(axes, nodal, "white")
+    axes.plot(*np.transpose(peaks), "w*", mec="black", ms=11, zorder=5)
+    figure.colorbar(painted, label=label, extend="max" if nodal.strength.max() > 1.02 * top else "neither")
+
+
+def field(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:
+    peaks = [each.peak_away_position_mm for each in found.materials]
+    field_with_peaks(figure, case, found, nodal, peaks, _top(case, found), "field (kV/mm)")
 
 
 def temperature(figure: Any, case: Case, found: DrawingResult, nodal: Nodal) -> None:

@@ -7,8 +7,9 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from fem_ageing.foundation.errors import InputError, suggest, within
+from fem_ageing.foundation.units import in_u0
 from fem_ageing.reading.keys.schema import Service, StudyFile
-from fem_ageing.reading.keys.types import Keys, Supply, rated_u0
+from fem_ageing.reading.keys.types import Keys, Supply, rated_supply
 
 _Keys = TypeVar("_Keys", bound=Keys)
 
@@ -59,6 +60,13 @@ def parse_study(data: Mapping[str, Any]) -> tuple[StudyFile, Supply]:
     """The supply is read before any other key, since a voltage may be a multiple of U0, or a peak."""
     cable, service = (table if isinstance(table := data.get(key), Mapping) else {} for key in ("cable", "service"))
     dc = parse_keys({"frequency": service.get("frequency", "50 Hz")}, Service, "service").frequency == 0
-    with within("cable.rated_voltage"):
-        supply = Supply(rated_u0(cable["rated_voltage"], dc=dc) if "rated_voltage" in cable else None, dc)
+    supply = Supply(dc=dc)
+    if "rated_voltage" in cable:
+        with within("cable.rated_voltage"):
+            supply = rated_supply(cable["rated_voltage"], dc=dc)
+    elif "voltage" in service and not cable:
+        if in_u0(str(service["voltage"])) is not None:
+            raise InputError("service.voltage: it is itself the U0 of anything but a cable; give it in kV")
+        keys = {"frequency": "50 Hz", "voltage": service["voltage"]}
+        supply = supply._replace(u0=parse_keys(keys, Service, "service", supply).voltage)
     return parse_keys(data, StudyFile, supply=supply), supply

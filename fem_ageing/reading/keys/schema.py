@@ -18,10 +18,14 @@ from fem_ageing.reading.keys.types import (
     Dimension,
     Distance,
     Duration,
+    EventVoltage,
     FieldStrength,
+    Impulse,
     Keys,
     Layers,
+    Line,
     Names,
+    Pair,
     Permittivity,
     PerSize,
     Points,
@@ -33,6 +37,7 @@ from fem_ageing.reading.keys.types import (
     Temperature,
     Voltage,
     read_points,
+    read_pollution,
 )
 
 FORMAT = 1
@@ -96,6 +101,7 @@ class Material(Keys):
     permittivity: Permittivity | None = None
     modulus: Annotated[float, Quantity("MPa", 1e-3, 1e6)] | None = None
     strength: FieldStrength | None = None
+    impulse_strength: FieldStrength | None = None
     rated_temperature: Temperature | None = None
     service_field: FieldStrength | None = None
     loss_tangent: Annotated[float, Quantity("", 0, 1)] | None = None
@@ -130,6 +136,13 @@ class PartKeys(Keys):
     edges: Points = ()
 
 
+class InterfaceKeys(Keys):
+    between: Pair
+    service_limit: FieldStrength | None = None
+    impulse_limit: FieldStrength | None = None
+    bonded: StrictBool = False
+
+
 class DrawingKeys(Keys):
     file: str
     unit: str | None = None
@@ -145,6 +158,7 @@ class DrawingKeys(Keys):
     parts: Annotated[dict[str, PartKeys], Field(max_length=2000)] = Field(default_factory=dict)
     corner_distance: Annotated[float, Quantity("mm", 1e-4, 1e3)] | None = None
     materials: Annotated[dict[str, Material], Field(max_length=20)]
+    interfaces: Annotated[tuple[InterfaceKeys, ...], Field(max_length=200)] = ()
     length: CableLength | None = None
 
 
@@ -156,6 +170,8 @@ class Probe(Keys):
 
 class Service(Keys):
     voltage: Voltage | None = None
+    highest_voltage: Voltage | None = None
+    pollution: Annotated[str, PlainValidator(read_pollution), PlainSerializer(str)] | None = None
     frequency: Annotated[float, Quantity("Hz", 0, 1e9)]
     temperature: Temperature | None = None
     conductor_temperature: Temperature | None = None
@@ -168,9 +184,11 @@ class Service(Keys):
 
 
 class Qualification(Keys):
-    voltage: Voltage
-    duration: Duration
-    temperature: Temperature
+    study: str | None = None
+    impulse: Impulse | None = None
+    voltage: Voltage | None = None
+    duration: Duration | None = None
+    temperature: Temperature | None = None
     length: CableLength | None = None
     conductor_diameter: Dimension | None = None
     insulation_diameter: Dimension | None = None
@@ -190,6 +208,8 @@ class Defect(Keys):
     x: Annotated[float, Quantity("mm", -1e7, 1e7)] | None = None
     y: Annotated[float, Quantity("mm", -1e7, 1e7)] | None = None
     place: Annotated[Literal["worst"], AnyCase] | None = None
+    between: Pair | None = None
+    material: str | None = None
     on: Annotated[Literal["conductor", "screen"], BeforeValidator(_electrode)] | None = None
     permittivity: Permittivity | None = None
     conducting: StrictBool | None = None
@@ -220,9 +240,10 @@ class RoutineTestKeys(Keys):
 
 
 class EventKeys(Keys):
+    name: Annotated[str, Field(max_length=60)] = ""
     at: Annotated[float, Quantity("s", 0, 1e6 * YEAR)] = 0.0
     duration: Annotated[float, Quantity("s", 1e-6, 1e6 * YEAR)]
-    voltage: Voltage
+    voltage: EventVoltage
     every: Duration | None = None
 
 
@@ -284,6 +305,12 @@ class WaterTree(Keys):
     field: FieldStrength | None = None
 
 
+class ReportKeys(Keys):
+    project: Line = ""
+    author: Line = ""
+    revision: Line = ""
+
+
 class StudyFile(Keys):
     format: Annotated[int, AnyCase] = FORMAT
     title: Annotated[str, Field(max_length=500)] = ""
@@ -308,6 +335,7 @@ class StudyFile(Keys):
     population: PopulationKeys | None = None
     design: Design | None = None
     water_tree: WaterTree | None = None
+    report: ReportKeys | None = None
     sweep: dict[str, Any] = Field(default_factory=dict)
     uncertainty: dict[str, Any] = Field(default_factory=dict)
 

@@ -10,7 +10,7 @@ from fem_ageing.foundation.units import USUAL, likely_slip
 _RANGES = USUAL | {
     **dict.fromkeys(("conductor_temperature", "ambient_temperature", "rated_temperature"), USUAL["temperature"]),
     **dict.fromkeys(("conductor_radius", "conductor_diameter", "insulation_diameter"), ("mm", 0.2, 250.0)),
-    **dict.fromkeys(("strength", "service_field", "inception"), ("kV/mm", 0.5, 2000.0)),
+    **dict.fromkeys(("strength", "impulse_strength", "service_field", "inception"), ("kV/mm", 0.5, 2000.0)),
     **dict.fromkeys(("period", "target_life"), ("s", 200 * HOUR, 1000 * YEAR)),
     **dict.fromkeys(("current", "peak_current"), ("A", 0.0, 2e4)),
     "insulation_thickness": ("mm", 0.1, 60.0),

@@ -1,7 +1,9 @@
 """The kinds of value in a study file."""
 
+import datetime
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
@@ -9,6 +11,7 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     GetCoreSchemaHandler,
     PlainSerializer,
     PlainValidator,
@@ -16,7 +19,7 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError, core_schema
 
-from fem_ageing.foundation.constants import YEAR
+from fem_ageing.foundation.constants import POLLUTION, YEAR
 from fem_ageing.foundation.errors import InputError, suggest
 from fem_ageing.foundation.units import converts, in_u0, parse_number, parse_quantity, split_quantity, write_quantity
 from fem_ageing.reading.cells.frames import Columns
@@ -57,6 +60,8 @@ class Supply(NamedTuple):
 
     u0: float | None = None
     dc: bool = False
+    highest: float | None = None
+    """To earth, where the rating gives Um."""
 
     def rms_factor(self, given: str) -> tuple[str, float]:
         """A voltage or its unit without the word "peak" or "rms", and the factor that then makes it rms."""
@@ -67,40 +72,68 @@ class Supply(NamedTuple):
         return re.sub(r"(?i)(?<=[0o₀])[ _,]*\(?rms\)?\s*$", "", given), 1.0
 
 
+def _no_u0(given: object) -> InputError:
+    return InputError(f"'{given}' needs the cable's U0; add cable.rated_voltage, as in \"76/132 kV\", or give it in kV")
+
+
 def read_voltage(given: object, supply: Supply) -> float:
     """In kV, and rms under AC. It may be a multiple of U0, or a peak."""
     text, factor = supply.rms_factor(given) if isinstance(given, str) else (given, 1.0)
     if (multiple := in_u0(str(text))) is None:
         return factor * _KILOVOLTS.read(text)
     if supply.u0 is None:
-        raise InputError(
-            f"'{given}' needs the cable's U0; add cable.rated_voltage, as in \"76/132 kV\", or give it in kV"
-        )
+        raise _no_u0(given)
     return factor * _KILOVOLTS.read(f"{multiple * supply.u0:.12g} kV")
 
 
+def read_event_voltage(given: object, supply: Supply) -> float:
+    """Under DC it may be zero, negative or called a peak."""
+    if not supply.dc:
+        return read_voltage(given, supply)
+    text = Supply().rms_factor(given)[0].replace("−", "-") if isinstance(given, str) else given
+    if (multiple := in_u0(str(text).lstrip(" -"))) is not None and supply.u0:
+        text = f"{'-' * str(text).lstrip().startswith('-')}{multiple * supply.u0:.12g} kV"
+    elif multiple is not None:
+        raise _no_u0(given)
+    return Quantity("kV", -1e4, 1e4).read(text)
+
+
+def read_impulse(given: object, supply: Supply) -> float:
+    """A peak, with or without that word."""
+    if supply.dc or not isinstance(given, str):
+        return read_event_voltage(given, supply)
+    says_which = re.fullmatch(_PEAK, given[:100]) or "rms" in given.lower()
+    return read_voltage(given, supply) * (math.sqrt(2) if says_which else 1.0)
+
+
+@dataclass(frozen=True)
 class _KilovoltsOrU0:
     """Marks a voltage. The context of the validation holds the supply."""
+
+    read: Callable[[object, Supply], float]
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         write = core_schema.plain_serializer_function_ser_schema(lambda value: write_quantity(value, "kV"))
         return core_schema.with_info_plain_validator_function(
-            lambda given, info: read_voltage(given, info.context or Supply()), serialization=write
+            lambda given, info: self.read(given, info.context or Supply()), serialization=write
         )
 
 
-def rated_u0(given: object, *, dc: bool) -> float:
-    """U0 in kV, from "U0/U", "U0/U (Um)" or "U". A DC cable's single figure is that from conductor to screen."""
+def rated_supply(given: object, *, dc: bool) -> Supply:
+    """From "U0/U", "U0/U (Um)" or "U". A DC cable's single figure is that from conductor to screen."""
     number = r"(\d[\d.,]*)\s*([A-Za-z]*)\s*"
-    match = re.fullmatch(rf"±?\s*(?:{number}/\s*)?{number}(?:[(/][\d.,\s]+[A-Za-z]*\s*\)?)?\s*([A-Za-z]*)", str(given))
-    if not match or len(str(given)) > 60 or not (unit := match[4] or match[5]):
+    match = re.fullmatch(rf"±?\s*(?:{number}/\s*)?{number}(?:[(/]\s*{number}\)?)?\s*([A-Za-z]*)", str(given))
+    if not match or len(str(given)) > 60 or not (unit := match[4] or match[7] or match[6]):
         raise InputError(f'\'{str(given)[:60]}\' is not a rating; write U0/U, as in "76/132 kV", or U, as in "132 kV"')
     between = _KILOVOLTS.read(f"{match[3]} {unit}")
-    if not match[1]:
-        return between if dc else between / math.sqrt(3)
-    if (u0 := _KILOVOLTS.read(f"{parse_number(match[1])} {match[2] or unit}")) > between:
+    to_earth = 1.0 if dc else 1 / math.sqrt(3)
+    highest = _KILOVOLTS.read(f"{match[5]} {match[6] or unit}") if match[5] else None
+    if highest and highest < between:
+        raise InputError(f"in '{given}' Um is below U; write the highest voltage last, as in \"12/20 (24) kV\"")
+    u0 = _KILOVOLTS.read(f"{parse_number(match[1])} {match[2] or unit}") if match[1] else between * to_earth
+    if u0 > between:
         raise InputError(f"in '{given}' U0 exceeds U; write the lower voltage first, as in \"76/132 kV\"")
-    return u0
+    return Supply(u0, dc, highest and highest * to_earth)
 
 
 class PerSize(NamedTuple):
@@ -147,6 +180,28 @@ def _layers(value: object) -> object:
     return [str(each) if type(each) is int else each for each in names]
 
 
+def _pair(value: object) -> object:
+    names = _layers(value)
+    if not isinstance(names, list) or len(names) != 2 or names[0] == names[1]:
+        raise InputError('give the names of two materials, as in ["xlpe", "rubber"]')
+    return names
+
+
+def _line(value: object) -> object:
+    """A number or a date stands for its text."""
+    return str(value) if isinstance(value, int | float | datetime.date) else value
+
+
+def read_pollution(given: object) -> str:
+    """The letter of its class."""
+    word = " ".join(str(given).lower().replace("-", " ").replace("_", " ").split())
+    for letter, (name, _) in POLLUTION.items():
+        if word in (letter, name):
+            return letter
+    names = ", ".join(f'"{name}"' for name, _ in POLLUTION.values())
+    raise InputError(f"'{word[:40]}' is not a class of pollution; give a letter from a to e, or one of {names}")
+
+
 def _table(value: object) -> str | Columns:
     if not isinstance(value, str | Columns):
         raise InputError("expected the name of a file")
@@ -162,8 +217,12 @@ CableLength = Annotated[float, Quantity("m", 1e-3, 1e9)]
 CableLengths = Annotated[tuple[CableLength, ...], BeforeValidator(listed)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
 Layers = Annotated[tuple[str, ...], BeforeValidator(_layers)]
+Pair = Annotated[tuple[str, str], BeforeValidator(_pair)]
+Line = Annotated[str, Field(max_length=200), BeforeValidator(_line)]
 Points = Annotated[tuple[tuple[float, float], ...], BeforeValidator(read_points)]
-Voltage = Annotated[float, _KilovoltsOrU0()]
+Voltage = Annotated[float, _KilovoltsOrU0(read_voltage)]
+EventVoltage = Annotated[float, _KilovoltsOrU0(read_event_voltage)]
+Impulse = Annotated[float, _KilovoltsOrU0(read_impulse)]
 FieldStrength = Annotated[float, Quantity("kV/mm", 1e-6, 1e9)]
 Temperature = Annotated[float, Quantity("K", 1, 2000, absolute=True)]
 Current = Annotated[float, Quantity("A", 0, 1e6)]

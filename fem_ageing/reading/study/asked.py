@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from fem_ageing.discharge.charge import RoutineTest
 from fem_ageing.discharge.inception import Streamer
+from fem_ageing.model.history import Surge
 from fem_ageing.reading.keys.schema import ShellKeys, StudyFile
 from fem_ageing.reading.keys.usage import Reads, unread
 
@@ -21,6 +22,11 @@ def own_length(spec: StudyFile) -> float | None:
     if spec.drawing:
         return 1.0 if spec.drawing.symmetry == "axial" else spec.drawing.length
     return spec.plaque.area if spec.plaque else spec.cable.length
+
+
+def has_impulse(spec: StudyFile) -> bool:
+    frequency = spec.service.frequency
+    return any(Surge(0.0, each.duration, 0.0).is_impulse(frequency) for each in spec.events)
 
 
 class Sampling(NamedTuple):
@@ -91,6 +97,14 @@ class Asked:
     @property
     def accepted_chance(self) -> float:
         return self.probability or DEFAULT_PROBABILITY
+
+    @property
+    def pollution(self) -> str | None:
+        return self.spec.service.pollution
+
+    @property
+    def report_lines(self) -> list[tuple[str, str]]:
+        return [(key.capitalize(), text) for key, text in self.spec.report or () if text]
 
     @property
     def own_length(self) -> float | None:

@@ -17,11 +17,11 @@ from geometry.unrolling import can_unroll
 
 MOST_SLENDER = 50
 _KEYS = {
-    "void": {"place"},
+    "void": {"place", "between", "material"},
     "contaminant": {"permittivity", "conducting", "conductivity_ratio", "grows"},
     "protrusion": {"on", "grows"},
 }
-_IN_DRAWING, _ON_RAY = {"x", "y", "place"}, {"position", "angle", "on"}
+_IN_DRAWING, _ON_RAY = {"x", "y", "place", "between", "material"}, {"position", "angle", "on"}
 
 
 def check_keys(defect: Defect, where: str, *, drawn: bool) -> None:

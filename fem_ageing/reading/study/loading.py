@@ -8,12 +8,15 @@ from typing import Any, NamedTuple
 from fem_ageing.discharge.inception import ConstantField, Streamer
 from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.laws.registry import get_law
+from fem_ageing.life.passed_test import TestedPart
 from fem_ageing.model.case import Case, Dielectric, DischargeCriterion, Duty, Frame
 from fem_ageing.model.defects import State
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.model.history import Surge, check_surges
 from fem_ageing.model.specimen import Specimen
-from fem_ageing.reading.bundled import locate
+from fem_ageing.reading import qualification
+from fem_ageing.reading.bundled import beside, locate
+from fem_ageing.reading.drawing.interfaces import read_interfaces
 from fem_ageing.reading.keys.overrides import as_keys, with_overrides
 from fem_ageing.reading.keys.parsing import parse_study
 from fem_ageing.reading.keys.schema import FORMAT, Material, StudyFile
@@ -24,13 +27,17 @@ from fem_ageing.reading.study import checks, population, service
 from fem_ageing.reading.study.asked import Asked
 from fem_ageing.reading.study.materials import Substance
 from fem_ageing.reading.study.places import read_places
-from fem_ageing.reading.study.sound_laws import own_law, read_passed_test, with_shell_laws
+from fem_ageing.reading.study.sound_laws import own_law, with_shell_laws
 from fem_ageing.reading.study.specimen import read_specimen
 from fem_ageing.reading.study.study import SoundLaw, Study, StudyLike
 from fem_ageing.reading.textfile import check_format, read_toml
 
-_READ_ELSEWHERE = {"format", "title", "cable.rated_voltage", "sweep", "uncertainty"}
-"""Before the keys are parsed, or by `sweep`."""
+_READ_ELSEWHERE = {"format", "title", "cable.rated_voltage", "sweep", "uncertainty", "report"}
+"""Before the keys are parsed, by `sweep`, or for a report."""
+
+
+_USUAL_EXCESS = 1.1
+"""The highest voltage over that in service, where the study gives none."""
 
 
 class _Source(NamedTuple):
@@ -68,7 +75,7 @@ def _substances(spec: StudyFile, folder: Path) -> list[Substance]:
 
 
 def _case(spec: StudyFile, start: State, frame: Frame, layers: tuple[Dielectric, ...], duty: Duty, grows: bool) -> Case:
-    surges = tuple(Surge(each.at, each.duration, each.voltage, each.every) for each in spec.events)
+    surges = tuple(Surge(each.at, each.duration, each.voltage, each.every, each.name.strip()) for each in spec.events)
     if surges and duty.order:
         raise InputError("events: the load table has voltages of its own; put these into it as rows")
     check_surges(surges)
@@ -103,6 +110,25 @@ def _as_tested(spec: StudyFile, source: _Source, in_service: Specimen) -> tuple[
     return tested, specimen
 
 
+def _tested_part(spec: StudyFile, source: _Source, case: Case, substances: list[Substance]) -> TestedPart | None:
+    if (keys := spec.qualification) is None:
+        return None
+    if keys.study is None:
+        return qualification.own_part(spec, case, *_as_tested(spec, source, case.specimen))
+    with within("qualification.study"):
+        path = beside(source.folder, keys.study)
+        data = qualification.tested_keys(path, source.name)
+        other = build_study(data, keys.study, path.resolve().parent, {"defects": None}, lives=False)
+    return qualification.similar_part(spec, case, substances, other)
+
+
+def _highest_voltage(spec: StudyFile, supply: Supply, service: float, notes: list[str]) -> float:
+    given = vars(spec.service)["highest_voltage"]
+    if given and given < service * (1 - 1e-9):
+        notes.append(f"service.highest_voltage is below the service voltage, so {service:.4g} kV is taken instead.")
+    return float(max(given or supply.highest or _USUAL_EXCESS * service, service))
+
+
 def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> Study:
     folder, notes = source.folder, list(slips(source.data))
     start, frame = read_specimen(spec, folder, notes, lives=lives)
@@ -115,23 +141,26 @@ def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> S
     if grows and not spec.shells and Asked(spec).is_set("growth.laws"):
         for_growth = frozenset(get_law(name).name for name in vars(spec.growth)["laws"])
         substances = [replace(each, for_growth=for_growth) for each in substances]
-    counts_ageing = bool(spec.shells or spec.qualification or spec.population or not defect_grows)
     layers = tuple(each.dielectric(spec, grows=lives and grows, layered=len(substances) > 1) for each in substances)
     notes += [note for each in substances for note in each.doubts(spec)]
-    sound_law = None
-    if lives and not spec.needle and not all(layer.is_gas for layer in layers):
-        needed = counts_ageing and bool(spec.shells or not (spec.drawing or substances[0].for_growth))
-        layers, sound_law = with_shell_laws(spec, substances, layers, needed=needed)
-    own_laws = tuple(own_law(spec, each) if sound_law and not each.is_gas else None for each in substances)
-
+    ages = lives and not spec.needle and bool(solids)
+    own_laws = tuple(own_law(spec, each) if ages and not each.is_gas else None for each in substances)
     cycle, load_notes, load_reading = service.read_service(spec, folder, specimen, layers, substances, supply)
     notes += load_notes
-    case = _case(spec, start, frame, layers, service.duty_of(spec, cycle, layers, own_laws), grows)
-    sizes = size_reading = test = None
+    case = _case(spec, start, frame, layers, cycle.duty(Duty.steady(1.0, 1.0, spec.service.frequency)), grows)
+
+    tested = _tested_part(spec, source, case, substances) if lives else None
+    test = tested.lasting if ages and tested and tested.twins.keys() >= set(solids) else None
+    counts_ageing = bool(spec.shells or test or spec.population or not defect_grows)
+    sound_law = None
+    if ages:
+        needed = counts_ageing and bool(spec.shells or not (spec.drawing or substances[0].for_growth))
+        layers, sound_law = with_shell_laws(spec, substances, layers, needed=needed, tested=bool(test))
+    own_laws = own_laws if sound_law else (None,) * len(layers)
+    case = replace(case, layers=layers, duty=service.duty_of(spec, cycle, layers, own_laws))
+    sizes = size_reading = None
     if spec.population:
         sizes, size_reading = population.read_population(spec.population, folder, start.line.insulation, notes)
-    if sound_law:
-        test = read_passed_test(spec, *_as_tested(spec, source, specimen), anchors=sound_law == SoundLaw.TEST)
     return Study(
         name=source.name,
         folder=folder,
@@ -143,6 +172,9 @@ def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> S
         u0=supply.u0,
         sizes=sizes,
         passed_test=test,
+        tested_part=tested,
+        interfaces=read_interfaces(spec, case),
+        _highest_voltage=_highest_voltage(spec, supply, case.duty.peak_voltage, notes),
         sound_law=sound_law,
         counts_ageing=counts_ageing and sound_law is not None,
         notes=tuple(notes),
@@ -186,7 +218,8 @@ def build_study(
         checks.check_combinations(spec)
         with recording() as reads:
             study = _resolve(spec, _Source(data, name, folder, tested_sizes or {}), supply, lives)
-    return replace(study, unread=frozenset(unread(spec, reads)) - _READ_ELSEWHERE)
+    left = (key for key in unread(spec, reads) if not {key, key.partition(".")[0]} & _READ_ELSEWHERE)
+    return replace(study, unread=frozenset(left))
 
 
 def load_study(source: StudyLike, overrides: Mapping[str, Any] | None = None) -> Study:

@@ -16,6 +16,7 @@ from fem_ageing.reading.bundled import beside
 from fem_ageing.reading.keys.schema import Material, StudyFile
 from fem_ageing.reading.keys.usage import note_read, unrecorded
 from fem_ageing.reading.parameters import named_set, read_parameter_file, with_keys
+from fem_ageing.reading.study.asked import has_impulse
 from fem_ageing.reading.study.checks import check_law
 from solvers.ohm import Conductivity
 
@@ -65,6 +66,10 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 """docs/laws.md gives the source of each value."""
 _GAS_PERMITTIVITY = 1.01
+_THICK_WALL = 9.0
+_XLPE_THIN = 5.0, 5.0
+_XLPE_THICK = 8.0, 4.0
+"""Our own figures; see docs/verdict.md."""
 
 
 @dataclass(frozen=True)
@@ -119,6 +124,25 @@ class Substance:
 
     def _is_given(self, key: str) -> bool:
         return key in self.origins and self.origins[key][1] != "preset"
+
+    def practice(self, wall: float | None) -> tuple[float, float]:
+        """The field that service practice covers, and that at the insulation screen. Only a cable has a `wall`."""
+        usual = float(self.keys.get("service_field", math.inf))
+        if self.keys.get("preset") != "xlpe" or self._is_given("service_field"):
+            return usual, usual
+        return _XLPE_THICK if wall and wall >= _THICK_WALL - 1e-9 else _XLPE_THIN
+
+    def differs_from(self, other: "Substance") -> str | None:
+        """The first of its values that is not the other's."""
+        names = (name for name in Material.model_fields if name != "preset")
+        return next((name for name in names if self.keys.get(name) != other.keys.get(name)), None)
+
+    @property
+    def name(self) -> str:
+        """In a sentence."""
+        if self.where == "material":
+            return "insulation"
+        return self.where.removeprefix("drawing.materials.") if "drawing." in self.where else f"layer {self.where[7:]}"
 
     def doubts(self, spec: StudyFile) -> Iterator[str]:
         if not spec.drawing and self.keys["permittivity"] < _GAS_PERMITTIVITY:
@@ -264,6 +288,7 @@ class Substance:
             growth_laws=tuple(self.law(name, for_growth=True) for name in self._growth_laws(spec)) if grows else (),
             loss_tangent=tangent,
             service_field=self.get("service_field", math.inf),
+            impulse_strength=self.get("impulse_strength", math.inf) if has_impulse(spec) else math.inf,
             rated_temperature=self.get("rated_temperature", math.inf),
             conduction=self._conduction(spec.service.frequency) if spec.drawing else (0.0, 0.0),
         )

@@ -10,6 +10,7 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.model.defects import CONTACT, Placed
 from fem_ageing.model.drawing import Drawing
+from fem_ageing.reading.drawing.interfaces import interface_of, solid_named
 from fem_ageing.reading.keys.schema import Defect, StudyFile
 from fem_ageing.reading.study.defects import as_inclusion, as_protrusion, check_keys, semi_axes
 from geometry.drawing.bounds import Bounds, layers_at
@@ -26,11 +27,11 @@ class _Room:
 
     def __init__(self, drawing: Drawing, solids: Collection[int]) -> None:
         self.drawing, self.regions, self.bounds = drawing, drawing.insulation, drawing.bounds(solids)
-        self._solids = list(solids)
+        self.solids = list(solids)
         self.is_metal = np.array([piece.owner != NOBODY for piece in self.regions.pieces])
 
     def in_solid(self, points: Array) -> Array:
-        return np.isin(layers_at(self.regions, points), self._solids)
+        return np.isin(layers_at(self.regions, points), self.solids)
 
     def fits(self, points: Array, shape: Shape) -> Array:
         feet = self.bounds.nearest(points)
@@ -55,7 +56,7 @@ class _Room:
         layer, feet = int(layers_at(self.regions, np.array([point]))[0]), self.bounds.nearest(np.array([point]))
         if layer < 0:
             return "lies outside the insulation"
-        if layer not in self._solids:
+        if layer not in self.solids:
             return f"lies in the gas '{self.drawing.names[layer]}'"
         wall = "metal" if self.is_metal[feet.pieces[0]] else "the edge of the solid insulation"
         return f"is too large for its place, which is {feet.distances[0]:.4g} mm from {wall}"
@@ -81,6 +82,14 @@ def _on_electrode(room: _Room, point: complex, shape: Shape, where: str) -> comp
     return inside
 
 
+def _search_area(defect: Defect, where: str, room: _Room) -> tuple[int, ...]:
+    if defect.between and defect.material:
+        raise InputError(f"{where}.between and {where}.material: both say where to seek; remove one")
+    if defect.between:
+        return interface_of(defect.between, f"{where}.between", room.drawing, room.solids)
+    return (solid_named(defect.material, f"{where}.material", room.drawing, room.solids),) if defect.material else ()
+
+
 def _placed(defect: Defect, where: str, spec: StudyFile, room: _Room) -> Placed:
     check_keys(defect, where, drawn=True)
     height, width = semi_axes(defect, where)
@@ -88,7 +97,10 @@ def _placed(defect: Defect, where: str, spec: StudyFile, room: _Room) -> Placed:
     if defect.place:
         if defect.x is not None or defect.y is not None:
             raise InputError(f"{where}.place: stands in place of x and y; remove it, or remove those")
-        return Placed(as_inclusion(defect, where, shape, dc=dc), None)
+        return Placed(as_inclusion(defect, where, shape, dc=dc), None, within=_search_area(defect, where, room))
+    if defect.between or defect.material:
+        key = "between" if defect.between else "material"
+        raise InputError(f'{where}.{key}: says where the worst place is sought; add place = "worst", or remove it')
     if defect.x is None or defect.y is None:
         advice = ', or set place = "worst"' if defect.kind == "void" else ""
         raise InputError(

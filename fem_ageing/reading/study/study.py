@@ -19,13 +19,15 @@ from fem_ageing.foundation.results import TableReading
 from fem_ageing.foundation.units import write_quantity
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.life.cycle import Cycle
-from fem_ageing.life.passed_test import PassedTest
+from fem_ageing.life.passed_test import PassedTest, TestedPart
 from fem_ageing.life.shells import DEFAULT_SHAPE
 from fem_ageing.life.sizes import Sizes
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import Part, Placed
 from fem_ageing.model.drawing import Drawing
+from fem_ageing.reading.drawing.interfaces import Interface
 from fem_ageing.reading.keys.schema import Material
+from fem_ageing.reading.keys.usage import note_read
 from fem_ageing.reading.parameters import to_table
 from fem_ageing.reading.study.asked import Asked
 from fem_ageing.reading.study.materials import Substance
@@ -64,7 +66,17 @@ class Study(Asked):
     """For each layer, the law of sound insulation that the study itself names or sets up."""
     tested_sizes: Mapping[str, Any] = field(default_factory=dict)
     """In a sweep, the keys that lead back to the sizes of the study file, which are those of the tested cable."""
+    tested_part: TestedPart | None = None
+    interfaces: Mapping[tuple[int, ...], Interface] = field(default_factory=dict)
+    """What the study says of each, by its two layers."""
+    _highest_voltage: float = 0.0
     _placed: tuple[Placed, ...] = ()
+
+    @property
+    def highest_voltage(self) -> float:
+        """To earth, at which the system may run for good."""
+        note_read(self.spec.service, "highest_voltage")
+        return self._highest_voltage
 
     @property
     def defects(self) -> tuple[Part, ...]:
@@ -169,6 +181,8 @@ class Study(Asked):
         ]
         if self.tested_sizes and self.spec.qualification:
             inputs["qualification"]["tested_sizes"] = dict(self.tested_sizes)
+        if self.tested_part and self.tested_part.study:
+            inputs["qualification"]["tested"] = dict(self.tested_part.inputs)
         if cycle := self.cycle:
             rows = np.array([cycle.durations, cycle.current, cycle.voltage, cycle.temperature]).tobytes()
             rows += b"ambient" if cycle.path.external else b""

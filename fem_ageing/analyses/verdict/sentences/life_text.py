@@ -254,5 +254,4 @@ def life_text(evidence: Evidence, alternatives: Sequence[Alternative]) -> str:
         sentences.append("A gas region discharges and wears the solid beside it, but its growth is not computed.")
     sentences[1:1] = (stall_text(evidence, each.stall) for each in evidence.lives.growths if each.stall)
     sentences += [*_caveats(as_listed, first), *_routine_remark(evidence), *_alternatives(evidence, alternatives)]
-    others = "Joints, terminations, water" if evidence.study.is_cable else "Interfaces, workmanship, water"
-    return " ".join([*sentences, f"{others} and outside damage are not checked."])
+    return " ".join(sentences)

@@ -1,11 +1,12 @@
 """The sentences of each check. They are made from its values, and decide nothing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fem_ageing.analyses.verdict.ageing import OVERSTRESS
+from fem_ageing.analyses.verdict.checks.table import Ground
 from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
+from fem_ageing.analyses.verdict.sentences.stresses import TEST_OR_LAW, stress_words
 from fem_ageing.foundation.constants import YEAR, ZERO_CELSIUS
 from fem_ageing.foundation.rounding import (
     LONGEST_SHOWN,
@@ -20,7 +21,6 @@ from fem_ageing.foundation.rounding import (
     rough_time,
 )
 
-_TEST_OR_LAW = "Add a passed long-term test as [qualification], or a life law fitted to this insulation."
 _HARDER_TEST = "Test for longer, at a higher voltage or on a greater length; or lower the stress in service."
 _ROUND_CORNERS = "Draw each corner with its true radius."
 _REMOVE = "Locate the defect and remove it."
@@ -32,24 +32,15 @@ _WORDS = {
         "{count} face(s) inside the part have no name, so the field may be wrong",
         "Name each as a material or an electrode. The first warning gives a place.",
     ),
-    ("breakdown", "reached"): (
-        "the field {where} reaches {value}, and the dielectric strength is {limit}",
-        "Lower the field: use a thicker wall or a lower voltage, or remove the defect.",
-    ),
     ("breakdown", "at once"): (
         "the field at the growing defect exceeds the dielectric strength all the way across",
         _REMOVE,
     ),
-    ("breakdown", "no peak"): (
-        "the field has no finite peak at a sharp corner; away from the corners it reaches {value} {where}",
-        _ROUND_CORNERS,
+    ("creepage", "short"): (
+        "the way along the surface is {value}, and pollution of class {pollution} needs {limit}",
+        "Lengthen it with sheds. The class needs {for_each_kv} mm for each kV of the highest voltage, {voltage}.",
     ),
-    ("breakdown", "no strength"): ("the dielectric strength is not known", "Give {table}.strength."),
-    ("breakdown", "needs 3D"): (
-        "in 3D the field {where} is higher than in 2D, and may reach the dielectric strength",
-        "Set numerics.dimension = 3.",
-    ),
-    ("breakdown", "below"): ("the field is highest {where}", ""),
+    ("creepage", "enough"): ("the way along the surface is {value}, enough for pollution of class {pollution}", ""),
     ("temperature", "above"): (
         "the insulation reaches {value}, and its rating is {limit}",
         "Lower the current, or improve the cooling.",
@@ -58,7 +49,7 @@ _WORDS = {
     ("temperature", "within"): ("the insulation is within its rating", ""),
     ("discharge", "starts"): ("{label} discharges from {value}, and the service voltage is {limit}", "{remedy}."),
     ("discharge", "event"): (
-        "event {event} starts {label}, which stops only below {value}; the service voltage is {limit}",
+        "{state} starts {label}, which stops only below {value}; the service voltage is {limit}",
         "{remedy}, or keep overvoltages below {inception}.",
     ),
     ("discharge", "small gap"): (
@@ -69,11 +60,19 @@ _WORDS = {
         "{label} is quiet up to {inception}, but would not stop at {limit} once a surge has started it",
         "{remedy}, or measure the partial discharge after each overvoltage.",
     ),
+    ("discharge", "highest"): (
+        "{label} is quiet below {value}, but the system may run at up to {limit}",
+        "{remedy}. If the system stays lower, set service.highest_voltage.",
+    ),
+    ("discharge", "read highest"): (
+        "discharges stop only below {value}, and the system may run at up to {limit}",
+        "Locate the source. If the system stays lower, set service.highest_voltage.",
+    ),
     ("discharge", "within error"): (
-        "{label} is quiet below {value}, but that is within its stated error of the service voltage of {limit}",
+        "{label} is quiet below {value}, but that is within its stated error of the highest voltage of {limit}",
         "Measure the partial discharge, or tighten numerics.tolerance.",
     ),
-    ("discharge", "stops"): ("no discharge starts below {inception}, and it stops again above the service voltage", ""),
+    ("discharge", "stops"): ("no discharge starts below {inception}, and it stops again above the highest voltage", ""),
     ("discharge", "quiet"): ("no discharge starts below {inception}", ""),
     ("discharge", "population fail"): (
         "the chance that {length} holds a discharging void is {value}, and {limit} is accepted",
@@ -89,11 +88,11 @@ _WORDS = {
         "One surge would start them for good. Locate the source and repair it.",
     ),
     ("discharge", "may go on"): (
-        "once started, discharges may go on down to {value}, and the service voltage is {limit}",
+        "once started, discharges may go on down to {value}, and the system may run at up to {limit}",
         "Measure the extinction voltage. Until then it counts as half the inception voltage.",
     ),
-    ("discharge", "read to stop"): ("discharges stop at {value}, above the service voltage", ""),
-    ("discharge", "must stop"): ("discharges stop at {value} at the lowest, above the service voltage", ""),
+    ("discharge", "read to stop"): ("discharges stop at {value}, above the highest voltage", ""),
+    ("discharge", "must stop"): ("discharges stop at {value} at the lowest, above the highest voltage", ""),
     ("charge", "read within"): ("the charge of {value} is within the usual limit of {limit}", ""),
     ("charge", "read above"): (
         "the charge of {value} is above the usual limit of {limit}",
@@ -129,30 +128,15 @@ _WORDS = {
         "the passed test equals only {value} of service, and {limit} are asked for",
         _HARDER_TEST,
     ),
-    ("ageing", "overstressed"): (
-        f"the field of {{value}} is over {OVERSTRESS:g} times the {{usual}} at which this material usually serves",
-        f"Use a thicker wall, or add a passed test that covers the period. The factor {OVERSTRESS:g} is our own "
-        f"round figure.",
-    ),
-    ("ageing", "no peak"): ("the ageing at a sharp corner cannot be judged", _ROUND_CORNERS),
     ("ageing", "beside defect"): (
         "in a drawing, the ageing beside a protrusion or a contaminant is not computed",
         "Remove the defect, or study it in a [cable] or a [plaque] with the same field.",
     ),
-    ("ageing", "no service field"): (
-        "the field at which this material usually serves is not known",
-        "Give {table}.service_field, or add a passed test as [qualification].",
-    ),
-    ("ageing", "above practice"): (
-        "the field of {value}{in_event} is above the {limit} at which this material usually serves",
-        _TEST_OR_LAW,
-    ),
-    ("ageing", "solid defect"): ("service experience does not cover a protrusion or a contaminant", _TEST_OR_LAW),
+    ("ageing", "solid defect"): ("service experience does not cover a protrusion or a contaminant", TEST_OR_LAW),
     ("ageing", "probability"): (
         "service experience gives no chance of failure to compare with service.probability",
-        _TEST_OR_LAW,
+        TEST_OR_LAW,
     ),
-    ("ageing", "practice"): ("the field of {value} is within the {limit} at which this material usually serves", ""),
     ("growth", "corner"): ("defect {number} {obstacle}", _ROUND_CORNERS),
     ("growth", "not computed"): ("defect {number} {obstacle}", "Remove the defect, or study it at a place close by."),
     ("growth", "gas"): (
@@ -181,7 +165,7 @@ _WORDS = {
     ),
 }
 """For each check and its ground: what was found, and what to do."""
-_UNITS = {"inception": "kV", "extinction": "kV", "voltage": "kV", "usual": "kV/mm"}
+_UNITS = {"inception": "kV", "extinction": "kV", "voltage": "kV"}
 
 
 @dataclass(frozen=True)
@@ -196,6 +180,11 @@ class Check:
     text: str
     action: str
     """Empty where it passes."""
+    place: str = ""
+    state: str = ""
+    """Service, a reversal, an event, or the highest voltage."""
+    at_mm: tuple[float, float] | None = None
+    """In a drawing."""
 
 
 def shown_value(value: float | None, unit: str) -> str:
@@ -212,20 +201,11 @@ def shown_limit(limit: float | None, unit: str) -> str:
     return percent(limit) if limit is not None and not unit else shown_value(limit, unit)
 
 
-def _where(facts: Mapping[str, Any]) -> str:
-    occasions = {
-        "service": "in service",
-        "event": f"in event {facts['event']}",
-        "reversal": "after a polarity reversal",
-    }
-    return ("" if facts["defect"] is None else f"beside defect {facts['defect']} ") + occasions[facts["occasion"]]
-
-
 def _fillers(finding: Finding) -> dict[str, Any]:
     facts, value = finding.facts, finding.value
     found = dict(facts, value=shown_value(value, finding.unit), limit=shown_limit(finding.limit, finding.unit))
     found |= {key: shown_value(facts[key], unit) for key, unit in _UNITS.items() if key in facts}
-    found["in_event"] = " in a long event" if facts.get("in_event") else ""
+    found["state"] = finding.where.state
     if "period" in facts and value is not None:
         found |= {"period": rough_time(facts["period"], 4), "at_most": at_most(value), "at_least": at_least(value)}
     if "remedy" in facts:
@@ -234,14 +214,19 @@ def _fillers(finding: Finding) -> dict[str, Any]:
         )
     if "length" in facts:
         found["length"] = cable_length(facts["length"])
-    if "occasion" in facts:
-        found["where"] = _where(facts)
     return found
 
 
+def _words(finding: Finding) -> tuple[str, str]:
+    """What was found, and what to do."""
+    if isinstance(finding.ground, Ground):
+        return stress_words(finding)
+    clause, action = (each.format_map(_fillers(finding)) for each in _WORDS[finding.name, finding.ground])
+    return clause + not_converged(finding.facts.get("missed", 0.0), "its life is "), action
+
+
 def _clause(finding: Finding) -> str:
-    missed = not_converged(finding.facts.get("missed", 0.0), "its life is ")
-    return _WORDS[finding.name, finding.ground][0].format_map(_fillers(finding)) + missed
+    return _words(finding)[0]
 
 
 def sentence(clause: str) -> str:
@@ -249,9 +234,9 @@ def sentence(clause: str) -> str:
 
 
 def as_check(finding: Finding) -> Check:
-    action = _WORDS[finding.name, finding.ground][1].format_map(_fillers(finding))
+    clause, action = _words(finding)
     value, limit = (None if each is None else float(each) for each in (finding.value, finding.limit))
-    return Check(finding.name, finding.decision, value, limit, finding.unit, sentence(_clause(finding)), action)
+    return Check(finding.name, finding.decision, value, limit, finding.unit, sentence(clause), action, *finding.where)
 
 
 def headline(findings: Sequence[Finding]) -> str:

@@ -58,6 +58,8 @@ def _gas(found: DrawingResult, gas: GasResult) -> list[Block]:
     ]
     if gas.extinction_voltage_kV:
         facts.append(("It stops below", f"{number(gas.extinction_voltage_kV, 3)} kV"))
+    distances = ("Arcing distance", gas.arcing_distance_mm), ("Creepage distance", gas.creepage_mm)
+    facts += [(name, f"{number(length)} mm") for name, length in distances if length is not None]
     rows = [
         (" | ".join(each.materials), number(each.peak_away_kV_per_mm), number(each.peak_tangential_away_kV_per_mm))
         for each in gas.surfaces
@@ -116,7 +118,7 @@ def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal
             *probe_table(found.probes),
             plot(
                 "The field, with each material's peak and equipotentials at each tenth of the voltage. In a "
-                "gas, the orange line discharges first.",
+                "gas, the orange line discharges first, and the dashed one is the arcing distance.",
                 drawings.field,
                 "field.png",
             ),

@@ -1,21 +1,21 @@
 """The checks on the slow ways to fail: the ageing of the polymer, and growth."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.growth import GrowthResult
 from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.analyses.lives.qualification import QualificationResult
-from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
+from fem_ageing.analyses.verdict.checks.states import Kind, occasions, stress_at
+from fem_ageing.analyses.verdict.checks.table import PlaceStress, deciding
+from fem_ageing.analyses.verdict.decision import Decision, Finding, Where, worst
 from fem_ageing.analyses.verdict.law_range import Judgement
 from fem_ageing.analyses.verdict.standing import Findings
 from fem_ageing.fields.part import part_field
 from fem_ageing.fields.site import Obstacle
-from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.constants import HOUR, YEAR
 from fem_ageing.foundation.rounding import LONGEST_SHOWN
 from fem_ageing.model.needle import Needle
@@ -24,6 +24,7 @@ from fem_ageing.reading.study.study import Study
 OVERSTRESS = 3.0
 """Times `service_field`: our own round figure for a field that no cable of the material bears in service."""
 _BRIEF_EVENT = HOUR
+_WHOLE = Where("all insulation", "service")
 
 
 def _chance(hazard: float) -> float:
@@ -31,7 +32,8 @@ def _chance(hazard: float) -> float:
 
 
 def _by_chance(name: str, decision: Decision, ground: str, chance: float, study: Study, **facts: Any) -> Finding:
-    return Finding(name, decision, ground, chance, study.accepted_chance, facts={"period": study.period} | facts)
+    facts["period"] = study.period
+    return Finding(name, decision, ground, chance, study.accepted_chance, "", facts, _WHOLE)
 
 
 def _by_law(name: str, study: Study, judgement: Judgement, **facts: Any) -> Finding | None:
@@ -51,55 +53,69 @@ def _by_test(study: Study, test: QualificationResult) -> Finding:
     covers = test.equivalent_service_s >= study.period
     decision, ground = (Decision.PASS, "test time") if covers else (Decision.OPEN, "short test")
     years = min(test.equivalent_service_s, LONGEST_SHOWN) / YEAR
-    return Finding("ageing", decision, ground, years, study.period / YEAR, "years")
+    return Finding("ageing", decision, ground, years, study.period / YEAR, "years", {}, _WHOLE)
 
 
-def _by_practice(study: Study, peaks: Array) -> Finding:
-    """It fails where the field is far beyond practice, and is open where practice does not clear the ageing."""
-    case, usual = study.case, np.array([layer.service_field for layer in study.case.layers])
+def practice_stresses(study: Study) -> Iterator[PlaceStress]:
+    """In service and in each long event. Only in service is a field far beyond practice condemned."""
+    case = study.case
+    wall = case.specimen.thickness if study.is_cable else None
+    for occasion in occasions(study):
+        is_service = occasion.kind == Kind.SERVICE
+        if not (is_service or (occasion.event and occasion.event.duration > _BRIEF_EVENT)):
+            continue
+        for place in (each for each in occasion.fields if len(each.layers) == 1):
+            layer = place.layers[0]
+            anywhere, at_screen = study.substances[layer].practice(wall)
+            stress = replace(
+                stress_at(study, occasion, place, "ageing"),
+                bound=anywhere if anywhere < math.inf else 0.0,
+                hopeless=OVERSTRESS * case.layers[layer].service_field if is_service else math.inf,
+            )
+            yield stress
+            if at_screen < anywhere and layer == len(case.layers) - 1:
+                field = float(part_field(case).extremes[layer, 1]) * occasion.voltage / case.duty.peak_voltage
+                where = stress.where._replace(place="insulation screen")
+                yield replace(stress, where=where, value=field, bound=at_screen, tested=None)
 
-    def finding(decision: Decision, ground: str, layer: int, scale: float = 1.0, times: float = 1.0) -> Finding:
-        value, limit = (float(x) if x < math.inf else None for x in (scale * peaks[layer], times * usual[layer]))
-        facts = {"table": study.substances[layer].where, "usual": float(usual[layer]), "in_event": scale > 1}
-        return Finding("ageing", decision, ground, value, limit, "kV/mm", facts)
 
-    shares = peaks / usual
-    layer = int(shares.argmax())
-    lasting = [each.voltage / case.duty.peak_voltage for each in case.surges if each.duration > _BRIEF_EVENT]
-    if shares[layer] > OVERSTRESS:
-        return finding(Decision.FAIL, "overstressed", layer, times=OVERSTRESS)
-    for unknown in (index for index in case.solids if math.isinf(usual[index])):
-        return finding(Decision.OPEN, "no service field", unknown)
-    if shares[layer] * (scale := max([1.0, *lasting])) > 1:
-        return finding(Decision.OPEN, "above practice", layer, scale if shares[layer] <= 1 else 1.0)
+def _by_practice(study: Study, stresses: Sequence[PlaceStress]) -> Finding | None:
+    """A passed test counts for the part as a whole, and so not for these stresses one by one."""
+    found = deciding(replace(each, tested=None) for each in stresses if not each.is_corner)
+    if not found or found.decision != Decision.PASS:
+        return found
     if any(not part.void for part in study.defects):
-        return finding(Decision.OPEN, "solid defect", layer)
-    return (
-        finding(Decision.OPEN, "probability", layer)
-        if study.probability
-        else finding(Decision.PASS, "practice", layer, scale)
-    )
+        return replace(found, decision=Decision.OPEN, ground="solid defect")
+    return replace(found, decision=Decision.OPEN, ground="probability") if study.probability else found
 
 
-def check_ageing(study: Study, findings: Findings, test: QualificationResult | None) -> Finding | None:
-    if isinstance(study.case.specimen, Needle) or not study.case.solids:  # of a needle, only the channel is aged
+def _at_corners(study: Study, stresses: Sequence[PlaceStress]) -> Finding | None:
+    """Neither a law nor the integral over a tested part reaches into a corner."""
+    corners = [each for each in stresses if each.is_corner]
+    return deciding(replace(each, bound=0.0) if study.probability else each for each in corners)
+
+
+def check_ageing(
+    study: Study, findings: Findings, test: QualificationResult | None, stresses: Sequence[PlaceStress]
+) -> Finding | None:
+    corners = _at_corners(study, stresses)
+    practice = _by_practice(study, stresses) or corners
+    if practice is None or isinstance(study.case.specimen, Needle):  # of a needle, only the channel is aged
         return None
-    peaks = part_field(study.case).peaks
     law = _by_law("ageing", study, findings.ageing, law=next((each.law.name for each in study.own_laws if each), ""))
-    practice = _by_practice(study, peaks)
     tested = _by_test(study, test) if test else None
     if law and law.decision == Decision.FAIL:
         return law
-    if practice.decision == Decision.FAIL and not (
-        test and (test.failure_probability <= study.accepted_chance or test.equivalent_service_s >= study.period)
-    ):
+    outlasted = test and (
+        test.failure_probability <= study.accepted_chance or test.equivalent_service_s >= study.period
+    )
+    if practice.decision == Decision.FAIL and not outlasted:
         return practice
-    if part_field(study.case).cornered_layers:
-        return replace(practice, decision=Decision.OPEN, ground="no peak")
     if study.has_unmeshed_solid:
         return replace(practice, decision=Decision.OPEN, ground="beside defect")
     cleared = (each for each in (tested, law, practice) if each and each.decision == Decision.PASS)
-    return next(cleared, tested or practice)
+    found = next(cleared, tested or practice)
+    return worst([found, corners] if corners else [found])
 
 
 def _cavity(study: Study, growth: GrowthResult, judgement: Judgement) -> Finding:
@@ -112,7 +128,15 @@ def _cavity(study: Study, growth: GrowthResult, judgement: Judgement) -> Finding
 
 
 def check_growth(study: Study, lives: ComputedLives, findings: Findings) -> Finding | None:
-    found = [_cavity(study, growth, judgement) for growth, judgement in findings.cavities if growth.trajectory.stages]
+    def at(number: int) -> Where:
+        name = "channel" if isinstance(study.case.specimen, Needle) else f"defect {number}"
+        return Where(name, "service", lives.position_of(number))
+
+    found = [
+        replace(_cavity(study, growth, judgement), where=at(growth.leading_defect))
+        for growth, judgement in findings.cavities
+        if growth.trajectory.stages
+    ]
     cleared = [each for each in found if each.decision == Decision.PASS]
     if len(cleared) > 1:  # the chances on different lines add
         together = 1 - math.prod(1 - (each.value or 0.0) for each in cleared)
@@ -121,17 +145,19 @@ def check_growth(study: Study, lives: ComputedLives, findings: Findings) -> Find
             0,
             replace(cleared[0], value=together)
             if passes
-            else Finding("growth", Decision.OPEN, "untested", limit=study.accepted_chance),
+            else replace(cleared[0], decision=Decision.OPEN, ground="untested", value=None),
         )
     for number, obstacle in lives.obstacles.items():
         ground = "corner" if obstacle == Obstacle.CORNER else "not computed"
-        found.append(Finding("growth", Decision.OPEN, ground, facts={"number": number, "obstacle": obstacle}))
+        facts = {"number": number, "obstacle": obstacle}
+        found.append(Finding("growth", Decision.OPEN, ground, facts=facts, where=at(number)))
     if lives.gas_discharges:
-        found.append(Finding("growth", Decision.OPEN, "gas"))
+        found.append(Finding("growth", Decision.OPEN, "gas", where=Where("gas", "service")))
     for tree in (each for each in findings.mechanisms if each.cause == Cause.WATER_TREE):
         # Its law has no recorded range, so it can condemn but not clear.
         crosses = _chance(tree.hazard(study.period)) > study.accepted_chance
         decision, ground = (Decision.FAIL, "tree crosses") if crosses else (Decision.OPEN, "tree")
         years = min(tree.life, LONGEST_SHOWN) / YEAR
-        found.append(Finding("growth", decision, ground, years, study.period / YEAR, "years"))
+        where = Where("water tree", "service")
+        found.append(Finding("growth", decision, ground, years, study.period / YEAR, "years", {}, where))
     return worst(found) if found else None

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.defects import DefectResult, found_by, without_charge
 from fem_ageing.analyses.lives.population import PopulationResult
-from fem_ageing.analyses.verdict.decision import Decision, Finding, worst
+from fem_ageing.analyses.verdict.checks.states import event_name
+from fem_ageing.analyses.verdict.decision import Decision, Finding, Where, worst
 from fem_ageing.discharge.inception import SMALL_GAP, SMALL_GAP_MARGIN
-from fem_ageing.model.case import Case
+from fem_ageing.model.history import Surge
 from fem_ageing.reading.study.study import Study
 
 
@@ -24,28 +25,33 @@ class Source(NamedTuple):
     """None under DC."""
     error: float
     """Relative, of both voltages."""
+    where: Where = Where()
 
 
-def _one_source(source: Source, case: Case) -> Finding:
-    service, stop = case.duty.peak_voltage, source.extinction
+def judge_source(source: Source, service: float, highest: float, events: Sequence[Surge]) -> Finding:
+    """`highest` is the voltage at which the system may run for good."""
+    start, stop = source.inception, source.extinction or source.inception
     facts = source._asdict() | {"remedy": "void" if source.label.startswith("void") else "gas"}
 
-    def finding(decision: Decision, ground: str, value: float, **more: Any) -> Finding:
-        return Finding("discharge", decision, ground, value, service, "kV", facts | more)
+    def finding(
+        decision: Decision, ground: str, value: float, limit: float = service, state: str = "service"
+    ) -> Finding:
+        return Finding("discharge", decision, ground, value, limit, "kV", facts, source.where._replace(state=state))
 
-    if source.inception <= service * (SMALL_GAP_MARGIN if source.gap < SMALL_GAP else 1.0):
-        return finding(Decision.FAIL, "starts", source.inception)
-    if stop is not None and stop <= service:
-        starters = [index for index, each in enumerate(case.surges) if each.voltage >= source.inception]
-        if starters:
-            return finding(Decision.FAIL, "event", stop, event=min(starters, key=lambda index: case.surges[index].at))
-    if source.inception <= service:
-        return finding(Decision.OPEN, "small gap", source.inception)
-    if stop is not None and stop <= service:
+    if start <= service * (SMALL_GAP_MARGIN if source.gap < SMALL_GAP else 1.0):
+        return finding(Decision.FAIL, "starts", start)
+    starters = [(each.at, event_name(each, index)) for index, each in enumerate(events) if abs(each.voltage) >= start]
+    if source.extinction is not None and stop <= service and starters:
+        return finding(Decision.FAIL, "event", stop, state=min(starters)[1])
+    if start <= service:
+        return finding(Decision.OPEN, "small gap", start)
+    if stop <= service:
         return finding(Decision.OPEN, "sustained", stop)
-    if (stop or source.inception) * (1 - source.error) <= service:
-        return finding(Decision.OPEN, "within error", stop or source.inception)
-    return finding(Decision.PASS, "quiet" if stop is None else "stops", stop or source.inception)
+    if stop <= highest:
+        return finding(Decision.OPEN, "highest", stop, highest, "highest voltage")
+    if stop * (1 - source.error) <= highest:
+        return finding(Decision.OPEN, "within error", stop, highest, "highest voltage")
+    return finding(Decision.PASS, "quiet" if source.extinction is None else "stops", stop, highest, "highest voltage")
 
 
 def _population(study: Study, found: PopulationResult) -> Finding:
@@ -53,7 +59,15 @@ def _population(study: Study, found: PopulationResult) -> Finding:
     length = found.lengths[0].length_m
     chance, accepted = -math.expm1(-length * found.model.discharging_per_metre), study.accepted_chance
     decision = Decision.FAIL if chance > accepted else Decision.PASS
-    return Finding("discharge", decision, f"population {decision}", chance, accepted, facts={"length": length})
+    return Finding(
+        "discharge",
+        decision,
+        f"population {decision}",
+        chance,
+        accepted,
+        facts={"length": length},
+        where=Where("voids", "service"),
+    )
 
 
 def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[DefectResult]) -> Finding | None:
@@ -66,6 +80,7 @@ def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[Defect
             each.inception_voltage_kV,
             each.extinction_voltage_kV,
             (each.inception_voltage_error_kV or 0.0) / each.inception_voltage_kV,
+            Where(f"void {number}", at_mm=lives.position_of(number)),
         )
         for number, each in enumerate(defects)
         if each.inception_voltage_kV
@@ -77,8 +92,10 @@ def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[Defect
                 None if case.duty.is_dc else line.extinction,
                 gas.inception_voltage_error_kV / gas.inception_voltage_kV,
             )
-            sources.append(Source(label, line.length, line.inception, stop, error))
-    found = [_one_source(each, case) for each in sorted(sources, key=lambda each: each.inception)]
+            where = Where(study.substances[line.layer].name, at_mm=point)
+            sources.append(Source(label, line.length, line.inception, stop, error, where))
+    sources.sort(key=lambda each: each.inception)
+    found = [judge_source(each, case.duty.peak_voltage, study.highest_voltage, case.surges) for each in sources]
     if found and worst(found).decision == Decision.PASS:  # the first to start need not be the last to stop
         found = [replace(found[0], value=min(each.value or 0.0 for each in found))]
     found += [_population(study, lives.population)] if lives.population else []
@@ -105,10 +122,13 @@ def check_routine_test(study: Study, lives: ComputedLives, defects: Sequence[Def
             test.limit,
             "pC",
             {"label": unknown[0], "voltage": test.voltage},
+            Where(unknown[0].removeprefix("the "), "routine test"),
         )
     loudest = max(charges, key=charges.__getitem__, default=None)
     decision, ground = (Decision.FAIL, "finds") if found_by(test, defects) else (Decision.PASS, "passes")
     value = None if loudest is None else charges[loudest]
-    return Finding(
-        "routine test", decision, ground, value, test.limit, "pC", {"void": loudest, "voltage": test.voltage}
-    )
+    where = Where("voids", "routine test")
+    if loudest is not None:
+        where = Where(f"void {loudest}", "routine test", lives.position_of(loudest))
+    facts = {"void": loudest, "voltage": test.voltage}
+    return Finding("routine test", decision, ground, value, test.limit, "pC", facts, where)

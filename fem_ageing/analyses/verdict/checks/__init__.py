@@ -1,0 +1,1 @@
+"""The checks. Those on fields share one table of stresses, and one way to weigh the evidence."""
