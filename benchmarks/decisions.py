@@ -170,6 +170,8 @@ def violations(seed: int, folder: Path | None = None) -> Iterator[str]:
         result = fem_ageing.run(study, keys)
         change = RANKS[result.verdict.decision] - RANKS[base.decision]
         passes = not result.routine_test or result.routine_test.passes
+        if "drawing.file" in keys and "numerical error" in base.headline:
+            continue  # another shape has another mesh, and so another error
         if (change < 0) if keys in worse else (change > 0 and passes):
             yield f"seed {seed}, {keys}: '{base.headline}' became '{result.verdict.headline}'"
 

@@ -24,3 +24,11 @@ def public_data():
     if not folder or not Path(folder, "reference.json").is_file():
         pytest.skip("set FEM_AGEING_DATA to the folder of public data that docs/development.md describes")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def _forget_new_laws(monkeypatch):
+    from fem_ageing.laws import registry
+
+    registry.all_laws()
+    monkeypatch.setattr(registry, "_LAWS", dict(registry._LAWS))

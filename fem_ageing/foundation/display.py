@@ -57,7 +57,7 @@ class Shown:
         Examples
         --------
         >>> list(fa.run("cooper-xlpe").to_frames())
-        ['shells', 'summary', 'verdict.checks']
+        ['shells', 'stresses', 'summary', 'verdict.checks']
         """
         frames: dict[str, Any] = self._present("frames", library)
         return frames

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
-from fem_ageing.foundation.constants import BOLTZMANN
+from fem_ageing.foundation.constants import BOLTZMANN, ELEMENTARY_CHARGE
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.laws.registry import get_law
 from fem_ageing.life.shells import hazard
@@ -41,7 +41,7 @@ class PassedTest:
 
     def covers(self, period: float, temperature: float) -> float:
         """The share of the test's field that ages as much in that period as the test did, and at most all of it."""
-        warmer = self.activation_energy / BOLTZMANN * (1 / temperature - 1 / self.temperature)
+        warmer = self.activation_energy * ELEMENTARY_CHARGE / BOLTZMANN * (1 / temperature - 1 / self.temperature)
         return math.exp(min((math.log(self.duration / period) + warmer) / self.exponent, 0.0))
 
     def _life_in_test(self, case: Case, shape: float) -> float:

@@ -49,9 +49,16 @@ def check(name, study, keys=None):
         (MV, hot(30) | {"defects": [void(11.3, 1)]}, "fail", "discharge"),
         (HV, {}, "pass", None),
         (HV, PQ | {"material.strength": "5 kV/mm"}, "fail", "breakdown"),
-        (HV, PQ | event("1500 kV", "1 us"), "fail", "breakdown"),
+        (cable("12/20", 19.6, 2), {}, "open", "ageing"),
+        (cable("36/66", 19.6, 5.5), {}, "open", "ageing"),
+        (cable("36/66", 19.6, 5.5), {"material.service_field": "12 kV/mm"}, "pass", None),
+        (HV, PQ | event("650 kV peak", "50 us"), "pass", None),
+        (HV, PQ | event("2000 kV peak", "50 us"), "open", "breakdown"),
+        (HV, PQ | event("2000 kV peak", "50 us") | {"qualification.impulse": "2000 kV"}, "pass", None),
+        (HV, PQ | event("3000 kV peak", "50 us"), "fail", "breakdown"),
+        (HV, PQ | event("650 kV peak", "50 us") | {"material.impulse_strength": "50 kV/mm"}, "fail", "breakdown"),
         (HV, PQ | {"routine_test": {"voltage": "1.5 U0", "limit": "5 pC"}, "numerics.tolerance": 0.02}, "pass", None),
-        (cable("220/400", 66, 28), {}, "pass", None),
+        (cable("220/400", 66, 28), {}, "open", "ageing"),
         (cable("220/400", 66, 28), PQ, "pass", None),
         (cable("220/400", 50, 26), {}, "open", "ageing"),
         (cable("220/400", 50, 26), PQ, "pass", None),
@@ -68,7 +75,7 @@ def test_the_reference_decisions(study, keys, decision, by):
 
 
 def test_a_breakdown_ends_the_verdicts_life_at_its_moment():
-    result = fa.run(HV, PQ | event("1500 kV", "1 us", "10 years"))
+    result = fa.run(HV, PQ | event("1500 kV", "10 ms", "10 years"))
     assert (result.verdict.life_s, result.verdict.governed_by) == (10 * YEAR, "breakdown")
     assert (result.verdict.meets_period, result.verdict.failure_probability) == (False, 1)
     assert result.verdict.checks[0].value == pytest.approx(1500 / 16.5 / math.log(65 / 33))
@@ -180,7 +187,7 @@ def test_inside_its_range_a_laws_chance_is_the_plain_one():
 
 
 def test_a_presets_law_decides_nothing_until_the_study_names_it():
-    assert [check("ageing", "cooper-xlpe", keys).decision for keys in ({}, {"shells": None})] == ["fail", "pass"]
+    assert [check("ageing", "cooper-xlpe", keys).decision for keys in ({}, {"shells": None})] == ["fail", "open"]
 
 
 @pytest.mark.parametrize(
@@ -235,7 +242,18 @@ def test_one_headline_with_or_without_a_report():
         'class="headline pass".*<span class="pass">', Path("datasheet-132kv-results/report.html").read_text(), re.S
     )
     verdict = cli_json("run", "datasheet-132kv")["verdict"]
-    assert list(verdict["checks"][0]) == ["name", "decision", "value", "limit", "unit", "text", "action"]
+    assert list(verdict["checks"][0]) == [
+        "name",
+        "decision",
+        "value",
+        "limit",
+        "unit",
+        "text",
+        "action",
+        "place",
+        "state",
+        "at_mm",
+    ]
     assert "covers" not in verdict["text"]  # the chance is at most 22%
     assert "This covers 40 years" in fa.run(TESTED_132).verdict.text
 
@@ -253,7 +271,7 @@ def test_a_sound_cable_is_judged_without_gmsh():
 
 @pytest.mark.parametrize("spelling", ["650 kV peak", "650 kVp", "650kV (peak)", "650000 V pk", "8.5526316 U0 peak"])
 def test_a_voltage_may_be_a_peak(spelling):
-    expected = 650 / math.sqrt(2) / 16.5 / math.log(65 / 33)
+    expected = 650 / 16.5 / math.log(65 / 33)
     assert check("breakdown", HV, event(spelling, "1 us")).value == pytest.approx(expected)
 
 
@@ -290,3 +308,31 @@ def test_a_passed_discharge_check_shows_the_lowest_extinction():
     )
     assert (starts[0] < starts[1], stops[0] > stops[1]) == (True, True)
     assert result.verdict.checks[2].value == stops[1]
+
+
+def test_a_reading_that_stops_below_the_highest_voltage_is_open():
+    reading = {"inception": "1.1 U0", "extinction": "1.02 U0", "charge": "9 pC"}
+    layered = PQ | {"cable.eccentricity": "0.1 mm"}  # so that no void is sought
+    assert fa.diagnose(cable("220/400", 66, 28), layered, **reading).verdict.decision == "open"
+    lower = layered | {"service.highest_voltage": "1.01 U0"}
+    assert fa.diagnose(cable("220/400", 66, 28), lower, **reading).verdict.decision == "pass"
+
+
+@pytest.mark.parametrize(
+    ("keys", "highest"),
+    [
+        ({}, 13.2),
+        ({"cable.rated_voltage": "12/20 (24) kV"}, 24 / math.sqrt(3)),
+        ({"cable.rated_voltage": "12/20/24 kV"}, 24 / math.sqrt(3)),
+        ({"cable.rated_voltage": "12/20 kV (24 kV)", "service.voltage": "15 kV"}, 15),
+        ({"cable.rated_voltage": "12/20 (24) kV", "service.highest_voltage": "1.05 U0"}, 12.6),
+    ],
+)
+def test_the_highest_voltage(keys, highest):
+    assert fa.load_study(MV, keys).highest_voltage == pytest.approx(highest)
+
+
+def test_practice_has_a_lower_field_at_the_insulation_screen():
+    found = check("ageing", cable("76/132", 80, 16))
+    assert (found.decision, found.place, found.limit) == ("open", "insulation screen", 4)
+    assert found.value == pytest.approx(76 / 56 / math.log(56 / 40))

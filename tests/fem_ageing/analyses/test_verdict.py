@@ -248,3 +248,8 @@ def test_the_shortest_life_may_be_the_verdicts_own_and_the_least_exponent_is_rou
 @pytest.mark.parametrize("seed", range(30))
 def test_a_worse_cable_never_gets_a_better_decision(seed):
     assert not list(violations(seed))
+
+
+@pytest.mark.parametrize("seeds", [range(12), range(50, 62)], ids=["termination", "joint"])
+def test_a_worse_drawing_never_gets_a_better_decision(seeds, tmp_path):
+    assert not [each for seed in seeds for each in violations(seed, tmp_path)]

@@ -18,7 +18,7 @@ def test_run_prints_a_short_summary_and_no_progress_off_a_terminal():
     done = subprocess.run([*COMMAND, "run", "epr-void", "--no-report"], capture_output=True, text=True, check=True)
     assert "9.96" in done.stdout
     assert "years (87,320 h)" in done.stdout
-    assert len(done.stdout.splitlines()) < 55
+    assert len(done.stdout.splitlines()) < 60
     assert done.stderr == ""
     assert not Path("epr-void-results/report.html").exists()
 

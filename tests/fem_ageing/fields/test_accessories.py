@@ -106,11 +106,13 @@ def test_a_wire_in_air():
     gas = result.drawing.gas
     assert_meets(gas.inception_voltage_kV, gas.inception_voltage_error_kV, "17.327", 0.01)
     assert (math.hypot(*gas.at_mm), gas.line_length_mm) == pytest.approx((2, 18), rel=1e-3)
-    assert [(each.name, each.decision) for each in result.verdict.checks] == [("discharge", "pass")]
+    found = [(each.name, each.decision) for each in result.verdict.checks]
+    assert found == [("flashover", "pass"), ("discharge", "open")]  # it starts below the highest voltage
+    assert (gas.arcing_distance_mm, gas.creepage_mm) == (pytest.approx(18, rel=1e-3), None)
     assert len(result.plot()) == 4
 
 
-@pytest.mark.parametrize(("voltage", "decision"), [(9, "fail"), (8, "open"), (5, "pass")])
+@pytest.mark.parametrize(("voltage", "decision"), [(9, "fail"), (8, "open"), (5, "open"), (4.5, "pass")])
 def test_an_air_gap_between_plates(voltage, decision):
     result = fa.run(plates("gap.dxf", 1), {"service.voltage": f"{voltage} kV", "material.preset": "xlpe"})
     assert_meets(result.drawing.gas.inception_voltage_kV, result.drawing.gas.inception_voltage_error_kV, "8.718", 0.01)

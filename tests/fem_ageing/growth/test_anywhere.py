@@ -215,7 +215,7 @@ def test_a_margin_within_the_tubes_error_is_no_pass(the_joint):
     keys = void_at(35 + 16j, 0.5) | {"growth.inception": "streamer"}
     (void,) = fa.solve_field(the_joint, keys).defects
     margins = (void.extinction_voltage_kV - times * void.extinction_voltage_error_kV for times in (0.8, 1.2))
-    found = [checks(fa.run(the_joint, keys | {"service.voltage": f"{each} kV"}))["discharge"] for each in margins]
+    found = [checks(fa.run(the_joint, keys | {"service.voltage": f"{each / 1.1} kV"}))["discharge"] for each in margins]
     assert [each.decision for each in found] == ["open", "pass"]
 
 

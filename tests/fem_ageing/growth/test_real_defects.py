@@ -130,7 +130,7 @@ def test_the_stated_error_of_two_tips_covers_a_finer_path():
 def test_the_moment_at_which_a_cavity_starts_the_next_void_is_found_precisely():
     voids = [void(6.709, 0.1975), void(7.924, 0.0725), void(9.741, 0.1647)]
     case = fa.load_study("surge", {"defects": voids, "growth.inception": "2.9 kV/mm", "numerics.dimension": 3}).case
-    reader = FieldReader(case, checked=False)
+    reader = FieldReader(case)
     stage = many_tips.integrate_stage(reader, case.start.discharged([0]), 2.5e-4, 0.0)
     assert stage.discharging == (1,)
     assert discharge_margins(case, stage.end, reader.read(stage.end).inside)[1] == pytest.approx(0, abs=1e-3)

@@ -177,7 +177,7 @@ def test_a_sharp_corner_is_named_and_results_are_those_beyond_it():
     )
     assert rough.capacitance_pF == pytest.approx(fine.capacitance_pF, abs=rough.capacitance_error_pF)
     verdict = fa.run(study).verdict
-    assert (verdict.decision, verdict.meets_period, "sharp corner" in verdict.headline) == ("open", None, True)
+    assert (verdict.decision, verdict.meets_period, "sharp corner" in verdict.checks[0].place) == ("pass", None, True)
     away = [each.drawing.materials[1] for each in (rough, fine)]
     assert away[0].peak_away_kV_per_mm == pytest.approx(
         away[1].peak_away_kV_per_mm, abs=away[0].peak_away_error_kV_per_mm
