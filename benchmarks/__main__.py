@@ -11,6 +11,7 @@ GROUPS = (
     "commands",
     "growth",
     "neighbours",
+    "outlines",
     "space",
     "specimens",
     "anywhere",

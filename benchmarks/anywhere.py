@@ -61,7 +61,7 @@ def speed_ratios(sketch: parts.Sketch, result: Any) -> Iterator[tuple[Any, float
     path = result.growth.trajectory
     reader, tube = FieldReader(path.case, path.level), path.case.line
     for share in (np.arange(_MOMENTS) + 0.5) / _MOMENTS:
-        state = path.moment(share * path.life)[1]
+        state = path.state_at(share * path.life)
         part, ours = state.parts[0], reader.read(state).tips[0] / path.case.duty.peak_voltage
         tips = tuple(tube.point_at(np.array([part.shape.inner, part.shape.outer])).tolist())
         touched = tuple(_metal_at(sketch, tip) if side in part.electrodes else "" for side, tip in enumerate(tips))

@@ -37,7 +37,7 @@ def _beside_ngsolve(result: Any) -> tuple[float, float]:
     path, changes = result.growth.trajectory, []
     reader = FieldReader(path.case, path.level)
     for part in 1 / 6, 1 / 2, 5 / 6:
-        state = path.moment(part * path.life)[1]
+        state = path.state_at(part * path.life)
         shape, ours = state.parts[0].shape, reader.read(state).tips[0] / path.case.duty.peak_voltage
         cavity = state.specimen.electrodes(), (shape.inner, shape.outer), shape.half_width
         theirs = np.array([peer.cavity_tip_fields(*cavity, *each) for each in ((5, 2.3), (6, 2.5), (5, 2.7))])

@@ -10,7 +10,7 @@ from fem_ageing.foundation.errors import ComputationError, InputError
 from fem_ageing.foundation.version import __version__
 
 if TYPE_CHECKING:
-    from fem_ageing.analyses.converge import converge
+    from fem_ageing.analyses.convergence.converge import converge
     from fem_ageing.analyses.diagnose.diagnose import diagnose
     from fem_ageing.analyses.field import solve_field
     from fem_ageing.analyses.fits.activation import activation
@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from fem_ageing.analyses.fits.trend import trend
     from fem_ageing.analyses.fits.water_tree import fit_water_tree
     from fem_ageing.analyses.fits.weibull import weibull
+    from fem_ageing.analyses.grow import GrowthPath, grow
     from fem_ageing.analyses.regions import regions
     from fem_ageing.analyses.run.run import run
+    from fem_ageing.analyses.sweep.compare import compare
     from fem_ageing.analyses.sweep.sweep import sweep
     from fem_ageing.analyses.validate.validate import validate
     from fem_ageing.foundation.results import Result
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ComputationError",
+    "GrowthPath",
     "InputError",
     "LifeLaw",
     "Parameter",
@@ -45,11 +48,13 @@ __all__ = [
     "__version__",
     "activation",
     "capacitor_void_field",
+    "compare",
     "converge",
     "crystallinity",
     "diagnose",
     "fit",
     "fit_water_tree",
+    "grow",
     "load_result",
     "load_study",
     "parameter_set",
@@ -68,9 +73,11 @@ __all__ = [
 
 # Each name is imported when first used, so that a command loads only the libraries that it needs.
 _HOMES = {
-    "analyses.converge": "converge",
+    "analyses.convergence.converge": "converge",
     "analyses.diagnose.diagnose": "diagnose",
     "analyses.field": "solve_field",
+    "analyses.grow": "grow GrowthPath",
+    "analyses.sweep.compare": "compare",
     "analyses.regions": "regions",
     "analyses.run.run": "run",
     "foundation.results": "Result",

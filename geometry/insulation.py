@@ -1,5 +1,6 @@
 """The insulation between two electrodes: its faces, and how near a shape comes to each."""
 
+import cmath
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -8,7 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from geometry.shapes import OUTER, Approach, Array, Shape, Source, approach, best_directions
+from geometry.outlines.shape import Outlined
+from geometry.shapes import INNER, OUTER, Approach, Array, Shape, Source, approach, best_directions
 from geometry.strokes import Border
 from geometry.taper import Taper
 
@@ -71,6 +73,9 @@ class Insulation(Outline):
     def layer_at(self, distance: float, angle: float) -> int:
         return sum(distance > self.crossing(k, angle) for k in range(1, len(self.faces) - 1))
 
+    def all_from_outside(self, shape: Shape, face: int) -> list[Approach]:
+        return [self.from_outside(shape, face)]
+
     def from_inside(self, shape: Shape, face: int) -> Approach:
         return min(self.all_from_inside(shape, face))
 
@@ -100,17 +105,19 @@ class Slab(Insulation):
         return self.planes[face]
 
     def from_outside(self, shape: Shape, face: int) -> Approach:
-        return Approach(shape.inner - self.planes[face], ((shape.inner + self.planes[face]) / 2, 0.0), shape.tip_radius)
+        point = (shape.inner + self.planes[face]) / 2, shape.tip(INNER)[1]
+        return Approach(shape.inner - self.planes[face], point, shape.radius_at(INNER))
 
     def all_from_inside(self, shape: Shape, face: int) -> list[Approach]:
-        return [
-            Approach(self.planes[face] - shape.outer, ((shape.outer + self.planes[face]) / 2, 0.0), shape.tip_radius)
-        ]
+        point = (shape.outer + self.planes[face]) / 2, shape.tip(OUTER)[1]
+        return [Approach(self.planes[face] - shape.outer, point, shape.radius_at(OUTER))]
 
     def borders(self, reach: float, *, upper_half: bool) -> list[Border]:
         low, high = self.planes[0] - self.thickness, self.planes[-1] + self.thickness
-        planes = [Border.left_of(complex(x, -reach), complex(x, 2 * reach)) for x in self.planes]
-        return [*planes, Border.left_of(complex(high, reach), complex(low, reach))]
+        lowest = -reach if upper_half else -2 * reach
+        planes = [Border.left_of(complex(x, lowest), complex(x, 2 * reach)) for x in self.planes]
+        below = [] if upper_half else [Border.left_of(complex(low, -reach), complex(high, -reach))]
+        return [*planes, Border.left_of(complex(high, reach), complex(low, reach)), *below]
 
     def features(self, reach: float) -> list[Source]:
         """In a cable the field falls as 1/r, all along the conductor."""
@@ -122,6 +129,17 @@ class Slab(Insulation):
     def largest_length(self) -> float:
         thinnest = min(high - low for low, high in pairwise(self.planes))
         return min(1.5 * self.thickness, max(10 * thinnest, self.thickness / 8))
+
+
+def _outside(radius: float, distance: float, direction: float, bend: float) -> Approach:
+    """To a circle about the origin, of a wall whose nearest point has that radius of curvature."""
+    middle = cmath.rect((distance + radius) / 2, direction)
+    return Approach(distance - radius, (middle.real, middle.imag), bend * radius / (bend + radius))
+
+
+def _inside(radius: float, centre: float, distance: float, direction: float, bend: float) -> Approach:
+    middle = centre + cmath.rect((distance + radius) / 2, direction)
+    return Approach(radius - distance, (middle.real, middle.imag), bend / max(1 - bend / radius, 0.05))
 
 
 @dataclass(frozen=True)
@@ -205,22 +223,23 @@ class Annulus(Insulation):
         radius, centre = self.radii[face], self.centres[face]
         if centre:
             return approach(shape, Shape.circle((centre, 0.0), radius))
-        joint = shape.tip_radius * radius / (shape.tip_radius + radius)
-        return Approach(shape.inner - radius, shape.at((shape.inner + radius) / 2), joint)
+        return _outside(radius, shape.inner, shape.bearing(INNER), shape.radius_at(INNER))
+
+    def all_from_outside(self, shape: Shape, face: int) -> list[Approach]:
+        if not isinstance(shape, Outlined) or shape.is_flat:
+            return [self.from_outside(shape, face)]
+        return [_outside(self.radii[face], *cmath.polar(point), bend) for point, bend in shape.turning_points(INNER)]
 
     def all_from_inside(self, shape: Shape, face: int) -> list[Approach]:
         """One approach; or two, at its shoulders, where a shape is flatter than the circle."""
         radius, centre = self.radii[face], self.centres[face]
+        if isinstance(shape, Outlined) and not shape.is_flat:
+            return [_inside(radius, 0.0, *cmath.polar(point), bend) for point, bend in shape.turning_points(OUTER)]
         if shape.round_ended:
             x, y = shape.at(shape.outer - shape.cap)
             found = [(math.atan2(y, x - centre), math.hypot(x - centre, y) + shape.cap)]
-        elif shape.tip_radius < shape.outer and not centre:
+        elif shape.radius_at(OUTER) < shape.outer and not centre:
             found = [(shape.angle, shape.outer)]
         else:
             found = best_directions(lambda d: shape.support(d) - centre * np.cos(d), shape.angle)
-        approaches = []
-        for direction, extent in found:
-            middle, shape_radius = (radius + extent) / 2, shape.extreme(direction)[1]
-            point = centre + middle * math.cos(direction), middle * math.sin(direction)
-            approaches.append(Approach(radius - extent, point, shape_radius / max(1 - shape_radius / radius, 0.05)))
-        return approaches
+        return [_inside(radius, centre, extent, direction, shape.extreme(direction)[1]) for direction, extent in found]

@@ -50,7 +50,7 @@ class Resolution(NamedTuple):
     grade: float
     """The size of a cell over its distance from the nearest feature."""
     order: int
-    """Of the polynomials that give both shape and field: 2 to 4 on triangles, 2 on tetrahedra."""
+    """Of the polynomials that give both shape and field: 1 to 4 on triangles, 2 on tetrahedra."""
     modes: int = 1
     """The number of Fourier modes about the axis, where a cable is unrolled."""
     reach: float = 2.0

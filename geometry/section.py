@@ -52,7 +52,8 @@ class Section:
     @cached_property
     def mirrored(self) -> bool:
         """Whether the x axis is a line of symmetry of every shape, so that half the section is enough."""
-        return self.insulation.is_mirrored and all(abs(math.sin(shape.angle)) < 1e-12 for _, shape in self.shapes)
+        on_axis = (abs(math.sin(shape.angle)) < 1e-12 and shape.is_symmetric for _, shape in self.shapes)
+        return self.insulation.is_mirrored and all(on_axis)
 
     @property
     def stack(self) -> Insulation:
@@ -92,7 +93,7 @@ class Section:
                 electrode = {0: INNER, len(self.stack.faces) - 1: OUTER}.get(circle)
                 joined = index if electrode is not None and body.electrode == electrode else None
                 found = [] if electrode == INNER else self.stack.all_from_inside(shape, circle)
-                for near in found + ([] if electrode == OUTER else [self.stack.from_outside(shape, circle)]):
+                for near in found + ([] if electrode == OUTER else self.stack.all_from_outside(shape, circle)):
                     yield near, shape.smallest, joined
         for (i, first), (j, second) in combinations(self.shapes, 2):
             size = min(first.smallest, second.smallest)

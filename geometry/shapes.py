@@ -1,4 +1,4 @@
-"""The one shape of every defect, and distances between shapes."""
+"""The shape of a defect, and distances between shapes."""
 
 import cmath
 import math
@@ -54,6 +54,14 @@ class Shape:
     def tip_radius(self) -> float:
         return self.half_width**2 / self.cap
 
+    def radius_at(self, side: int) -> float:
+        return self.tip_radius
+
+    @property
+    def is_symmetric(self) -> bool:
+        """About its ray, with both tips on that."""
+        return True
+
     @property
     def smallest(self) -> float:
         return min(self.cap, self.half_width)
@@ -64,8 +72,13 @@ class Shape:
         return self.half_straight + max(self.cap, self.half_width)
 
     @property
+    def middle(self) -> float:
+        """Where its centre lies on the ray."""
+        return (self.inner + self.outer) / 2
+
+    @property
     def centre(self) -> Point:
-        return self.at((self.inner + self.outer) / 2)
+        return self.at(self.middle)
 
     def at(self, along: float, across: float = 0.0) -> Point:
         cos, sin = math.cos(self.angle), math.sin(self.angle)
@@ -76,6 +89,27 @@ class Shape:
 
     def tip(self, side: int) -> Point:
         return self.at(self.end(side))
+
+    def bearing(self, side: int) -> float:
+        """The angle of the wall's normal at a tip, away from the conductor."""
+        return self.angle
+
+    def bends(self) -> list["Source"]:
+        """Where its wall needs small cells, other than at its ends and its sides."""
+        return []
+
+    def wall(self) -> Array:
+        """Points all round it, as complex numbers."""
+        turn = np.linspace(0, math.tau, 145) + 1e-3
+        along = self.middle + self.half_straight * np.sign(np.cos(turn)) + self.cap * np.cos(turn)
+        return np.asarray((along + 1j * self.half_width * np.sin(turn)) * cmath.rect(1, self.angle))
+
+    def lengthened(self, side: int, position: float) -> "Shape":
+        """With one tip moved, and with the same ends and width."""
+        return replace(self, outer=position) if side else replace(self, inner=position)
+
+    def shrunk(self, by: float) -> "Shape":
+        return Shape(self.angle, self.inner + by, self.outer - by, self.half_width - by, self.cap - by)
 
     def moved(self, side: int, position: float) -> "Shape":
         """The shape with one tip moved: a slot keeps its ends, any other shape its proportions."""

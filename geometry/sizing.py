@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from geometry.insulation import Annulus
 from geometry.mesh import Resolution
+from geometry.outlines.shape import Outlined
 from geometry.section import Section
 from geometry.shapes import INNER, OUTER, Shape, Source
 
@@ -15,7 +16,9 @@ TIP_REFINEMENT = 0.3
 def tip_length(section: Section, shape: Shape, side: int) -> float:
     """The distance along the wall over which the field at a tip changes."""
     tip = shape.tip(side)
-    length = min(shape.tip_radius, shape.half_width, shape.length)  # a flat shape has its other face close by
+    length = min(shape.radius_at(side), shape.half_width, shape.length)  # a flat shape has its other face close by
+    for bend in shape.bends():
+        length = min(length, max(bend.length, math.dist(tip, bend.point)))
     for near in section.gaps:
         length = min(length, max(_gap_length(near.gap, near.radius), math.dist(tip, near.point)))
     for _, other in section.shapes:  # a small neighbour disturbs the field well before the gap to it is thin
@@ -38,15 +41,24 @@ def _along_slender(shape: Shape) -> list[Source]:
     return found
 
 
+def _about(shape: Shape) -> list[Source]:
+    """The centre of each end, and the sharp bends that are no tips."""
+    if isinstance(shape, Outlined):
+        centres = shape.halves if shape.half_straight else [shape.middle]
+        return [*(Source(shape.at(along), shape.smallest) for along in centres), *shape.bends()]
+    found = []
+    for along in {shape.inner + shape.cap, shape.outer - shape.cap} if shape.half_straight else {shape.middle}:
+        found.append(Source(shape.at(along), shape.smallest))
+        if shape.half_width > shape.cap * 1.001:
+            sharpest = shape.cap**2 / shape.half_width
+            found += [Source(shape.at(along, sign * shape.half_width), sharpest) for sign in (-1, 1)]
+    return found
+
+
 def sources(section: Section, reach: float = 0.0) -> list[Source]:
     found = section.insulation.features(reach)
     for index, shape in section.shapes:
-        ends = {shape.inner + shape.cap, shape.outer - shape.cap}
-        for along in ends if shape.half_straight else {(shape.inner + shape.outer) / 2}:
-            found.append(Source(shape.at(along), shape.smallest))
-            if shape.half_width > shape.cap * 1.001:
-                sharpest = shape.cap**2 / shape.half_width
-                found += [Source(shape.at(along, sign * shape.half_width), sharpest) for sign in (-1, 1)]
+        found += _about(shape)
         if section.dimension == 3 and shape.half_straight:
             # A tube, unlike a slot, is curved all along, and its field falls off as 1/r about it.
             count = math.ceil(shape.half_straight / shape.half_width)

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -99,32 +99,78 @@ class Stroke(NamedTuple):
         )
 
 
+class Wave(NamedTuple):
+    """For t from 0 to 1: origin + Σ c_k exp(ikφ), with k from −K to K and φ = start + sweep t."""
+
+    origin: complex
+    coefficients: tuple[complex, ...]
+    start: float
+    sweep: float
+
+    def at(self, t: float) -> complex:
+        orders = np.arange(len(self.coefficients)) - len(self.coefficients) // 2
+        return self.origin + complex(np.exp(1j * (self.start + self.sweep * t) * orders) @ self.coefficients)
+
+    @property
+    def is_straight(self) -> bool:
+        return False
+
+    def part(self, low: float, high: float) -> "Wave":
+        return self._replace(start=self.start + self.sweep * low, sweep=self.sweep * (high - low))
+
+
+_MEMBERS = len(Stroke._fields)
+
+
+def table_of(strokes: Iterable[Stroke | Wave]) -> Array:
+    """(member, stroke). Where there are waves, their coefficients follow the members of a `Stroke`."""
+    listed = list(strokes)
+    terms = max((len(each.coefficients) for each in listed if isinstance(each, Wave)), default=0)
+    if not terms:
+        return np.array(listed, dtype=complex).reshape(-1, _MEMBERS).T
+    table = np.zeros((_MEMBERS + terms, len(listed)), complex)
+    for column, each in zip(table.T, listed, strict=True):
+        if isinstance(each, Wave):
+            column[:_MEMBERS] = Stroke(each.origin, start=each.start, sweep=each.sweep)
+            column[_MEMBERS + (terms - len(each.coefficients)) // 2 :][: len(each.coefficients)] = each.coefficients
+        else:
+            column[:_MEMBERS] = each
+    return table
+
+
+def _waves(coefficients: Array, angle: Array, derivative: int) -> Array:
+    """Their sum, or its derivative by φ, by Horner's rule."""
+    turn, highest = np.exp(1j * angle), len(coefficients) // 2
+    total = np.zeros(turn.shape, complex)
+    for order, each in zip(range(highest, -highest - 1, -1), coefficients[::-1], strict=True):
+        total = total * turn + each * (1j * order) ** derivative
+    return np.asarray(total * np.exp(-1j * highest * angle))
+
+
 def points_on(table: Array, t: Array) -> Array:
     """`table` holds strokes as (member, ...), which broadcasts against t."""
-    origin, run, a, b, start, sweep, square, cube = table
+    origin, run, a, b, start, sweep, square, cube = table[:_MEMBERS]
     angle = start + sweep * t if sweep.imag.any() else start.real + sweep.real * t  # real sines are faster
-    return np.asarray(origin + t * (run + t * (square + t * cube)) + a * np.cos(angle) + b * np.sin(angle))
-
-
-def table_of(strokes: Iterable[Stroke]) -> Array:
-    return np.array(list(strokes), dtype=complex).reshape(-1, len(Stroke._fields)).T
+    points = np.asarray(origin + t * (run + t * (square + t * cube)) + a * np.cos(angle) + b * np.sin(angle))
+    return points + _waves(table[_MEMBERS:], angle, 0) if len(table) > _MEMBERS else points
 
 
 def slopes_on(table: Array, t: Array) -> Array:
     """The derivative by t, as `points_on` gives the point."""
-    _, run, a, b, start, sweep, square, cube = table
+    _, run, a, b, start, sweep, square, cube = table[:_MEMBERS]
     angle = start + sweep * t
-    return np.asarray(run + t * (2 * square + 3 * t * cube) + sweep * (b * np.cos(angle) - a * np.sin(angle)))
+    slopes = np.asarray(run + t * (2 * square + 3 * t * cube) + sweep * (b * np.cos(angle) - a * np.sin(angle)))
+    return slopes + sweep * _waves(table[_MEMBERS:], angle, 1) if len(table) > _MEMBERS else slopes
 
 
-def project(table: Array, points: Array) -> Array:
-    """The t on each stroke that is nearest to its point."""
-    trials = np.linspace(0, 1, 13)
+def project(table: Array, points: Array, count: int = 13) -> Array:
+    """The t on each stroke that is nearest to its point. The search starts from the best of `count` trials."""
+    trials, longest = np.linspace(0, 1, count), 1.2 / (count - 1)
     t = trials[np.abs(points_on(table, trials[:, None]) - points).argmin(axis=0)]
     for _ in range(6):
         slope = slopes_on(table, t)
         step = ((points - points_on(table, t)) * slope.conj()).real / np.maximum(np.abs(slope) ** 2, 1e-300)
-        t = np.clip(t + np.clip(step, -0.1, 0.1), 0, 1)
+        t = np.clip(t + np.clip(step, -longest, longest), 0, 1)
     return np.asarray(t)
 
 
@@ -171,16 +217,22 @@ def crossings(small: Stroke, large: Stroke) -> list[tuple[float, float, complex]
 class Border(NamedTuple):
     """The edge of a region, which lies on its left."""
 
-    strokes: list[Stroke]
+    strokes: Sequence[Stroke | Wave]
     holds: Callable[[complex], bool]
     centre: complex = 0
     reach: float = math.inf
     """The radius of a circle about `centre` that holds the strokes."""
+    level: Callable[[Array], Array] | None = None
+    """Of points as rows x and y: negative on its left, and zero on it."""
 
     @classmethod
     def left_of(cls, start: complex, end: complex) -> "Border":
         line = Stroke.line(start, end)
-        return cls([line], lambda point: line.level(point) > 0)
+
+        def level(points: Array) -> Array:
+            return np.asarray(((start - points[0] - 1j * points[1]) / line.run).imag)
+
+        return cls([line], lambda point: line.level(point) > 0, level=level)
 
     @classmethod
     def of(cls, shape: Shape, *, upper_half: bool) -> "Border":
@@ -202,4 +254,36 @@ class Border(NamedTuple):
             strokes += [Stroke.line(centre + ahead + across, centre - ahead + across)] if straight else []
         if upper_half and abs(centre.imag) < 1e-6 * shape.smallest:
             strokes = [each for each in strokes if each.at(0.5).imag > 0]
-        return cls(strokes, holds, centre, shape.reach)
+        return cls(strokes, holds, centre, shape.reach, shape.level)
+
+
+def border_crossings(small: Border, large: Border) -> Iterator[tuple[int, float, int, float, complex]]:
+    """Each as the number of a stroke and its t, on the one border and on the other; and the point."""
+    if any(isinstance(each, Wave) for each in (*small.strokes, *large.strokes)):
+        yield from _crossings_by_level(small, large)
+        return
+    for i, first in enumerate(small.strokes):
+        for j, second in enumerate(large.strokes):
+            assert isinstance(first, Stroke) and isinstance(second, Stroke)
+            yield from ((i, here, j, there, point) for here, there, point in crossings(first, second))
+
+
+def _crossings_by_level(small: Border, large: Border) -> Iterator[tuple[int, float, int, float, complex]]:
+    level, places = large.level, np.linspace(-_SLACK, 1 + _SLACK, 65)
+    assert level
+    points = points_on(table_of(small.strokes), places[:, None])
+    is_inside = level(np.array([points.real, points.imag])) < 0
+
+    def level_at(t: float, stroke: int) -> float:
+        point = small.strokes[stroke].at(t)
+        return float(level(np.array([point.real, point.imag])))
+
+    for row, stroke in np.argwhere(is_inside[1:] != is_inside[:-1]).tolist():
+        from scipy.optimize import brentq
+
+        low, high = places[row : row + 2].tolist()
+        t = brentq(level_at, low, high, (stroke,), 1e-14) if level_at(low, stroke) * level_at(high, stroke) < 0 else low
+        point, table = small.strokes[stroke].at(t), table_of(large.strokes)
+        feet = project(table, np.full(len(large.strokes), point), 33)
+        other = int(np.abs(points_on(table, feet) - point).argmin())
+        yield stroke, t, other, float(feet[other]), point

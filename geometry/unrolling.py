@@ -8,6 +8,8 @@ For any other body of revolution, c is found at each point of its wall so that t
 
 import numpy as np
 
+from geometry.outlines import revolved
+from geometry.outlines.shape import Outlined
 from geometry.section import Section
 from geometry.shapes import Array, Shape
 
@@ -16,11 +18,22 @@ _UNBENT, _FURTHEST = 0.55, 0.985
 _WIDEST = 0.8
 
 
+def _outline_centre_distance(shape: Outlined, x: Array, y: Array, radius: Array) -> Array:
+    """Rolling up moves a point inwards by y² / 2c, and the body's own radius there must match."""
+    c, here = radius, revolved.squared_radius(shape, x)
+    for _ in range(8):
+        sag = np.maximum(y * y / (2 * np.maximum(c, 0.1 * x)), 1e-6 * shape.smallest)
+        c = radius - sag / 2 + (here - revolved.squared_radius(shape, x - sag)) / (2 * sag)
+    return np.asarray(c)
+
+
 def _centre_distance(section: Section, shape: Shape, x: Array, y: Array) -> Array:
     """The c that puts the slab's point (x, y) of a shape's wall on the true wall."""
     middle, straight, offset = shape.centre[0], shape.half_straight, section.annulus.centre_through(x)
     if shape.round_ended and not straight:
         return np.asarray(middle - offset)
+    if isinstance(shape, Outlined):
+        return _outline_centre_distance(shape, x, y, x - offset)
     flatness = (shape.half_width / shape.cap) ** 2
 
     def beyond(place: Array) -> Array:
@@ -38,7 +51,10 @@ def _centre_distance(section: Section, shape: Shape, x: Array, y: Array) -> Arra
 def _onto_wall(section: Section, shape: Shape, x: Array, rho: Array) -> tuple[Array, Array, Array]:
     """The point of a shape's wall that lies towards each point, and roughly the distance between them."""
     core = np.clip(x, shape.centre[0] - shape.half_straight, shape.centre[0] + shape.half_straight)
-    size = np.maximum(np.hypot((x - core) / shape.cap, rho / shape.half_width), 1e-9)
+    size = np.hypot((x - core) / shape.cap, rho / shape.half_width)
+    if isinstance(shape, Outlined):
+        core, size = revolved.towards(shape, x, rho)
+    size = np.maximum(size, 1e-9)
     wall = np.clip(core + (x - core) / size, section.stack.faces[0], section.stack.faces[-1])
     return wall, rho / size, np.hypot(x - core, rho) * np.abs(1 - 1 / size)
 
@@ -47,7 +63,8 @@ def _widest(section: Section, shape: Shape) -> tuple[float, float]:
     """The largest sin(θ/2) on a shape's wall, and the least c / R there."""
     turn = np.linspace(0, np.pi, 17)
     x = shape.centre[0] + shape.half_straight * np.sign(np.cos(turn)) + shape.cap * np.cos(turn)
-    x, rho = np.clip(x, section.stack.faces[0], section.stack.faces[-1]), shape.half_width * np.sin(turn)
+    wall = shape.wall() if isinstance(shape, Outlined) else x + 1j * shape.half_width * np.sin(turn)
+    x, rho = np.clip(wall.real, section.stack.faces[0], section.stack.faces[-1]), np.abs(wall.imag)
     radius, c = x - section.annulus.centre_through(x), _centre_distance(section, shape, x, rho)
     return float((rho / (2 * np.sqrt(radius * np.maximum(c, 1e-9)))).max()), float((c / radius).min())
 

@@ -17,7 +17,7 @@ from geometry.sizing import tip_length
 from solvers.space import rule
 
 _DEGREE = 6
-_WINDOW = {2: 1.25, 3: 0.7, 4: 0.7}
+_WINDOW = {1: 5.0, 2: 1.25, 3: 0.7, 4: 0.7}
 """The window's radius over the grade and the tip's length scale, by order."""
 
 
@@ -80,5 +80,6 @@ def tip_flux(mesh: Mesh, residual: Array, facets: Indices, shape: Shape, side: i
         close = squared.min(axis=0) < 1
         return abs(_on_surface(mesh, residual, facets[:, close], offset[..., close])) / radius**2
     close = squared.mean(axis=0) < max(1, 1.0001 * squared.mean(axis=0).min())
-    turn, flat = complex(math.cos(shape.angle), math.sin(shape.angle)), offset[0, :, close] + 1j * offset[1, :, close]
+    turn = complex(math.cos(shape.bearing(side)), math.sin(shape.bearing(side)))
+    flat = offset[0, :, close] + 1j * offset[1, :, close]
     return abs(_on_curve(mesh, residual, facets[:, close], flat.T, turn)) / radius ** (1 + mesh.section.axial)

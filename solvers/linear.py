@@ -78,7 +78,7 @@ class Unknowns:
         """`live` on the conductor and all that is joined to it, the background on a far edge, and else 0."""
         live = 1.0 if background is None else background.max()
         if background is not None:
-            fixed = mesh.points[1] >= (mesh.resolution.held_beyond - 1e-9) * mesh.points[1].max()
+            fixed = np.abs(mesh.points[1]) >= (mesh.resolution.held_beyond - 1e-9) * mesh.points[1].max()
             self.lift[:size] = background * fixed
         for nodes, electrode in conductors:
             if electrode is None:

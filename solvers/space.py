@@ -14,6 +14,7 @@ from geometry.shapes import Array
 from geometry.unrolling import roll_up
 
 ELEMENTS = {
+    (2, 1): skfem.ElementTriP1,
     (2, 2): skfem.ElementTriP2,
     (2, 3): skfem.ElementTriP3,
     (2, 4): skfem.ElementTriP4,
@@ -219,4 +220,4 @@ def basis_of(mesh: Mesh, degree: int | None) -> CurvedBasis:
 
 def stiffness_basis(mesh: Mesh) -> CurvedBasis:
     """The basis with the lowest quadrature that keeps the order of convergence."""
-    return basis_of(mesh, 2 * mesh.resolution.order - 2 + 2 * mesh.section.axial)
+    return basis_of(mesh, max(2 * mesh.resolution.order - 2, 1) + 2 * mesh.section.axial)

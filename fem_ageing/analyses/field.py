@@ -154,7 +154,7 @@ def solve_field(
     check_meshable(study.case.specimen.insulation)
     if isinstance(study.case.specimen, Needle):  # before its channel starts
         study = replace(study, case=replace(study.case, start=replace(study.case.start, parts=()), frame=Frame()))
-    case, state = study.case, study.case.start
+    state = study.case.start
     if discharged and not study.defects_in_part:
         raise InputError(f"{study.name}: `discharged=`: a drawing's field is that without its defects; leave it out")
     if discharged:
@@ -162,9 +162,15 @@ def solve_field(
         if any(state.is_closed(gap) for gap in state.open_gaps()):
             raise InputError(f"{study.name}: defects: discharged defects touch; move them apart, or use `run`")
     with gmsh_session():
-        found = _drawn(drawing) if (drawing := drawing_result(study)) else _solved(study, state)
-        sites = study.sites
-        defects = describe_defects(study, [(each, each.reader()) for each in sites])
+        defects = describe_defects(study, [(each, each.reader()) for each in study.sites])
+        return field_of_state(study, state, defects)
+
+
+def field_of_state(study: Study, state: State, defects: tuple[DefectResult, ...] = ()) -> FieldResult:
+    case = study.case
+    with gmsh_session():
+        drawing = drawing_result(study)
+        found = _drawn(drawing) if drawing else _solved(study, state)
     warnings = [*study.notes, *([CYLINDER] if state.parts and state.symmetry.endless else []), *heat_warnings(study)]
     warnings += site_notes(study, defects)
     tops = [each.peak_away_kV_per_mm for each in drawing.materials] if drawing else [found.peak[0]] * len(case.layers)
@@ -192,5 +198,5 @@ def solve_field(
         nodal=Nodal.of(case, found.solution).with_backdrop(case),
         study=study,
         solution=found.solution,
-        sites=sites,
+        sites=study.sites,
     )

@@ -10,7 +10,7 @@ from fem_ageing.cli import calculators, examples, studies, tables
 from fem_ageing.foundation.version import __version__
 
 _QUESTIONS: dict[str, tuple[Callable[..., None], ...]] = {
-    "How long will this cable or specimen last?": (examples.new, studies.run, studies.sweep),
+    "How long will this cable or specimen last?": (examples.new, studies.run, studies.sweep, studies.compare),
     "What is the field, and what is behind a discharge?": (studies.field, studies.regions, studies.diagnose),
     "What do my test data say?": (tables.weibull, tables.fit, tables.activation, tables.trend, tables.water_tree),
     "Can I trust the numbers?": (studies.converge, studies.validate),

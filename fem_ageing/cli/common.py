@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -26,6 +27,9 @@ Out = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip the HTML report and its pictures.")]
+Figures = Annotated[
+    str | None, typer.Option("--figures", metavar="KIND", help="Also save each picture, as pdf, svg or png.")
+]
 Set = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help='Set a key, as in "service.voltage=26 kV".')
 ]
@@ -112,13 +116,20 @@ def print_json(data: Any) -> None:
 
 
 def deliver(
-    kind: str, compute: Callable[[Progress], _Result], folder: Path | None, as_json: bool, no_report: bool
+    kind: str,
+    compute: Callable[[Progress], _Result],
+    folder: Path | None,
+    as_json: bool,
+    no_report: bool,
+    figures: str | None = None,
+    frames: int | None = None,
 ) -> _Result:
     """Compute a result, save it in `folder` unless that is None, and print it."""
     with exit_status():
         from fem_ageing.output.folder import check_folder
-        from fem_ageing.output.saving import file_names, page_of, save
+        from fem_ageing.output.saving import check_figures, file_names, page_of, save
 
+        check_figures(figures)
         if kind != "sweep":  # which has workers of its own
             allow_forking()
         if folder:
@@ -128,7 +139,11 @@ def deliver(
         with progress_bar() as progress:
             result: _Result = compute(progress) if kind == "run" else in_flags(compute(progress))
             progress("Writing the results", 1.0)
-            paths = save(result, folder, report=not no_report, progress=progress) if folder else []
+            paths = (
+                save(result, folder, report=not no_report, figures=figures, frames=frames, progress=progress)
+                if folder
+                else []
+            )
         if as_json:
             print(result.to_json())
         else:
@@ -139,5 +154,6 @@ def deliver(
             console = Console(highlight=False, width=None if sys.stdout.isatty() else 110)
             show(page_of(result), console)
             if paths:
-                console.print(safe(f"\nIn {folder}: {', '.join(sorted(path.name for path in paths))}"), soft_wrap=True)
+                names = {re.sub(r"^growth-\d+", "growth-*", path.name) for path in paths}
+                console.print(safe(f"\nIn {folder}: {', '.join(sorted(names))}"), soft_wrap=True)
         return result

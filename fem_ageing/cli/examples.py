@@ -12,7 +12,7 @@ from fem_ageing.reading import bundled
 QUESTIONS = {
     "How long will my cable last?": "datasheet-132kv datasheet-132kv-voids datasheet-epr-void void-population",
     "What does a defect do?": (
-        "epr-void sphere channel floating-void quiet-void elliptical-void several-voids protrusion contaminants"
+        "epr-void sphere channel floating-void quiet-void elliptical-void traced-void several-voids protrusion contaminants"
     ),
     "What does partial discharge tell me?": "discharging-void routine-test surge",
     "What do load, DC and the construction change?": (
@@ -25,6 +25,7 @@ QUESTIONS = {
     "What does a void do in a joint, or in a three-core cable?": "joint-void three-core-void",
     "Which input matters?": "cao-sweep uncertain-void",
     "What does a table of test data look like?": "cao-epr-films marungsri-xlpe-films simulated-plaques cao-inception",
+    "What does the outline of a void look like?": "void-outline",
 }
 
 

@@ -5,7 +5,18 @@ from typing import Annotated
 import typer
 
 import fem_ageing
-from fem_ageing.cli.common import Json, NoReport, Out, Set, assignments, deliver, exit_status, folder_for, overrides
+from fem_ageing.cli.common import (
+    Figures,
+    Json,
+    NoReport,
+    Out,
+    Set,
+    assignments,
+    deliver,
+    exit_status,
+    folder_for,
+    overrides,
+)
 from fem_ageing.foundation.units import split_list
 
 Study = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or a bundled name such as epr-void.")]
@@ -16,10 +27,15 @@ def run(
     alternatives: Annotated[
         bool, typer.Option("--alternatives", help="Try the other modelling choices, as a report always does.")
     ] = False,
+    frames: Annotated[
+        int | None,
+        typer.Option(min=2, max=500, help="Write the growth at this many moments, for ParaView and as a GIF."),
+    ] = None,
     set_: Set = None,
     out: Out = None,
     as_json: Json = False,
     no_report: NoReport = False,
+    figures: Figures = None,
 ) -> None:
     """Compute a study, and decide: pass, open or fail."""
     deliver(
@@ -30,6 +46,8 @@ def run(
         folder_for(study, out),
         as_json,
         no_report,
+        figures,
+        frames,
     )
 
 
@@ -37,19 +55,25 @@ def converge(
     study: Study,
     steps: Annotated[str | None, typer.Option(help='Step sizes [default: "0.2 mm, 0.1 mm, 0.05 mm, 0.01 mm"].')] = None,
     levels: Annotated[int, typer.Option(help="Number of mesh levels.")] = 4,
+    orders: Annotated[str | None, typer.Option(help='Orders of the elements [default: "1,2,3,4"].')] = None,
     set_: Set = None,
     out: Out = None,
     as_json: Json = False,
     no_report: NoReport = False,
+    figures: Figures = None,
 ) -> None:
     """Check how the life converges with the mesh and with the step."""
     sizes = split_list(steps) if steps else None
+    wanted = None if orders is None else orders.replace(",", " ").split()
     deliver(
         "converge",
-        lambda progress: fem_ageing.converge(study, overrides(set_), steps=sizes, levels=levels, progress=progress),
+        lambda progress: fem_ageing.converge(
+            study, overrides(set_), steps=sizes, levels=levels, orders=wanted, progress=progress
+        ),
         folder_for(study, out),
         as_json,
         no_report,
+        figures,
     )
 
 
@@ -60,6 +84,7 @@ def field(
     out: Out = None,
     as_json: Json = False,
     no_report: NoReport = False,
+    figures: Figures = None,
 ) -> None:
     """Solve the field once: pictures, peak fields and capacitance."""
     deliver(
@@ -68,6 +93,7 @@ def field(
         folder_for(study, out),
         as_json,
         no_report,
+        figures,
     )
 
 
@@ -106,6 +132,7 @@ def diagnose(
     out: Out = None,
     as_json: Json = False,
     no_report: NoReport = False,
+    figures: Figures = None,
 ) -> None:
     """Judge a reading of partial discharge, and find the voids behind it."""
     deliver(
@@ -116,6 +143,7 @@ def diagnose(
         folder_for(study, out),
         as_json,
         no_report,
+        figures,
     )
 
 
@@ -131,6 +159,7 @@ def sweep(
     out: Out = None,
     as_json: Json = False,
     no_report: NoReport = False,
+    figures: Figures = None,
 ) -> None:
     """Run a grid of studies, or carry uncertain inputs to the life. The same command resumes."""
     folder = folder_for(study, out)
@@ -149,12 +178,34 @@ def sweep(
         folder,
         as_json,
         no_report,
+        figures,
     )
     if result.failed or result.invalid:
         typer.echo(
             f"{result.failed} case(s) failed and {result.invalid} were invalid; sweep.csv gives the reasons", err=True
         )
         raise typer.Exit(1 if result.failed else 2)
+
+
+def compare(
+    studies: Annotated[list[str], typer.Argument(metavar="STUDY...", help="Two or more study files or bundled names.")],
+    set_: Set = None,
+    out: Out = None,
+    as_json: Json = False,
+    no_report: NoReport = False,
+    figures: Figures = None,
+) -> None:
+    """Set studies side by side: their inputs, checks, lives and curves."""
+    result = deliver(
+        "compare",
+        lambda progress: fem_ageing.compare(studies, overrides(set_), progress=progress),
+        folder_for("compare", out),
+        as_json,
+        no_report,
+        figures,
+    )
+    if any(row.reason for row in result.rows):
+        raise typer.Exit(1)
 
 
 def validate(

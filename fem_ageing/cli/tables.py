@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import fem_ageing
-from fem_ageing.cli.common import Json, NoReport, Out, assignments, deliver, exit_status, folder_for
+from fem_ageing.cli.common import Figures, Json, NoReport, Out, assignments, deliver, exit_status, folder_for
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.units import parse_quantity
 
@@ -45,6 +45,7 @@ def _reading(
     out: Out = None,
     as_json: Json = False,
     no_report: NoReport = False,
+    figures: Figures = None,
 ) -> Any:
     if decimal not in (None, "point", "comma"):
         raise InputError(f"--decimal: '{decimal}' is not known; use point or comma")
@@ -80,6 +81,7 @@ def _table_command(compute: Callable[..., Any]) -> Callable[..., None]:
             folder,
             common["as_json"],
             common["no_report"],
+            common["figures"],
         )
 
     parameters = [*of_command, *shared.values()]

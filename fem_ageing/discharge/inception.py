@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fem_ageing.fields.reader import FieldReading
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
@@ -58,8 +59,7 @@ def largest_quiet_radius(case: Case, layer: int, fields: Array) -> Array:
     )
 
 
-def discharge_margins(case: Case, state: State, inside: Array) -> Array:
+def discharge_margins(case: Case, state: State, reading: FieldReading) -> Array:
     """For each part, the peak field in it over the inception field, less one; -1 unless it is a gas void."""
-    diameters = np.array([part.shape.length for part in state.parts])
     gas = np.array([part.void and not part.conducting for part in state.parts])
-    return np.where(gas, case.crest * inside / case.inception.field(diameters) - 1, -1.0)
+    return np.where(gas, case.crest * reading.inside / case.inception.field(reading.gaps) - 1, -1.0)

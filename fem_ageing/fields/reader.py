@@ -1,7 +1,7 @@
 """Reads the numbers that growth needs from solves, and remembers them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from fem_ageing.model.defects import State
 from fem_ageing.model.symmetry import REFINEMENT
 from geometry.mesh import Resolution
 from geometry.meshing.mesher import forget_meshes
+from geometry.outlines.shape import Outlined
 from geometry.shapes import INNER, OUTER
 
 
@@ -27,10 +28,14 @@ class FieldReading(NamedTuple):
     rises: Array
     """(part, side): the temperature rise there, where it was solved."""
     inside: Array
-    """For each dielectric part, the mean field along its diameter, else zero."""
+    """For each dielectric part, the mean field along the line on which it discharges first, else zero."""
     capacitances: Array
     """For each gas void, the pF that it adds when it conducts, where that was asked for."""
     nodes: int
+    gaps: Array
+    """The length of that line. In a round or an upright part it is the diameter."""
+    lines: tuple[tuple[int, Array, Array], ...] = ()
+    """For each void of another outline: its index, and the mean field and the length of each line through it."""
 
 
 def _added_capacitance(solution: Solution, index: int, body: int) -> float:
@@ -43,6 +48,16 @@ def _added_capacitance(solution: Solution, index: int, body: int) -> float:
             * VACUUM_PERMITTIVITY
             * electrostatic.shorted_capacitance(solution.field, body, min(touched, default=None))
         )
+
+
+def _lines(solution: Solution) -> Iterator[tuple[int, Array, Array]]:
+    """In a body of revolution the line on its axis stands for all."""
+    for index, body, shape in solution.shapes() if solution.state.symmetry.endless else ():
+        part = solution.state.parts[index]
+        if isinstance(shape, Outlined) and part.void and not part.conducting:
+            from solvers.probing.field_lines import lines_through
+
+            yield index, *lines_through(solution.field, body)
 
 
 def _read_afresh(state: State, physics: Physics, detail: Resolution, charges: bool) -> FieldReading:
@@ -60,7 +75,8 @@ def _read_afresh(state: State, physics: Physics, detail: Resolution, charges: bo
             tips[index, side] = factor * field.tip_field(body, shape, side)
             if physics.resistivities:
                 rises[index, side] = solution.rise[field.mesh.nearest_node(shape.tip(side))]
-    return FieldReading(tips, rises, inside, capacitances, field.mesh.points.shape[1])
+    gaps = np.array([part.shape.length for part in state.parts])
+    return FieldReading(tips, rises, inside, capacitances, field.mesh.points.shape[1], gaps, tuple(_lines(solution)))
 
 
 _MOST_READINGS = 4096
@@ -145,7 +161,11 @@ class FieldReader:
         key = self.key(state, detail or self.resolution)
         self._asked.add(hash((state, key[2])))
         found = _remember(key, _readings.get(key) or _read_afresh(*key))
-        return found._replace(tips=found.tips * self._scale, inside=found.inside * self._scale)
+        inside, gaps = found.inside.copy(), found.gaps.copy()
+        for index, fields, lengths in found.lines:
+            first = (fields / self.case.inception.field(lengths)).argmax()
+            inside[index], gaps[index] = fields[first], lengths[first]
+        return found._replace(tips=found.tips * self._scale, inside=inside * self._scale, gaps=gaps)
 
 
 def read_starts(readers: Sequence[FieldReader], done: Callable[[float], None]) -> list[FieldReading]:

@@ -39,6 +39,9 @@ class Front:
     def state(self, covered: Array, margin: float = 0.0) -> State:
         return self.start.grown(dict(zip(self.tips, self.positions(covered, margin), strict=True)))
 
+    def _at_tips(self, covered: Array, rises: Array) -> kinetics.AtTips:
+        return kinetics.AtTips(rises, *self.start.cavities(np.clip(covered, 0, self._room)))
+
     def sample(self, paths: Array, covered: Array) -> Sample:
         if self.reader.solves > MOST_SOLVES:
             raise ComputationError(
@@ -51,8 +54,10 @@ class Front:
         reading = self.reader.read(state)
         fields = np.array([[reading.tips[tip] for tip in self.tips]])
         rises = kinetics.tip_rises(self.case, state, self.tips, reading)[None]
-        margins = discharge_margins(self.case, state, reading.inside)[None]
-        return Sample(kinetics.slopes(self.case, self.layers, fields, rises), fields, rises, margins)
+        margins = discharge_margins(self.case, state, reading)[None]
+        return Sample(
+            kinetics.slopes(self.case, self.layers, fields, self._at_tips(covered, rises)), fields, rises, margins
+        )
 
     def slack(self, paths: Array, covered: Array) -> tuple[Array, Array]:
         """The gaps come first, and then the interfaces."""
@@ -74,7 +79,8 @@ class Front:
     def mesh_error(self, covered: Array) -> float:
         """The relative error of the pace that comes from the mesh."""
         here = self.sample(ONE_PATH, covered[None])
-        steepness = kinetics.by_layer(kinetics.steepness, self.case, self.layers, here.fields, here.rises)
+        tips = self._at_tips(covered[None], here.rises)
+        steepness = kinetics.by_layer(kinetics.steepness, self.case, self.layers, here.fields, tips)
         weights = here.slopes[0, :-1] * np.maximum(steepness[0], 0)
         error = kinetics.field_error(self.reader, self.state(covered, BEFORE_INTERFACE), self.tips, weights)
         return max(error, self.reader.least_error * float(weights.sum()))

@@ -13,7 +13,7 @@ import numpy as np
 from fem_ageing.discharge.charge import signature_of
 from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.growth.kinetics import NO_FIELD, STALLED, ageing_speed
+from fem_ageing.growth.kinetics import NO_FIELD, STALLED, AtTips, ageing_speed
 from fem_ageing.growth.loop import grow
 from fem_ageing.growth.stage import Stage
 from fem_ageing.growth.trajectory import EventKind, GrowthEvent, Outcome, Steps, Trajectory
@@ -53,8 +53,10 @@ class _BeforePeak(NamedTuple):
 def _thresholds(reader: FieldReader, state: State) -> Thresholds:
     """Of each gas void."""
     gas = [index for index, part in enumerate(state.parts) if part.void and not part.conducting]
-    fields = np.maximum(reader.read(state).inside, NO_FIELD) if gas else np.empty(0)
-    return {k: signature_of(reader.case, state.parts[k].shape.length, fields[k], 0.0)[:2] for k in gas}
+    if not gas:
+        return {}
+    reading = reader.read(state)
+    return {k: signature_of(reader.case, reading.gaps[k], max(reading.inside[k], NO_FIELD), 0.0)[:2] for k in gas}
 
 
 def _gates(reader: FieldReader, path: Trajectory, started: Thresholds) -> Array:
@@ -96,12 +98,13 @@ class _Pace:
             self._index = [np.searchsorted(levels, span.voltages) for span in history]
         self._scales = voltages / case.duty.peak_voltage
 
-    def _log_speeds(self, layer: int, fields: Array, rise: float) -> Array:
+    def _log_speeds(self, layer: int, fields: Array, tip: AtTips) -> Array:
         duty = self._case.duty
         if not duty.order:
-            return ageing_speed(self._case, layer, fields, np.full(len(fields), rise))
+            return ageing_speed(self._case, layer, fields, AtTips(*(np.full(len(fields), each) for each in tip)))
         fields = np.minimum(fields, self._case.layers[layer].strength)
-        stress = Stress(fields, self._temperatures + self._heat * rise, duty.frequency, duty.mechanical, duty.reversals)
+        temperatures = self._temperatures + self._heat * tip.rises
+        stress = Stress(fields, temperatures, duty.frequency, duty.mechanical, duty.reversals, tip.lengths, tip.radii)
         laws = self._case.layers[layer].growth_laws
         return np.asarray(np.logaddexp.reduce([math.log(law.step_length or 0) - law.log_life(stress) for law in laws]))
 
@@ -111,7 +114,7 @@ class _Pace:
         for tip in np.flatnonzero(steps.fields[step]).tolist():
             layer = int(steps.layers[step, tip])
             fields = np.maximum(steps.fields[step, tip] * self._scales, NO_FIELD)
-            speeds = np.logaddexp(speeds, self._log_speeds(layer, fields, steps.rises[step, tip]))
+            speeds = np.logaddexp(speeds, self._log_speeds(layer, fields, steps.at_tips.pick((step, tip))))
             instant |= fields >= self._case.layers[layer].strength
         speeds = np.exp(np.maximum(speeds - max(speeds.max(), STALLED), STALLED))
         order = self._case.duty.order

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,20 @@ _NUDGE = 1e-3
 """Of ln E, for a derivative."""
 
 
-def law_speeds(case: Case, layer: int, field: Array, rise: Array, duty: Duty | None = None) -> Array:
+class AtTips(NamedTuple):
+    """All but the field that a law of growth may read. The arrays have the shape of the fields."""
+
+    rises: Array
+    """Of the temperature, for a unit of the duty's heat."""
+    lengths: Array
+    """Of the cavities."""
+    radii: Array
+
+    def pick(self, which: Any) -> "AtTips":
+        return AtTips(self.rises[which], self.lengths[which], self.radii[which])
+
+
+def law_speeds(case: Case, layer: int, field: Array, tips: AtTips, duty: Duty | None = None) -> Array:
     """ln of each law's speed in mm/s, as (law, point): one step of the law's own length takes one life.
 
     No law is asked above the dielectric strength, where a tip needs no time.
@@ -29,52 +43,52 @@ def law_speeds(case: Case, layer: int, field: Array, rise: Array, duty: Duty | N
     duty = duty or case.duty
     fields = np.minimum(duty.fields(field), case.layers[layer].strength)
     return np.array(
-        [math.log(law.step_length or 0) + duty.log_rate(law, fields, rise) for law in case.layers[layer].growth_laws]
+        [math.log(law.step_length or 0) + duty.log_rate(law, fields, *tips) for law in case.layers[layer].growth_laws]
     )
 
 
-def law_shares(case: Case, layer: int, field: Array, rise: Array) -> Array:
+def law_shares(case: Case, layer: int, field: Array, tips: AtTips) -> Array:
     """(law, point): each law's part of the speed."""
-    speeds = np.maximum(law_speeds(case, layer, field, rise), 2 * STALLED)
+    speeds = np.maximum(law_speeds(case, layer, field, tips), 2 * STALLED)
     return np.asarray(np.exp(speeds - np.logaddexp.reduce(speeds, axis=0)))
 
 
-def ageing_speed(case: Case, layer: int, field: Array, rise: Array, duty: Duty | None = None) -> Array:
+def ageing_speed(case: Case, layer: int, field: Array, tips: AtTips, duty: Duty | None = None) -> Array:
     """ln of the sum of the laws' speeds."""
-    total: Array = np.logaddexp.reduce(law_speeds(case, layer, field, rise, duty), axis=0)
+    total: Array = np.logaddexp.reduce(law_speeds(case, layer, field, tips, duty), axis=0)
     return total
 
 
-def log_speed(case: Case, layer: int, field: Array, rise: Array) -> Array:
+def log_speed(case: Case, layer: int, field: Array, tips: AtTips) -> Array:
     """As `ageing_speed`, but `INSTANT` or more where the field reaches the dielectric strength."""
     strength = case.layers[layer].strength
     overload = np.log(np.maximum(field / strength, 1.0))
-    return np.where(field >= strength, INSTANT + 4 * overload, ageing_speed(case, layer, field, rise))
+    return np.where(field >= strength, INSTANT + 4 * overload, ageing_speed(case, layer, field, tips))
 
 
-def steepness(case: Case, layer: int, field: Array, rise: Array) -> Array:
+def steepness(case: Case, layer: int, field: Array, tips: AtTips) -> Array:
     """|d ln v / d ln E|: how many times an error in the field counts in the life."""
-    both = ageing_speed(case, layer, np.concatenate([field, field * math.exp(_NUDGE)]), np.tile(rise, 2))
+    both = ageing_speed(case, layer, np.concatenate([field, field * math.exp(_NUDGE)]), AtTips(*np.tile(tips, 2)))
     here, there = np.maximum(both, STALLED).reshape(2, -1)
     slope: Array = np.abs(there - here) / _NUDGE
     return slope
 
 
 def by_layer(
-    function: Callable[[Case, int, Array, Array], Array], case: Case, layers: Array, fields: Array, rises: Array
+    function: Callable[[Case, int, Array, AtTips], Array], case: Case, layers: Array, fields: Array, tips: AtTips
 ) -> Array:
     """One of the functions above, for tips in several layers. It is -inf at a tip without field."""
     values = np.full(fields.shape, -np.inf)
     for layer in np.unique(layers).tolist():
         chosen = (layers == layer) & (fields > 0)
         if chosen.any():
-            values[chosen] = function(case, layer, fields[chosen], rises[chosen])
+            values[chosen] = function(case, layer, fields[chosen], tips.pick(chosen))
     return values
 
 
-def slopes(case: Case, layers: Array, fields: Array, rises: Array) -> Array:
+def slopes(case: Case, layers: Array, fields: Array, tips: AtTips) -> Array:
     """From (path, tip): each tip's share of the summed speed, and last the seconds for each millimetre."""
-    speeds = np.maximum(by_layer(log_speed, case, layers, fields, rises), 2 * STALLED)
+    speeds = np.maximum(by_layer(log_speed, case, layers, fields, tips), 2 * STALLED)
     total = np.logaddexp.reduce(speeds, axis=1, keepdims=True)
     return np.hstack([np.exp(speeds - total), pace(total)])
 

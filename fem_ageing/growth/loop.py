@@ -42,7 +42,7 @@ class _Tracer:
     def _starting_voids(self) -> tuple[int, ...]:
         if not any(part.void and not part.conducting for part in self.state.parts):
             return ()
-        margins = discharge_margins(self._reader.case, self.state, self._reader.read(self.state).inside)
+        margins = discharge_margins(self._reader.case, self.state, self._reader.read(self.state))
         return tuple(np.flatnonzero(margins >= 0).tolist())
 
     def _close_a_gap(self) -> bool:

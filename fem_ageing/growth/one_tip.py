@@ -11,7 +11,7 @@ from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation import chebyshev
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.errors import NoNumberError
-from fem_ageing.growth.kinetics import STALLED, field_error, log_speed, pace, steepness
+from fem_ageing.growth.kinetics import STALLED, AtTips, field_error, log_speed, pace, steepness
 from fem_ageing.growth.stage import Stage, discharging_together
 from fem_ageing.growth.tip_path import TipPath
 from fem_ageing.model.defects import State
@@ -60,12 +60,12 @@ def _survey(path: TipPath) -> tuple[list[float], tuple[int, ...]]:
     return [0.0, *(edge for edge in edges if edge < stop), stop], discharging
 
 
-def _speeds(path: TipPath, field: Array, rise: Array) -> Array:
+def _speeds(path: TipPath, field: Array, tips: AtTips) -> Array:
     """In the order of the path. The tip never passes a stall, so a law need give no number beyond one."""
     try:
-        return log_speed(path.case, path.layer, field, rise)
+        return log_speed(path.case, path.layer, field, tips)
     except NoNumberError as error:
-        before = _speeds(path, field[: error.point], rise[: error.point])
+        before = _speeds(path, field[: error.point], tips.pick(slice(error.point)))
         if (before > STALLED).all():
             raise
         return np.pad(before, (0, len(field) - len(before)), constant_values=STALLED)
@@ -75,7 +75,7 @@ def _up_to_stall(path: TipPath, x: Array, times: Array, speed: Array) -> Array:
     """The rows of a piece in which the tip stalls."""
     count = int((speed <= STALLED).argmax())
     last = np.linspace(x[max(count - 1, 0)], x[count], 65)
-    stall = last[(_speeds(path, *path.at(last)[:2]) <= STALLED).argmax()]
+    stall = last[(_speeds(path, *path.exposure(last)) <= STALLED).argmax()]
     x = np.append(x[: max(count, 1)], stall)
     return np.array([np.append(times[: len(x) - 1], math.inf), x, *path.at(x)[:2]])
 
@@ -88,12 +88,12 @@ def _integrate(path: TipPath) -> tuple[Stage, float]:
     elapsed = error = sensitivity = doubt = 0.0
     for start, stop in pairwise(edges):
         x, slope = _sample(path, start, stop)
-        field, rise, _ = path.at(x)
+        field, tips = path.exposure(x)
         if field[_DEGREE // 2] >= strength:
-            rows.append(np.array([np.full(len(x), elapsed), x, field, rise])[:, ::12])
+            rows.append(np.array([np.full(len(x), elapsed), x, field, tips.rises])[:, ::12])
             continue
         ageing = np.minimum(field, np.nextafter(strength, 0))
-        speed = _speeds(path, ageing, rise)
+        speed = _speeds(path, ageing, tips)
         integrand = slope * np.exp(-np.maximum(speed, STALLED))
         if speed.min() <= STALLED:
             times = np.append(0, np.cumsum(integrand[:-1] * np.diff(chebyshev.points(_DEGREE))))
@@ -102,10 +102,10 @@ def _integrate(path: TipPath) -> tuple[Stage, float]:
         times = np.maximum.accumulate(np.append(0, chebyshev.cumulative(_DEGREE)[1:] @ integrand))
         rough = chebyshev.cumulative(_DEGREE // 2)[-1] * integrand[::2]
         error += abs(times[-1] - rough.sum())
-        weights = rough * steepness(path.case, path.layer, ageing[::2], rise[::2])
+        weights = rough * steepness(path.case, path.layer, ageing[::2], tips.pick(slice(None, None, 2)))
         sensitivity += weights.sum()
         doubt += weights @ path.doubt(x[::2])
-        rows.append(np.array([elapsed + times, x, field, rise])[:, ::2])
+        rows.append(np.array([elapsed + times, x, field, tips.rises])[:, ::2])
         elapsed += times[-1]
     times, x, field, rise = np.concatenate(rows, axis=1)
     # The last coefficients speak for the whole path, though they may come from a part that takes no time.
@@ -149,8 +149,8 @@ def sum_stage(reader: FieldReader, state: State, tolerance: float, elapsed: floa
     x = np.append(np.arange(count) * step, stop)
     pieces = []
     for chunk in np.array_split(x, math.ceil(len(x) * (len(path.case.duty.weight) + 10) / _CHUNK)):
-        field, rise, _ = path.at(chunk)
-        pieces.append([field, rise, pace(_speeds(path, field, rise))])
+        field, tips = path.exposure(chunk)
+        pieces.append([field, tips.rises, pace(_speeds(path, field, tips))])
         if np.isinf(pieces[-1][2]).any():
             break
     field, rise, paces = np.concatenate(pieces, axis=1)

@@ -12,7 +12,7 @@ from fem_ageing.discharge.inception import discharge_margins
 from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation import chebyshev
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.growth.kinetics import NO_FIELD, undisturbed_rise
+from fem_ageing.growth.kinetics import NO_FIELD, AtTips, undisturbed_rise
 from fem_ageing.model.defects import CONTACT, State
 
 EXTRAPOLATED_TERMS = 4
@@ -40,7 +40,9 @@ class TipPath:
         self._origin = start.position(self.tip)
         self._sign = 1 if self.tip[1] else -1
         self.length, reaches_limit = self._free_length()
-        first, last = (state.parts[self.tip[0]].shape.tip_radius for state in (start, self.state(self.length)))
+        first, last = (
+            state.parts[self.tip[0]].shape.radius_at(self.tip[1]) for state in (start, self.state(self.length))
+        )
         faces_electrode = self.layer == (len(self.case.layers) - 1) * self.tip[1]
         # Close to the opposite electrode E tends to V / gap, so that E × gap is the smooth quantity.
         self._pole = reaches_limit and faces_electrode and start.parts[self.tip[0]].electrodes == {1 - self.tip[1]}
@@ -114,7 +116,7 @@ class TipPath:
             state = self.state(float(x))
             reading = self.reader.read(state)
             smooth = max(reading.tips[self.tip], NO_FIELD) * (self.length - x if self._pole else 1.0)
-            margins = discharge_margins(self.case, state, reading.inside)
+            margins = discharge_margins(self.case, state, reading)
             rows.append([math.log(smooth), reading.rises[self.tip], *margins])
         values = np.array(rows)
         values[:, 1] = (values[:, 1] - self._undisturbed_rise(self.nodes)) * self.case.duty.is_dc
@@ -150,6 +152,12 @@ class TipPath:
         if self._pole:
             field /= np.maximum(self.length - x, CONTACT * (self.length - self.solved))
         return field, values[:, 1] + self._undisturbed_rise(x), values[:, 2:]
+
+    def exposure(self, x: Array) -> tuple[Array, AtTips]:
+        """The tip's field, and what else its laws read."""
+        field, rise, _ = self.at(x)
+        lengths, radii = self.start.cavities(x[:, None])
+        return field, AtTips(rise, lengths[:, 0], radii[:, 0])
 
     def _undisturbed_rise(self, x: Array) -> Array:
         """Under DC, only what the cavity adds to this is interpolated."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem_ageing.foundation.arrays import Array
-from fem_ageing.growth.kinetics import STALLED, ageing_speed, by_layer, steepness
+from fem_ageing.growth.kinetics import STALLED, AtTips, ageing_speed, by_layer, steepness
 from fem_ageing.growth.stage import Stage
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State, Tip
@@ -61,6 +61,7 @@ class Steps:
         self.durations = np.zeros(len(self.stage))
         self.layers = np.zeros((len(self.stage), len(self.tips)), int)
         self.places, self.end_fields, end_rises = np.zeros((3, *self.layers.shape, 2))
+        lengths, radii = np.ones((2, *self.layers.shape))
         elapsed = 0.0
         for index, stage in enumerate(stages):
             steps = np.flatnonzero(self.stage == index)
@@ -72,10 +73,13 @@ class Steps:
             self.places[cells] = _pairs(stage.positions)
             self.end_fields[cells] = _pairs(stage.fields)
             end_rises[cells] = _pairs(stage.rises)
+            covered = np.abs(_pairs(stage.positions).mean(axis=2) - stage.positions[0])
+            lengths[cells], radii[cells] = stage.start.cavities(covered)
             elapsed += stage.duration
         self.distances = np.abs(self.places[..., 1] - self.places[..., 0])
         self.fields = np.sqrt(self.end_fields.prod(axis=2))
         self.rises = end_rises.mean(axis=2)
+        self.at_tips = AtTips(self.rises, lengths, radii)
 
     def __len__(self) -> int:
         return len(self.stage)
@@ -86,9 +90,22 @@ class Steps:
         places = self.places[step] @ [1 - part, part]
         return start.grown({tip: places[self.tips.index(tip)] for tip in start.tips})
 
+    def part_at(self, step: int, time: float) -> float:
+        """How far through a step the tips are at a time within it, by the cubic through the nearest rows."""
+        covered = self.distances.sum(axis=1)
+        is_smooth = (self.stage == self.stage[step]) & (covered > 1e-3 * covered[step]) & np.isfinite(self.durations)
+        near = [each for each in (step - 1, step, step + 1) if 0 <= each < len(self) and is_smooth[each]]
+        if step not in near:
+            return 0.0
+        places = np.append(0, np.cumsum(covered[near]))
+        clock = np.polynomial.Polynomial.fit(places, np.append(self.times[near[0], 0], self.times[near, 1]), len(near))
+        parts = np.linspace(0, 1, 65)
+        times = np.clip(clock(places[near.index(step)] + parts * covered[step]), *self.times[step])
+        return float(np.interp(time, np.maximum.accumulate(times), parts))
+
     def of_tips(self, function: Callable[..., Array], case: Case | None = None, scale: float = 1.0) -> Array:
         """A function of `kinetics` at each tip; under another case, or at a multiple of the fields."""
-        return by_layer(function, case or self._case, self.layers, scale * self.fields, self.rises)
+        return by_layer(function, case or self._case, self.layers, scale * self.fields, self.at_tips)
 
     def speed(self, function: Callable[..., Array], case: Case | None = None, scale: float = 1.0) -> Array:
         """ln of the speed of all tips together."""
@@ -167,10 +184,17 @@ class Trajectory:
         factors = np.maximum(steps.leading(steps.of_tips(steepness)), 0) * np.log1p(errors.mean(axis=1))
         return float(steps.durations @ np.expm1(np.minimum(factors, GREATEST_MODEL_ERROR)))
 
-    def moment(self, time: float) -> tuple[float, State]:
-        """The recorded time nearest to one within the life, and the state then."""
-        step = int(np.abs(self.steps.times[:, 0] - time).argmin())
-        return float(self.steps.times[step, 0]), self.steps.state(step)
+    def state_at(self, time: float) -> State:
+        steps = self.steps
+        first_event = self.events[0].time if self.events else 0.0
+        if not len(steps) or (time < first_event and not self.case.start.tips):
+            return self.case.start
+        if time >= steps.times[-1, 1]:
+            return self.end
+        step = int(np.searchsorted(steps.times[:, 1], time, "right"))
+        if math.isinf(steps.durations[step]):
+            return steps.state(step)
+        return steps.state(step, steps.part_at(step, time))
 
     def retimed(self, case: Case, *, coarser: bool = False) -> float:
         """The life along the same path under another AC duty. It is exact where the path cannot change."""

@@ -1,5 +1,6 @@
 """The interface that every life law has."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from fem_ageing.foundation.units import is_quantity, magnitude
 
 Values = Mapping[str, float]
 _STRESS_UNITS = {"field": "kV/mm", "temperature": "K", "frequency": "Hz", "mechanical": "MPa", "reversals": "1/s"}
+_STRESS_UNITS |= {"cavity_length": "mm", "tip_radius": "mm"}
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Stress:
         In MPa.
     reversals : float, default 0
         Of the polarity, in a second.
+    cavity_length, tip_radius : float, default NaN
+        In mm. Only a law of growth gets them: the length of the growing cavity, and the radius of curvature of its tip.
 
     Examples
     --------
@@ -42,6 +46,8 @@ class Stress:
     frequency: Any = 0.0
     mechanical: Any = 0.0
     reversals: Any = 0.0
+    cavity_length: Any = math.nan
+    tip_radius: Any = math.nan
 
     def __post_init__(self) -> None:
         for name, unit in _STRESS_UNITS.items():

@@ -38,6 +38,12 @@ def _mesh_error(reader: FieldReader, state: State) -> float:
     return max(float(reader.error(state, lambda reading: reading.tips[0]).max()), reader.least_error)
 
 
+def _round(tips: Array, rises: Array) -> kinetics.AtTips:
+    """Of round cavities with these (cavity, side)."""
+    lengths = np.repeat(np.diff(tips, axis=1), 2, axis=1)
+    return kinetics.AtTips(rises, lengths, lengths / 2)
+
+
 class FloatingTable:
     """ln(tip field ÷ undisturbed field) depends only on ln(gap ÷ radius) of a cavity's two gaps."""
 
@@ -87,8 +93,8 @@ class FloatingTable:
         middles = (stage.positions[1:] + stage.positions[:-1]) / 2
         fields, rises = self.at(middles)
         layers = np.zeros(2, int)
-        shares = kinetics.slopes(self._case, layers, fields, rises)[:, :-1]
-        steepness = kinetics.by_layer(kinetics.steepness, self._case, layers, fields, rises)
+        shares = kinetics.slopes(self._case, layers, fields, _round(middles, rises))[:, :-1]
+        steepness = kinetics.by_layer(kinetics.steepness, self._case, layers, fields, _round(middles, rises))
         weights = np.diff(stage.times)[:, None] * shares * steepness
         doubts = np.abs(self.at(middles, rough=True)[0] / fields - 1)
         return float(weights.sum()) * self.mesh_error, float((weights * doubts).sum())
@@ -104,8 +110,9 @@ class _TabledFronts:
         self._room = _OUTWARDS * (case.line.electrodes() - tips)
 
     def sample(self, paths: Array, covered: Array) -> Sample:
-        fields, rises = self._table.at(self._tips[paths] + _OUTWARDS * np.clip(covered, 0, self._room[paths]))
-        slopes = kinetics.slopes(self._case, np.zeros(2, int), fields, rises)
+        tips = self._tips[paths] + _OUTWARDS * np.clip(covered, 0, self._room[paths])
+        fields, rises = self._table.at(tips)
+        slopes = kinetics.slopes(self._case, np.zeros(2, int), fields, _round(tips, rises))
         return Sample(slopes, fields, rises, np.full((len(paths), 1), -1.0))
 
     def slack(self, paths: Array, covered: Array) -> tuple[Array, Array]:
@@ -221,7 +228,7 @@ class _TableReader(FieldReader):
             return super().read(state, detail)
         else:
             tips, rises = self._tables.floating.at(np.array([[part.shape.inner, part.shape.outer]]))
-        return FieldReading(tips, rises, np.zeros(1), np.zeros(1), 0)
+        return FieldReading(tips, rises, np.zeros(1), np.zeros(1), 0, np.ones(1))
 
     def error(self, state: State, figure: Callable[[FieldReading], Array]) -> Array:
         """A floating channel has about the error of one on an electrode."""

@@ -37,8 +37,8 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
 def _largest_quiet_void(case: Case, depth: float) -> VoidLimit:
     def margin(radius: float) -> float:
         trial = with_void(case, float(centres(case, depth, radius)), radius)
-        inside = FieldReader(trial, trial.level).read(trial.start).inside
-        return float(discharge_margins(trial, trial.start, inside)[0])
+        reading = FieldReader(trial, trial.level).read(trial.start)
+        return float(discharge_margins(trial, trial.start, reading)[0])
 
     # The field in a very large void falls again, so the first discharging size is bracketed from below.
     inner, outer = case.line.electrodes()

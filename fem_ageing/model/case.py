@@ -79,9 +79,13 @@ class Duty:
         """(point, state), for a field that is linear in the voltage."""
         return np.asarray(at_peak[:, None] * (self.voltage / self.peak_voltage))
 
-    def log_rate(self, law: ParameterSet, fields: Array, rise: Array) -> Array:
-        """ln of the life used up in a second at each point, by Miner's rule. `fields` is (point, state)."""
-        stress = Stress(fields, self.temperatures(rise), self.frequency, self.mechanical, self.reversals)
+    def log_rate(self, law: ParameterSet, fields: Array, rise: Array, *cavity: Array) -> Array:
+        """ln of the life used up in a second at each point, by Miner's rule. `fields` is (point, state).
+
+        At a tip, `cavity` holds its cavity's length and its radius.
+        """
+        sizes = (each[:, None] for each in cavity)
+        stress = Stress(fields, self.temperatures(rise), self.frequency, self.mechanical, self.reversals, *sizes)
         rates = -law.log_life(stress)
         return rates[:, 0] if len(self.weight) == 1 else log_sum(rates, self.weight)
 

@@ -7,6 +7,9 @@ from functools import cached_property
 from itertools import chain, combinations
 from typing import NamedTuple
 
+import numpy as np
+
+from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.line import Line
 from fem_ageing.model.specimen import Specimen
 from fem_ageing.model.symmetry import PLANAR, Symmetry
@@ -149,13 +152,29 @@ class State:
         changes: dict[int, Part] = {}
         for (index, side), position in positions.items():
             part = changes.get(index, self.parts[index])
-            shape, place = part.shape, round(float(position), 11)
-            if self.channel:
-                shape = replace(shape, outer=place) if side else replace(shape, inner=place)
-            else:
-                shape = shape.moved(side, place)
-            changes[index] = part._replace(shape=shape)
+            move = part.shape.lengthened if self.channel else part.shape.moved
+            changes[index] = part._replace(shape=move(side, round(float(position), 11)))
         return self._with(changes)
+
+    def cavities(self, covered: Array) -> tuple[Array, Array]:
+        """The length of each tip's cavity and the radius of that tip, once the tips have covered (..., tip)."""
+        owners = np.array([index for index, _ in self.tips])
+        groups = np.array([self.parts[index].group for index in owners])
+        lengths, own_lengths, radii = self._sizes_at_tips
+        if not self.channel:
+            radii = radii * (1 + covered @ (owners[:, None] == owners) / own_lengths)
+        return lengths + covered @ (groups[:, None] == groups), radii + 0 * covered
+
+    def extent(self, index: int) -> float:
+        """The length of a part's cavity within the insulation, with all that it has merged with."""
+        merged = [part.shape for part in self.parts if part.group == self.parts[index].group]
+        low, high = self.line.electrodes(self.parts[index].shape.angle)
+        return min(max(each.outer for each in merged), high) - max(min(each.inner for each in merged), low)
+
+    @cached_property
+    def _sizes_at_tips(self) -> Array:
+        shapes = [(index, side, self.parts[index].shape) for index, side in self.tips]
+        return np.array([(self.extent(index), shape.length, shape.radius_at(side)) for index, side, shape in shapes]).T
 
     def discharged(self, indices: Iterable[int]) -> "State":
         return self._with({index: self.parts[index]._replace(conducting=True) for index in indices})

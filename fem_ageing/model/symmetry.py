@@ -40,7 +40,7 @@ class Symmetry:
     @property
     def cheap(self) -> bool:
         """Whether a mesh is of triangles, so that finer ones cost little."""
-        return self.coarsest.order == 4
+        return self.dimension == 2
 
     def section(self, insulation: Outline, bodies: tuple[Body, ...]) -> Section:
         return Section(insulation, bodies, self.dimension, self.axial)

@@ -1,5 +1,6 @@
 """A field line of a drawing, with its tube of flux, as a line of growth."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -113,6 +114,19 @@ class Tube(Line):
         radii = np.ptp(tips, axis=1) / 2
         distances = np.maximum(np.abs(tips.mean(axis=1) - self.faces[-side]), radii)
         return np.asarray(_FACING * radii * curvature * (radii / distances) ** 3)
+
+    def outline(self, shape: Shape) -> Array:
+        """In the frame of the solve. A round cavity's diameter joins its tips, and a channel follows the line."""
+        turn = np.linspace(0, math.pi, 41)
+        if not shape.half_straight:
+            inner, outer = self.point_at(np.array([shape.inner, shape.outer]))
+            unit = np.cos(2 * turn) + 1j * np.sin(2 * turn) * shape.half_width / shape.cap
+            return np.asarray((inner + outer) / 2 + (outer - inner) / 2 * unit)
+        along = shape.inner + shape.length * (1 - np.cos(turn)) / 2
+        beyond = np.maximum(np.abs(along - shape.centre[0]) - shape.half_straight, 0) / shape.cap
+        ahead = self.point_at(along + 0.1 * shape.cap) - self.point_at(along - 0.1 * shape.cap)
+        across = 1j * ahead / np.abs(ahead) * shape.half_width * np.sqrt(np.maximum(1 - beyond**2, 0))
+        return np.append(self.point_at(along) + across, (self.point_at(along) - across)[::-1])
 
     def model_error(self, shapes: Iterable[Shape], side: int | None = None) -> Array:
         """It grows as the square of the cavity's size over the radii of curvature, and as the cube of its size over

@@ -12,6 +12,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib import figure
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import TriMesh
 from PIL import Image
 
 from fem_ageing.foundation.arrays import without_float_warnings
@@ -31,6 +32,7 @@ _STYLE = {
     "axes.titley": 1.0,  # a title that finds its own place measures every tick once more
 }
 _REPORT_DPI = 130
+_PRINT_DPI = 300
 GLYPH_NOTE = "The font of the pictures lacks the script of some labels, and shows □ there. The tables have them whole."
 
 
@@ -69,14 +71,26 @@ def png(drawn: Figure, dpi: int) -> bytes:
 
 
 @without_float_warnings
-def picture(plot: Plot) -> bytes:
+def picture(plot: Plot, dpi: int = _REPORT_DPI) -> bytes:
     """For a report. `savefig` would draw the figure twice, and then press it much harder for little gain."""
-    drawn = draw(plot, _REPORT_DPI)
+    drawn = draw(plot, dpi)
     canvas: Any = FigureCanvasAgg(drawn)
     with matplotlib.style.context(["default", _STYLE]):
         canvas.draw()
     pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     pixels.save(stream := io.BytesIO(), "png", compress_level=3)
+    return stream.getvalue()
+
+
+@without_float_warnings
+def for_print(plot: Plot, kind: str) -> bytes:
+    """As "pdf", "svg" or "png". Lines and text stay sharp, and a field's many triangles become one image."""
+    drawn = draw(plot)
+    for each in drawn.findobj(TriMesh):
+        each.set_rasterized(True)
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
+    with matplotlib.style.context(["default", _STYLE, {"pdf.fonttype": 42, "svg.hashsalt": "fem-ageing"}]):
+        drawn.savefig(stream := io.BytesIO(), format=kind, dpi=_PRINT_DPI, bbox_inches="tight", metadata=undated)
     return stream.getvalue()
 
 

@@ -6,6 +6,7 @@ import importlib.util
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,17 @@ def figures(result: Result) -> list[Any]:
         return Figures(
             draw(each) for _, blocks in page_of(result).sections for each in blocks if isinstance(each, Plot)
         )
+
+
+def animate(result: Any, path: Path, count: int) -> Path:
+    from fem_ageing.analyses.run.snapshots import film
+    from fem_ageing.output.film import gif_bytes
+
+    if path.suffix.lower() != ".gif" or not path.parent.is_dir():
+        raise InputError(f"{path}: give the name of a .gif file, in a folder that exists")
+    growth = result.growth.trajectory
+    path.write_bytes(gif_bytes(growth, film(growth, count)))
+    return path
 
 
 def _members(value: Any) -> Iterator[tuple[str, Any]]:

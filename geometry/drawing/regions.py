@@ -13,7 +13,7 @@ from geometry.insulation import Outline
 from geometry.mesh import NOBODY
 from geometry.meshing.outline import Piece
 from geometry.shapes import Array, Source
-from geometry.strokes import Stroke, points_on, slopes_on, table_of
+from geometry.strokes import Stroke, Wave, points_on, slopes_on, table_of
 
 _CUSP = 0.02
 """A wedge narrower than this, in radians, lies between tangent pieces."""
@@ -39,7 +39,8 @@ class Axis(NamedTuple):
     def to_drawing(self, points: Any) -> Any:
         return self.origin + self.direction * (points.conjugate() if self.mirrored else points)
 
-    def stroke_to_solve(self, stroke: Stroke) -> Stroke:
+    def stroke_to_solve(self, stroke: Stroke | Wave) -> Stroke:
+        assert isinstance(stroke, Stroke)
         shift = self.to_solve(0j)
         return stroke.mapped(self.to_solve(self.origin + 1), self.to_solve(self.origin + 1j), shift)
 

@@ -46,5 +46,5 @@ def _cleared(section: Section, index: int, shape: Shape, fraction: float) -> Sha
             lack = max(lack, wanted - approach(shape, other).gap)
     if lack > 0:
         lack /= 2  # the other body gives way by as much
-        shape = Shape(shape.angle, shape.inner + lack, shape.outer - lack, shape.half_width - lack, shape.cap - lack)
+        shape = shape.shrunk(lack)
     return shape

@@ -58,7 +58,7 @@ def curve(draft: Draft, order: int) -> tuple[Array, Indices, Indices]:
     low, high = np.divmod(keys, corners)
     fractions = np.arange(1, order) / order
     on_edges = points[:, None, low] + fractions[:, None] * (points[:, high] - points[:, low])[:, None]
-    numbers = corners + np.arange(on_edges[0].size).reshape(order - 1, -1)
+    numbers = corners + np.arange(on_edges[0].size).reshape(order - 1, len(keys))
 
     forward, facets, on_walls = facets[0] < facets[1], np.sort(facets, axis=0), between(fractions)
     facet_edge = np.searchsorted(keys, facets[0] * corners + facets[1])

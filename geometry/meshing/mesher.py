@@ -11,6 +11,7 @@ from geometry.meshing.curving import curve
 from geometry.meshing.filling import mesh_outline
 from geometry.meshing.outline import outline
 from geometry.meshing.session import load_gmsh
+from geometry.outlines.shape import Outlined
 from geometry.section import Section
 from geometry.shapes import Source
 from geometry.sizing import sources
@@ -40,7 +41,9 @@ def make_mesh(section: Section, resolution: Resolution) -> Mesh:
         point = section.insulation.as_drawn(complex(*extra[-1].point)) if extra else None
         place = "" if point is None else f" near ({point.real:.6g}, {point.imag:.6g}) mm"
         raise MeshError(f"no valid mesh could be made ({reason}); look for a sliver in the drawing{place}")
-    raise MeshError(f"no valid mesh could be made ({reason}); move or resize a defect slightly. It was of {section}")
+    raise MeshError(
+        f"no valid mesh could be made ({reason}); move or resize a defect slightly. It was of {section}"[:900]
+    )
 
 
 def forget_meshes() -> None:
@@ -53,7 +56,8 @@ def _draft(section: Section, grade: float, walls: float, extra: tuple[Source, ..
     algorithm = 5 + (section.dimension + setbacks) % 2
     reach = section.reach(walls)
     found = [*sources(section, reach), *extra]
-    if section.dimension == 3 or (setbacks > 1 and isinstance(section.insulation, Annulus)):
+    is_plain = not any(isinstance(shape, Outlined) for _, shape in section.shapes)
+    if section.dimension == 3 or (setbacks > 1 and isinstance(section.insulation, Annulus) and is_plain):
         return mesh_solids(section, found, grade, algorithm)
     if isinstance(drawn := section.insulation, Regions):
         draft = mesh_outline(drawn.nodes, drawn.pieces, found, drawn.largest_length, grade, algorithm, drawn=True)

@@ -7,8 +7,9 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from geometry.mesh import CONDUCTOR, NOBODY, SCREEN
+from geometry.outlines.shape import border_of
 from geometry.section import Section
-from geometry.strokes import Border, Stroke, crossings
+from geometry.strokes import Border, Stroke, Wave, border_crossings
 
 Region = tuple[int, int]
 """A layer, and a dielectric body or -1."""
@@ -17,7 +18,7 @@ Region = tuple[int, int]
 class Piece(NamedTuple):
     """A stroke between two corners, with what lies on each side: None for an electrode or the outside."""
 
-    stroke: Stroke
+    stroke: Stroke | Wave
     ends: tuple[int, int]
     left: Region | None
     right: Region | None
@@ -52,11 +53,9 @@ def _cuts(borders: list[Border], faces: int) -> list[list[list[tuple[float, comp
         i, j = sorted(pair, key=lambda index: borders[index].reach)
         apart = abs(borders[i].centre - borders[j].centre)
         if max(pair) >= faces and apart <= borders[i].reach + borders[j].reach:
-            for small, stroke_cuts in zip(borders[i].strokes, cuts[i], strict=True):
-                for large, other in zip(borders[j].strokes, cuts[j], strict=True):
-                    for first, second, point in crossings(small, large):
-                        stroke_cuts.append((first, point))
-                        other.append((second, point))
+            for small, first, large, second, point in border_crossings(borders[i], borders[j]):
+                cuts[i][small].append((first, point))
+                cuts[j][large].append((second, point))
     return cuts
 
 
@@ -68,7 +67,7 @@ def outline(section: Section, reach: float) -> tuple[list[complex], list[Piece]]
     borders += [Border.left_of(-4 * size, 4 * size)] if half else []
     first = len(borders)
     shapes = [*section.shapes, *((neck.body, neck.shape) for neck in section.necks)]
-    borders += [Border.of(shape, upper_half=half) for _, shape in shapes]
+    borders += [border_of(shape, upper_half=half) for _, shape in shapes]
     owners = [CONDUCTOR, *[NOBODY] * (faces - 2), SCREEN, *[NOBODY] * (first - faces)]
     owners += [index if section.bodies[index].conducting else NOBODY for index, _ in shapes]
 

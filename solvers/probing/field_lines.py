@@ -14,6 +14,8 @@ _SIDES = np.array([[1, 2], [2, 0], [0, 1]])
 _MOST_STEPS = 3000
 _SETBACKS = 12
 """So many steps without a change of potential mean that a line has come to a point without field."""
+_GRAZING = 0.2
+"""Of the longest line through a body."""
 LOST, STOPPED = -4, -5
 """How a line ends that reaches no metal: nowhere, or at a layer that it may not enter."""
 
@@ -31,9 +33,10 @@ class FieldLines(NamedTuple):
 
 
 class Tracer:
-    def __init__(self, field: Field) -> None:
+    def __init__(self, field: Field, layers: Indices | None = None) -> None:
+        """`layers` sorts the cells in another way than by their material."""
         mesh, self._order = field.mesh, field.mesh.resolution.order
-        self._layer, self._corners = mesh.layer, mesh.cells[:3].T
+        self._layer, self._corners = mesh.layer if layers is None else layers, mesh.cells[:3].T
         self._shapes = (mesh.points[0] + 1j * mesh.points[1])[mesh.cells.T] @ to_monomials(self._order)
         self._potentials = field.potential[mesh.cells.T] @ to_monomials(self._order)
 
@@ -136,3 +139,13 @@ class Tracer:
             rates = rates[going]
         points, potentials, layers = (np.array(each) for each in zip(*rows, strict=True))
         return FieldLines(points, potentials, layers, ends)
+
+
+def lines_through(field: Field, body: int) -> tuple[Array, Array]:
+    """The mean field along each line through a dielectric body, and its length. Grazing lines are left out."""
+    tracer, inside = Tracer(field, (field.mesh.body == body).astype(int)), np.array([False, True])
+    cell, side, shares = tracer.rim_of(inside, np.linspace(0.02, 0.98, 6))
+    lines = tracer.follow(cell, shares, tracer.inward_phases(cell, side, shares), inside, 0.4)
+    lengths = np.abs(np.diff(lines.points, axis=0)).sum(axis=0)
+    kept = (lines.ends == STOPPED) & (lengths > _GRAZING * lengths.max())
+    return (lines.potentials[-1] - lines.potentials[0])[kept] / lengths[kept], lengths[kept]

@@ -51,7 +51,7 @@ class _Path(NamedTuple):
 def _path(case: Case, law: ParameterSet) -> _Path:
     """The law that sets the pace also sets how two tips share the way, and makes the sum over steps exact."""
     reader, start, duty = FieldReader(case, case.level), case.start, case.duty
-    margin = discharge_margins(case, start, reader.read(start).inside)[0] if start.parts[0].void else math.inf
+    margin = discharge_margins(case, start, reader.read(start))[0] if start.parts[0].void else math.inf
     layer = replace(case.layers[0], growth_laws=(law,), strength=case.layers[0].strength if duty.is_dc else math.inf)
     steps = grow(replace(case, layers=(layer,), start=start.discharged([0]))).steps
     with np.errstate(all="ignore"):

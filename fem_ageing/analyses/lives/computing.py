@@ -16,6 +16,7 @@ from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, earliest
 from fem_ageing.analyses.lives.population import PopulationResult, population_result
 from fem_ageing.fields.reader import FieldReader
 from fem_ageing.fields.site import Obstacle, Site
+from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.growth.trajectory import Outcome
 from fem_ageing.life.population import SoundLife, VoidPopulation
@@ -72,6 +73,14 @@ class ComputedLives:
     def growth(self) -> GrowthResult | None:
         """That fails first."""
         return min(self.growths, key=lambda each: (each.life_s, not each.trajectory.stages), default=None)
+
+    def needed_growth(self) -> GrowthResult:
+        if self.growth is None:
+            number, obstacle = next(iter(self.obstacles.items()))
+            raise InputError(
+                f"{self.study.name}: defects.{number}: it {obstacle}, so there is no growth to study; move it"
+            )
+        return self.growth
 
     def growth_hazard(self, time: float, factor: float = 1.0) -> float:
         return sum(each.hazard(time, self.study.growth_shape, factor) for each in self.growths)

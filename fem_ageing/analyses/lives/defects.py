@@ -80,7 +80,7 @@ def without_charge(test: RoutineTest, defects: Sequence[DefectResult]) -> list[i
 def undisturbed_at(case: Case, shape: Shape) -> float:
     """The field that the sound cable has at a defect's centre."""
     angle = shape.angle
-    distance = max((shape.inner + shape.outer) / 2, case.line.electrodes(angle)[0])
+    distance = max(shape.middle, case.line.electrodes(angle)[0])
     if case.specimen.uniform or isinstance(case.specimen, Tube) or not case.duty.is_dc:
         return undisturbed_field(case, distance, angle)
     # No closed form covers this: a quadratic is fitted to the nearest samples of a defect-free solve.
@@ -123,7 +123,7 @@ def _with_charges(reader: FieldReader, index: int, base: DefectResult, doubt: fl
         return base
     reading = reader.read(case.start, fine)
     found = signature_of(
-        case, case.start.parts[index].shape.length, float(reading.inside[index]), float(reading.capacitances[index])
+        case, float(reading.gaps[index]), float(reading.inside[index]), float(reading.capacitances[index])
     )
     base = replace(
         base, extinction_voltage_kV=float(found.extinction), extinction_voltage_error_kV=float(found.extinction * doubt)
@@ -152,7 +152,7 @@ def _void(reader: FieldReader, index: int, base: DefectResult) -> DefectResult:
     opened = clearance(reader.resolution)
     if min(case.line.insulation.to_electrode(shape, side).gap for side in (INNER, OUTER)) < opened * shape.smallest:
         error += 2 * opened * field  # the mesh holds a touching void that far off the electrode
-    inception = float(case.inception.field(shape.length))
+    inception = float(case.inception.field(reader.read(state).gaps[index]))
     voltage = _inception_voltage(reader, index, field, inception / case.crest)
     flat, voltage_error = None, voltage * error / field
     if isinstance(case.specimen, Tube):  # under DC it keeps the shape that it has at the service voltage
@@ -196,7 +196,7 @@ def _on_one_line(study: Study, reader: FieldReader) -> dict[int, DefectResult]:
     for index, (part, number) in enumerate(zip(case.start.parts, case.frame.numbers, strict=True)):
         given, position = (
             study.defect_places[number] if study.defect_places else None,
-            (part.shape.inner + part.shape.outer) / 2,
+            part.shape.middle,
         )
         sound = undisturbed_at(case, part.shape)
         base = DefectResult(

@@ -132,7 +132,7 @@ def law_usage(path: Trajectory) -> tuple[dict[str, float], float, list[str]]:
         slow = in_layer & (steps.fields < material.strength)
         instant += float(steps.distances[in_layer & ~slow].sum())
         if slow.any():
-            shares = law_shares(case, layer, steps.fields[slow], steps.rises[slow]) @ steps.distances[slow]
+            shares = law_shares(case, layer, steps.fields[slow], steps.at_tips.pick(slow)) @ steps.distances[slow]
             for law, share in zip(material.growth_laws, shares.tolist(), strict=True):
                 covered[law.law.family or law.law.name] += share
         if (slow & moving).any():

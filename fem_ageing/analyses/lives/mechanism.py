@@ -44,6 +44,8 @@ class Use(NamedTuple):
     fields: Span
     temperatures: Span
     departures: tuple[str, ...]
+    cavity: tuple[float, ...] = ()
+    """For a law of growth: a usual length of the cavity, and radius of its tip."""
 
 
 @dataclass(frozen=True, eq=False)

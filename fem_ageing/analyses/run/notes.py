@@ -134,6 +134,14 @@ def _growth_assumptions(study: Study) -> Iterator[str]:
         if case.start.channel
         else f"A cavity stays round, or keeps its proportions, with its two tips on one {line}."
     )
+    if study.outlines:
+        yield (
+            "The tips of an outline are its points nearest to each electrode, and it keeps its direction as it grows. "
+            "It discharges along the field line through it that has the lowest inception voltage."
+        )
+    for number, shape in study.outlines.items():
+        if precision := shape.profile.precision:
+            yield f"The outline of defect {number} is smoothed to within {1e3 * precision:.2g} µm of its points."
     if case.surges or case.duty.order:
         yield (
             "Voltages act in order. A void starts at its inception voltage and grows until the voltage falls below its "

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from fem_ageing.analyses.run.run import run
+from fem_ageing.analyses.run.run import RunResult, run
 from fem_ageing.foundation.errors import ComputationError, InputError
 from fem_ageing.foundation.results import versions
 from fem_ageing.laws.law import LifeLaw
@@ -61,12 +61,21 @@ def evaluate(study: Study, checksum: str | None = None) -> Answer:
     """Run a case. `checksum` is that of the code which asked for it, where that is on another machine."""
     if checksum not in (None, code_checksum()):
         return failure(Status.FAILED, "this worker has another version of fem-ageing; install the same one everywhere")
+    result = attempt(study)
+    return answer_of(result) if isinstance(result, RunResult) else result
+
+
+def attempt(study: Study) -> RunResult | Answer:
+    """Its result, or the answer that says why it has none."""
     try:
-        result = run(study)
+        return run(study)
     except (InputError, ComputationError) as error:
         return failure(Status.FAILED, str(error))
     except Exception as error:  # one case must not stop the rest
         return failure(Status.FAILED, f"{type(error).__name__}: {error}")
+
+
+def answer_of(result: RunResult) -> Answer:
     voids = [
         (each.inception_voltage_kV, each.void_field_kV_per_mm) for each in result.defects if each.inception_voltage_kV
     ]

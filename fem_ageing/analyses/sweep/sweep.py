@@ -6,18 +6,21 @@ from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from fem_ageing.analyses.sweep import cluster, grid, processes
 from fem_ageing.analyses.sweep.case import Answer, Job, Status, case_key, evaluate, failure
+from fem_ageing.analyses.sweep.ranking import rank_grid
 from fem_ageing.analyses.sweep.store import Store, open_store
-from fem_ageing.analyses.sweep.uncertainty import Spread, draw_sample, spread_of
+from fem_ageing.analyses.sweep.uncertainty import Influence, Spread, draw_sample, spread_of
 from fem_ageing.analyses.verdict.verdict import Verdict
 from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.foundation.progress import Progress, quiet
 from fem_ageing.foundation.results import Result
+from fem_ageing.foundation.rounding import LONGEST_SHOWN
+from fem_ageing.growth.trajectory import Outcome
 from fem_ageing.reading.keys.overrides import with_overrides
 from fem_ageing.reading.keys.parsing import parse_study, refuse_unknown_keys
 from fem_ageing.reading.keys.schema import FORMAT
@@ -28,6 +31,7 @@ from fem_ageing.reading.textfile import check_format
 
 _LARGEST_BATCH = 64
 _MOST_WARNINGS = 20
+_NEVER_FAILS = (Outcome.NO_INCEPTION, Outcome.BELOW_THRESHOLD)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +52,21 @@ class Row:
     verdict: Verdict | None = None
     converged: bool | None = None
 
+    @classmethod
+    def of(cls, values: dict[str, Any], answer: Answer, **more: Any) -> Self:
+        members = {name: each for name, each in answer.items() if name not in ("warnings", "verdict")}
+        return cls(
+            values, **members, **more, verdict=Verdict.from_dict(answer["verdict"]) if "verdict" in answer else None
+        )
+
+    @property
+    def life_to_failure(self) -> float:
+        """The verdict's life; infinite where that does not limit the part, and NaN where there is none."""
+        if self.verdict is None or self.verdict.life_s is None:
+            return math.inf if self.outcome in _NEVER_FAILS else math.nan
+        is_quiet = self.outcome in _NEVER_FAILS and self.verdict.life_s >= LONGEST_SHOWN
+        return math.inf if is_quiet else self.verdict.life_s
+
 
 @dataclass(frozen=True)
 class SweepResult(Result):
@@ -67,6 +86,8 @@ class SweepResult(Result):
     """For each point of the grid."""
     warnings: tuple[str, ...]
     inputs: dict[str, Any]
+    ranking: tuple[Influence, ...] = ()
+    """Of the inputs of a full grid without samples."""
 
 
 class _Ledger:
@@ -89,11 +110,10 @@ class _Ledger:
 
     def _record(self, index: int, answer: Answer) -> None:
         # Warnings that differ only in their numbers are listed once, as the first case in the grid has them.
-        for order, warning in enumerate(answer.pop("warnings", ())):
+        for order, warning in enumerate(answer.get("warnings", ())):
             pattern = re.sub(r"[\d.e+-]*\d( to [\d.e+-]*\d)?", "", warning)
             self._warnings[pattern] = min(self._warnings.get(pattern, (index, order, warning)), (index, order, warning))
-        verdict = Verdict.from_dict(answer.pop("verdict")) if "verdict" in answer else None
-        self.rows[index] = Row(grid.case_values(self._axes, index), **answer, verdict=verdict)
+        self.rows[index] = Row.of(grid.case_values(self._axes, index), answer)
         # Stored cases take no time, and would spoil the estimate of the time left.
         self._progress(
             f"{len(self.rows):,} of {self.total:,} cases",
@@ -266,4 +286,5 @@ def sweep(
         uncertainty=tuple(filter(None, spreads)),
         warnings=tuple(warnings),
         inputs=dict(data),
+        ranking=() if sample else rank_grid(axes, np.array([row.life_to_failure for row in rows])),
     )

@@ -16,6 +16,7 @@ from fem_ageing.foundation.rounding import LONGEST_SHOWN
 from fem_ageing.model.needle import Needle
 from fem_ageing.reading.study.loading import load_study
 from fem_ageing.reading.study.study import SoundLaw, Study
+from geometry.outlines.revolved import can_revolve
 
 _TOLERANCE = 0.01
 """An alternative is shown to two digits."""
@@ -76,11 +77,16 @@ def _growing(study: Study) -> Iterator[Choice]:
 def choices(study: Study, findings: Findings) -> Iterator[Choice]:
     scatter, own_shape = "the scatter of lives in a test of several samples", study.is_set("shells.weibull_shape")
     yield from _growing(study)
+    traced = {number: shape.profile.precision for number, shape in study.outlines.items() if shape.profile.precision}
+    if traced:
+        keys = {f"defects.{number}.precision": f"{2e3 * precision:.3g} um" for number, precision in traced.items()}
+        yield Choice("an outline that is smoothed twice as much", keys, "a sharper picture of the void")
     if (
         (study.defect_places or study.sampling)
         and not study.is_set("numerics.dimension")
         and study.defects_in_part
         and study.case.start.symmetry.endless
+        and all(can_revolve(shape.profile) for shape in study.outlines.values())
     ):
         yield Choice("true 3D defects", {"numerics.dimension": 3}, "the defect's true shape")
     if study.sound_law == SoundLaw.TEST:

@@ -13,7 +13,7 @@ from fem_ageing.analyses.lives.mechanism import Mechanism, Standing, Use
 from fem_ageing.analyses.lives.service import growth_factor
 from fem_ageing.analyses.verdict.decision import Decision
 from fem_ageing.fields.part import part_field
-from fem_ageing.growth.kinetics import law_shares
+from fem_ageing.growth.kinetics import AtTips, law_shares
 from fem_ageing.growth.trajectory import Trajectory
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.laws.tested import Span
@@ -102,11 +102,12 @@ def judge_path(path: Trajectory) -> Judgement:
         if share.sum() < GOVERNING_SHARE:
             continue
         fields = steps.leading(steps.fields)[chosen]
-        rises = steps.leading(steps.rises)[chosen]
+        tips = AtTips(*(steps.leading(each)[chosen] for each in steps.at_tips))
         order = fields.argsort()
         low, high = np.interp([TAIL, 1 - TAIL], share[order].cumsum() / share.sum(), fields[order]).tolist()
-        for law, part in zip(material.growth_laws, law_shares(path.case, layer, fields, rises) @ share, strict=True):
-            found.append((part, _use(path.case, law, (low, high), (rises.min(), rises.max()))))
+        for law, part in zip(material.growth_laws, law_shares(path.case, layer, fields, tips) @ share, strict=True):
+            use = _use(path.case, law, (low, high), (tips.rises.min(), tips.rises.max()))
+            found.append((part, use._replace(cavity=(float(np.median(tips.lengths)), float(np.median(tips.radii))))))
     return Judgement([use for part, use in sorted(found, key=lambda each: -each[0]) if part >= GOVERNING_SHARE])
 
 

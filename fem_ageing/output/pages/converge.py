@@ -1,17 +1,37 @@
 """The page and the files of `converge`."""
 
+from collections.abc import Sequence
 from functools import partial
 
-from fem_ageing.analyses.converge import ConvergenceResult, Series
+from fem_ageing.analyses.convergence.converge import ConvergenceResult, Series
+from fem_ageing.analyses.convergence.orders import OrderSeries
 from fem_ageing.foundation.rounding import number, percent
 from fem_ageing.output.page import Block, Facts, Grid, Page, Plot, Rows, Section, life
-from fem_ageing.output.plots import lives
+from fem_ageing.output.plots import convergence
 
 _VERDICTS = {
     "converged": "converged: the finest is within the tolerance",
     "converging": "converging, but the finest is not yet within the tolerance",
     "not converging": "not converging",
 }
+
+
+def _order(observed: float | None) -> str:
+    return "none: the differences change sign, or lie in the noise" if observed is None else number(observed, 2)
+
+
+def _orders(orders: Sequence[OrderSeries]) -> list[Block]:
+    summary = [(str(each.order), str(each.expected_order), _order(each.observed_order)) for each in orders]
+    rows = [
+        (str(each.order), number(row.grade, 2), f"{row.unknowns:,}", number(row.life_s, 8), f"{row.deviation:+.1e}")
+        for each in orders
+        for row in each.rows
+    ]
+    tables: list[Block] = [
+        Grid(("Order", "Theory", "Observed order"), summary),
+        Grid(("Order", "Grade", "Unknowns", "Life (s)", "Deviation"), rows, brief=False),
+    ]
+    return tables if orders else []
 
 
 def _series(series: Series, label: str) -> list[Block]:
@@ -21,7 +41,7 @@ def _series(series: Series, label: str) -> list[Block]:
         for row in series.rows
     ]
     facts = [
-        ("Observed order", number(series.observed_order, 3)),
+        ("Observed order", _order(series.observed_order)),
         ("Extrapolated life", f"{number(series.extrapolated_life_s, 7)} s"),
         ("Verdict", _VERDICTS[series.verdict]),
     ]
@@ -41,10 +61,15 @@ def page(result: ConvergenceResult) -> Page:
         ("Verdict", f"{fresh.verdict}; they differ by {abs(fresh.difference):.1e}"),
     ]
     plot = Plot(
-        "Convergence with the mesh and with the step.", partial(lives.convergence, result=result), file="converge.png"
+        "The error of the life. Dotted lines have the slope that theory expects. Orders are in the size of the cells, "
+        "or in the step.",
+        partial(convergence.convergence, result=result),
+        4.4,
+        "converge.png",
     )
     sections: list[Section] = [
         ("Convergence", [plot]),
+        ("Orders of the elements", _orders(result.orders)),
         ("Mesh levels", _series(result.mesh, "Grade")),
         ("Fixed steps", _series(result.steps, "Step (mm)")),
         ("Solving afresh at every step", [Facts(check)]),
@@ -66,4 +91,10 @@ def tables(result: ConvergenceResult) -> dict[str, Rows]:
         for name, series in (("mesh", result.mesh), ("step", result.steps))
         for row in (series.rows if series else ())
     ]
-    return {"converge": (("series", "grade", "step [mm]", "nodes", "life [s]", "deviation"), rows)}
+    by_order = [
+        (each.order, row.grade, row.unknowns, row.life_s, row.deviation) for each in result.orders for row in each.rows
+    ]
+    return {
+        "converge": (("series", "grade", "step [mm]", "nodes", "life [s]", "deviation"), rows),
+        "orders": (("order", "grade", "unknowns", "life [s]", "deviation"), by_order),
+    }

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from fem_ageing.analyses.lives.ageing import WeibullLife
-from fem_ageing.analyses.lives.growth import Event, GrowthResult
+from fem_ageing.analyses.lives.growth import GrowthResult
 from fem_ageing.analyses.lives.mechanism import Cause, Standing
 from fem_ageing.analyses.lives.population import PopulationResult
 from fem_ageing.analyses.run.design import DesignResult
@@ -29,29 +29,18 @@ from fem_ageing.foundation.rounding import (
     rounded_down,
 )
 from fem_ageing.life.population import SoundLife
-from fem_ageing.model.specimen import Words
 from fem_ageing.output import history
 from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Paragraph, Plot, Rows, Section, duration, life
 from fem_ageing.output.pages import entered
 from fem_ageing.output.pages.defects import defect_tables, on_lines
 from fem_ageing.output.pages.discharge import discharge_sections, discharge_tables
 from fem_ageing.output.pages.drawings.drawing import drawing_sections
+from fem_ageing.output.pages.grow import event_table, growth_plots
 from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.pages.verdict import checks_section, stresses_section
 from fem_ageing.output.plots import fields, lives
 from fem_ageing.output.vtu import vtu_bytes
 from fem_ageing.reading.study.study import SoundLaw, Study
-
-_EVENTS = {
-    "discharge": "{} discharges",
-    "conductor": "{} touches the {live}",
-    "screen": "{} touches the {earth}",
-    "merge": "{} merge",
-    "interface": "{} crosses an interface",
-    "stall": "{} stops, below the law's threshold",
-    "surface": "{} has broken through to the surface",
-    "failure": "the {noun} fails, bridged by {}",
-}
 
 
 def _alternatives(result: RunResult) -> Iterator[Block]:
@@ -99,16 +88,8 @@ def _numerics(result: RunResult) -> Iterator[tuple[str, str]]:
     yield "Numerical error", f"{shown}; {result.solves} solves" if result.solves else shown
 
 
-def _event(event: Event, study: Study, words: Words) -> tuple[str, str]:
-    time = "never" if math.isinf(event.time_s) else rough_time(event.time_s)
-    which = (
-        "the channel" if study.specimen_kind == "needle" else " and ".join(f"defect {index}" for index in event.defects)
-    )
-    return time, _EVENTS[event.kind].format(which, **words._asdict())
-
-
 def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
-    path, several, words = growth.trajectory, len(result.defects) > 1, growth.trajectory.case.specimen.words
+    path, several = growth.trajectory, len(result.defects) > 1
     missed = not_converged(growth.missed_error)
     facts = [("Life", rough_life(growth.life_s) + missed)] if result.verdict.life_s != growth.life_s else []
     if growth.stall:
@@ -132,12 +113,8 @@ def _growth(result: RunResult, growth: GrowthResult) -> Iterator[Block]:
         ]
     yield Facts(facts, brief=bool(path.stages))
     if path.stages:
-        yield Grid(
-            (f"Time{missed}", "Event"),
-            [_event(event, result.study, words) for event in growth.events],
-            brief=several or bool(result.drawing),
-        )
-        yield Plot("Cavity length against time, and the tip field along the path.", partial(lives.growth, path=path))
+        yield event_table(result.study, growth, brief=several or bool(result.drawing))
+        yield from growth_plots(result.study, growth)
     if 0 < growth.life_s < math.inf and result.lengths:
         yield Plot(
             f"Life against the length of cable, {assumed}.", partial(lives.per_length, result=result), height=2.8

@@ -17,33 +17,17 @@ from fem_ageing.model.defects import State
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.model.tube import Tube
 from fem_ageing.output.plots import drawings
-from geometry.shapes import Shape
 
 _SHARES_OF_LIFE = (0.0, 0.3, 0.6, 0.9)
 _COLOURS = ("#000000", "#00897b", "#283593", "#8e24aa", "#f06292")
 _LINE = {"color": "#ff6d00", "linewidth": 1.3, "zorder": 5}
 
 
-def outline(tube: Tube, shape: Shape) -> Array:
-    """In the frame of the solve. A round cavity's diameter joins its tips, and a channel follows the line."""
-    turn = np.linspace(0, math.pi, 41)
-    if not shape.half_straight:
-        inner, outer = tube.point_at(np.array([shape.inner, shape.outer]))
-        unit = np.cos(2 * turn) + 1j * np.sin(2 * turn) * shape.half_width / shape.cap
-        return np.asarray((inner + outer) / 2 + (outer - inner) / 2 * unit)
-    along = shape.inner + shape.length * (1 - np.cos(turn)) / 2
-    beyond = np.maximum(np.abs(along - shape.centre[0]) - shape.half_straight, 0) / shape.cap
-    ahead = tube.point_at(along + 0.1 * shape.cap) - tube.point_at(along - 0.1 * shape.cap)
-    across = 1j * ahead / np.abs(ahead) * shape.half_width * np.sqrt(np.maximum(1 - beyond**2, 0))
-    return np.append(tube.point_at(along) + across, (tube.point_at(along) - across)[::-1])
-
-
 def _moments(start: State, path: Trajectory | None) -> Iterator[tuple[str, State]]:
     yield "at the start", start
     if path and path.stages and 0 < path.life < math.inf:
         for share in _SHARES_OF_LIFE[1:]:
-            time, state = path.moment(share * path.life)
-            yield f"after {rough_time(time)}", state
+            yield f"after {rough_time(share * path.life)}", path.state_at(share * path.life)
     if path and path.stages:
         yield "where it stops" if math.isinf(path.life) else f"at the end, after {rough_time(path.life)}", path.end
 
@@ -59,7 +43,7 @@ def _close_up(axes: Any, drawing: Drawing, start: State, path: Trajectory | None
     shown = []
     for (label, state), colour in zip(_moments(start, path), _COLOURS, strict=False):
         for index, part in enumerate(state.parts):
-            shown.append(wall := drawing.insulation.as_drawn(outline(start.specimen, part.shape)))
+            shown.append(wall := drawing.insulation.as_drawn(start.specimen.outline(part.shape)))
             axes.plot(wall.real, wall.imag, color=colour, linewidth=1.4, label="" if index else label, zorder=7)
     points = np.concatenate(shown)
     middle = complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2

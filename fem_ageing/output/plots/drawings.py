@@ -131,7 +131,6 @@ def field_with_peaks(
 ) -> None:
     axes, (x, y, _) = frame(figure.subplots(), case, found), nodal.points.T
     painted = axes.tripcolor(x, y, nodal.triangles, nodal.strength, shading="gouraud", vmin=0, vmax=top)
-    painted.set_rasterized(True)
     _equipotentials(axes, nodal, "white")
     axes.plot(*np.transpose(peaks), "w*", mec="black", ms=11, zorder=5)
     figure.colorbar(painted, label=label, extend="max" if nodal.strength.max() > 1.02 * top else "neither")

@@ -21,10 +21,9 @@ Window = tuple[float, float, float]
 """The centre and the half-width of a square view."""
 
 
-def _outline(case: Case, state: State, index: int) -> tuple[Array, Array]:
-    shape = state.parts[index].shape
-    points = np.array([shape.extreme(shape.angle + turn)[0] for turn in np.linspace(0.001, 2 * math.pi + 0.001, 145)])
-    return case.frame.to_study(*points.T)
+def outline(case: Case, state: State, index: int) -> tuple[Array, Array]:
+    wall = state.parts[index].shape.wall()
+    return case.frame.to_study(wall.real, wall.imag)
 
 
 def _plane(case: Case, nodal: Nodal, thermal: bool) -> tuple[Array, Array, Array]:
@@ -60,7 +59,9 @@ def _fill(axes: Any, outline: Any, colour: Any, order: float) -> None:
     axes.add_artist(Polygon(np.transpose(outline), color=colour, linewidth=0, zorder=order))
 
 
-def _paint(axes: Any, case: Case, state: State, nodal: Nodal, window: Window, *, thermal: bool = False) -> Any:
+def paint(
+    axes: Any, case: Case, state: State, nodal: Nodal, window: Window, *, thermal: bool = False, norm: Any = None
+) -> Any:
     from matplotlib.colors import LogNorm, Normalize
 
     (x, y, half), planes = window, [_plane(case, each, thermal) for each in (nodal, nodal.backdrop) if each]
@@ -70,7 +71,8 @@ def _paint(axes: Any, case: Case, state: State, nodal: Nodal, window: Window, *,
     low, high = max(float(in_view.min()), float(np.median(in_view)) / 4), float(in_view.max())
     low = float(in_view.min()) if isinstance(case.specimen.insulation, PointToPlane) else low
     high = max(high, 1.01 * low)  # an even field must not show its round-off
-    norm = LogNorm(low, high, clip=True) if not thermal and high > 8 * low else Normalize(float(in_view.min()), high)
+    is_wide = not thermal and high > 8 * low
+    norm = norm or (LogNorm(low, high, clip=True) if is_wide else Normalize(float(in_view.min()), high))
     faces, middle = _faces(case), list(_whole(case)[:2])
     rim = np.c_[middle] + (faces[-1] - np.c_[middle]) * (1.03 if isinstance(case.specimen.insulation, Annulus) else 20)
     _fill(axes, rim, _METAL, 0)
@@ -95,18 +97,34 @@ def _paint(axes: Any, case: Case, state: State, nodal: Nodal, window: Window, *,
         axes.plot(*face, color="white", linewidth=0.5, zorder=2)
     for index, part in enumerate(state.parts):
         if part.conducting:
-            _fill(axes, _outline(case, state, index), _METAL, 0.2)
+            _fill(axes, outline(case, state, index), _METAL, 0.2)
         else:
-            axes.plot(*_outline(case, state, index), color="white", linewidth=0.6, zorder=2)
+            axes.plot(*outline(case, state, index), color="white", linewidth=0.6, zorder=2)
+    _set_view(axes, window)
+    return painted
+
+
+def _set_view(axes: Any, window: Window) -> None:
+    x, y, half = window
     axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half), aspect="equal", xlabel="x (mm)")
     axes.grid(visible=False)
     axes.locator_params(nbins=5)
     axes.ticklabel_format(useOffset=False)
-    return painted
+
+
+def electrodes(axes: Any, case: Case, window: Window) -> None:
+    """In grey, about white insulation."""
+    faces = _faces(case)
+    axes.set_facecolor(_METAL)
+    _fill(axes, faces[-1], "white", 0.1)
+    _fill(axes, faces[0], _METAL, 2.5)
+    for face in faces[1:-1]:
+        axes.plot(*face, color=_METAL, linewidth=0.6, zorder=1)
+    _set_view(axes, window)
 
 
 def _field(figure: Any, axes: Any, case: Case, state: State, nodal: Nodal, window: Window) -> None:
-    bar = figure.colorbar(_paint(axes, case, state, nodal, window), label="field (kV/mm)", shrink=0.85)
+    bar = figure.colorbar(paint(axes, case, state, nodal, window), label="field (kV/mm)", shrink=0.85)
     if bar.ax.get_yscale() == "log":
         plain_log_ticks(bar.ax.yaxis)
 
@@ -118,12 +136,12 @@ def _whole(case: Case) -> Window:
     return *case.frame.to_study(*outside.centre), 1.06 * outside.cap
 
 
-def _close(case: Case, state: State, only: Sequence[int]) -> Window:
-    if isinstance(needle := case.specimen.insulation, PointToPlane):
+def close_window(case: Case, state: State, only: Sequence[int], margin: float = 0.85) -> Window:
+    if isinstance(needle := case.specimen.insulation, PointToPlane) and not state.bridge:
         return state.parts[0].shape.outer if state.parts else 0.0, 0.0, 6 * needle.tip_radius
-    x, y = np.concatenate([_outline(case, state, index) for index in only or range(len(state.parts))], axis=1)
+    x, y = np.concatenate([outline(case, state, index) for index in only or range(len(state.parts))], axis=1)
     size = max(np.ptp(x), np.ptp(y))
-    half = size * (1.5 if size < 0.2 * case.specimen.thickness else 0.85)
+    half = size * (1.5 if size < 0.2 * case.specimen.thickness else margin)
     return _whole(case) if half > _whole(case)[2] else ((x.min() + x.max()) / 2, (y.min() + y.max()) / 2, half)
 
 
@@ -146,9 +164,9 @@ def cross_section(figure: Any, case: Case, state: State, nodal: Nodal, *, close_
             arrowprops={"arrowstyle": "-", "color": "white", "linewidth": 0.6, "shrinkB": 3},
         )
     if close_up:
-        _field(figure, others[0], case, state, nodal, _close(case, state, ()))
+        _field(figure, others[0], case, state, nodal, close_window(case, state, ()))
     elif heated:
-        painted = _paint(others[0], case, state, nodal, _whole(case), thermal=True)
+        painted = paint(others[0], case, state, nodal, _whole(case), thermal=True)
         figure.colorbar(painted, label="temperature (°C)", shrink=0.85)
 
 
@@ -156,7 +174,7 @@ def close_ups(figure: Any, case: Case, moments: Sequence[tuple[str, State, Nodal
     """The field about the parts in `only`, or about all, at each moment."""
     panels = figure.subplots(math.ceil(len(moments) / 2), min(len(moments), 2), squeeze=False).ravel()
     for axes, (label, state, nodal) in zip(panels, moments, strict=False):
-        _field(figure, axes, case, state, nodal, _close(case, state, only))
+        _field(figure, axes, case, state, nodal, close_window(case, state, only))
         axes.set(title=label, ylabel="y (mm)")
     for axes in panels[len(moments) :]:
         axes.remove()

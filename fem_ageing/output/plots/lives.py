@@ -1,7 +1,7 @@
-"""Plots of a run and of its convergence."""
+"""Plots of a run."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from fem_ageing.analyses.lives.population import PopulationResult
 from fem_ageing.analyses.run.run import RunResult
 from fem_ageing.analyses.verdict.sentences.life_text import shown_life
 from fem_ageing.analyses.verdict.verdict import Verdict
+from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.constants import HOUR, YEAR, ZERO_CELSIUS
 from fem_ageing.foundation.rounding import LONGEST_SHOWN, cable_length, time_unit
 from fem_ageing.growth.trajectory import Trajectory
@@ -17,10 +18,7 @@ from fem_ageing.life.cycle import Cycle
 from fem_ageing.life.population import SoundLife
 from fem_ageing.model.tube import Tube
 from fem_ageing.output import history
-from fem_ageing.output.plots import plain_log_ticks
-
-if TYPE_CHECKING:
-    from fem_ageing.analyses.converge import ConvergenceResult
+from fem_ageing.output.plots import film, plain_log_ticks
 
 
 def alternatives(figure: Any, verdict: Verdict, period: float) -> None:
@@ -52,41 +50,40 @@ def alternatives(figure: Any, verdict: Verdict, period: float) -> None:
     plain_log_ticks(axes.xaxis)
 
 
-def growth(figure: Any, path: Trajectory) -> None:
+def _by_defect(path: Trajectory) -> dict[int, Array]:
+    """The columns of the history."""
     rows = np.array([row for row in history.rows(path) if math.isfinite(row.time)])
-    size, unit = time_unit(rows[:, 0].max())
-    left, right = figure.subplots(1, 2)
-    defects = np.unique(rows[:, 1]).astype(int)
-    for order, defect in enumerate(defects):
-        time, _, inner, outer, length, inner_field, outer_field = rows[rows[:, 1] == defect].T
-        left.plot(time / size, length, color=f"C{order}", label=f"defect {defect}")
-        right.plot(
-            inner,
-            inner_field,
-            color=f"C{order}",
-            linestyle="--",
-            label="" if order or np.isnan(inner_field).all() else "inner tip",
-        )
-        right.plot(
-            outer, outer_field, color=f"C{order}", label="" if order or np.isnan(outer_field).all() else "outer tip"
-        )
+    return {int(defect): rows[rows[:, 1] == defect].T for defect in np.unique(rows[:, 1])}
+
+
+def growth(figure: Any, path: Trajectory, *, with_outlines: bool) -> None:
+    *first, axes = figure.subplots(1, 1 + with_outlines, squeeze=False)[0]
+    if with_outlines:
+        film.outlines(first[0], path)
+    columns = _by_defect(path)
+    size, unit = time_unit(max(each[0].max() for each in columns.values()))
+    for defect, (time, _, _, _, length, _, _) in columns.items():
+        axes.plot(time / size, length, label=f"defect {defect}")
+    axes.set(xlabel=f"time ({unit})", ylabel="cavity length (mm)", ylim=(0, None))
+    if 1 < len(columns) <= 10:
+        axes.legend()
+
+
+def tip_fields(figure: Any, path: Trajectory) -> None:
+    axes, columns = figure.subplots(), _by_defect(path)
+    for order, (_, _, inner, outer, _, inner_field, outer_field) in enumerate(columns.values()):
+        for name, places, fields, style in ("inner", inner, inner_field, "--"), ("outer", outer, outer_field, "-"):
+            label = "" if order or np.isnan(fields).all() else f"{name} tip"
+            axes.plot(places, fields, style, color=f"C{order}", label=label)
     strength = max(layer.strength for layer in path.case.solids.values())
-    right.axhline(strength, color="#b3261e", linewidth=0.8, label="dielectric strength")
-    fields = rows[:, 5:][rows[:, 5:] > 0]
-    low = max(fields.min(), fields[0] / 5) if len(fields) else strength / 10
-    left.set(xlabel=f"time ({unit})", ylabel="cavity length (mm)", ylim=(0, None))
-    right.set(
-        xlabel=(
-            f"{'distance along the field line' if isinstance(path.case.specimen, Tube) else 'position of the tip'} (mm)"
-        ),
-        ylabel="tip field (kV/mm)",
-        yscale="log",
-        ylim=(0.8 * min(low, strength), 2.5 * max(strength, low)),
-    )
-    plain_log_ticks(right.yaxis)
-    right.legend(loc="upper center", ncols=3, columnspacing=1)
-    if 1 < len(defects) <= 10:
-        left.legend()
+    axes.axhline(strength, color="#b3261e", linewidth=0.8, label="dielectric strength")
+    moving = path.steps.end_fields[path.steps.end_fields > 0]
+    low = max(moving.min(), moving[0] / 5) if len(moving) else strength / 10
+    place = "distance along the field line" if isinstance(path.case.specimen, Tube) else "position of the tip"
+    limits = 0.8 * min(low, strength), 2.5 * max(strength, low)
+    axes.set(xlabel=f"{place} (mm)", ylabel="tip field (kV/mm)", yscale="log", ylim=limits)
+    plain_log_ticks(axes.yaxis)
+    axes.legend(loc="upper center", ncols=3, columnspacing=1)
 
 
 def per_length(figure: Any, result: RunResult) -> None:
@@ -165,15 +162,3 @@ def risk(figure: Any, population: PopulationResult, sound: SoundLife, period: fl
         right.semilogx(lengths, 100 * np.array(failed), style, label=f"within {period * part / YEAR:.3g} years")
     right.set(xlabel="cable length (m)", ylabel="failed (%)", ylim=(-2, 102))
     right.legend()
-
-
-def convergence(figure: Any, result: "ConvergenceResult") -> None:
-    labels = ("mesh grade (cell size / distance)", "step (mm)")
-    for axes, series, label in zip(figure.subplots(1, 2), (result.mesh, result.steps), labels, strict=True):
-        assert series
-        sizes, deviations = np.array([(row.size, abs(row.deviation) or np.nan) for row in series.rows]).T
-        axes.loglog(sizes, deviations, "o-", label=f"observed order {series.observed_order or '–'}")
-        axes.axhline(result.tolerance, color="#b3261e", linewidth=0.8, label="tolerance")
-        axes.set(xlabel=label, ylabel="relative distance from the extrapolated life", title=series.verdict)
-        plain_log_ticks(axes.xaxis)
-        axes.legend()

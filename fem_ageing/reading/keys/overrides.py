@@ -9,7 +9,9 @@ from typing import Any
 
 from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.foundation.units import as_text
+from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.reading.cells.frames import Columns, columns_from
+from fem_ageing.reading.parameters import to_table
 from fem_ageing.reading.textfile import parse_toml
 
 
@@ -40,12 +42,17 @@ def as_keys(value: Any, key: str = "") -> Any:
         return value
     if isinstance(value, PathLike):
         return str(value)
-    if key.endswith(("load.table", "population.table")):
+    if key.endswith(("load.table", "population.table", ".outline")):
         with within(key):
             return replace(columns_from(value), name=key)
+    law = value if isinstance(value, ParameterSet) else getattr(value, "parameter_set", None)
+    if isinstance(law, ParameterSet):
+        return {"file": to_table(law)}
     if isinstance(value, Mapping):
         return {name: as_keys(each, f"{key}.{name}".lstrip(".")) for name, each in value.items()}
-    return [as_keys(each) for each in value] if isinstance(value, list | tuple) else as_text(value)
+    if isinstance(value, list | tuple):
+        return [as_keys(each, f"{key}.{index}") for index, each in enumerate(value)]
+    return as_text(value)
 
 
 def with_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -55,6 +55,11 @@ def _electrode(name: object) -> object:
     return words.get(name.lower(), name.lower()) if isinstance(name, str) else name
 
 
+def _one_unit(given: object) -> object:
+    """A unit by itself stands for one of it."""
+    return f"1 {given}" if isinstance(given, str) and given.strip()[:1].isalpha() else given
+
+
 def _axis(given: object) -> object:
     if isinstance(given, str):
         return given
@@ -203,6 +208,10 @@ class Defect(Keys):
     radius: Size | None = None
     height: Size | None = None
     half_width: Size | None = None
+    tilt: Annotated[float, Quantity("deg", -720, 720)] = 0.0
+    outline: TableKey | None = None
+    unit: Annotated[float, Quantity("mm", 1e-9, 1e3), BeforeValidator(_one_unit)] | None = None
+    precision: Annotated[float, Quantity("mm", 0, 1e3)] | None = None
     position: Distance | None = None
     angle: Annotated[float, Quantity("deg", -720, 720)] = 0.0
     x: Annotated[float, Quantity("mm", -1e7, 1e7)] | None = None

@@ -3,22 +3,29 @@
 import math
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
-from fem_ageing.foundation.errors import InputError
+from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.model.case import Frame
 from fem_ageing.model.defects import CONTACT, GAS_CONDUCTIVITY, Part, State
 from fem_ageing.model.line import Line
 from fem_ageing.model.symmetry import AXIAL, QUARTER, unrolled
+from fem_ageing.reading.bundled import beside
 from fem_ageing.reading.keys.schema import Defect, Growth, StudyFile
+from fem_ageing.reading.keys.types import SMALLEST_RADIUS
+from fem_ageing.reading.outline import MOST_SLENDER, read_outline
 from geometry.insulation import Annulus, Insulation
+from geometry.outlines.profile import Profile
+from geometry.outlines.revolved import can_revolve
+from geometry.outlines.shape import Outlined
 from geometry.section import Body
 from geometry.shapes import INNER, OUTER, Shape, approach, may_be_within
 from geometry.unrolling import can_unroll
 
-MOST_SLENDER = 50
+_OUTLINE = {"tilt", "outline", "unit", "precision"}
 _KEYS = {
-    "void": {"place", "between", "material"},
-    "contaminant": {"permittivity", "conducting", "conductivity_ratio", "grows"},
+    "void": {"place", "between", "material", *_OUTLINE},
+    "contaminant": {*_OUTLINE, "permittivity", "conducting", "conductivity_ratio", "grows"},
     "protrusion": {"on", "grows"},
 }
 _IN_DRAWING, _ON_RAY = {"x", "y", "place", "between", "material"}, {"position", "angle", "on"}
@@ -26,6 +33,11 @@ _IN_DRAWING, _ON_RAY = {"x", "y", "place", "between", "material"}, {"position", 
 
 def check_keys(defect: Defect, where: str, *, drawn: bool) -> None:
     given = defect.model_fields_set
+    if drawn and given & _OUTLINE:
+        raise InputError(
+            f"{where}.{min(given & _OUTLINE)}: a defect in a drawing is round, or an upright ellipse; study another "
+            "outline in a [cable] or a [plaque]"
+        )
     if misplaced := given & (_ON_RAY if drawn else _IN_DRAWING):
         fix = "in a drawing, a defect's place is x and y" if drawn else "is for a [drawing]; give position and angle"
         raise InputError(f"{where}.{min(misplaced)}: {fix} instead")
@@ -70,8 +82,58 @@ def as_protrusion(defect: Defect, shape: Shape, side: int, growth: Growth) -> Pa
     return Part(shape, void=False, conducting=True, grows=grows, electrodes=frozenset({side}))
 
 
+def _profile(defect: Defect, where: str, folder: Path, notes: list[str]) -> Profile | None:
+    """None for a circle, or for an ellipse with one axis along its ray."""
+    if defect.outline is None:
+        height, width = semi_axes(defect, where)
+        return (
+            Profile.ellipse(height, width, math.radians(defect.tilt)) if height != width and defect.tilt % 90 else None
+        )
+    if sizes := defect.model_fields_set & {"radius", "height", "half_width"}:
+        raise InputError(f"{where}.{min(sizes)}: the outline gives the size; remove one of the two keys")
+    with within(f"{where}.outline"):
+        source = beside(folder, defect.outline) if isinstance(defect.outline, str) else defect.outline
+        return read_outline(source, defect.unit, defect.precision, math.radians(defect.tilt), notes)
+
+
+def _outlined(defect: Defect, where: str, specimen: Line, profile: Profile, *, solid: bool) -> Outlined:
+    key, insulation = "outline" if defect.outline else "tilt", specimen.insulation
+    profile, size = profile.standard()
+    if solid and not can_revolve(profile):
+        raise InputError(
+            f"{where}.{key}: in 3D the {defect.kind} is turned about its radial line, so it must be symmetric about "
+            "that line and have no overhang; use numerics.dimension = 2"
+            + (", or a larger `precision` if it nearly is so" if defect.outline else "")
+        )
+    if not specimen.uniform:
+        raise InputError(f"{where}.{key}: is not supported in an off-centre cable; remove it, or the eccentricity")
+    if size * profile.smallest < SMALLEST_RADIUS / 2 or size * profile.reach > specimen.thickness:
+        raise InputError(
+            f"{where}.{key}: the {defect.kind} is {2 * size * profile.reach:.3g} mm across, in insulation that is "
+            f"{specimen.thickness:g} mm thick; it must be from 1 µm to that size, so check its unit"
+        )
+    angle, (low, high) = math.radians(defect.angle), specimen.electrodes()
+    is_flat = solid or not isinstance(insulation, Annulus)
+    middle = Outlined.placed(profile, size, angle, (low + high) / 2, is_flat=is_flat)
+    first, last = middle.moved_by(low - middle.inner), middle.moved_by(high - middle.outer)
+    fit = f"its centroid must lie from {first.middle:.6g} to {last.middle:.6g} mm from {specimen.words.origin}"
+    fit = fit if first.middle < last.middle else "it is too large to fit anywhere"
+    if defect.position is None:
+        raise InputError(f"{where}.position: missing; {fit}")
+    if low < defect.position < high:
+        shape = Outlined.placed(profile, size, angle, defect.position, is_flat=is_flat)
+        if min(insulation.to_electrode(shape, side).gap for side in (INNER, OUTER)) >= -CONTACT * shape.smallest:
+            return shape
+    raise InputError(
+        f"{where}.position: at {defect.position:g} mm the {defect.kind} crosses an electrode or lies outside the "
+        f"insulation; {fit}"
+    )
+
+
 def _inclusion(defect: Defect, where: str, specimen: Line, dc: bool) -> Part:
     (height, width), insulation, words = semi_axes(defect, where), specimen.insulation, specimen.words
+    if height != width and defect.tilt % 180:
+        height, width = width, height
     angle, position = math.radians(defect.angle), defect.position
     low, high = specimen.electrodes(angle)
     if 2 * height >= (high - low) * (1 - 3 * CONTACT):
@@ -120,7 +182,7 @@ def _standard_order(parts: list[Part], angles: list[float], turn: bool) -> tuple
     pivots = {angle for angle, trait in zip(angles, traits, strict=True) if trait == min(traits)} if turn else {0.0}
     options = []
     for pivot in sorted(pivots):
-        for sign in (1, -1):
+        for sign in (1, -1) if all(part.shape.is_symmetric for part in parts) else (1,):
             turned = [round(sign * (angle - pivot) % 360, 8) % 360 for angle in angles]
             entries = sorted(zip(traits, turned, range(len(parts)), strict=True))
             options.append(([entry[:2] for entry in entries], sign < 0, pivot, entries))
@@ -147,10 +209,17 @@ def _in_3d(spec: StudyFile, state: State) -> State:
     section = symmetry.section(annulus, tuple(Body((shape,), conducting=True) for shape in shapes))
     ordinary = not (annulus.eccentricity and spec.service.frequency == 0) and annulus.radii[-1] <= 8 * annulus.radii[0]
     fits = ordinary and not any(shape.angle for shape in shapes) and can_unroll(section)
+    if not fits and any(isinstance(shape, Outlined) for shape in shapes):
+        raise InputError(
+            "numerics.dimension: in 3D an outline needs all defects at one angle, and must not grow much wider than "
+            "the conductor; use dimension = 2"
+        )
     return replace(state, symmetry=symmetry if fits else QUARTER)
 
 
-def read_defects(spec: StudyFile, specimen: Line, *, lives: bool) -> tuple[State, Frame]:
+def read_defects(
+    spec: StudyFile, specimen: Line, folder: Path, notes: list[str], *, lives: bool
+) -> tuple[State, Frame]:
     sought = bool(spec.population or spec.design or spec.routine_test)
     meshed = spec.defects or sought or not specimen.uniform or not lives
     parts, solid = [], bool(meshed) and (spec.numerics.dimension == 3 or bool(spec.routine_test))
@@ -161,6 +230,9 @@ def read_defects(spec: StudyFile, specimen: Line, *, lives: bool) -> tuple[State
             raise InputError(f"{where}.angle: a plaque's defects lie on one line across it; remove this key")
         if defect.kind == "protrusion":
             parts.append(_protrusion(defect, where, specimen.insulation, spec.growth))
+        elif profile := _profile(defect, where, folder, notes):
+            shape = _outlined(defect, where, specimen, profile, solid=solid)
+            parts.append(as_inclusion(defect, where, shape, dc=spec.service.frequency == 0))
         else:
             parts.append(_inclusion(defect, where, specimen, spec.service.frequency == 0))
     if not parts:

@@ -15,7 +15,7 @@ from fem_ageing.model.case import Dielectric
 from fem_ageing.reading.bundled import beside
 from fem_ageing.reading.keys.schema import Material, StudyFile
 from fem_ageing.reading.keys.usage import note_read, unrecorded
-from fem_ageing.reading.parameters import named_set, read_parameter_file, with_keys
+from fem_ageing.reading.parameters import from_table, named_set, read_parameter_file, with_keys
 from fem_ageing.reading.study.asked import has_impulse
 from fem_ageing.reading.study.checks import check_law
 from solvers.ohm import Conductivity
@@ -199,6 +199,8 @@ class Substance:
                 raise InputError("give either set or file, not both")
             if "set" in table:
                 base = named_set(str(table.pop("set")))
+            elif isinstance(table.get("file"), dict):  # from Python, which holds the file's table itself
+                base = from_table(table.pop("file"), "file")
             elif "file" in table:
                 base = read_parameter_file(beside(self.folder, str(table.pop("file"))))
             elif law.name == "electromechanical":

@@ -59,8 +59,8 @@ def read_specimen(spec: StudyFile, folder: Path, notes: list[str], *, lives: boo
     if spec.needle:
         return _needle(spec, spec.needle), Frame((0,))
     if spec.plaque:
-        return read_defects(spec, _plaque(spec, spec.plaque), lives=lives)
-    start, frame = read_defects(spec, cable := Cable(read_annulus(spec)), lives=lives)
+        return read_defects(spec, _plaque(spec, spec.plaque), folder, notes, lives=lives)
+    start, frame = read_defects(spec, cable := Cable(read_annulus(spec)), folder, notes, lives=lives)
     if start.parts or spec.population or not cable.uniform:
         check_meshable(cable.insulation)
     return start, frame

@@ -14,7 +14,7 @@ import numpy as np
 from fem_ageing.discharge.placing import on_field_lines
 from fem_ageing.fields.part import part_field
 from fem_ageing.fields.site import Site
-from fem_ageing.foundation.errors import within
+from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.foundation.results import TableReading
 from fem_ageing.foundation.units import write_quantity
 from fem_ageing.laws.parameter_set import ParameterSet
@@ -31,6 +31,7 @@ from fem_ageing.reading.keys.usage import note_read
 from fem_ageing.reading.parameters import to_table
 from fem_ageing.reading.study.asked import Asked
 from fem_ageing.reading.study.materials import Substance
+from geometry.outlines.shape import Outlined
 
 
 class SoundLaw(StrEnum):
@@ -83,6 +84,11 @@ class Study(Asked):
         """In the study's order."""
         numbered = sorted(zip(self.case.frame.numbers, self.case.start.parts, strict=True))
         return (*(part for _, part in numbered), *(each.part for each in self._placed))
+
+    @property
+    def outlines(self) -> dict[int, Outlined]:
+        """The defects that are neither round nor upright ellipses, by their number."""
+        return {number: part.shape for number, part in enumerate(self.defects) if isinstance(part.shape, Outlined)}
 
     @cached_property
     def sites(self) -> tuple[Site, ...]:
@@ -155,6 +161,15 @@ class Study(Asked):
         value, unit = self.spec.population.density
         return value if unit == "1/m" else value * self.case.specimen.volume(1.0)
 
+    def growth_alone(self) -> "Study":
+        """Without its other ways to fail."""
+        if not any(part.grows for part in self.defects):
+            raise InputError(
+                f"{self.name}: defects: none can grow, so there is no growth to study; `run` gives the other lives "
+                "with their errors"
+            )
+        return replace(self, counts_ageing=False, sizes=None, spec=self.spec.model_copy(update={"routine_test": None}))
+
     def at_voltage(self, peak: float) -> Case:
         """The case at another voltage, with the temperatures that its dielectric loss then gives."""
         duty = self.case.duty
@@ -179,6 +194,9 @@ class Study(Asked):
             | ({"shell_law": to_table(layer.shell_law)} if layer.shell_law else {})
             for substance, layer in zip(self.substances, self.case.layers, strict=True)
         ]
+        for number, shape in self.outlines.items():
+            series = repr([each * shape.cap for each in shape.profile.coefficients])
+            inputs["defects"][number]["sha256"] = hashlib.sha256(series.encode()).hexdigest()
         if self.tested_sizes and self.spec.qualification:
             inputs["qualification"]["tested_sizes"] = dict(self.tested_sizes)
         if self.tested_part and self.tested_part.study:

@@ -133,7 +133,7 @@ def test_the_moment_at_which_a_cavity_starts_the_next_void_is_found_precisely():
     reader = FieldReader(case)
     stage = many_tips.integrate_stage(reader, case.start.discharged([0]), 2.5e-4, 0.0)
     assert stage.discharging == (1,)
-    assert discharge_margins(case, stage.end, reader.read(stage.end).inside)[1] == pytest.approx(0, abs=1e-3)
+    assert discharge_margins(case, stage.end, reader.read(stage.end))[1] == pytest.approx(0, abs=1e-3)
     assert stage.path_error < 2.5e-4 * stage.duration
 
 

@@ -49,7 +49,12 @@ def shown_life(life: float | None, standing: Standing | None, missed: float = 0.
 def _sensitivity(use: Use, frequency: float, study: Study) -> str:
     field, temperature, duty = use.fields[1], use.temperatures[1], study.case.duty
     stress = Stress(
-        field * np.array([1, 1.1, 1]), temperature + np.array([0, 0, 10]), frequency, duty.mechanical, duty.reversals
+        field * np.array([1, 1.1, 1]),
+        temperature + np.array([0, 0, 10]),
+        frequency,
+        duty.mechanical,
+        duty.reversals,
+        *use.cavity,
     )
     here, *others = use.law.log_life(stress).tolist()
     by_field, by_heat = (-math.expm1(min(each - here, 0.0)) if math.isfinite(here) else 0.0 for each in others)

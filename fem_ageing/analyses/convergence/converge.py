@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from fem_ageing.analyses.convergence.orders import OrderSeries, is_monotone, read_orders, study_orders
 from fem_ageing.analyses.lives.computing import compute_lives
 from fem_ageing.analyses.run.notes import CYLINDER
 from fem_ageing.fields.mesh_limits import size_problem
@@ -31,6 +32,10 @@ DEFAULT_STEPS = ("0.2 mm", "0.1 mm", "0.05 mm", "0.01 mm")
 
 
 _MOST_CHECK_NODES = 80_000
+_NOISE = 3.0
+"""Times the difference between the lives on the two finest meshes."""
+_LEAST_NOISE = 2e-6
+"""Of a life, from its path."""
 
 
 class Convergence(StrEnum):
@@ -100,6 +105,9 @@ class ConvergenceResult(Result):
     inputs: dict[str, Any]
     tetrahedra: SolidCheck | None = None
     """For a cable that is solved by Fourier modes."""
+    orders: tuple[OrderSeries, ...] = ()
+    noise: float | None = None
+    """Relative. A smaller difference between two lives says nothing of their meshes."""
 
 
 def observed_order(sizes: Sequence[float], values: Sequence[float]) -> float | None:
@@ -111,8 +119,11 @@ def observed_order(sizes: Sequence[float], values: Sequence[float]) -> float | N
     return round(float(orders[np.log(changes / expected).var(axis=1).argmin()]), 2)
 
 
-def _series(sizes: Sequence[float], lives: Sequence[float], nodes: Sequence[int | None], tolerance: float) -> Series:
-    order, limit = observed_order(sizes, lives), lives[-1]
+def _series(
+    sizes: Sequence[float], lives: Sequence[float], nodes: Sequence[int | None], tolerance: float, noise: float
+) -> Series:
+    order = observed_order(sizes, lives) if is_monotone(lives, noise) else None
+    limit = lives[-1]
     last = lives[-1] - lives[-2]
     converging = order is not None and order > 0.3
     if order is not None and converging:
@@ -126,7 +137,7 @@ def _series(sizes: Sequence[float], lives: Sequence[float], nodes: Sequence[int 
 
 def _on_tetrahedra(path: Trajectory) -> SolidCheck | None:
     """None where the shape is too slender for them."""
-    state, found = path.moment(path.life / 3)[1], []
+    state, found = path.state_at(path.life / 3), []
     solid = replace(state, symmetry=QUARTER)
     if estimated_nodes(solid.section, QUARTER.resolution(0)) > _MOST_CHECK_NODES:
         return None
@@ -159,13 +170,8 @@ def _read_steps(case: Case, steps: Sequence[str]) -> list[float]:
 
 def _first_to_fail(study: Study, progress: Progress) -> Case:
     """In a drawing, the case of one field line."""
-    if study.defects_in_part:
-        return study.case
-    lives = compute_lives(replace(study, counts_ageing=False), progress)
-    if lives.growth is None:
-        number, obstacle = next(iter(lives.obstacles.items()))
-        raise InputError(f"{study.name}: defects.{number}: it {obstacle}, so there is no growth to study; move it")
-    return lives.growth.trajectory.case
+    study = study.growth_alone()
+    return study.case if study.defects_in_part else compute_lives(study, progress).needed_growth().trajectory.case
 
 
 def _traced(reader: FieldReader, tolerance: float, step: float | None = None, *, afresh: bool = False) -> Trajectory:
@@ -178,6 +184,7 @@ def converge(
     *,
     steps: Sequence[str] | None = None,
     levels: int = 4,
+    orders: Sequence[int | str] | None = None,
     progress: Progress = quiet,
 ) -> ConvergenceResult:
     """Repeat a study's growth on finer meshes and at fixed steps.
@@ -191,14 +198,18 @@ def converge(
     steps : sequence of quantities, optional
         At least three lengths, such as "0.1 mm". By default 0.2, 0.1, 0.05 and 0.01 mm.
     levels : int, default 4
-        The number of meshes.
+        The number of meshes with the usual elements.
+    orders : sequence of int, optional
+        The orders of element, from 1 to 4, that each get a series of coarser meshes. By default all four.
     progress : callable, optional
         Called with the task in hand and the fraction of it that is done.
 
     Returns
     -------
     Result
-        `mesh` and `steps` each hold the lives in s, the observed order and the extrapolated life.
+        `mesh` and `steps` each hold the lives in s, the observed order and the extrapolated life. Each of `orders`
+        holds `rows` with the `unknowns` and `life_s`, and an `observed_order`. An order is None where the differences
+        change sign or lie in the noise.
 
     References
     ----------
@@ -206,16 +217,12 @@ def converge(
 
     Examples
     --------
-    >>> found = fa.converge("epr-void", steps=["0.4 mm", "0.2 mm", "0.1 mm"], levels=3)
+    >>> found = fa.converge("epr-void", steps=["0.4 mm", "0.2 mm", "0.1 mm"], levels=3, orders=[2])
     >>> round(found.steps.observed_order)
     1
     """
     study = load_study(study, overrides)
-    if not any(part.grows for part in study.defects):
-        raise InputError(
-            f"{study.name}: defects: none can grow, so there is no mesh or step to study; `run` gives "
-            "the other lives with their errors"
-        )
+    wanted = read_orders(orders)
     case = _first_to_fail(study, progress)
     symmetry = case.start.symmetry
     if not 3 <= levels <= len(symmetry.levels):
@@ -226,7 +233,8 @@ def converge(
         steps = [f"{case.specimen.thickness * part:.3g} mm" for part in (0.04, 0.02, 0.01, 0.002)]
     sizes = _read_steps(case, steps or DEFAULT_STEPS)
     path = grow_in_order(FieldReader(case, case.level, progress))
-    mesh = stepped = fresh = solid = None
+    mesh = stepped = fresh = solid = noise = None
+    by_order: tuple[OrderSeries, ...] = ()
     warnings = [CYLINDER] if symmetry.endless else []
     if 0 < path.life < math.inf:
         # The path is resolved well beyond the tolerance, so that the rows differ by their meshes alone.
@@ -235,10 +243,21 @@ def converge(
         ]
         lives = [_traced(reader, case.tolerance / (30 if symmetry.cheap else 3)).life for reader in readers]
         nodes = [reader.read(path.stages[0].start).nodes for reader in readers]
-        mesh = _series([reader.resolution.grade for reader in readers], lives, nodes, case.tolerance)
+        noise = max(_NOISE * abs(lives[-1] / lives[-2] - 1), _LEAST_NOISE)
+        mesh = _series(
+            [reader.resolution.grade for reader in readers],
+            lives,
+            nodes,
+            case.tolerance,
+            noise if symmetry.cheap else _LEAST_NOISE,
+        )
+        if symmetry.cheap:
+            by_order = study_orders(case, wanted, lives[-1], noise, progress)
+        elif orders:
+            warnings.append("On tetrahedra the elements are always of order 2, so no other order is studied.")
         reader = FieldReader(case, path.level, progress)
         lives = [_traced(reader, case.tolerance, size).life for size in sizes]
-        stepped = _series(sizes, lives, [None] * len(sizes), case.tolerance)
+        stepped = _series(sizes, lives, [None] * len(sizes), case.tolerance, _LEAST_NOISE)
         direct = _traced(FieldReader(case, path.level, progress), case.tolerance, sizes[0], afresh=True)
         difference = direct.life / lives[0] - 1
         verdict: Any = "agrees" if abs(difference) <= case.tolerance else "disagrees"
@@ -263,6 +282,8 @@ def converge(
         steps=stepped,
         fresh=fresh,
         tetrahedra=solid,
+        orders=by_order,
+        noise=noise,
         warnings=tuple(warnings),
         inputs=study.inputs(),
     )

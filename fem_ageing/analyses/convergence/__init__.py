@@ -1,0 +1,1 @@
+"""How a life converges with the mesh, the order of the elements and the step."""

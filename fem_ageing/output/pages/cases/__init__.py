@@ -1,0 +1,1 @@
+"""Pages on several cases: a sweep, and a comparison."""

@@ -1,0 +1,1 @@
+"""Defects of any smooth outline."""
