@@ -12,7 +12,8 @@ from fem_ageing.reading import bundled
 QUESTIONS = {
     "How long will my cable last?": "datasheet-132kv datasheet-132kv-voids datasheet-epr-void void-population",
     "What does a defect do?": (
-        "epr-void sphere channel floating-void quiet-void elliptical-void traced-void several-voids protrusion contaminants"
+        "epr-void sphere channel floating-void quiet-void elliptical-void traced-void several-voids protrusion "
+        "contaminants"
     ),
     "What does partial discharge tell me?": "discharging-void routine-test surge",
     "What do load, DC and the construction change?": (

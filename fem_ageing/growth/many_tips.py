@@ -18,7 +18,10 @@ ROWS_IN_STEP = 8
 ONSET_PRECISION = 1e-4
 """Of a step, for the place at which a void discharges. Each trial is a solve, and a finer one finds only noise."""
 _KNOWN_STAGES = [0, 2, 3, 6]
-_TO_CUBIC = np.linalg.inv(np.vander([0.0, 0.3, 0.8, 1.0]))
+_KNOWN_PARTS = [0.0, 0.3, 0.8, 1.0]
+_STEEP = 3.0
+"""Towards a contact a field rises by more within a step. A cubic would swing there, and 1 / E is nearly straight."""
+_TO_CUBIC = np.linalg.inv(np.vander(_KNOWN_PARTS))
 """From the values at those stages of a step, which lie that far through it."""
 
 
@@ -27,6 +30,8 @@ def _rows(step: Step, parts: Array) -> Array:
     cubic = np.vander(parts, 4) @ _TO_CUBIC
     known = step.fields[_KNOWN_STAGES]
     smooth = np.exp(cubic @ np.log(np.maximum(known, NO_FIELD)))
+    for tip in np.flatnonzero(known.max(axis=0) > _STEEP * known.min(axis=0)):
+        smooth[:, tip] = 1 / np.interp(parts, _KNOWN_PARTS, 1 / np.maximum(known[:, tip], NO_FIELD))
     fields = np.where(known.all(axis=0), smooth, 0.0)  # a tip that sinks into a neighbour has none
     return np.hstack([step.at(parts), fields, cubic @ step.rises[_KNOWN_STAGES]])
 

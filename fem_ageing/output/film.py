@@ -24,8 +24,8 @@ def gif_bytes(path: Trajectory, frames: Sequence[Frame], progress: Progress = qu
     plots = [Plot("", partial(pictures.frame, path=path, moment=each, span=span), 4.8) for each in frames]
     drawn = on_all_cores(partial(figures.picture, dpi=100), plots, partial(progress, "Drawing the film"))
     images = [Image.open(io.BytesIO(each)) for each in drawn]
-    # The colour bar is in every frame, so the palette of one serves them all.
-    palette = images[len(images) // 2].quantize(255, Image.Quantize.MAXCOVERAGE)
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(pictures.palette())
     first, *others = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in images)
     durations = [_FRAME_MS] * len(others) + [_LAST_FRAME_MS]
     first.save(stream := io.BytesIO(), "gif", save_all=True, append_images=others, duration=durations, loop=0)

@@ -16,9 +16,9 @@ from fem_ageing.growth.loop import trace
 from fem_ageing.model.case import Case
 
 ORDERS = (1, 2, 3, 4)
-_COARSEST = {1: 0.4, 2: 1.13, 3: 1.13, 4: 1.13}
-"""The grade of each one's first mesh. Straight cells need a finer one to follow a round wall at all."""
-_MESHES = 4
+_CURVED_GRADES = tuple(1.13 / math.sqrt(2) ** step for step in range(4))
+_STRAIGHT_GRADES = (0.28, 0.14, 0.07)
+"""Straight cells need a finer mesh to follow a round wall at all, and larger steps to gain more than their scatter."""
 
 
 @dataclass(frozen=True)
@@ -87,10 +87,10 @@ def _row(case: Case, reference: float, mesh: tuple[int, float]) -> OrderRow | No
 def study_orders(
     case: Case, orders: Sequence[int], reference: float, noise: float, progress: Progress
 ) -> tuple[OrderSeries, ...]:
-    meshes = [(order, _COARSEST[order] / math.sqrt(2) ** step) for order in orders for step in range(_MESHES)]
+    meshes = [(order, grade) for order in orders for grade in (_CURVED_GRADES if order > 1 else _STRAIGHT_GRADES)]
     rows = on_all_cores(partial(_row, case, reference), meshes, partial(progress, "Varying the order of the elements"))
     found = []
-    for index, order in enumerate(orders):
-        own = tuple(filter(None, rows[index * _MESHES : (index + 1) * _MESHES]))
+    for order in orders:
+        own = tuple(row for mesh, row in zip(meshes, rows, strict=True) if row and mesh[0] == order)
         found.append(OrderSeries(order, own, slope_of(own, noise), 2 * order))
     return tuple(found)

@@ -24,7 +24,7 @@ def _font_characters() -> frozenset[str]:
 
 def literal(text: str) -> str:
     """Users' text, safe from Matplotlib's mathematics and short enough for a legend."""
-    text = " ".join(rounded(text).split())[:60].replace("$", r"\$").lstrip("_")
+    text = " ".join(rounded(text).split())[:60].replace(" degC", " °C").replace("$", r"\$").lstrip("_")
     UNDRAWN.get(set()).update(missing := set() if text.isascii() else set(text) - _font_characters())
     return "".join("□" if each in missing else each for each in text)
 

@@ -16,7 +16,7 @@ from geometry.insulation import Annulus
 from geometry.needle import PointToPlane
 from geometry.strokes import points_on, table_of
 
-_METAL = "#9aa0a8"
+METAL = "#9aa0a8"
 Window = tuple[float, float, float]
 """The centre and the half-width of a square view."""
 
@@ -75,7 +75,7 @@ def paint(
     norm = norm or (LogNorm(low, high, clip=True) if is_wide else Normalize(float(in_view.min()), high))
     faces, middle = _faces(case), list(_whole(case)[:2])
     rim = np.c_[middle] + (faces[-1] - np.c_[middle]) * (1.03 if isinstance(case.specimen.insulation, Annulus) else 20)
-    _fill(axes, rim, _METAL, 0)
+    _fill(axes, rim, METAL, 0)
     for (points, triangles, values), order in zip(planes, (1, 0.15), strict=False):
         corners = points[triangles]
         shown = ((corners.min(axis=1) < [x + half, y + half]) & (corners.max(axis=1) > [x - half, y - half])).all(
@@ -92,12 +92,12 @@ def paint(
         painted = axes.tripcolor(*points.T, triangles[shown], values, **style)
     # The mesh leaves out the cusps at a contact, which hold no field.
     _fill(axes, faces[-1], painted.cmap(0.0), 0.1)
-    _fill(axes, faces[0], _METAL, 1.5 if nodal.backdrop else 0.2)
+    _fill(axes, faces[0], METAL, 1.5 if nodal.backdrop else 0.2)
     for face in faces[1:-1]:
         axes.plot(*face, color="white", linewidth=0.5, zorder=2)
     for index, part in enumerate(state.parts):
         if part.conducting:
-            _fill(axes, outline(case, state, index), _METAL, 0.2)
+            _fill(axes, outline(case, state, index), METAL, 0.2)
         else:
             axes.plot(*outline(case, state, index), color="white", linewidth=0.6, zorder=2)
     _set_view(axes, window)
@@ -115,11 +115,11 @@ def _set_view(axes: Any, window: Window) -> None:
 def electrodes(axes: Any, case: Case, window: Window) -> None:
     """In grey, about white insulation."""
     faces = _faces(case)
-    axes.set_facecolor(_METAL)
+    axes.set_facecolor(METAL)
     _fill(axes, faces[-1], "white", 0.1)
-    _fill(axes, faces[0], _METAL, 2.5)
+    _fill(axes, faces[0], METAL, 2.5)
     for face in faces[1:-1]:
-        axes.plot(*face, color=_METAL, linewidth=0.6, zorder=1)
+        axes.plot(*face, color=METAL, linewidth=0.6, zorder=1)
     _set_view(axes, window)
 
 

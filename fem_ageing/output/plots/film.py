@@ -61,3 +61,12 @@ def frame(figure: Any, path: Trajectory, moment: Frame, span: tuple[float, float
     axes.set_title(f"time: {clock} {unit}", loc="left", fontsize=12)
     if path.life < math.inf:
         axes.set_title(f"{math.floor(1e3 * moment.time / path.life) / 10:.1f}% of the life", loc="right")
+
+
+def palette() -> list[int]:
+    """The 256 colours of a GIF, as red, green and blue: the scale of the field, greys for the text, and the metal."""
+    from matplotlib import colormaps, colors
+
+    scale = colormaps["viridis"](np.linspace(0, 1, 231))[:, :3]
+    greys = np.linspace(0, 1, 24)[:, None].repeat(3, axis=1)
+    return list(np.round(255 * np.vstack([scale, greys, colors.to_rgb(fields.METAL)])).astype(int).ravel().tolist())

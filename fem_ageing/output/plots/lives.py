@@ -59,6 +59,7 @@ def _by_defect(path: Trajectory) -> dict[int, Array]:
 def growth(figure: Any, path: Trajectory, *, with_outlines: bool) -> None:
     *first, axes = figure.subplots(1, 1 + with_outlines, squeeze=False)[0]
     if with_outlines:
+        figure.set_layout_engine("constrained", wspace=0.08)
         film.outlines(first[0], path)
     columns = _by_defect(path)
     size, unit = time_unit(max(each[0].max() for each in columns.values()))

@@ -92,10 +92,11 @@ def _curve(axes: Any, along: Variable, rows: list[int], lives: Array, order: int
     )
     if lives.shape[1] == 3:
         axes.fill_between(x, shown[:, 1], shown[:, 2], color=colour, alpha=0.15, linewidth=0)
-    step = 0.012 * order
+    step = 0.018 * order
     for chosen, edge, marker in (np.isinf(lives[rows, 0]), 1 - step, "^"), (lives[rows, 0] == 0, step, "v"):
         style = {"color": colour, "fillstyle": "none", "clip_on": False, "transform": axes.get_xaxis_transform()}
-        axes.plot(x[chosen], np.full(chosen.sum(), edge), marker, **style)
+        if chosen.any():
+            axes.plot(x[chosen], np.full(chosen.sum(), edge), marker, **style)
 
 
 def curves(figure: Any, along: Variable, panels: Sequence[Panel], lives: Array) -> None:
@@ -122,7 +123,9 @@ def curves(figure: Any, along: Variable, panels: Sequence[Panel], lives: Array) 
     plain_log_ticks(grid[0].yaxis)
     _scale_along(grid[0], along)
     if share_a_legend and panels[0].legend:
-        figure.legend(*grid[0].get_legend_handles_labels(), loc="outside right upper", title=literal(panels[0].legend))
+        grid[_layout(len(panels))[1] - 1].legend(
+            loc="upper left", bbox_to_anchor=(1, 1), title=literal(panels[0].legend)
+        )
 
 
 def _scale_along(axes: Any, along: Variable) -> None:

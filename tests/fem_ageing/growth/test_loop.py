@@ -50,9 +50,8 @@ def test_two_tips_share_the_way_by_their_speeds():
     assert path.stages[0].duration == pytest.approx(2.5, rel=2e-3)
     assert path.stages[0].end.position((0, 1)) == pytest.approx(4.75, rel=1e-3)
     assert path.life == pytest.approx(2.5 + 5.25**5 / 5e4, rel=2e-3)
-    time, state = path.moment(1.0)
-    assert (state.position((0, 0)), state.position((0, 1))) == pytest.approx((2.5 - time, 3.5 + time / 2))
-    assert time == pytest.approx(1.0, abs=0.1)
+    state = path.state_at(1.0)
+    assert (state.position((0, 0)), state.position((0, 1))) == pytest.approx((1.5, 4.0))
 
 
 def test_the_table_of_steps_adds_up_to_the_life_and_to_the_way():
