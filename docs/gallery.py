@@ -12,7 +12,7 @@ LARGE_VOID = {"defects.0.radius": "0.5 mm", "defects.0.position": "6 mm"}
 PICTURES = {
     "cable": ("A void on the conductor", "The field over", "solve_field", "epr-void", LARGE_VOID),
     "growth-field": ("A sphere grows through the wall", "The field close", "run", "sphere"),
-    "growth": ("Its growth, and the field at its tip", "Cavity length", "run", "sphere"),
+    "growth": ("Its outline at each tenth of the life", "The cavity at each", "run", "sphere"),
     "pulses": ("What a meter sees of a void", "Void 0", "run", "discharging-void"),
     "diagnosis": ("The voids that could explain a reading", "All the voids", "diagnose", "discharging-void"),
     "routine-test": ("Which voids escape a routine test", "What the test", "run", "routine-test"),
@@ -28,7 +28,7 @@ PICTURES = {
     "dc": ("A loaded DC cable turns its field inside out", "The insulation", "run", "dc-cable"),
     "life-lines": ("A life law through Cao's films", "", "fit", "cao-epr-films", "crine"),
     "trend": ("The inception voltage of ageing cables", "The diagnostic", "trend", "cao-inception"),
-    "convergence": ("The life converges with the mesh and the step", "Convergence", "converge", "epr-void"),
+    "convergence": ("The life converges with the mesh and the step", "The error of the life", "converge", "epr-void"),
 }
 """For each file: its heading, how its caption starts, and the call that makes it."""
 OPTIONS = {"diagnosis": {"inception": "13.8 kV", "charge": "22 pC"}}

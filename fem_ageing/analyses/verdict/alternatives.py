@@ -45,6 +45,9 @@ class Choice(NamedTuple):
     always: bool = False
     """Whether leaving it out could pass a cable that fails within days."""
 
+    reassures: bool = False
+    """Whether it is shown even where it leaves the life as it is."""
+
     @property
     def keeps_voids(self) -> bool:
         """Whether each void of a population lives as long as before."""
@@ -80,7 +83,7 @@ def choices(study: Study, findings: Findings) -> Iterator[Choice]:
     traced = {number: shape.profile.precision for number, shape in study.outlines.items() if shape.profile.precision}
     if traced:
         keys = {f"defects.{number}.precision": f"{2e3 * precision:.3g} um" for number, precision in traced.items()}
-        yield Choice("an outline that is smoothed twice as much", keys, "a sharper picture of the void")
+        yield Choice("an outline that is smoothed twice as much", keys, "a sharper picture of the void", reassures=True)
     if (
         (study.defect_places or study.sampling)
         and not study.is_set("numerics.dimension")
@@ -140,6 +143,6 @@ def alternatives(
         same = other.life_s == as_entered or (
             as_entered and other.life_s and math.isclose(as_entered, other.life_s, rel_tol=_TOLERANCE)
         )
-        if choice.always or other.reason or not (same or min(as_entered or 0, other.life_s or 0) >= LONGEST_SHOWN):
+        if choice.always or choice.reassures or other.reason or not (same or min(as_entered or 0, other.life_s or 0) >= LONGEST_SHOWN):
             found.append(other)
     return tuple(found)

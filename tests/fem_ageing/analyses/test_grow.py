@@ -34,7 +34,9 @@ def test_the_remaining_life_is_that_of_a_study_which_starts_from_the_cavity(path
 def test_the_field_at_a_moment(path):
     start = fa.solve_field("floating-void", discharged=True)
     assert path.at(0).field().peak_field_kV_per_mm == start.peak_field_kV_per_mm
-    assert path.at("9 years").field().peak_field_kV_per_mm > 2 * start.peak_field_kV_per_mm
+    last = path.growth.trajectory.stages[-1]
+    later = path.at(path.life_s - last.duration + last.times[20])
+    assert later.field().peak_field_kV_per_mm == pytest.approx(last.fields[20, 0], rel=1e-3)
     assert path.at(path.life_s).length_mm == pytest.approx(5.5)
 
 

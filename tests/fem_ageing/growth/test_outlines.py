@@ -1,6 +1,7 @@
 """Voids of any outline, and tilted ellipses."""
 
 import math
+from pathlib import Path
 
 import ezdxf
 import numpy as np
@@ -107,7 +108,7 @@ def test_an_outline_from_a_dxf_file():
     document.modelspace().add_ellipse((900, 40), (300 * math.cos(0.7), 300 * math.sin(0.7)), 0.5)
     document.saveas("void.dxf")
     drawn, given = (
-        shape_of({"outline": str(write("x", "").with_name("void.dxf").resolve())}),
+        shape_of({"outline": str(Path("void.dxf").resolve())}),
         shape_of(ELLIPSE | {"tilt": "0.7 rad"}),
     )
     assert (drawn.inner, drawn.outer, drawn.tip_radius) == pytest.approx(
