@@ -16,7 +16,8 @@ html_show_copyright = html_copy_source = False
 html_static_path, html_css_files = ["site.css"], ["site.css"]
 
 PARTS = {
-    "Start": "gallery tutorial-thesis tutorial tutorial-plaques tutorial-discharge tutorial-drawing tutorial-joint tutorial-similar",
+    "Start": "gallery tutorial-thesis tutorial tutorial-plaques tutorial-discharge "
+    "tutorial-drawing tutorial-joint tutorial-similar",
     "Use": "verdict study-file drawings tables commands sweeps results upgrading python api",
     "Judge": "limits validation method statistics laws terms benchmarks",
     "Change": "architecture development",

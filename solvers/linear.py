@@ -11,6 +11,7 @@ from scipy.linalg.lapack import dpbtrf, dpbtrs
 
 from geometry.mesh import Indices, Mesh
 from geometry.shapes import INNER, Array
+from solvers.ohm import SolveError
 from solvers.phasors import summed
 from solvers.space import CurvedBasis
 
@@ -24,10 +25,6 @@ _UNSOLVED = "the linear system could not be solved; material values may differ t
 Inverse = Callable[[Array], Array]
 Shorted = tuple[int, int | None]
 """A dielectric body that is taken to conduct, and the electrode that it touches, if any."""
-
-
-class SolveError(RuntimeError):
-    """A field could not be computed."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,7 +61,13 @@ def nodal_field(field: Field, other: Array) -> NodalField:
     nodes = (cells[..., None] + slices).ravel()
     counts, values = np.bincount(nodes), np.zeros((8, len(slices) * len(keys)))
     values[: len(basis.positions)] = [np.bincount(nodes, each.ravel()) / counts for each in basis.positions]
-    gradient = at_peak(np.array([summed(nodes, each.ravel()) / counts for each in basis.gradient_of(field.potential)]))
+
+    def gradient_at_nodes(potential: Array) -> Array:
+        return at_peak(np.array([summed(nodes, each.ravel()) / counts for each in basis.gradient_of(potential)]))
+
+    gradient = gradient_at_nodes(field.potential)
+    for other_instant in map(gradient_at_nodes, () if field.instants is None else field.instants):
+        gradient = np.where(np.hypot(*other_instant) > np.hypot(*gradient), other_instant, gradient)
     values[3 : 3 + len(gradient)] = gradient
     potential = np.abs(field.potential) if np.iscomplexobj(field.potential) else field.potential
     if unrolled:

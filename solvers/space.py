@@ -12,6 +12,7 @@ from skfem.quadrature import get_quadrature
 from geometry.mesh import Indices, Mesh
 from geometry.shapes import Array
 from geometry.unrolling import roll_up
+from solvers.gradients import Gradients
 
 ELEMENTS = {
     (2, 1): skfem.ElementTriP1,
@@ -51,7 +52,7 @@ def rule(dimension: int, order: int, degree: int | None) -> Rule:
     return Rule(points, weights, values, slopes)
 
 
-class CurvedBasis:
+class CurvedBasis(Gradients):
     """scikit-fem's elements on curved cells, with the mapping inverted once for all basis functions.
 
     Its own basis inverts it again for each of them, which dominates a small solve. A function is a vector of nodal
@@ -91,29 +92,6 @@ class CurvedBasis:
     def values_of(self, nodal: Array) -> Array:
         values: Array = nodal[self.dofs] @ self._rule.values
         return values
-
-    def gradient_of(self, nodal: Array) -> Array:
-        """(axis, cell, point)."""
-        cells, points, axes, functions = self.gradients.shape
-        slopes = self.gradients.reshape(cells, -1, functions) @ nodal[self.dofs][..., None]
-        return np.asarray(slopes.reshape(cells, points, axes).transpose(2, 0, 1))
-
-    def stiffness(self, coefficient: Array, along: Array | None = None) -> Array:
-        """The cells' matrices of k (grad u · grad v + (g · grad u)(g · grad v)), with k as (cell, 1 or point).
-
-        All pairs of basis functions are contracted at once: a `BilinearForm` loops over the 225 pairs of a
-        quartic triangle in Python, which would double the time of a solve.
-        """
-        slopes = self.gradients * np.sqrt(coefficient * self.dx)[..., None, None]
-        if along is not None:
-            slopes = np.concatenate([slopes, along.transpose(1, 2, 0)[:, :, None] @ slopes], axis=2)
-        slopes = slopes.reshape(len(slopes), -1, slopes.shape[-1])
-        return np.asarray(slopes.transpose(0, 2, 1) @ slopes)
-
-    def divergence(self, flux: Array) -> Array:
-        """∫ flux · grad v for each basis function v."""
-        rows = (flux * self.dx).transpose(1, 2, 0).reshape(len(self.dx), 1, -1)
-        return np.bincount(self.dofs.ravel(), (rows @ self.gradients.reshape(len(rows), rows.shape[2], -1)).ravel())
 
     def stretch(self, node: int) -> float:
         """The true area about a node on the axis, over the mesh's."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from fem_ageing.analyses.lives.defects import DefectResult, describe_defects
 from fem_ageing.analyses.lives.drawing import DrawingResult, drawing_result
+from fem_ageing.analyses.lives.events import EventResult, event_results
 from fem_ageing.analyses.lives.probes import ProbeResult, read_probes
 from fem_ageing.analyses.run.notes import CYLINDER, heat_warnings, site_notes
 from fem_ageing.fields.nodal import Nodal
@@ -16,6 +17,7 @@ from fem_ageing.fields.site import Site
 from fem_ageing.fields.solving import Physics, Solution, solve, solved_capacitance
 from fem_ageing.fields.undisturbed import capacitance
 from fem_ageing.foundation.errors import InputError
+from fem_ageing.foundation.progress import Progress, quiet, reporting
 from fem_ageing.foundation.results import INTERNAL, Result
 from fem_ageing.model.case import Frame
 from fem_ageing.model.defects import State
@@ -47,6 +49,7 @@ class FieldResult(Result):
     capacitance_error_pF: float | None
     probes: tuple[ProbeResult, ...]
     drawing: DrawingResult | None
+    events: tuple[EventResult, ...]
     hottest_K: float
     nodes: int
     defects: tuple[DefectResult, ...]
@@ -104,7 +107,9 @@ def _solved(study: Study, state: State) -> _Solved:
         farads.append(
             1e12 * solved_capacitance(solve(state, static, detail) if case.duty.is_dc else solution, static, length)
         )
-        probes.append([each.field_kV_per_mm for each in read_probes(study, solution, np.zeros(len(study.probes)))])
+        probes.append(
+            [each.field_kV_per_mm for each in read_probes(study, solution.field, np.zeros(len(study.probes)), scale)]
+        )
     (rough, _), (peak, place) = peaks
     doubt = "The peak field changes much with the mesh; it may sit at a corner, where it has no finite value."
     return _Solved(
@@ -112,13 +117,17 @@ def _solved(study: Study, state: State) -> _Solved:
         (peak * scale, abs(peak - rough) * scale),
         case.frame.to_study(*place),
         (farads[1], abs(farads[1] - farads[0])),
-        read_probes(study, solution, np.ptp(probes, axis=0) / scale),
+        read_probes(study, solution.field, np.ptp(probes, axis=0) / scale, scale),
         ([doubt] if not math.isclose(peak, rough, rel_tol=0.05) else []),
     )
 
 
 def solve_field(
-    study: StudyLike, overrides: Mapping[str, Any] | None = None, *, discharged: bool = False
+    study: StudyLike,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    discharged: bool = False,
+    progress: Progress = quiet,
 ) -> FieldResult:
     """Solve a study's field once.
 
@@ -130,11 +139,13 @@ def solve_field(
         Single keys to set, as for `load_study`.
     discharged : bool, default False
         Take every void as conducting, not as filled with gas.
+    progress : callable, optional
+        Called with the task in hand and the fraction of it that is done.
 
     Returns
     -------
     Result
-        With `peak_field_kV_per_mm`, the capacitance, `probes` and `defects`. Its `arrays()` gives NumPy arrays:
+        With `peak_field_kV_per_mm`, the capacitance, `probes`, `events` and `defects`. Its `arrays()` gives:
         `points_mm` and `field_vector_kV_per_mm` as (node, 3); `potential_kV`, `field_kV_per_mm` and `temperature_K`
         by node; `triangles`, which cover the plane z = 0; and `cells`, with the `layer` and the `defect` of each.
 
@@ -161,7 +172,7 @@ def solve_field(
         state = state.discharged(index for index, part in enumerate(state.parts) if part.void).attached()
         if any(state.is_closed(gap) for gap in state.open_gaps()):
             raise InputError(f"{study.name}: defects: discharged defects touch; move them apart, or use `run`")
-    with gmsh_session():
+    with gmsh_session(), reporting(progress):
         defects = describe_defects(study, [(each, each.reader()) for each in study.sites])
         return field_of_state(study, state, defects)
 
@@ -190,6 +201,7 @@ def field_of_state(study: Study, state: State, defects: tuple[DefectResult, ...]
         capacitance_error_pF=whole and whole * found.capacitance[1],
         probes=found.probes,
         drawing=drawing,
+        events=tuple(event_results(study, found.peak, found.probes)),
         hottest_K=float(case.duty.temperature[0] + case.duty.heat[0] * found.solution.rise.max()),
         nodes=found.solution.field.mesh.points.shape[1],
         defects=defects,

@@ -89,7 +89,7 @@ def field(
     """Solve the field once: pictures, peak fields and capacitance."""
     deliver(
         "field",
-        lambda _: fem_ageing.solve_field(study, overrides(set_), discharged=discharged),
+        lambda progress: fem_ageing.solve_field(study, overrides(set_), discharged=discharged, progress=progress),
         folder_for(study, out),
         as_json,
         no_report,

@@ -1,17 +1,29 @@
 """The voltage at which a region of gas starts to discharge: the lowest over all its field lines."""
 
-from typing import NamedTuple
+import math
+from dataclasses import replace
+from operator import attrgetter
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from fem_ageing.discharge.inception import PASCHEN_MINIMUM, SMALL_GAP, Streamer
 from fem_ageing.fields.drawing import survey
 from fem_ageing.fields.solving import Physics
+from fem_ageing.fields.timed.events import field_during
+from fem_ageing.fields.timed.gauges import Gauges
 from fem_ageing.foundation.arrays import Array
+from fem_ageing.foundation.errors import ComputationError
 from fem_ageing.model.case import Case
 from fem_ageing.model.drawing import Drawing
 from geometry.mesh import NOBODY
 
+if TYPE_CHECKING:
+    from solvers.field import Field
+
+SEARCH_ERROR = 0.02
+"""Relative, of a voltage that is sought by solving a periodic field at several."""
+_SEARCH_STEPS, _MOST_TRIALS = 12, 12
 _SEEDS = np.array([0.1, 0.5, 0.9])
 _MOST_LINES = 1500
 
@@ -50,13 +62,12 @@ def streamer_voltages(air: Streamer, fields: Array, lengths: Array) -> Array:
     return np.asarray(np.maximum(np.exp((low + high) / 2), PASCHEN_MINIMUM / drop))
 
 
-def gas_lines(case: Case, air: Streamer) -> list[GasLine]:
+def _lines_in(case: Case, air: Streamer, field: "Field", voltage: float) -> list[GasLine]:
     """The line that starts first, and then any other that can decide: of the other class of gaps, the last to
-    stop, or the first in another region of gas."""
+    stop, or the first in another region of gas. Their voltages scale the field, which is that at `voltage`."""
     from solvers.probing.field_lines import STOPPED, Tracer
 
     inside = np.array([layer.is_gas for layer in case.layers])
-    field = survey(case).solution.field
     tracer = Tracer(field)
     cell, side, shares = tracer.rim_of(inside, _SEEDS)
     if len(cell) > _MOST_LINES:
@@ -66,7 +77,7 @@ def gas_lines(case: Case, air: Streamer) -> list[GasLine]:
     lines = tracer.follow(cell, shares, tracer.inward_phases(cell, side, shares), inside, 0.3)
     lengths = np.abs(np.diff(lines.points, axis=0))
     lengths[lengths < 1e-7 * case.specimen.thickness] = 0.0
-    drops = np.maximum(np.diff(lines.potentials, axis=0), 0) / Physics.of(case).voltage
+    drops = np.maximum(np.diff(lines.potentials, axis=0), 0) / voltage
     fields, gaps = np.where(lengths > 0, drops / np.maximum(lengths, 1e-300), 0.0), lengths.sum(axis=0)
     onsets = streamer_voltages(air, fields, lengths) / case.crest
     on_solid = (lines.ends == STOPPED) | (tracer.owner[cell, side] == NOBODY)
@@ -92,3 +103,54 @@ def gas_lines(case: Case, air: Streamer) -> list[GasLine]:
         )
 
     return [line(int(index)) for index in dict.fromkeys([*chosen, stops.argmin()])]
+
+
+def _lines_at_worst(case: Case, air: Streamer, gauges: Gauges, field: "Field", voltage: float) -> list[GasLine]:
+    """Of a field in time: at the instant of its own potential, and at that of the highest field in a gas."""
+    assert field.instants is not None
+    potentials = [field.instants[gauges.worst_instant(gauges.read(field), in_gas=True)]]
+    potentials += [] if np.array_equal(potentials[0], field.potential) else [field.potential]
+    lines = (line for each in potentials for line in _lines_in(case, air, replace(field, potential=each), voltage))
+    return sorted(lines, key=attrgetter("inception"))
+
+
+def _sought(case: Case, air: Streamer, lines: list[GasLine], figure: str) -> list[GasLine]:
+    """The lines in the periodic field at that voltage at which the lowest `figure` lies, by the secant method."""
+    found = survey(case)
+    assert found.periodic
+    last, start, slope = case.duty.peak_voltage, None, 1.0
+    miss = math.log(min(map(attrgetter(figure), lines)) / last)
+    for _ in range(_MOST_TRIALS):
+        if abs(miss / slope) <= SEARCH_ERROR / 2:
+            return lines
+        voltage = last * math.exp(np.clip(miss / slope, -1.5, 1.5))
+        cycle = found.periodic.solve(voltage, _SEARCH_STEPS, SEARCH_ERROR, start)
+        lines = _lines_at_worst(case, air, found.gauges, cycle.solution.field, voltage)
+        new_miss = math.log(min(map(attrgetter(figure), lines)) / voltage)
+        slope = float(np.clip((miss - new_miss) / math.log(voltage / last), 0.2, 3))
+        last, start, miss = voltage, cycle.start, new_miss
+    raise ComputationError(
+        f"the {figure} voltage of the gas does not settle in {_MOST_TRIALS} trials; check the conductivities"
+    )
+
+
+def gas_lines(case: Case, air: Streamer) -> list[GasLine]:
+    """Those that can decide, with the first to start at their head."""
+    found = survey(case)
+    if not found.periodic:
+        return _lines_in(case, air, found.solution.field, Physics.of(case).voltage)
+    in_service = _lines_at_worst(case, air, found.gauges, found.solution.field, case.duty.peak_voltage)
+    if not in_service:
+        return []
+    lines = _sought(case, air, in_service, "inception")
+    if all(each.extinction >= lines[0].inception for each in lines):
+        return lines
+    last = min(_sought(case, air, in_service, "extinction"), key=attrgetter("extinction"))
+    raised = [each._replace(extinction=max(each.extinction, last.extinction)) for each in lines]
+    return [*raised, last._replace(inception=max(last.inception, lines[0].inception))]
+
+
+def event_onsets(case: Case, air: Streamer) -> dict[int, float]:
+    """For each region of gas, the multiple of an event's field at which a discharge starts."""
+    lines = _lines_at_worst(case, air, survey(case).gauges, field_during(case).solution.field, 1.0)
+    return {line.space: line.inception for line in reversed(lines)}

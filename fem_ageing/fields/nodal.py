@@ -6,10 +6,10 @@ import numpy as np
 
 from fem_ageing.fields.drawing import survey
 from fem_ageing.fields.solving import Physics, Solution, solve
+from fem_ageing.fields.timed.events import field_during
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
-from fem_ageing.model.history import Surge
 from fem_ageing.model.symmetry import PLANAR, Unrolled
 
 
@@ -32,11 +32,11 @@ class Nodal:
     """The cable without defects, where these cells cover only the part of it about them."""
 
     @classmethod
-    def of(cls, case: Case, solution: Solution) -> "Nodal":
+    def of(cls, case: Case, solution: Solution, scale: float | None = None) -> "Nodal":
         from solvers.nodal import nodal_field
 
         found, mesh, duty = nodal_field(solution.field, solution.rise), solution.field.mesh, case.duty
-        scale = duty.peak_voltage / Physics.of(case).voltage
+        scale = scale or duty.peak_voltage / Physics.of(case).voltage
         numbers = np.array([*(case.frame.numbers[group[0]] for group in solution.state.groups), -1])
         points = np.array([*case.frame.to_study(*found.points[:2]), found.points[2]]).T
         field = np.array([*case.frame.turned(*found.gradient[:2]), found.gradient[2]]).T
@@ -53,9 +53,12 @@ class Nodal:
         )
 
     @classmethod
-    def in_event(cls, case: Case, event: Surge) -> "Nodal":
-        """Of a drawing, at the peak of an event."""
-        return cls.of(replace(case, duty=case.duty.at_voltage(case.crest * event.voltage)), survey(case).solution)
+    def at_worst(cls, case: Case) -> "Nodal":
+        """Of a drawing, at the moment of its highest field. The values are peaks."""
+        solution = field_during(case).solution if case.during else survey(case).solution
+        scale = 1.0 if case.during else None
+        found = cls.of(case, replace(solution, field=replace(solution.field, instants=None)), scale)
+        return replace(found, field=case.crest * found.field, potential=case.crest * found.potential)
 
     def with_backdrop(self, case: Case) -> "Nodal":
         if not isinstance(case.start.symmetry, Unrolled):

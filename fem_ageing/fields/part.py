@@ -1,16 +1,21 @@
 """What the checks and the weakest link read of any part's field without defects."""
 
 from abc import ABC, abstractmethod
+from functools import lru_cache
 
 import numpy as np
 
 from fem_ageing.fields.drawing import survey
-from fem_ageing.fields.solving import Physics, Samples
+from fem_ageing.fields.solving import Physics, Samples, samples_of
+from fem_ageing.fields.timed.events import field_during
+from fem_ageing.fields.timed.gauges import Readings
 from fem_ageing.fields.undisturbed import face_fields, reversal_fields, temperature_rise
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case
 from fem_ageing.model.drawing import Drawing
 from geometry.drawing.rims import Rims
+
+_samples_of = lru_cache(maxsize=8)(samples_of)
 
 
 class PartField(ABC):
@@ -46,6 +51,11 @@ class PartField(ABC):
         """The rim about a corner cuts through cells, so that a life beyond it settles slowly."""
         return max(self.case.tolerance, 0.05) if self.cornered_layers else self.case.tolerance
 
+    @property
+    def timed_samples(self) -> tuple[Samples, Samples] | None:
+        """Where the field is one in time: its highest values, on a finer and on a rougher mesh."""
+        return None
+
     def that_age(self, samples: Samples) -> Samples:
         return samples
 
@@ -67,18 +77,30 @@ class _ShellField(PartField):
         return reversal_fields(self.case)
 
 
+def drawn_readings(case: Case) -> tuple[Readings, float]:
+    """And the factor that takes them to the case's voltage."""
+    if case.during:
+        return field_during(case).readings, 1.0
+    return survey(case).readings, case.duty.peak_voltage / Physics.of(case).voltage
+
+
 class _DrawnField(PartField):
     def __init__(self, case: Case, drawing: Drawing) -> None:
         super().__init__(case)
         self._corners, self._corner_distance = drawing.corners(case.layers), drawing.corner_distance
 
-    def _in_service(self, fields: Array) -> Array:
-        return np.asarray(np.nan_to_num(fields) * self.case.duty.peak_voltage / Physics.of(self.case).voltage)
+    @property
+    def timed_samples(self) -> tuple[Samples, Samples] | None:
+        if not (self.case.during or Physics.of(self.case).graded):
+            return None
+        found = field_during(self.case) if self.case.during else survey(self.case)
+        return self.that_age(_samples_of(found.solution)), self.that_age(_samples_of(found.rougher))
 
     @property
     def extremes(self) -> Array:
         """The lower is half the peak, below which little ages."""
-        return np.outer(self._in_service(survey(self.case).readings.figures.peaks), [1.0, 0.5])
+        found, scale = drawn_readings(self.case)
+        return np.outer(np.nan_to_num(found.figures.peaks) * scale, [1.0, 0.5])
 
     @property
     def rises(self) -> Array:
@@ -93,7 +115,7 @@ class _DrawnField(PartField):
     def reversal_peaks(self) -> Array:
         reversal = survey(self.case).reversal
         assert reversal
-        return self._in_service(reversal.figures.peaks)
+        return np.asarray(np.nan_to_num(reversal.figures.peaks))
 
     @property
     def cornered_layers(self) -> list[int]:

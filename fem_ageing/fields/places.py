@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from fem_ageing.fields.drawing import Readings, survey
-from fem_ageing.fields.part import part_field
-from fem_ageing.fields.solving import Physics
+from fem_ageing.fields.drawing import survey
+from fem_ageing.fields.part import drawn_readings, part_field
+from fem_ageing.fields.timed.cable import wall_courses
+from fem_ageing.fields.timed.events import event_fields
+from fem_ageing.fields.timed.gauges import Readings
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.model.case import Case
 from fem_ageing.model.drawing import Drawing
-from fem_ageing.model.history import Surge
+from fem_ageing.model.history import Phase
 from fem_ageing.model.needle import Needle
 from geometry.mesh import NOBODY
 
@@ -71,7 +74,7 @@ def drawn_places(case: Case, found: Readings) -> PlaceFields:
             float(found.figures.peaks[layer]), float(found.errors.peaks[layer]), drawing.shown(found.places[layer])
         )
         places.update(_with_corner(case, (layer,), peak, rims, found.on_rims[layer]))
-    for index, (seam, along, _) in enumerate(found.seams):
+    for index, (seam, along, *_) in enumerate(found.seams):
         if seam.owner == NOBODY and case.solids.keys() >= set(seam.layers):
             point = drawing.shown(seam.points[np.nan_to_num(along, nan=-1).argmax()])
             peak = Spot(float(found.figures.seams[index, 0]), float(found.errors.seams[index, 0]), point)
@@ -87,9 +90,14 @@ def _in_layers(case: Case, peaks: Array) -> PlaceFields:
     return {Place((layer,)): Spot(float(peaks[layer])) for layer in case.solids}
 
 
-def in_service(case: Case) -> PlaceFields:
+def place_fields(case: Case) -> PlaceFields:
     if isinstance(case.specimen, Drawing):
-        return scaled(drawn_places(case, survey(case).readings), case.duty.peak_voltage / Physics.of(case).voltage)
+        readings, scale = drawn_readings(case)
+        return scaled(drawn_places(case, readings), scale)
+    if case.during:
+        course = wall_courses(case)[case.during]
+        error = course.space_error + course.time_error
+        return {Place((layer,)): Spot(float(course.highest[layer].max()), error) for layer in case.solids}
     fields = part_field(case).extremes
     # A needle's tip is a defect that grows, so the field at the plane counts.
     return _in_layers(case, fields[:, 1] if isinstance(case.specimen, Needle) else fields.max(axis=1))
@@ -102,5 +110,23 @@ def after_reversal(case: Case) -> PlaceFields:
     return _in_layers(case, part_field(case).reversal_peaks)
 
 
-def in_event(case: Case, event: Surge) -> PlaceFields:
-    return scaled(in_service(case), event.voltage / case.duty.peak_voltage)
+def settling_after(case: Case, index: int) -> Case | None:
+    """Under DC, the service that follows an event other than an impulse, unless the next event follows at once."""
+    phase = Phase(index, is_after=True)
+    if not case.duty.is_dc or case.surges[index].is_impulse(0.0):
+        return None
+    phases = event_fields(case, index) if isinstance(case.specimen, Drawing) else wall_courses(case)
+    return replace(case, during=phase) if phase in phases else None
+
+
+def gain_at(case: Case, index: int, point: complex) -> float:
+    """The field without defects at a point in an event, over that in service."""
+    if not (isinstance(case.specimen, Drawing) and case.is_followed(case.surges[index])):
+        return abs(case.surges[index].voltage) / case.duty.peak_voltage
+    from solvers.probing.instants import probe_in_time
+
+    during, service = (
+        scale * float(probe_in_time(readings.field, np.array([point]), np.array([-1])).strength.max())
+        for readings, scale in (drawn_readings(case.in_event(index)), drawn_readings(case))
+    )
+    return during / max(service, 1e-300)

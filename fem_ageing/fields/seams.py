@@ -37,6 +37,8 @@ class SeamField(NamedTuple):
     along: Array
     total: Array
     """On the side where it is higher."""
+    along_in_time: Array
+    """The highest at each instant."""
 
 
 def _in_order(ends: Mapping[int, tuple[int, ...]]) -> list[int]:
@@ -99,11 +101,12 @@ def find_seams(regions: Regions, rims: Rims, sharp: Collection[complex], gases: 
 
 
 def field_along(field: "Field", seam: Seam) -> SeamField:
-    from solvers.probing.points import probe
+    from solvers.probing.instants import probe_in_time
 
     kept = np.isfinite(seam.points)
-    sides = [probe(field, seam.points[kept], np.full(kept.sum(), layer)) for layer in seam.layers]
+    sides = [probe_in_time(field, seam.points[kept], np.full(kept.sum(), layer)) for layer in seam.layers]
+    in_time = np.abs(np.mean([each.along(seam.tangents[kept]) for each in sides], axis=0)) * (seam.owner == NOBODY)
     along, total = np.full((2, len(kept)), np.nan)
-    along[kept] = np.abs(np.mean([each.along(seam.tangents[kept]) for each in sides], axis=0)) * (seam.owner == NOBODY)
-    total[kept] = np.max([each.strength for each in sides], axis=0)
-    return SeamField(seam, along, total)
+    along[kept] = in_time.max(axis=0)
+    total[kept] = np.max([each.strength for each in sides], axis=(0, 1))
+    return SeamField(seam, along, total, np.fmax.reduce(in_time, axis=1, initial=0.0))

@@ -1,5 +1,7 @@
 """The finite-element field of a state."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,7 +18,7 @@ from fem_ageing.model.line import Line
 from geometry.mesh import Mesh, MeshError, Resolution
 from geometry.meshing.mesher import make_mesh
 from geometry.shapes import Shape
-from solvers.ohm import Conductivity
+from solvers.ohm import Conductivity, SolveError
 
 if TYPE_CHECKING:
     from solvers.field import Field
@@ -41,6 +43,9 @@ class Physics(NamedTuple):
 
     conduction: tuple[tuple[float, float], ...] = ()
     """Under AC, as in `Dielectric`; empty where no layer conducts."""
+    graded: tuple[Conductivity | None, ...] = ()
+    """Under AC, each layer's law if any of them follows the field. The field is then periodic, at `voltage` alone."""
+    frequency: float = 0.0
 
     @classmethod
     def of(cls, case: Case, *, with_heat: bool = False) -> "Physics":
@@ -53,6 +58,9 @@ class Physics(NamedTuple):
             found = found._replace(temperature=float(duty.temperature[0]), heat=float(duty.heat[0]))
         if duty.is_dc:
             return found._replace(conductivities=conductivities(case), voltage=duty.peak_voltage)
+        if any(layer.is_graded for layer in case.layers):
+            laws = tuple(layer.ac_conductivity for layer in case.layers)
+            return found._replace(graded=laws, frequency=duty.frequency, voltage=duty.peak_voltage)
         return found._replace(conduction=conduction if any(loss for loss, _ in conduction) else ())
 
     @property
@@ -128,27 +136,35 @@ def _losses(physics: Physics, temperature: Array, basis: "CurvedBasis") -> Array
     return np.asarray(at_20 * np.exp(rise * (basis.values_of(temperature) - ZERO_CELSIUS - 20)))
 
 
-def solve(state: State, physics: Physics, detail: Resolution) -> Solution:
-    from solvers import conduction, electrostatic, linear, threads
+@contextmanager
+def solving() -> Iterator[None]:
+    """On one thread, and with the product's own error."""
+    from solvers import threads
 
-    leaders = [state.parts[group[0]] for group in state.groups]
     try:
         with threads.single_thread():
-            mesh = make_mesh(state.section, detail)
-            rise, far = _rise(state, physics, mesh), background(state, physics, mesh)
-            temperature = physics.heat * rise
-            temperature[: mesh.points.shape[1]] += physics.temperature
-            if physics.conductivities:
-                bodies = [part.conductivity for part in leaders]
-                field = conduction.solve_conduction(
-                    mesh, physics.voltage, temperature, physics.conductivities, bodies, far
-                )
-            else:
-                losses = partial(_losses, physics, temperature) if physics.conduction else None
-                bodies = [part.permittivity for part in leaders]
-                field = electrostatic.solve_electrostatic(mesh, physics.permittivities, bodies, far, losses)
-    except (MeshError, linear.SolveError) as error:
+            yield
+    except (MeshError, SolveError) as error:
         raise ComputationError(str(error)) from error
+
+
+def solve(state: State, physics: Physics, detail: Resolution) -> Solution:
+    from solvers import conduction, electrostatic
+
+    assert not physics.graded
+    leaders = [state.parts[group[0]] for group in state.groups]
+    with solving():
+        mesh = make_mesh(state.section, detail)
+        rise, far = _rise(state, physics, mesh), background(state, physics, mesh)
+        temperature = physics.heat * rise
+        temperature[: mesh.points.shape[1]] += physics.temperature
+        if physics.conductivities:
+            bodies = [part.conductivity for part in leaders]
+            field = conduction.solve_conduction(mesh, physics.voltage, temperature, physics.conductivities, bodies, far)
+        else:
+            losses = partial(_losses, physics, temperature) if physics.conduction else None
+            bodies = [part.permittivity for part in leaders]
+            field = electrostatic.solve_electrostatic(mesh, physics.permittivities, bodies, far, losses)
     return Solution(state, field, rise)
 
 
@@ -163,18 +179,22 @@ class Samples(NamedTuple):
     """In the plane z = 0, as complex numbers."""
 
 
-@lru_cache(maxsize=8)
-def sample_insulation(state: State, physics: Physics, detail: Resolution) -> tuple[Samples, Samples | None]:
-    """The samples; and where the mesh covers only the surroundings of the defects, the same without the defects."""
-    solution = solve(state, physics, detail)
+def samples_of(solution: Solution) -> Samples:
     mesh, (positions, *values) = solution.field.mesh, solution.field.samples(solution.rise)
     polymer = mesh.body < 0
     weights, fields, rises = (each[polymer] for each in values)
-    found = Samples(mesh.layer[polymer], weights, fields, rises, (positions[0] + 1j * positions[1])[polymer])
+    return Samples(mesh.layer[polymer], weights, fields, rises, (positions[0] + 1j * positions[1])[polymer])
+
+
+@lru_cache(maxsize=16)
+def sample_insulation(state: State, physics: Physics, detail: Resolution) -> tuple[Samples, Samples | None]:
+    """The samples; and where the mesh covers only the surroundings of the defects, the same without the defects."""
+    solution = solve(state, physics, detail)
+    found = samples_of(solution)
     if not state.section.insulation.is_endless:
         return found, None
     specimen = state.line
-    places, stretch = specimen.shell_of(*positions[:2, polymer])
+    places, stretch = specimen.shell_of(found.points.real, found.points.imag)
     fields = np.empty_like(places)
     for layer in np.unique(found.layers).tolist():
         in_layer = places[found.layers == layer]

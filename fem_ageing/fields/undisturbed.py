@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fem_ageing.fields.timed.cable import wall_courses
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.constants import VACUUM_PERMITTIVITY
 from fem_ageing.foundation.errors import ComputationError
@@ -70,7 +71,7 @@ def exact_dc(specimen: Line, laws: Sequence[Conductivity], resistivities: Sequen
             place = specimen.along(low, high, nodes, by_volume=False)
             fields, steps = field(place, layer), specimen.span(low, high) * weights * specimen.spread(place)
             total += steps @ fields
-            slope += steps @ (fields / (1 + law.b * fields * (fields < law.limit)))
+            slope += steps @ (fields / (1 + law.slope(fields) * fields))
         miss = np.log(voltage / total)
         if np.abs(miss).max() < 1e-11:
             return field
@@ -99,6 +100,9 @@ def _cooper_dc(case: Case, duty: Duty) -> FieldProfile:
 
 
 def field_profile(case: Case, duty: Duty) -> FieldProfile:
+    if case.during:
+        course = wall_courses(case)[case.during]
+        return lambda place, layer: np.abs(course.at(place, layer)).max(axis=0)[:, None]
     if duty.is_dc:
         if case.dc_field == "cooper":
             return _cooper_dc(case, duty)

@@ -1,7 +1,8 @@
 """Miner's damage of insulation that only ages, as the service and its events add to it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from fem_ageing.foundation.arrays import Array
 from fem_ageing.growth.walk import Walk
 from fem_ageing.life.shells import hazard, percentile
 from fem_ageing.model.case import Case
-from fem_ageing.model.history import Span
+from fem_ageing.model.history import Span, spans
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +28,17 @@ class Damage:
     def of(cls, case: Case, shape: float, life_under: Callable[[Case], float], steady: float | None = None) -> "Damage":
         """`life_under` gives B63 at one voltage, and `steady` is that in service, where it is known already."""
         steady = life_under(case) if steady is None else steady
-        if not case.surges or not (history := case.history):
+        if not case.surges:
             return cls(steady, shape)
-        lives = {case.duty.peak_voltage: steady}
-        for voltage in {each.voltage for each in case.surges} - lives.keys():
-            lives[voltage] = life_under(replace(case, duty=case.duty.at_voltage(voltage)))
-        rates = [np.array([1 / max(lives[each], 1e-30) for each in span.voltages.tolist()]) for span in history]
-        return cls(steady, shape, history, rates)
+        # In place of its voltage, each row of the history holds 0 for service, or the number of its event from 1.
+        history = spans([each._replace(voltage=index + 1) for index, each in enumerate(case.surges)], 0)
+        lives, known = [steady], {(case.duty.peak_voltage, None): steady}
+        for varied in map(case.in_event, range(len(case.surges))):
+            key: Any = varied.duty.peak_voltage, varied.during
+            known[key] = known[key] if key in known else life_under(varied)
+            lives.append(known[key])
+        rates = 1 / np.maximum(lives, 1e-30)
+        return cls(steady, shape, history, [rates[span.voltages.astype(int)] for span in history])
 
     def at(self, time: float) -> float:
         if not self.history:

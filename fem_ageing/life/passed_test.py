@@ -47,7 +47,7 @@ class PassedTest:
     def _life_in_test(self, case: Case, shape: float) -> float:
         steady = Duty.steady(self.voltage, self.temperature, case.duty.frequency)
         duty = replace(steady, mechanical=case.duty.mechanical, reversals=case.duty.reversals)
-        tested = replace(case, duty=duty, start=State.sound(self.specimen), surges=())
+        tested = replace(case, duty=duty, start=State.sound(self.specimen), surges=(), during=None)
         if self.layers and case.shell_law:
             tested = replace(tested, layers=self.layers).with_shell_law(case.shell_law)
         return sound_life(tested, shape, self.length)

@@ -101,6 +101,11 @@ def weakest_link(
         defect_length = max((2 * part.shape.half_width for part in state.parts), default=1e3 * length)
     share = min(defect_length / (1e3 * length), math.inf if local else 1.0) if state.parts else 1.0
     ratios, sound = log_volume_ratios(case, length if scaled else None), State.sound(case.specimen)
+    if timed := part_field(case).timed_samples:
+        volume = case.specimen.area * state.symmetry.length(state.section)
+        fine, rough = (_integral(case, each, shape, ratios, volume) for each in timed)
+        life, other = life_from(fine.hazard, shape), life_from(rough.hazard, shape)
+        return LinkLife(life, abs(life - other) if math.isfinite(life) else math.inf, defect_length, fine.fields, 2)
     partial = share < 1 or local
     exact = _by_shells(case, shape, length if scaled else None) if partial and case.specimen.uniform else None
     lives, solves, finest = [math.nan, math.nan], 0, state.symmetry.levels[-1]

@@ -10,7 +10,7 @@ from fem_ageing.foundation.arrays import Array, log_sum
 from fem_ageing.laws.law import Stress
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.model.defects import State
-from fem_ageing.model.history import Span, Surge, spans
+from fem_ageing.model.history import Phase, Span, Surge, spans
 from fem_ageing.model.line import Line
 from fem_ageing.model.specimen import Specimen
 from solvers.ohm import Conductivity
@@ -36,6 +36,12 @@ class Dielectric:
     """A gas has no strength and no life of its own."""
     conduction: tuple[float, float] = (0.0, 0.0)
     """Under AC: σ / (ω ε0) at 20 °C, and the rise of its logarithm for each kelvin."""
+    ac_conductivity: Conductivity | None = None
+    """The same as a law, which may also follow the field."""
+
+    @property
+    def is_graded(self) -> bool:
+        return self.ac_conductivity is not None and self.ac_conductivity.follows_field
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +138,18 @@ class Case:
     tolerance: float
     dc_field: Literal["exact", "cooper"]
     surges: tuple[Surge, ...] = ()
+    during: Phase | None = None
+    """Where it is set, each place has its highest field in that phase, and not its field in service."""
+
+    def is_followed(self, event: Surge) -> bool:
+        """Whether its field must be followed in time, since it is not that of any steady voltage."""
+        conducts = any(layer.ac_conductivity for layer in self.layers) and self.specimen.phases == 1
+        return self.duty.is_dc or (conducts and event.is_impulse(self.duty.frequency))
+
+    def in_event(self, index: int) -> "Case":
+        if self.is_followed(self.surges[index]):
+            return replace(self, during=Phase(index))
+        return replace(self, duty=self.duty.at_voltage(self.surges[index].voltage))
 
     @property
     def history(self) -> list[Span] | None:
@@ -142,7 +160,7 @@ class Case:
 
     @property
     def highest_voltage(self) -> float:
-        return max([self.duty.peak_voltage, *(each.voltage for each in self.surges)])
+        return max([self.duty.peak_voltage, *(abs(each.voltage) for each in self.surges)])
 
     @property
     def specimen(self) -> Specimen:

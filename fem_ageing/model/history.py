@@ -27,9 +27,18 @@ class Surge(NamedTuple):
         """Shorter than half a cycle, or under DC than 10 ms."""
         return self.duration < (0.5 / frequency if frequency else 0.01)
 
+    def name_as(self, index: int) -> str:
+        return self.name or f"event {index}"
+
     def time_within(self, period: float) -> float:
         """For which it lasts in all. It counts at least once."""
         return self.duration * (max(math.ceil((period - self.at) / self.every), 1) if self.every else 1)
+
+
+class Phase(NamedTuple):
+    event: int
+    is_after: bool = False
+    """Whether it is the service that follows the event, while the charges settle again."""
 
 
 class Span(NamedTuple):

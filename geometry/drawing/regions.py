@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,8 @@ from geometry.strokes import Stroke, Wave, points_on, slopes_on, table_of
 
 _CUSP = 0.02
 """A wedge narrower than this, in radians, lies between tangent pieces."""
+_FINE = 2.5
+"""Times the thickness of a layer."""
 
 
 class Axis(NamedTuple):
@@ -57,6 +59,8 @@ class Regions(Outline):
     """Of a body of revolution, in the drawing. Nodes and pieces have it as their x axis."""
     unnamed: tuple[complex, ...] = ()
     """A point of the drawing in each face inside the part that has no name."""
+    fine_layers: tuple[int, ...] = ()
+    """Those in which the field may change fast anywhere, so that no cell is much longer than they are thick."""
 
     @classmethod
     def of(
@@ -156,9 +160,24 @@ class Regions(Outline):
         gaps = self._gaps(points, reach, [set(self.pieces[k].ends) for k in piece.tolist()]) if len(t) else reach
         return points, np.where(gaps < reach, np.sqrt(2 * radii * gaps), radii) * 0.6
 
+    def _along_layer(self, layer: int) -> tuple[Array, Array]:
+        signs = np.array(
+            [
+                bool(each.left and each.left[0] == layer) - bool(each.right and each.right[0] == layer)
+                for each in self.pieces
+            ]
+        )
+        area = abs((self.lines[:-1].conj() * self.lines[1:]).imag.sum(axis=0) @ signs) / 2
+        length = _FINE * 2 * area / (self.lengths @ np.abs(signs))
+        counts = np.minimum(np.ceil(self.lengths / length), 200).astype(int)
+        points = np.concatenate(
+            [points_on(self.table[:, [k]], np.linspace(0, 1, counts[k] + 1)) for k in np.flatnonzero(signs)]
+        )
+        return points, np.full(len(points), length)
+
     @cached_property
     def _sources(self) -> list[Source]:
-        found = [self._at_nodes(), self._along_curves()]
+        found = [self._at_nodes(), self._along_curves(), *map(self._along_layer, self.fine_layers)]
         for piece, line, length in zip(self.pieces, self.lines.T, self.lengths.tolist(), strict=True):
             if self.axial and piece.owner != NOBODY and (low := line.imag.mean()) > 0:  # the field falls as 1/r
                 points = points_on(table_of([piece.stroke]), np.linspace(0, 1, min(math.ceil(length / low), 200) + 1))
@@ -169,3 +188,8 @@ class Regions(Outline):
 
     def features(self, reach: float) -> list[Source]:
         return list(self._sources)
+
+
+@lru_cache(maxsize=4)
+def with_fine_layers(regions: Regions, layers: tuple[int, ...]) -> Regions:
+    return replace(regions, fine_layers=layers)

@@ -14,14 +14,18 @@ from fem_ageing.analyses.lives.escapes import Escapes, find_escapes
 from fem_ageing.analyses.lives.growth import GrowthResult, growth_result
 from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, earliest
 from fem_ageing.analyses.lives.population import PopulationResult, population_result
+from fem_ageing.discharge.gas import GasLine, event_onsets
+from fem_ageing.fields.places import gain_at
 from fem_ageing.fields.reader import FieldReader
 from fem_ageing.fields.site import Obstacle, Site
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.progress import Progress
 from fem_ageing.growth.trajectory import Outcome
 from fem_ageing.life.population import SoundLife, VoidPopulation
+from fem_ageing.model.case import Case
 from fem_ageing.model.defects import State
 from fem_ageing.model.drawing import Drawing
+from fem_ageing.model.history import Phase
 from fem_ageing.reading.study.study import Study
 
 
@@ -51,10 +55,27 @@ class ComputedLives:
         return drawing_result(self.study)
 
     @cached_property
+    def _onsets(self) -> dict[Phase, dict[int, float]]:
+        return {}
+
+    def gas_gain(self, case: Case, line: GasLine) -> float:
+        """The voltage of a state, over that at which such a state starts a discharge in the region of that line."""
+        if not case.during:
+            return case.duty.peak_voltage / line.inception
+        if case.during not in self._onsets:
+            self._onsets[case.during] = event_onsets(case, self.study.air)
+        return 1 / self._onsets[case.during].get(line.space, math.inf)
+
+    @cached_property
     def defects(self) -> tuple[DefectResult, ...]:
         found = describe_defects(self.study, [each[:2] for each in self.sites])
         reasons = {number: f"It {each}." for number, each in self.obstacles.items()}
         return tuple(replace(each, not_computed=reasons.get(number)) for number, each in enumerate(found))
+
+    def gain_at(self, number: int, event: int) -> float:
+        """The field at a defect in an event, over that in service."""
+        site = next(each.site for each in self.sites if number in each.site.numbers)
+        return gain_at(self.study.case, event, site.points[site.numbers.index(number)] if site.points else 0j)
 
     def position_of(self, number: int) -> tuple[float, float] | None:
         """Of a defect in a drawing."""
@@ -96,10 +117,10 @@ class ComputedLives:
         gas = self.drawing and self.drawing.gas
         if not gas:
             return False
-        service, highest = self.study.case.duty.peak_voltage, self.study.case.highest_voltage
-        return any(
-            line.inception <= highest and min(line.inception, line.extinction) <= service for _, line in gas.lines
-        )
+        case = self.study.case
+        states = [case, *(() if case.duty.is_dc else map(case.in_event, range(len(case.surges))))]
+        going_on = (line for _, line in gas.lines if min(line.inception, line.extinction) <= case.duty.peak_voltage)
+        return any(self.gas_gain(state, line) >= 1 for line in going_on for state in states)
 
     @cached_property
     def mechanisms(self) -> dict[Cause, Mechanism]:

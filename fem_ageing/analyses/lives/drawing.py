@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fem_ageing.analyses.lives.probes import ProbeResult, read_probes
-from fem_ageing.discharge.gas import GasLine, gas_lines
+from fem_ageing.discharge.gas import SEARCH_ERROR, GasLine, gas_lines
 from fem_ageing.discharge.inception import largest_quiet_radius
 from fem_ageing.fields.drawing import Survey, survey
 from fem_ageing.fields.part import part_field
@@ -114,6 +114,10 @@ class DrawingResult:
     gas: GasResult | None
     kinks_mm: tuple[tuple[float, float], ...]
     """Corners so blunt that the materials keep their peaks."""
+    conduction_loss_W: float | None
+    """The heat that a conductivity makes which follows an AC field; in a planar drawing, for each metre."""
+    time_error: float | None
+    """Of such a field's peaks, relative: the part of their errors that comes from the steps in time."""
     survey: Survey = field(repr=False, metadata=INTERNAL)
     decimals: int = field(repr=False, metadata=INTERNAL)
 
@@ -173,7 +177,7 @@ def _materials(case: Case, drawing: Drawing, found: Survey, scale: float) -> Ite
 
 def _interfaces(drawing: Drawing, found: Survey, scale: float) -> Iterator[InterfaceResult]:
     tops, doubts = (scale * found.readings.figures.seams).tolist(), (scale * found.readings.errors.seams).tolist()
-    for (seam, along, total), (highest_along, highest), (error, _) in zip(
+    for (seam, along, total, _), (highest_along, highest), (error, _) in zip(
         found.readings.seams, tops, doubts, strict=True
     ):
         points = np.where(np.isfinite(seam.points), drawing.insulation.as_drawn(seam.points), complex(np.nan, np.nan))
@@ -216,7 +220,8 @@ def _gas(study: Study, drawing: Drawing, found: Survey, surfaces: Sequence[Inter
     arc = min(ways.arcing, key=lambda each: each.length, default=None)
     return GasResult(
         inception_voltage_kV=first.inception,
-        inception_voltage_error_kV=first.inception * (_LINE_ERROR + 2 * field_error),
+        inception_voltage_error_kV=first.inception
+        * (_LINE_ERROR + 2 * field_error + (SEARCH_ERROR if found.periodic else 0.0)),
         extinction_voltage_kV=None if case.duty.is_dc else min(each.extinction for each in lines),
         at_mm=drawing.shown(first.start),
         line_length_mm=first.length,
@@ -247,12 +252,16 @@ def drawing_result(study: Study) -> DrawingResult | None:
         capacitance_pF=capacitance if regions.axial else None,
         capacitance_pF_per_m=None if regions.axial else capacitance,
         capacitance_error=found.capacitance_error / found.capacitance,
-        probes=read_probes(study, found.solution, found.readings.errors.probes),
+        probes=read_probes(study, found.solution.field, found.readings.errors.probes, scale),
         corner_distance_mm=drawing.corner_distance,
         diameters_mm=(round(2 * float(radii.min()), 6), round(2 * float(radii.max()), 6)) if regions.axial else None,
         floating=tuple(map(FloatingResult, drawing.floating, map(float, potentials))),
         gas=_gas(study, drawing, found, in_gas),
         kinks_mm=tuple(map(drawing.shown, drawing.kinks(case.layers))),
+        conduction_loss_W=found.loss,
+        time_error=None
+        if found.loss is None
+        else float(np.nanmax(found.readings.time_errors.peaks / found.readings.figures.peaks)),
         survey=found,
         decimals=drawing.decimals,
     )

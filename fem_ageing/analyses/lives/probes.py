@@ -3,14 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem_ageing.fields.solving import Physics, Solution
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.foundation.errors import InputError
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.reading.study.study import Study
+
+if TYPE_CHECKING:
+    from solvers.field import Field
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class ProbeResult:
     potential_kV: float
 
 
-def _places(study: Study) -> Sequence[tuple[complex, int]]:
+def probe_places(study: Study) -> Sequence[tuple[complex, int]]:
     """The probes in the frame of the solve, each with its layer or -1."""
     case, frame, found = study.case, study.case.frame, []
     if isinstance(case.specimen, Drawing):
@@ -41,17 +44,16 @@ def _places(study: Study) -> Sequence[tuple[complex, int]]:
     return found
 
 
-def read_probes(study: Study, solution: Solution, errors: Array) -> tuple[ProbeResult, ...]:
+def read_probes(study: Study, field: "Field", errors: Array, scale: float) -> tuple[ProbeResult, ...]:
     """An error that is NaN marks a sharp corner."""
-    if not (wanted := _places(study)):
+    if not (wanted := probe_places(study)):
         return ()
-    from solvers.probing.points import probe
+    from solvers.probing.instants import probe_in_time
 
     points, layers = (np.array(each) for each in zip(*wanted, strict=True))
-    if solution.state.section.insulation.is_endless:  # beyond the mesh the field is that at its edge
-        points = points.real + 1j * np.minimum(points.imag, solution.field.mesh.points[1].max())
-    found, specimen = probe(solution.field, points, layers), study.case.specimen
-    scale = study.case.duty.peak_voltage / Physics.of(study.case).voltage
+    if field.mesh.section.insulation.is_endless:  # beyond the mesh the field is that at its edge
+        points = points.real + 1j * np.minimum(points.imag, field.mesh.points[1].max())
+    found, specimen = probe_in_time(field, points, layers), study.case.specimen
     for index in np.flatnonzero(found.layer < 0)[:1].tolist():
         keys = study.probes[index]
         raise InputError(
@@ -65,12 +67,12 @@ def read_probes(study: Study, solution: Solution, errors: Array) -> tuple[ProbeR
             material=specimen.names[layer] if isinstance(specimen, Drawing) else None,
             field_kV_per_mm=math.inf if math.isnan(error) else scale * strength,
             field_error_kV_per_mm=scale * error,
-            potential_kV=scale * abs(potential),
+            potential_kV=scale * potential,
         )
         for keys, error, potential, strength, layer in zip(
             study.probes,
             errors.tolist(),
-            *(each.tolist() for each in (found.potential, found.strength, found.layer)),
+            *(each.tolist() for each in (np.abs(found.potential).max(axis=0), found.strength.max(axis=0), found.layer)),
             strict=True,
         )
     )

@@ -222,6 +222,14 @@ def assumptions(study: Study, lives: ComputedLives) -> Iterator[str]:
         yield (
             f"Voltages are from {words.live} to {words.earth}. Voltages and fields are rms, except the inception field."
         )
+    if any(layer.is_graded for layer in case.layers):
+        yield "A conductivity follows the field, so each AC field is its peak over the periodic cycle, divided by √2."
+    if any(map(case.is_followed, case.surges)):
+        start = "The part starts in its steady state" if case.duty.is_dc else "An impulse meets an uncharged part"
+        yield (
+            f"{start}. An impulse has the standard lightning shape, stretched to its duration. Each place ages at its "
+            "highest field for the whole of an event."
+        )
     if any(layer.is_gas for layer in case.layers):
         yield ("A gas is dry air. It discharges once the streamer criterion is met along a field line.")
     if lives.drawing and lives.drawing.corners_mm:

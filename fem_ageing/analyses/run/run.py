@@ -10,6 +10,7 @@ from fem_ageing.analyses.lives.ageing import LinkResult, ShellResult
 from fem_ageing.analyses.lives.computing import compute_lives
 from fem_ageing.analyses.lives.defects import DefectResult
 from fem_ageing.analyses.lives.drawing import DrawingResult
+from fem_ageing.analyses.lives.events import EventResult, event_results
 from fem_ageing.analyses.lives.growth import GrowthResult
 from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.analyses.lives.population import PopulationResult
@@ -23,10 +24,9 @@ from fem_ageing.analyses.verdict.evidence import Evidence
 from fem_ageing.analyses.verdict.sentences.life_text import objection
 from fem_ageing.analyses.verdict.verdict import StressRow, Verdict
 from fem_ageing.fields.nodal import Nodal
-from fem_ageing.foundation.progress import Progress, quiet
+from fem_ageing.foundation.progress import Progress, quiet, reporting
 from fem_ageing.foundation.results import INTERNAL, Result, TableReading
 from fem_ageing.growth.trajectory import Outcome
-from fem_ageing.model.history import Surge
 from fem_ageing.reading.keys.usage import recording, unrecorded
 from fem_ageing.reading.study.loading import load_study
 from fem_ageing.reading.study.study import Study, StudyLike
@@ -64,6 +64,7 @@ class RunResult(Result):
     design: DesignResult | None
     water_tree: service.WaterTreeResult | None
     drawing: DrawingResult | None
+    events: tuple[EventResult, ...]
     stresses: tuple[StressRow, ...]
     """Of the checks on breakdown, interfaces and flashover."""
     tables: tuple[TableReading, ...]
@@ -82,10 +83,6 @@ class RunResult(Result):
             return [Snapshot("", self.study.case.start, Nodal.of(self.study.case, self.drawing.survey.solution))]
         path = self.growth.trajectory if self.growth else None
         return snapshots(self.study.case, path) if self.defects or self.weakest_link else []
-
-    def event_field(self, event: Surge) -> Nodal:
-        """Of a drawing, at the worst moment of an event. Its values are peaks."""
-        return Nodal.in_event(self.study.case, event)
 
     def arrays(self) -> dict[str, dict[str, Any]]:
         """For each moment that the report shows, the arrays that `solve_field` describes."""
@@ -138,10 +135,11 @@ def run(
     99
     """
     study = load_study(study, overrides)
-    with recording() as reads, gmsh_session():
+    with recording() as reads, gmsh_session(), reporting(progress):
         lives = compute_lives(study, progress)
         evidence = Evidence.of(study, lives)
         drawing, defects = lives.drawing, lives.defects
+        events = tuple(event_results(study))
         pulses, routine = patterns(study, defects), routine_result(study, lives, defects)
         lengths, load = service.life_per_length(study, lives), service.load_result(study, lives, progress)
         design, water_tree = design_result(study, lives, progress), service.water_tree_result(study)
@@ -178,6 +176,7 @@ def run(
         design=design,
         water_tree=water_tree,
         drawing=drawing,
+        events=events,
         stresses=tuple(StressRow.of(each) for each in evidence.stresses if each.check != "ageing"),
         tables=study.tables,
         warnings=tuple(dict.fromkeys(warnings)),

@@ -143,6 +143,11 @@ def alternatives(
         same = other.life_s == as_entered or (
             as_entered and other.life_s and math.isclose(as_entered, other.life_s, rel_tol=_TOLERANCE)
         )
-        if choice.always or choice.reassures or other.reason or not (same or min(as_entered or 0, other.life_s or 0) >= LONGEST_SHOWN):
+        if (
+            choice.always
+            or choice.reassures
+            or other.reason
+            or not (same or min(as_entered or 0, other.life_s or 0) >= LONGEST_SHOWN)
+        ):
             found.append(other)
     return tuple(found)

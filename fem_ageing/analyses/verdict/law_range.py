@@ -81,7 +81,7 @@ def judge_ageing(study: Study, lives: ComputedLives, peak: float = 0.0) -> Judge
         shape = study.shape_of(own[0])
 
         def life_under(varied: Case) -> float:
-            peaks = field.peaks * varied.duty.peak_voltage / case.duty.peak_voltage
+            peaks = part_field(replace(varied, tolerance=case.tolerance)).peaks
             bounded = bounded_case(varied, study.own_laws, peaks, longest=longest)
             return ageing_life(study, bounded, lives.start, shape, study.own_length)
 

@@ -9,6 +9,7 @@ from fem_ageing.foundation.rounding import celsius, number, place
 from fem_ageing.output.page import Block, Facts, Page, Plot, Rows, measured
 from fem_ageing.output.pages.defects import defect_tables, on_lines
 from fem_ageing.output.pages.drawings.drawing import drawing_sections, probe_table
+from fem_ageing.output.pages.drawings.events import events_section
 from fem_ageing.output.plots import fields
 from fem_ageing.output.vtu import vtu_bytes
 
@@ -31,6 +32,7 @@ def page(result: FieldResult) -> Page:
                 f"{found.place(away.peak_away_position_mm)} mm. At a corner it has no finite value."
             )
         sections = list(drawing_sections(found, case, lambda: result.nodal))
+        sections.append(events_section(result.study, result.events, found))
         if result.defects:
             picture = on_lines(case, found, lambda: result.nodal, result.sites, None)
             sections.insert(0, ("Defects", [*defect_tables(result.defects), picture]))
@@ -55,7 +57,11 @@ def page(result: FieldResult) -> Page:
     return Page(
         result.title,
         headline,
-        [("Field", blocks), (heading, defect_tables(result.defects))],
+        [
+            ("Field", blocks),
+            events_section(result.study, result.events, None),
+            (heading, defect_tables(result.defects)),
+        ],
         result.warnings,
         result.inputs,
     )

@@ -35,6 +35,7 @@ from fem_ageing.output.pages import entered
 from fem_ageing.output.pages.defects import defect_tables, on_lines
 from fem_ageing.output.pages.discharge import discharge_sections, discharge_tables
 from fem_ageing.output.pages.drawings.drawing import drawing_sections
+from fem_ageing.output.pages.drawings.events import events_section
 from fem_ageing.output.pages.grow import event_table, growth_plots
 from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.pages.verdict import checks_section, stresses_section
@@ -228,6 +229,7 @@ def _sections(result: RunResult) -> Iterator[Section]:
         yield "Field at the defects", [*defect_tables(result.defects), _cross_section(result), _close_ups(result)]
     elif result.weakest_link:
         yield "Field", [_cross_section(result)]
+    yield events_section(result.study, result.events, result.drawing)
     yield stresses_section(result)
     yield from discharge_sections(result)
     if test := result.qualification:

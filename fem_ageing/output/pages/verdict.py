@@ -1,17 +1,12 @@
 """The table of checks, which `run` and `diagnose` share, and the table of stresses behind it."""
 
-from collections.abc import Iterator
-from typing import Any
-
 from fem_ageing.analyses.lives.drawing import DrawingResult
 from fem_ageing.analyses.run.run import RunResult
-from fem_ageing.analyses.verdict.checks.states import occasions
 from fem_ageing.analyses.verdict.checks.table import Ground
 from fem_ageing.analyses.verdict.sentences.wording import Check, shown_limit, shown_value
 from fem_ageing.analyses.verdict.verdict import StressRow, Verdict
 from fem_ageing.foundation.rounding import number
-from fem_ageing.output.page import Block, Grid, Plot, Section
-from fem_ageing.output.plots import drawings
+from fem_ageing.output.page import Grid, Section
 
 _EVIDENCE: dict[str, str] = {
     Ground.OVER_LIMIT: "limit {}",
@@ -63,29 +58,6 @@ def _stress_table(result: RunResult) -> Grid:
     return Grid(header, rows, brief=False, caption=caption, decision_column=len(header) - 1)
 
 
-def impulse_picture(result: RunResult) -> Iterator[Plot]:
-    """Of a drawing at its highest impulse, or else at its highest event."""
-    events = [each for each in occasions(result.study) if each.event]
-    if not (events and (found := result.drawing) and result.study.case.solids):
-        return
-    highest = max(events, key=lambda each: (each.is_impulse, max(spot.field for spot in each.fields.values())))
-    peaks = [spot for place, spot in highest.fields.items() if len(place.layers) == 1 and not place.is_corner]
-    case = result.study.case
-    top = max((each.field for each in peaks), default=1.0) * (1.0 if highest.is_impulse else case.crest)
-
-    def draw(figure: Any) -> None:
-        assert highest.event
-        nodal = result.event_field(highest.event)
-        drawings.field_with_peaks(figure, case, found, nodal, [each.point for each in peaks], top, "peak field (kV/mm)")
-
-    arc = " The dashed line is the arcing distance." if found.gas and len(found.gas.arc) else ""
-    yield Plot(
-        f"The field at the worst moment of {highest.name}. Stars mark each material's peak.{arc}",
-        draw,
-        drawings.height(case),
-    )
-
-
 def stresses_section(result: RunResult) -> Section:
-    blocks: list[Block] = [_stress_table(result)] if len(result.stresses) > 1 else []
-    return "Stresses", [*blocks, *impulse_picture(result)]
+    is_worth_a_table = result.drawing or result.events
+    return "Stresses", [_stress_table(result)] if is_worth_a_table and result.stresses else []

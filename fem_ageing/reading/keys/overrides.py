@@ -42,7 +42,8 @@ def as_keys(value: Any, key: str = "") -> Any:
         return value
     if isinstance(value, PathLike):
         return str(value)
-    if key.endswith(("load.table", "population.table", ".outline")):
+    is_curve = key.endswith(".conductivity_curve") and not isinstance(value, list | tuple)
+    if is_curve or key.endswith(("load.table", "population.table", ".outline")):
         with within(key):
             return replace(columns_from(value), name=key)
     law = value if isinstance(value, ParameterSet) else getattr(value, "parameter_set", None)

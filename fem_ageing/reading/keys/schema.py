@@ -15,6 +15,7 @@ from fem_ageing.reading.keys.types import (
     CableLength,
     CableLengths,
     Current,
+    Curve,
     Dimension,
     Distance,
     Duration,
@@ -114,7 +115,8 @@ class Material(Keys):
     heat_capacity: Annotated[float, Quantity("J/(m^3*K)", 1e3, 1e8)] | None = None
     conductivity: Annotated[float, Quantity("S/m", 1e-25, 1e2)] | None = None
     conductivity_temperature_coefficient: Annotated[float, Quantity("1/K", 0, 0.5)] | None = None
-    conductivity_field_coefficient: Annotated[float, Quantity("mm/kV", 0, 0.5)] | None = None
+    conductivity_field_coefficient: Annotated[float, Quantity("mm/kV", 0, 50)] | None = None
+    conductivity_curve: Curve | None = None
 
     @classmethod
     def other_keys(cls) -> list[str]:

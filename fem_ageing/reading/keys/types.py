@@ -208,6 +208,23 @@ def _table(value: object) -> str | Columns:
     return value
 
 
+def _curve(value: object) -> str | Columns | tuple[tuple[float, float], ...]:
+    if isinstance(value, str | Columns):
+        return value
+    if not (
+        isinstance(value, list | tuple) and all(isinstance(each, list | tuple) and len(each) == 2 for each in value)
+    ):
+        raise InputError('give a file, or points as in [["0.7 kV/mm", "1e-10 S/m"], ["2.4 kV/mm", "1e-2 S/m"]]')
+    return tuple((parse_quantity(field, "kV/mm"), parse_quantity(conductivity, "S/m")) for field, conductivity in value)
+
+
+def _written_curve(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [[write_quantity(field, "kV/mm"), write_quantity(conductivity, "S/m")] for field, conductivity in value]
+    return str(value)
+
+
+Curve = Annotated[Any, PlainValidator(_curve), PlainSerializer(_written_curve)]
 TableKey = Annotated[str | Columns, PlainValidator(_table), PlainSerializer(str, return_type=str)]
 SMALLEST_RADIUS = 5e-4
 Size = Annotated[float, Quantity("mm", SMALLEST_RADIUS, 2e3)]

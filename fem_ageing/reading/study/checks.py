@@ -117,7 +117,14 @@ def check_combinations(spec: StudyFile) -> None:
             spec.routine_test and dc,
             "routine_test: an apparent charge needs AC, and DC pulses are not modelled; remove it",
         ),
-        (spec.events and dc, "events: are supported under AC only; remove them"),
+        (
+            spec.events and dc and spec.defects,
+            "events: under DC they are not supported with defects; remove one of the two",
+        ),
+        (
+            spec.events and dc and (off_centre or spec.load or (shells and shells.dc_field == "cooper")),
+            "events: under DC they need a concentric cable, a steady load and the exact field; remove them",
+        ),
         (spec.events and spec.population, "events: not supported with a population; list single voids as [[defects]]"),
         (
             spec.routine_test and "dimension" in spec.numerics.model_fields_set and spec.numerics.dimension == 2,
@@ -137,6 +144,18 @@ def check_combinations(spec: StudyFile) -> None:
     for refused, message in refusals:
         if refused:
             raise InputError(message)
+
+
+def check_grading(case: Case, spec: StudyFile) -> None:
+    if any(layer.conductivity and layer.conductivity.curve for layer in case.layers) and case.dc_field == "cooper":
+        raise InputError('shells.dc_field: Cooper\'s closed form is not for a conductivity_curve; use "exact"')
+    if not any(layer.is_graded for layer in case.layers):
+        return
+    if spec.defects or case.specimen.phases > 1:
+        raise InputError(
+            f"{'defects' if spec.defects else 'drawing.phases'}: not supported where a conductivity follows an AC "
+            "field; give the material its `conductivity` at the working field instead"
+        )
 
 
 def check_law(given: ParameterSet, spec: StudyFile, key: str) -> None:

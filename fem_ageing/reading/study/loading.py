@@ -31,11 +31,13 @@ from fem_ageing.reading.study.sound_laws import own_law, with_shell_laws
 from fem_ageing.reading.study.specimen import read_specimen
 from fem_ageing.reading.study.study import SoundLaw, Study, StudyLike
 from fem_ageing.reading.textfile import check_format, read_toml
+from geometry.drawing.regions import with_fine_layers
 
 _READ_ELSEWHERE = {"format", "title", "cable.rated_voltage", "sweep", "uncertainty", "report"}
 """Before the keys are parsed, by `sweep`, or for a report."""
 
 
+_GRADED_TOLERANCE = 0.01
 _USUAL_EXCESS = 1.1
 """The highest voltage over that in service, where the study gives none."""
 
@@ -81,19 +83,30 @@ def _case(spec: StudyFile, start: State, frame: Frame, layers: tuple[Dielectric,
     check_surges(surges)
     unseen_voids = spec.drawing or spec.population or spec.routine_test or (spec.design and spec.design.largest_void)
     has_voids = unseen_voids or any(part.void for part in start.parts)
+    graded = tuple(
+        index
+        for index, layer in enumerate(layers)
+        if layer.is_graded or (layer.conductivity and layer.conductivity.curve)
+    )
+    if graded and isinstance(start.specimen, Drawing):
+        start = replace(
+            start, specimen=replace(start.specimen, insulation=with_fine_layers(start.specimen.insulation, graded))
+        )
+    usual_tolerance = _GRADED_TOLERANCE if graded and spec.drawing else start.symmetry.tolerance
     case = Case(
         layers=layers,
         duty=duty,
         start=replace(start, channel=bool(spec.needle) or (grows and spec.growth.shape == "channel")),
         frame=frame,
         inception=_inception(spec) if has_voids else Streamer(),
-        tolerance=spec.numerics.tolerance or start.symmetry.tolerance,
+        tolerance=spec.numerics.tolerance or usual_tolerance,
         dc_field=spec.shells.dc_field if spec.shells and duty.is_dc else "exact",
         surges=surges,
     )
     with unrecorded():
         _inception(spec)
         checks.check_growth_laws(case, spec)
+        checks.check_grading(case, spec)
         if spec.growth.step:
             checks.check_step(case, spec.growth.step, "growth.step")
         checks.check_size(case)

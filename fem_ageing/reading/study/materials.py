@@ -18,6 +18,7 @@ from fem_ageing.reading.keys.usage import note_read, unrecorded
 from fem_ageing.reading.parameters import from_table, named_set, read_parameter_file, with_keys
 from fem_ageing.reading.study.asked import has_impulse
 from fem_ageing.reading.study.checks import check_law
+from fem_ageing.reading.tables.curves import checked_curve, read_curve
 from solvers.ohm import Conductivity
 
 PRESETS: dict[str, dict[str, Any]] = {
@@ -66,6 +67,9 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 """docs/laws.md gives the source of each value."""
 _GAS_PERMITTIVITY = 1.01
+_USUAL_STEEPNESS = 0.5
+_GREATEST_RISE = 40.0
+"""Of ln σ, in a material whose exponential law is steeper than that of any insulation."""
 _THICK_WALL = 9.0
 _XLPE_THIN = 5.0, 5.0
 _XLPE_THICK = 8.0, 4.0
@@ -83,6 +87,7 @@ class Substance:
     """The table and the key that each of `keys` comes from; for a law's own keys, by "law.key"."""
     for_growth: frozenset[str] = frozenset()
     """The laws that the study names for growth, where it asks for no law of sound insulation."""
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, tables: list[Material], where: str, folder: Path, *, drawn: bool = False) -> "Substance":
@@ -116,7 +121,14 @@ class Substance:
             raise InputError(
                 f"{where}.preset: a gas is supported in a [drawing] only; draw the gap, or list it as a void"
             )
-        return cls(keys, where, folder, origins)
+        notes: list[str] = []
+        if (curve := keys.get("conductivity_curve")) is not None:
+            with within(f"{where}.conductivity_curve"):
+                source = beside(folder, curve) if isinstance(curve, str) else curve
+                keys["conductivity_curve"] = (
+                    checked_curve(source) if isinstance(source, tuple) else read_curve(source, notes)
+                )
+        return cls(keys, where, folder, origins, notes=tuple(notes))
 
     @property
     def is_gas(self) -> bool:
@@ -147,17 +159,35 @@ class Substance:
     def doubts(self, spec: StudyFile) -> Iterator[str]:
         if not spec.drawing and self.keys["permittivity"] < _GAS_PERMITTIVITY:
             yield f"{self.where}: it is taken for a solid. Only a [drawing] checks whether a gas discharges."
-        if spec.drawing and spec.service.frequency and self._is_given("conductivity_field_coefficient"):
-            yield (
-                f"{self.where}.conductivity_field_coefficient: under AC the conductivity does not depend on the field "
-                "here. Give the conductivity at the working field."
-            )
+        yield from self.notes
 
-    def _conduction(self, frequency: float) -> tuple[float, float]:
-        if not (frequency and self._is_given("conductivity")):
-            return 0.0, 0.0
-        loss = self.get("conductivity", 0.0) / (math.tau * frequency * VACUUM_PERMITTIVITY)
-        return loss, self.get("conductivity_temperature_coefficient", 0.0)
+    def _conductivity(self, *, reference: float | None, b: float, a: float) -> Conductivity:
+        """By its curve if it has one, and else by the exponential law."""
+        if curve := self.keys.get("conductivity_curve"):
+            self._use("conductivity_curve")
+            logs = tuple((field, math.log(each / curve[0][1])) for field, each in curve)
+            return Conductivity(math.log(curve[0][1]), a, 0.0, 1e3, logs)
+        limit = min(2 * self.keys.get("strength", math.inf), 1e3 if b <= _USUAL_STEEPNESS else _GREATEST_RISE / b)
+        return Conductivity(math.log(reference or 1.0), a, b, limit)
+
+    def _dc_conductivity(self, spec: StudyFile, *, layered: bool) -> Conductivity:
+        if "conductivity_curve" in self.keys:
+            return self._conductivity(reference=None, b=0.0, a=self.get("conductivity_temperature_coefficient", 0.0))
+        a, b = (self.need(f"conductivity_{key}_coefficient", "a DC field") for key in ("temperature", "field"))
+        purpose = "DC events, whose time scale it sets" if spec.events else "a DC field across several layers"
+        return self._conductivity(
+            reference=self.need("conductivity", purpose) if layered or spec.events else None, a=a, b=b
+        )
+
+    def _ac_conductivity(self) -> Conductivity | None:
+        """A preset's own dependence on the field is too weak to matter under AC."""
+        if not (self._is_given("conductivity") or "conductivity_curve" in self.keys):
+            return None
+        a = self.get("conductivity_temperature_coefficient", 0.0)
+        if "conductivity_curve" in self.keys:
+            return self._conductivity(reference=None, b=0.0, a=a)
+        b = self.get("conductivity_field_coefficient", 0.0) if self._is_given("conductivity_field_coefficient") else 0.0
+        return self._conductivity(reference=self.get("conductivity", 0.0), a=a, b=b)
 
     def _gas(self, spec: StudyFile) -> Dielectric:
         self._use("preset")
@@ -268,11 +298,8 @@ class Substance:
         tangent = 0.0 if dc or not spec.is_cable else self.get("loss_tangent", 0.0)
         heated = spec.load is not None or bool(spec.service.current) or bool(tangent) or spec.has_gradient
         strength = self.need("strength", "growth") if grows else self.get("strength", math.inf)
-        conductivity = None
-        if dc:
-            a, b = (self.need(f"conductivity_{key}_coefficient", "a DC field") for key in ("temperature", "field"))
-            reference = self.need("conductivity", "a DC field across several layers") if layered else 1.0
-            conductivity = Conductivity(math.log(reference), a, b, min(2 * strength, 1e3))
+        under_ac = self._ac_conductivity() if spec.drawing and not dc else None
+        omega = math.tau * spec.service.frequency
         with unrecorded():
             for name in self.law_names():
                 if self.origins[name][1] != "preset":
@@ -286,11 +313,14 @@ class Substance:
             )
             if heated
             else self.keys.get("thermal_resistivity", 1.0),
-            conductivity=conductivity,
+            conductivity=self._dc_conductivity(spec, layered=layered) if dc else None,
             growth_laws=tuple(self.law(name, for_growth=True) for name in self._growth_laws(spec)) if grows else (),
             loss_tangent=tangent,
             service_field=self.get("service_field", math.inf),
             impulse_strength=self.get("impulse_strength", math.inf) if has_impulse(spec) else math.inf,
             rated_temperature=self.get("rated_temperature", math.inf),
-            conduction=self._conduction(spec.service.frequency) if spec.drawing else (0.0, 0.0),
+            conduction=(math.exp(under_ac.log_reference) / (omega * VACUUM_PERMITTIVITY), under_ac.a)
+            if under_ac
+            else (0.0, 0.0),
+            ac_conductivity=under_ac,
         )

@@ -62,7 +62,7 @@ def practice_stresses(study: Study) -> Iterator[PlaceStress]:
     wall = case.specimen.thickness if study.is_cable else None
     for occasion in occasions(study):
         is_service = occasion.kind == Kind.SERVICE
-        if not (is_service or (occasion.event and occasion.event.duration > _BRIEF_EVENT)):
+        if not (is_service or (occasion.event is not None and occasion.duration > _BRIEF_EVENT)):
             continue
         for place in (each for each in occasion.fields if len(each.layers) == 1):
             layer = place.layers[0]
@@ -74,7 +74,7 @@ def practice_stresses(study: Study) -> Iterator[PlaceStress]:
             )
             yield stress
             if at_screen < anywhere and layer == len(case.layers) - 1:
-                field = float(part_field(case).extremes[layer, 1]) * occasion.voltage / case.duty.peak_voltage
+                field = float(part_field(occasion.case).extremes[layer, 1])
                 where = stress.where._replace(place="insulation screen")
                 yield replace(stress, where=where, value=field, bound=at_screen, tested=None)
 

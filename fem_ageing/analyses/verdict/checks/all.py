@@ -45,7 +45,7 @@ def list_stresses(study: Study, lives: ComputedLives) -> tuple[PlaceStress, ...]
     return (
         *breakdown_stresses(study, lives),
         *interface_stresses(study),
-        *flashover_stresses(study, lives.drawing.gas if lives.drawing else None),
+        *flashover_stresses(lives),
         *practice_stresses(study),
     )
 

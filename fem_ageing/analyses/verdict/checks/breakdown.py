@@ -51,7 +51,9 @@ def _beside_defects(study: Study, lives: ComputedLives, site: Site, occasion: Oc
         first, last = (case.line.insulation.layer_at(float(each), shape.angle) for each in ends)
         field = defect.peak_field_kV_per_mm or defect.void_field_kV_per_mm or 0.0
         for layer in range(first, last + 1):
-            value = field * occasion.voltage / case.duty.peak_voltage
+            value = field
+            if occasion.event is not None:
+                value *= lives.gain_at(number, occasion.event) * (case.crest if occasion.is_impulse else 1.0)
             if occasion.kind == Kind.REVERSAL and site.reversal_ratios:
                 value = field * site.reversal_ratios[index]
             elif occasion.kind == Kind.REVERSAL:

@@ -1,17 +1,16 @@
 """The checks on partial discharge: of the listed voids, of a population, and of the routine test."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.defects import DefectResult, found_by, without_charge
 from fem_ageing.analyses.lives.population import PopulationResult
-from fem_ageing.analyses.verdict.checks.states import event_name
 from fem_ageing.analyses.verdict.decision import Decision, Finding, Where, worst
 from fem_ageing.discharge.inception import SMALL_GAP, SMALL_GAP_MARGIN
-from fem_ageing.model.history import Surge
+from fem_ageing.model.case import Case
 from fem_ageing.reading.study.study import Study
 
 
@@ -26,9 +25,11 @@ class Source(NamedTuple):
     error: float
     """Relative, of both voltages."""
     where: Where = Where()
+    started_by: str = ""
+    """The first event that starts it."""
 
 
-def judge_source(source: Source, service: float, highest: float, events: Sequence[Surge]) -> Finding:
+def judge_source(source: Source, service: float, highest: float) -> Finding:
     """`highest` is the voltage at which the system may run for good."""
     start, stop = source.inception, source.extinction or source.inception
     facts = source._asdict() | {"remedy": "void" if source.label.startswith("void") else "gas"}
@@ -40,9 +41,8 @@ def judge_source(source: Source, service: float, highest: float, events: Sequenc
 
     if start <= service * (SMALL_GAP_MARGIN if source.gap < SMALL_GAP else 1.0):
         return finding(Decision.FAIL, "starts", start)
-    starters = [(each.at, event_name(each, index)) for index, each in enumerate(events) if abs(each.voltage) >= start]
-    if source.extinction is not None and stop <= service and starters:
-        return finding(Decision.FAIL, "event", stop, state=min(starters)[1])
+    if source.extinction is not None and stop <= service and source.started_by:
+        return finding(Decision.FAIL, "event", stop, state=source.started_by)
     if start <= service:
         return finding(Decision.OPEN, "small gap", start)
     if stop <= service:
@@ -70,9 +70,19 @@ def _population(study: Study, found: PopulationResult) -> Finding:
     )
 
 
+def _first_to_start(case: Case, gains: Iterable[float]) -> str:
+    """`gains` holds each event's field, over that at which the discharges start."""
+    starters = [
+        (each.at, each.name_as(index))
+        for index, (each, gain) in enumerate(zip(case.surges, gains, strict=True))
+        if gain >= 1
+    ]
+    return min(starters)[1] if starters else ""
+
+
 def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[DefectResult]) -> Finding | None:
     case = study.case
-    parts = study.defects
+    parts, events, service = study.defects, range(len(case.surges)), case.duty.peak_voltage
     sources = [
         Source(
             f"void {number}",
@@ -81,6 +91,7 @@ def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[Defect
             each.extinction_voltage_kV,
             (each.inception_voltage_error_kV or 0.0) / each.inception_voltage_kV,
             Where(f"void {number}", at_mm=lives.position_of(number)),
+            _first_to_start(case, (lives.gain_at(number, k) * service / each.inception_voltage_kV for k in events)),
         )
         for number, each in enumerate(defects)
         if each.inception_voltage_kV
@@ -93,9 +104,11 @@ def check_discharge(study: Study, lives: ComputedLives, defects: Sequence[Defect
                 gas.inception_voltage_error_kV / gas.inception_voltage_kV,
             )
             where = Where(study.substances[line.layer].name, at_mm=point)
-            sources.append(Source(label, line.length, line.inception, stop, error, where))
+            goes_on = stop is not None and stop <= service
+            starter = _first_to_start(case, (lives.gas_gain(case.in_event(k), line) for k in events)) if goes_on else ""
+            sources.append(Source(label, line.length, line.inception, stop, error, where, starter))
     sources.sort(key=lambda each: each.inception)
-    found = [judge_source(each, case.duty.peak_voltage, study.highest_voltage, case.surges) for each in sources]
+    found = [judge_source(each, case.duty.peak_voltage, study.highest_voltage) for each in sources]
     if found and worst(found).decision == Decision.PASS:  # the first to start need not be the last to stop
         found = [replace(found[0], value=min(each.value or 0.0 for each in found))]
     found += [_population(study, lives.population)] if lives.population else []

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from fem_ageing.analyses.verdict.checks.table import PlaceStress, Tested
 from fem_ageing.analyses.verdict.decision import Where
-from fem_ageing.fields.places import Place, PlaceFields, after_reversal, in_event, in_service, scaled
+from fem_ageing.fields.places import Place, PlaceFields, after_reversal, place_fields, scaled, settling_after
 from fem_ageing.life.passed_test import PassedTest, TestedPart
 from fem_ageing.model.case import Case, Duty
 from fem_ageing.model.history import Surge
@@ -40,20 +40,21 @@ class Occasion:
 
     kind: Kind
     name: str
+    case: Case
     voltage: float
     fields: PlaceFields
     moment: float = 0.0
     """When it first occurs."""
-    event: Surge | None = None
+    event: int | None = None
     trial: Trial | None = None
+
+    @property
+    def duration(self) -> float:
+        return math.inf if self.event is None else self.case.surges[self.event].duration
 
     @property
     def is_impulse(self) -> bool:
         return self.kind == Kind.IMPULSE
-
-
-def event_name(event: Surge, index: int) -> str:
-    return event.name or f"event {index}"
 
 
 def in_lasting_test(case: Case, test: PassedTest) -> Case:
@@ -66,28 +67,33 @@ def in_lasting_test(case: Case, test: PassedTest) -> Case:
 def _lasting_trial(tested: TestedPart | None) -> Trial | None:
     if not (tested and tested.lasting):
         return None
-    return Trial(tested.lasting.voltage, in_service(in_lasting_test(tested.case, tested.lasting)))
+    return Trial(tested.lasting.voltage, place_fields(in_lasting_test(tested.case, tested.lasting)))
 
 
 def _impulse_trial(tested: TestedPart | None, event: Surge) -> Trial | None:
     if not (tested and tested.impulse is not None):
         return None
     crest = tested.case.crest
-    fields = in_event(tested.case, Surge(0.0, event.duration, tested.impulse / crest))
-    return Trial(abs(tested.impulse), scaled(fields, crest))
+    in_test = replace(tested.case, surges=(Surge(0.0, event.duration, tested.impulse / crest),)).in_event(0)
+    return Trial(abs(tested.impulse), scaled(place_fields(in_test), crest))
 
 
 def _of_events(study: Study, lasting: Trial | None) -> Iterator[Occasion]:
     case, tested = study.case, study.tested_part
     for index, event in enumerate(case.surges):
-        name, fields = event_name(event, index), in_event(case, event)
+        name, during = event.name_as(index), case.in_event(index)
         if event.is_impulse(case.duty.frequency):
-            peak, trial = abs(event.voltage) * case.crest, _impulse_trial(tested, event)
-            yield Occasion(Kind.IMPULSE, name, peak, scaled(fields, case.crest), event.at, event, trial)
-        else:
-            is_shorter = tested and tested.lasting and event.time_within(study.period) <= tested.lasting.duration
-            trial = lasting if is_shorter and not case.duty.is_dc else None
-            yield Occasion(Kind.EVENT, name, abs(event.voltage), fields, event.at, event, trial)
+            peak, fields = abs(event.voltage) * case.crest, scaled(place_fields(during), case.crest)
+            yield Occasion(Kind.IMPULSE, name, during, peak, fields, event.at, index, _impulse_trial(tested, event))
+            continue
+        is_shorter = tested and tested.lasting and event.time_within(study.period) <= tested.lasting.duration
+        trial = lasting if is_shorter and not case.duty.is_dc else None
+        yield Occasion(Kind.EVENT, name, during, abs(event.voltage), place_fields(during), event.at, index, trial)
+        if after := settling_after(case, index):
+            end = event.at + event.duration
+            yield Occasion(
+                Kind.EVENT, f"the return from {name}", after, case.duty.peak_voltage, place_fields(after), end
+            )
 
 
 @lru_cache(maxsize=2)
@@ -95,9 +101,9 @@ def occasions(study: Study) -> tuple[Occasion, ...]:
     """Service comes first."""
     case, lasting = study.case, _lasting_trial(study.tested_part)
     voltage = case.duty.peak_voltage
-    found = [Occasion(Kind.SERVICE, "service", voltage, in_service(case), trial=lasting)]
+    found = [Occasion(Kind.SERVICE, "service", case, voltage, place_fields(case), trial=lasting)]
     if math.isfinite(study.first_reversal):
-        found.append(Occasion(Kind.REVERSAL, "reversal", voltage, after_reversal(case), study.first_reversal))
+        found.append(Occasion(Kind.REVERSAL, "reversal", case, voltage, after_reversal(case), study.first_reversal))
     return (*found, *_of_events(study, lasting))
 
 
@@ -113,7 +119,9 @@ def tested_at(study: Study, occasion: Occasion, place: Place) -> Tested | None:
     share = _SAME if tested.is_same else SIMILAR
     if occasion.kind == Kind.SERVICE and tested.lasting:
         share *= tested.lasting.covers(study.period, max(study.hottest[layer] for layer in place.layers))
-    return Tested(spot.field, share * spot.field)
+    # Under DC the test is followed in other steps than the study's events are.
+    allowance = spot.error if tested.is_same and occasion.case.duty.is_dc else 0.0
+    return Tested(spot.field, share * spot.field + allowance)
 
 
 def why_untested(study: Study, layers: tuple[int, ...]) -> dict[str, str | None]:

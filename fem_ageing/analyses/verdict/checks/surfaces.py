@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from fem_ageing.analyses.lives.computing import ComputedLives
 from fem_ageing.analyses.lives.drawing import GasResult
 from fem_ageing.analyses.verdict.checks.breakdown import HOPELESS
 from fem_ageing.analyses.verdict.checks.states import Occasion, occasions, stress_at, why_untested
@@ -42,7 +43,7 @@ def _for_each_kv(drawing: Drawing, way: Way) -> float:
 def _tested_gap(study: Study, occasion: Occasion, layer: int) -> float | None:
     """The voltage to earth over `_for_each_kv`, that the tested part bore. In service the discharges decide."""
     tested = study.tested_part
-    if not (tested and occasion.trial and occasion.event and layer in tested.twins):
+    if not (tested and occasion.trial and occasion.event is not None and layer in tested.twins):
         return None
     drawing = tested.case.specimen
     assert isinstance(drawing, Drawing)
@@ -50,15 +51,15 @@ def _tested_gap(study: Study, occasion: Occasion, layer: int) -> float | None:
     return occasion.trial.voltage / min(lengths) if lengths else None
 
 
-def _flashover(study: Study, occasion: Occasion, way: Way, gas: GasResult) -> PlaceStress:
+def _flashover(lives: ComputedLives, occasion: Occasion, way: Way, gas: GasResult) -> PlaceStress:
+    study = lives.study
     case, drawing = study.case, study.case.specimen
     assert isinstance(drawing, Drawing)
     first = min((line for _, line in gas.lines if line.space == way.space), key=lambda each: each.inception)
-    is_fast = occasion.event is not None and occasion.event.duration <= _FAST
-    counted = way.length if is_fast else min(way.length, LONGEST_ARC)
+    counted = way.length if occasion.duration <= _FAST else min(way.length, LONGEST_ARC)
     crest = 1.0 if occasion.is_impulse else case.crest
     per_kv = crest * drawing.voltage_between(way.ends) / counted
-    onset = first.inception * (case.crest if occasion.is_impulse else 1.0) * per_kv
+    onset = occasion.voltage * per_kv / max(lives.gas_gain(occasion.case, first), 1e-300)
     doubt = gas.inception_voltage_error_kV / gas.inception_voltage_kV
     gap = _tested_gap(study, occasion, first.layer)
     applied = gap and gap * _for_each_kv(drawing, way) * per_kv
@@ -81,11 +82,12 @@ def _flashover(study: Study, occasion: Occasion, way: Way, gas: GasResult) -> Pl
     )
 
 
-def flashover_stresses(study: Study, gas: GasResult | None) -> Iterator[PlaceStress]:
+def flashover_stresses(lives: ComputedLives) -> Iterator[PlaceStress]:
     """Each is the peak voltage over the arcing distance."""
+    study, gas = lives.study, lives.drawing and lives.drawing.gas
     if gas and isinstance(drawing := study.case.specimen, Drawing):
         for way in drawing.air_ways(study.case.layers).arcing:
-            yield from (_flashover(study, occasion, way, gas) for occasion in occasions(study))
+            yield from (_flashover(lives, occasion, way, gas) for occasion in occasions(study))
 
 
 def creepage_ways(case: Case) -> Sequence[Way]:

@@ -8,7 +8,7 @@ from typing import Any
 from fem_ageing.analyses.lives.drawing import DrawingResult, GasResult
 from fem_ageing.analyses.lives.probes import ProbeResult
 from fem_ageing.fields.nodal import Nodal
-from fem_ageing.foundation.rounding import number, place
+from fem_ageing.foundation.rounding import number, percent, place
 from fem_ageing.model.case import Case
 from fem_ageing.model.drawing import Drawing
 from fem_ageing.output.page import Block, Facts, Grid, Plot, Section, measured
@@ -44,6 +44,13 @@ def _conductors(found: DrawingResult, case: Case) -> Iterator[tuple[str, str]]:
         yield "Phases", f"{live}: balanced. The capacitance is the operating one of one phase"
     elif len(case.specimen.live) > 1:
         yield "Live", f"{live}: they share one voltage, in phase. For separate phases, use drawing.phases"
+    if found.conduction_loss_W is not None:
+        unit = "W" if found.capacitance_pF else "W/m"
+        yield (
+            "Heat from conduction",
+            f"{number(found.conduction_loss_W, 2)} {unit}. It does not raise the temperature here",
+        )
+        yield "Error from the steps in time", f"{percent(found.time_error or 0.0, 1)} of a peak, included in the errors"
     for each in found.floating:
         yield f"Floating: {each.name}", f"{number(each.potential_kV)} kV"
     for each_material in found.materials:

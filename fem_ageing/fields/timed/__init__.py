@@ -1,0 +1,1 @@
+"""Fields in time: under a conductivity that follows the field, in impulses, and in DC events."""
