@@ -15,6 +15,7 @@ GROUPS = (
     "space",
     "specimens",
     "anywhere",
+    "grading",
     "sheets",
     "discharge",
     "fitting",

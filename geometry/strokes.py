@@ -139,12 +139,12 @@ def table_of(strokes: Iterable[Stroke | Wave]) -> Array:
 
 
 def _waves(coefficients: Array, angle: Array, derivative: int) -> Array:
-    """Their sum, or its derivative by φ, by Horner's rule."""
-    turn, highest = np.exp(1j * angle), len(coefficients) // 2
-    total = np.zeros(turn.shape, complex)
-    for order, each in zip(range(highest, -highest - 1, -1), coefficients[::-1], strict=True):
-        total = total * turn + each * (1j * order) ** derivative
-    return np.asarray(total * np.exp(-1j * highest * angle))
+    """Their sum, or its derivative by φ. Each power of exp(iφ) comes from the one before."""
+    count = len(coefficients)
+    powers = np.repeat(np.exp(1j * angle)[..., None], count, axis=-1)
+    powers[..., 0] = np.exp(-1j * (count // 2) * angle)
+    terms = np.moveaxis(coefficients, 0, -1) * (1j * (np.arange(count) - count // 2)) ** derivative
+    return np.asarray(np.einsum("...k,...k->...", np.cumprod(powers, axis=-1), terms))
 
 
 def points_on(table: Array, t: Array) -> Array:
@@ -282,7 +282,7 @@ def _crossings_by_level(small: Border, large: Border) -> Iterator[tuple[int, flo
         from scipy.optimize import brentq
 
         low, high = places[row : row + 2].tolist()
-        t = brentq(level_at, low, high, (stroke,), 1e-14) if level_at(low, stroke) * level_at(high, stroke) < 0 else low
+        t = brentq(level_at, low, high, (stroke,), 1e-12) if level_at(low, stroke) * level_at(high, stroke) < 0 else low
         point, table = small.strokes[stroke].at(t), table_of(large.strokes)
         feet = project(table, np.full(len(large.strokes), point), 33)
         other = int(np.abs(points_on(table, feet) - point).argmin())

@@ -18,7 +18,7 @@ from solvers.gradients import Gradients
 from solvers.ohm import Conductors, SolveError, newton
 
 _GAMMA = 1 - math.sqrt(0.5)
-_SETTLED = 3e-3
+_SETTLED = 1e-2
 """Of the highest field: the size of a last Newton step, which leaves an error of about its square."""
 _MOST_HALF_CYCLES = 40
 _COLUMNS = 64
@@ -133,41 +133,61 @@ class Network:
         """After so long at that voltage that no charge moves. Everything must conduct."""
         return self._stage(voltage * self.capacitive, voltage * self.capacitive, math.inf, precision=1e-4)
 
-    def march(self, state: Array, times: Array, voltage: Voltage) -> Iterator[Array]:
-        """The state at each time. At the first, the voltage steps to its value there."""
+    def march(self, state: Array, times: Array, voltage: Voltage, like: Array | None = None) -> Iterator[Array]:
+        """The state at each time. At the first, the voltage steps to its value there.
+
+        `like` holds similar states at even times over the same span. Newton's method then starts from them.
+        """
+
+        def guess(time: float, otherwise: Array) -> Array:
+            if like is not None:
+                place = (len(like) - 1) * (time - times[0]) / (times[-1] - times[0])
+                row = min(int(place), len(like) - 2)
+                otherwise = like[row] + (place - row) * (like[row + 1] - like[row])
+            return self.at_voltage(otherwise, voltage(time))
+
         state = self.at_voltage(state, voltage(float(times[0])))
         yield state
         rate = np.zeros(len(state))
         for start, end in pairwise(times.tolist()):
             length = _GAMMA * (end - start)
-            middle = self._stage(state, self.at_voltage(state + length * rate, voltage(start + length)), length)
+            middle = self._stage(state, guess(start + length, state + length * rate), length)
             ahead = (middle - state) / _GAMMA
-            last = self._stage(state + (1 - _GAMMA) * ahead, self.at_voltage(state + ahead, voltage(end)), length)
+            last = self._stage(state + (1 - _GAMMA) * ahead, guess(end, state + ahead), length)
             rate, state = (last - middle) / (end - start - length), last
             yield state
 
     def half_cycle(
-        self, state: Array, peak: float, frequency: float, steps: int, tolerance: float, done: Callable[[float], None]
+        self,
+        like: Array | None,
+        peak: float,
+        frequency: float,
+        steps: int,
+        tolerance: float,
+        done: Callable[[float], None],
     ) -> Array:
-        """(time, state) in the periodic field, from one zero of the voltage to the next. `state` is a first guess.
+        """(time, state) in the periodic field, from one zero of the voltage to the next. `like` is a guess at it.
 
-        The state after half a cycle is minus that before it. Charges far from an electrode take many cycles to
-        settle, and the mean of those two states removes them.
+        The state after half a cycle is minus that before it. To go on from there removes the error of what settles
+        fast, and the mean of the two states removes that of the charges which take many cycles. So both are used in turn.
         """
         times = np.linspace(0, 0.5 / frequency, steps + 1)
-        for _ in range(_MOST_HALF_CYCLES):
-            states = np.array(list(self.march(state, times, lambda time: peak * math.sin(math.tau * frequency * time))))
-            miss = self.peak_field(states[0] + states[-1]) / self.peak_field(states[steps // 2])
+        state = 0 * self.capacitive if like is None else like[0]
+        for count in range(_MOST_HALF_CYCLES):
+            like = np.array(
+                list(self.march(state, times, lambda time: peak * math.sin(math.tau * frequency * time), like))
+            )
+            miss = self.peak_field(like[0] + like[-1]) / self.peak_field(like[steps // 2])
             if miss <= tolerance:
-                return states
+                return like
             done(min(math.log(min(miss, 1.0)) / math.log(tolerance), 1.0))
-            state = (states[0] - states[-1]) / 2
+            state = (like[0] - like[-1]) / 2 if count % 2 else -like[-1]
         raise SolveError(
             f"the field does not become periodic in {_MOST_HALF_CYCLES} half cycles; check the conductivities"
         )
 
     def reduced(self, potentials: Array) -> Array:
-        return np.asarray(potentials[self._kept])
+        return np.asarray(potentials[..., self._kept])
 
     def expanded(self, states: Array) -> Array:
         """All the potentials, as (time, potential)."""

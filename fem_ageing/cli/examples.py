@@ -23,6 +23,7 @@ QUESTIONS = {
         "joint termination dc-joint belted-cable three-core sleeve-sheet grading-ring plaque-void needle"
     ),
     "Is my joint or termination covered by a test?": "joint-longer outdoor-termination",
+    "What do non-linear grading and DC switching do?": "graded-termination dc-switching",
     "What does a void do in a joint, or in a three-core cable?": "joint-void three-core-void",
     "Which input matters?": "cao-sweep uncertain-void",
     "What does a table of test data look like?": "cao-epr-films marungsri-xlpe-films simulated-plaques cao-inception",

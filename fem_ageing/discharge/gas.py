@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 SEARCH_ERROR = 0.02
 """Relative, of a voltage that is sought by solving a periodic field at several."""
-_SEARCH_STEPS, _MOST_TRIALS = 12, 12
+_SEARCH_STEPS, _MOST_TRIALS = 10, 30
 _SEEDS = np.array([0.1, 0.5, 0.9])
 _MOST_LINES = 1500
 
@@ -41,6 +41,8 @@ class GasLine(NamedTuple):
     space: int
     """The connected region of gas that it lies in."""
     layer: int
+    search_error: float = 0.0
+    """Relative, where its voltages were sought by solving at several."""
 
 
 def streamer_voltages(air: Streamer, fields: Array, lengths: Array) -> Array:
@@ -114,40 +116,75 @@ def _lines_at_worst(case: Case, air: Streamer, gauges: Gauges, field: "Field", v
     return sorted(lines, key=attrgetter("inception"))
 
 
-def _sought(case: Case, air: Streamer, lines: list[GasLine], figure: str) -> list[GasLine]:
-    """The lines in the periodic field at that voltage at which the lowest `figure` lies, by the secant method."""
-    found = survey(case)
-    assert found.periodic
-    last, start, slope = case.duty.peak_voltage, None, 1.0
-    miss = math.log(min(map(attrgetter(figure), lines)) / last)
-    for _ in range(_MOST_TRIALS):
-        if abs(miss / slope) <= SEARCH_ERROR / 2:
-            return lines
-        voltage = last * math.exp(np.clip(miss / slope, -1.5, 1.5))
-        cycle = found.periodic.solve(voltage, _SEARCH_STEPS, SEARCH_ERROR, start)
-        lines = _lines_at_worst(case, air, found.gauges, cycle.solution.field, voltage)
-        new_miss = math.log(min(map(attrgetter(figure), lines)) / voltage)
-        slope = float(np.clip((miss - new_miss) / math.log(voltage / last), 0.2, 3))
-        last, start, miss = voltage, cycle.start, new_miss
-    raise ComputationError(
-        f"the {figure} voltage of the gas does not settle in {_MOST_TRIALS} trials; check the conductivities"
-    )
+class _Search:
+    """For the voltages of a gas beside a conductivity that follows the field, which no longer scales."""
+
+    def __init__(self, case: Case, air: Streamer) -> None:
+        self._case, self._air, self._survey = case, air, survey(case)
+        service, field = case.duty.peak_voltage, self._survey.solution.field
+        self.trials = {math.log(service): _lines_at_worst(case, air, self._survey.gauges, field, service)}
+        """The lines that the field gives at each ln of a voltage."""
+        self._cycles: dict[float, Array] = {}
+
+    def _miss(self, log_voltage: float, figure: str) -> float:
+        """Positive where that field is too weak."""
+        if log_voltage not in self.trials:
+            assert self._survey.periodic
+            nearest = min(self._cycles, key=lambda each: abs(each - log_voltage), default=None)
+            like = None if nearest is None else self._cycles[nearest] * math.exp(min(log_voltage - nearest, 0))
+            voltage = math.exp(log_voltage)
+            cycle = self._survey.periodic.solve(voltage, _SEARCH_STEPS, SEARCH_ERROR, like)
+            self._cycles[log_voltage] = cycle.potentials
+            self.trials[log_voltage] = _lines_at_worst(
+                self._case, self._air, self._survey.gauges, cycle.solution.field, voltage
+            )
+        return math.log(min(map(attrgetter(figure), self.trials[log_voltage]))) - log_voltage
+
+    def steepness(self, log_voltage: float, figure: str) -> float:
+        """How much of a rise of the voltage reaches the gas, near one of the trials. Grading takes the rest."""
+        apart = (each for each in self.trials if abs(each - log_voltage) > 2 * SEARCH_ERROR)
+        other = min(apart, key=lambda each: abs(each - log_voltage), default=None)
+        if other is None:
+            return 1.0
+        change = self._miss(other, figure) - self._miss(log_voltage, figure)
+        return float(np.clip(change / (log_voltage - other), 0.1, 1.0))
+
+    def lowest(self, figure: str) -> tuple[float, list[GasLine], float]:
+        """The voltage at which the lowest `figure` of the lines is that voltage; the lines there; its error."""
+        for _ in range(_MOST_TRIALS):
+            misses = {each: self._miss(each, figure) for each in sorted(self.trials)}
+            high = next((each for each, miss in misses.items() if miss <= 0), math.inf)
+            low = max((each for each in misses if each < high), default=-math.inf)
+            best = min((each for each in (low, high) if each in misses), key=lambda each: abs(misses[each]))
+            if high - low <= SEARCH_ERROR:
+                return math.exp((low + high) / 2), self.trials[high], SEARCH_ERROR / self.steepness(high, figure)
+            if math.isinf(high - low):  # a step beyond the secant's estimate brackets it
+                step = 1.1 * misses[best] / self.steepness(best, figure)
+                trial = best + float(np.clip(step + math.copysign(SEARCH_ERROR / 2, step), -1.0, 1.0))
+            else:  # by false position, kept clear of the ends
+                margin = max(0.45 * SEARCH_ERROR, 0.15 * (high - low))
+                trial = low + (high - low) * misses[low] / (misses[low] - misses[high])
+                trial = min(max(trial, low + margin), high - margin)
+            self._miss(trial, figure)
+        raise ComputationError(f"the {figure} voltage of the gas does not settle; check the conductivities")
 
 
 def gas_lines(case: Case, air: Streamer) -> list[GasLine]:
     """Those that can decide, with the first to start at their head."""
-    found = survey(case)
-    if not found.periodic:
-        return _lines_in(case, air, found.solution.field, Physics.of(case).voltage)
-    in_service = _lines_at_worst(case, air, found.gauges, found.solution.field, case.duty.peak_voltage)
-    if not in_service:
+    if not survey(case).periodic:
+        return _lines_in(case, air, survey(case).solution.field, Physics.of(case).voltage)
+    search = _Search(case, air)
+    if not any(search.trials.values()):
         return []
-    lines = _sought(case, air, in_service, "inception")
-    if all(each.extinction >= lines[0].inception for each in lines):
-        return lines
-    last = min(_sought(case, air, in_service, "extinction"), key=attrgetter("extinction"))
-    raised = [each._replace(extinction=max(each.extinction, last.extinction)) for each in lines]
-    return [*raised, last._replace(inception=max(last.inception, lines[0].inception))]
+    start, lines, first_error = search.lowest("inception")
+    stop, at_stop, second_error = search.lowest("extinction")
+    last = min(at_stop, key=attrgetter("extinction"))
+    starting = (each._replace(inception=start * each.inception / lines[0].inception) for each in lines)
+    found = [
+        each._replace(extinction=float(np.clip(each.extinction, stop, max(each.inception, stop)))) for each in starting
+    ]
+    found.append(last._replace(inception=max(last.inception, start), extinction=min(stop, start)))
+    return [each._replace(search_error=max(first_error, second_error)) for each in found]
 
 
 def event_onsets(case: Case, air: Streamer) -> dict[int, float]:

@@ -12,7 +12,7 @@ from fem_ageing.model.drawing import Drawing
 
 _MOST_NODES = 100_000
 """A mesh with more is not refined again."""
-_MOST_NODES_IN_TIME = 8000
+_MOST_NODES_IN_TIME = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,13 +79,13 @@ def _periodic(state: State, physics: Physics, gauges: Gauges, level: int, tolera
     cubic = gauges.read(rough.solution.field)
     while True:
         steps *= 2
-        rough, before = periodic.solve(physics.voltage, steps, tolerance / 2, rough.start), cubic
+        rough, before = periodic.solve(physics.voltage, steps, tolerance / 2, rough.potentials), cubic
         cubic = gauges.read(rough.solution.field)
         in_time = cubic.time_errors_from(before)
-        if in_time.worst_share(cubic.figures, least) <= tolerance / 2 or steps >= MOST_STEPS:
+        if in_time.worst_share(cubic.figures, least) <= tolerance or steps >= MOST_STEPS:
             break
-    start = carried_over(rough.start, fast[1], fast[0])
-    fine = Periodic(fast[0], physics).solve(physics.voltage, steps, tolerance / 2, start)
+    like = carried_over(rough.potentials, fast[1], fast[0])
+    fine = Periodic(fast[0], physics).solve(physics.voltage, steps, tolerance / 2, like)
     readings = gauges.read(fine.solution.field).with_errors(cubic, least, in_time)
     found = _survey_of([fine.solution, rough.solution], fast, readings, gauges, physics)
     return replace(found, loss=fine.loss, periodic=periodic)

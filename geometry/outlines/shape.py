@@ -11,9 +11,11 @@ import numpy as np
 
 from geometry.outlines.profile import Profile
 from geometry.shapes import INNER, OUTER, Array, Point, Shape, Source
-from geometry.strokes import Border, Stroke, Wave, points_on, project, slopes_on, table_of
+from geometry.strokes import Border, Stroke, Wave, points_on, slopes_on, table_of
 
 _MOST_ROUNDS = 12
+_SAMPLES = 96
+"""On each stroke, from which the nearest point of the wall is sought."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -192,6 +194,13 @@ class Outlined(Shape):
         t = self.profile.extremes[2] + np.append(self.profile.grid, math.tau) + 1e-9
         return np.asarray(self._placed(self.profile.at(t), self._is_outer(t)))
 
+    @cached_property
+    def _samples(self) -> tuple[Array, Array, tuple[Array, Array]]:
+        """The table of its strokes, points on them, and the stroke and the t of each."""
+        table, t = table_of(self.strokes), (np.arange(_SAMPLES) + 0.5) / _SAMPLES
+        strokes = np.arange(len(self.strokes)).repeat(_SAMPLES)
+        return table, points_on(table[..., None], t).ravel(), (strokes, np.tile(t, len(self.strokes)))
+
     def level(self, points: Array) -> Array:
         """The distance from the wall; far from it, a bound from below."""
         along, across = self.local(points)
@@ -200,14 +209,14 @@ class Outlined(Shape):
         found = np.abs(places - complex(*self.centre)) - self.reach
         near = found < self.reach
         if near.any():
-            table = np.repeat(table_of(self.strokes), near.sum(), axis=1)
-            trials = np.tile(places[near], len(self.strokes))
-            t = project(table, trials, 8 + len(self.profile.coefficients))
-            offsets = ((trials - points_on(table, t)) * np.exp(-1j * np.angle(slopes_on(table, t)))).reshape(
-                -1, near.sum()
-            )
-            nearest = offsets[np.abs(offsets).argmin(axis=0), np.arange(near.sum())]
-            found[near] = np.copysign(np.abs(nearest), -nearest.imag)
+            table, samples, (stroke, t) = self._samples
+            nearest = np.abs(places[near, None] - samples).argmin(axis=1)
+            table = table[:, stroke[nearest]]
+            t = t[nearest]
+            for _ in range(3):
+                offsets, slopes = places[near] - points_on(table, t), slopes_on(table, t)
+                t = t + np.clip((offsets / slopes).real, -0.5 / _SAMPLES, 0.5 / _SAMPLES)
+            found[near] = -(offsets * np.exp(-1j * np.angle(slopes))).imag
         return np.asarray(found.reshape(np.shape(along)))
 
     def distance(self, point: Point) -> float:

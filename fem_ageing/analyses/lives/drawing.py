@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fem_ageing.analyses.lives.probes import ProbeResult, read_probes
-from fem_ageing.discharge.gas import SEARCH_ERROR, GasLine, gas_lines
+from fem_ageing.discharge.gas import GasLine, gas_lines
 from fem_ageing.discharge.inception import largest_quiet_radius
 from fem_ageing.fields.drawing import Survey, survey
 from fem_ageing.fields.part import part_field
@@ -220,8 +220,7 @@ def _gas(study: Study, drawing: Drawing, found: Survey, surfaces: Sequence[Inter
     arc = min(ways.arcing, key=lambda each: each.length, default=None)
     return GasResult(
         inception_voltage_kV=first.inception,
-        inception_voltage_error_kV=first.inception
-        * (_LINE_ERROR + 2 * field_error + (SEARCH_ERROR if found.periodic else 0.0)),
+        inception_voltage_error_kV=first.inception * (_LINE_ERROR + 2 * field_error + first.search_error),
         extinction_voltage_kV=None if case.duty.is_dc else min(each.extinction for each in lines),
         at_mm=drawing.shown(first.start),
         line_length_mm=first.length,

@@ -53,8 +53,8 @@ class MeshNetwork:
         self.network = materials.network(cells, field.mesh.layer, basis.values_of(temperature))
 
     def state_of(self, nodal: Array) -> Array:
-        potentials = np.zeros(self._of_node.max() + 1)
-        potentials[self._of_node] = nodal
+        potentials = np.zeros((*nodal.shape[:-1], self._of_node.max() + 1))
+        potentials[..., self._of_node] = nodal
         return self.network.reduced(potentials)
 
     def nodal(self, potentials: Array) -> Array:

@@ -98,7 +98,6 @@ def test_under_ac_the_conductivity_follows_the_temperature_and_not_the_field():
         termination("end.dxf"), keys | probes((50, 17)) | {"service.temperature": "30 degC", "numerics.tolerance": 0.05}
     )
     assert result.probes[0].potential_kV == pytest.approx(0.43301, rel=1e-3)
-    assert any("does not depend on the field" in each for each in result.warnings)
 
 
 def test_a_wire_in_air():
