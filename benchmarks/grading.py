@@ -4,6 +4,7 @@ import math
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -86,7 +87,7 @@ def peer_fields(steps: int = 25, half_cycles: int = 6) -> list[float]:
     pair, peaks = np.outer(voltages[:2], unit), np.zeros(len(PLACES))
     for _ in range(half_cycles):
         (older, old), peaks = pair, 0 * peaks
-        for last, voltage in zip(voltages[1:-1], voltages[2:], strict=True):
+        for last, voltage in pairwise(voltages[1:]):
             before.vec.FV().NumPy()[:] = (4 * old - older) / 3
             state[:] = old + (voltage - last) * unit
             settle()

@@ -169,7 +169,7 @@ class Network:
         """(time, state) in the periodic field, from one zero of the voltage to the next. `like` is a guess at it.
 
         The state after half a cycle is minus that before it. To go on from there removes the error of what settles
-        fast, and the mean of the two states removes that of the charges which take many cycles. So both are used in turn.
+        fast, and the mean of the two states removes that of the charges which take many cycles. They take turns.
         """
         times = np.linspace(0, 0.5 / frequency, steps + 1)
         state = 0 * self.capacitive if like is None else like[0]

@@ -91,7 +91,9 @@ class FormulaReader(FieldReader):
         for index, part in enumerate(state.parts):
             if not part.conducting:
                 inside[index] = self._inside(state, index) if self._inside else 1e3
-        return FieldReading(tips, 0 * tips, inside, 0 * inside, 0)
+        return FieldReading(
+            tips, 0 * tips, inside, 0 * inside, 0, np.array([part.shape.length for part in state.parts])
+        )
 
     def error(self, state, figure):
         return np.full(np.shape(figure(self.read(state))), self._mesh_error(self.level))

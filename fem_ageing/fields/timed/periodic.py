@@ -55,7 +55,7 @@ class Periodic:
 
 
 def carried_over(potentials: Array, rough: Solution, fine: Solution) -> Array | None:
-    """(instant, node) on a mesh of lower order, at the nodes of a higher one. None unless they have the same triangles."""
+    """(instant, node) on a mesh of lower order, at the nodes of a higher one with the same triangles."""
     from geometry.meshing.curving import lattice
     from solvers.probing.cells import evaluate, to_monomials
 

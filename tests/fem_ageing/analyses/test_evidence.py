@@ -109,7 +109,7 @@ def test_a_corner_is_judged_by_the_field_at_ten_micrometres():
     outlines = [("xlpe", accessories.box(0, 40, 10, 30)), ("live", accessories.box(0, 40, 0, 10))]
     outlines.append(("earth", accessories.box(0, 20, 15, 30)))
     accessories.save("square", "", (outlines, {"xlpe": {"preset": "xlpe"}}), accessories.MEDIUM)
-    result = fa.run("square.toml", ROUGH | {"events": [], "material.strength": None})
+    result = fa.run("square.toml", ROUGH | {"events": []})
     away, corner = (each for each in result.stresses)
     assert (corner.at_mm, corner.field_kV_per_mm / away.field_kV_per_mm) == (
         (20, 15),

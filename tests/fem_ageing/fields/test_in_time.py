@@ -108,7 +108,7 @@ def test_with_a_constant_conductivity_the_periodic_field_is_the_phasor():
 
 def test_an_impulse_on_a_tube_of_constant_conductivity_is_graded_by_its_permittivity():
     keys = {
-        "probes": [{"x": "50 mm", "y": "17 mm"}],
+        "probes": [{"x": "110 mm", "y": "17 mm"}],
         "events": [{"duration": "1 us", "voltage": "1 kV peak"}],
         "numerics.tolerance": 0.02,
     }
@@ -134,10 +134,10 @@ def test_the_termination_with_a_non_linear_tube():
 
 
 def test_a_layer_that_conducts_throughout_makes_its_heat_and_leaves_the_gas_its_voltage():
-    """Between plates, 4 mm of a graded solid lie under 1 mm of air. The solid conducts, and bears hardly any voltage."""
+    """Between plates, 4 mm of a graded solid lie under 1 mm of air. The solid bears hardly any voltage."""
 
     study = plates("gap.dxf", 1)
-    solid = next(name for name, each in study["drawing"]["materials"].items() if each.get("preset") != "air")
+    solid = next(name for name, each in study["drawing"]["materials"].items() if each.get("preset") == "xlpe")
     curve = write("curve.csv", "field [kV/mm],conductivity [S/m]\n0.01,1e-5\n5,2e-5\n")
     found = fa.solve_field(study, {f"drawing.materials.{solid}.conductivity_curve": curve}).drawing
     assert found.gas.inception_voltage_kV == pytest.approx(
