@@ -41,6 +41,9 @@ def main() -> None:
         "Each picture is one of those that the report shows, or that `plot()` gives, for a bundled example.",
     ]
     (HERE / "gallery").mkdir(exist_ok=True)
+    fa.grow("traced-void").animate(HERE / "gallery/growth.gif")
+    lines += ["", "## A traced void grows", "", "![A traced void grows](gallery/growth.gif)", ""]
+    lines.append('From `fa.grow("traced-void").animate("growth.gif")`.')
     for name, (heading, caption, function, *arguments) in PICTURES.items():
         options = OPTIONS.get(name, {})
         figures = getattr(fa, function)(*arguments, **options).plot()

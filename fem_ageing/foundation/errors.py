@@ -64,8 +64,12 @@ def _is_slip(word: str, choice: str) -> bool:
     return len(first) == len(second) and all(difflib.SequenceMatcher(None, *pair).ratio() >= 0.75 for pair in pairs)
 
 
-def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the choice of which the word is a misspelling, or lists them all."""
+def suggest(word: str, choices: Iterable[str], most: int = 30) -> str:
+    """A sentence that offers the choice of which the word is a misspelling, or else the `most` nearest choices."""
     known = list(choices)
     nearest = difflib.get_close_matches(word.lower(), [each for each in known if _is_slip(word, each)], 1, 0)
-    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(known)}."
+    if nearest:
+        return f"Did you mean '{nearest[0]}'?"
+    if len(known) <= most:
+        return f"Choose from: {', '.join(known)}."
+    return f"The nearest are: {', '.join(difflib.get_close_matches(word[:100].lower(), known, most, 0))}."

@@ -1,3 +1,3 @@
 """The release number, which results and stored sweep cases record."""
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"

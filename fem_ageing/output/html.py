@@ -43,7 +43,11 @@ def render(page: Page, name: str, progress: Progress = quiet) -> dict[str, bytes
     progress("Drawing the pictures", 0.0)
     from fem_ageing.output import figures
 
-    plots = [block for _, blocks in page.sections for block in blocks if isinstance(block, Plot)]
+    sections = list(page.sections)
+    if page.front:
+        heading, blocks = sections[0]
+        sections[0] = heading, [*blocks, *page.front]
+    plots = [block for _, blocks in sections for block in blocks if isinstance(block, Plot)]
     plots.sort(key=lambda each: -each.height)  # the largest take longest
     with figures.noting_glyphs() as undrawn:
         drawn = on_all_cores(
@@ -54,7 +58,7 @@ def render(page: Page, name: str, progress: Progress = quiet) -> dict[str, bytes
     text = _fill(
         "report.html.jinja",
         page,
-        list(page.sections),
+        sections,
         date=datetime.date.today().isoformat(),
         embed=lambda plot: figures.data_url(pictures[id(plot)]),
         most_rows=500,

@@ -74,15 +74,20 @@ class Page:
     """Sentences that stand directly under the headline."""
     head: Sequence[tuple[str, str]] = ()
     """The lines of the study's [report]."""
+    front: Sequence[Block] = ()
+    """What completes the first printed page of a report, after the first section."""
 
 
 def measured(value: float | None, error: float | None, unit: str = "") -> str:
-    """A value with its error, to the digits that the error leaves."""
+    """A value with two digits of its error, both rounded at the same place."""
     if value is None or not math.isfinite(value) or error is None or not 0 < error < math.inf or not value:
         return f"{number(value)} {unit if value is not None and math.isfinite(value) else ''}".strip()
     error = max(error, 5e-7 * abs(value))  # the rounding of the seven digits shown at most
-    digits = min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2, 2), 7)
-    return f"{number(value, digits)} ± {number(error, 2)} {unit}".strip()
+    power = 0 if 1e-3 <= abs(value) < 1e7 else math.floor(math.log10(abs(value)))
+    value, error = value / 10.0**power, float(f"{error / 10.0**power:.2g}")
+    decimals = 1 - math.floor(math.log10(error))
+    shown = " ± ".join(f"{round(each, decimals) + 0.0:,.{max(decimals, 0)}f}" for each in (value, error))
+    return f"{f'({shown})e{power}' if power else shown} {unit}".strip()
 
 
 def duration(seconds: float | None, error: float | None = None) -> str:

@@ -37,6 +37,8 @@ def _table(block: Facts | Grid | Notes) -> Table:
 
 def show(page: Page, console: Console) -> None:
     console.print(safe(page.title, "bold"))
+    for label, text in page.head:
+        console.print(safe(f"{label}: {text}"))
     console.print(safe(page.headline, _STYLES.get(page.decision, "bold cyan")))
     if page.not_checked:
         console.print(safe(" ".join(page.not_checked)))

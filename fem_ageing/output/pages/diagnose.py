@@ -8,7 +8,7 @@ from fem_ageing.analyses.diagnose.voids import Candidate
 from fem_ageing.analyses.verdict.sentences.life_text import shown_life
 from fem_ageing.foundation.rounding import number
 from fem_ageing.output.page import Block, Grid, Notes, Page, Paragraph, Plot, Section
-from fem_ageing.output.pages.verdict import checks_section
+from fem_ageing.output.pages.sections.verdict import checks_section
 from fem_ageing.output.plots import discharge
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from fem_ageing.analyses.field import FieldResult
 from fem_ageing.foundation.rounding import celsius, number, place
 from fem_ageing.output.page import Block, Facts, Page, Plot, Rows, measured
-from fem_ageing.output.pages.defects import defect_tables, on_lines
 from fem_ageing.output.pages.drawings.drawing import drawing_sections, probe_table
 from fem_ageing.output.pages.drawings.events import events_section
+from fem_ageing.output.pages.sections.defects import defect_tables, on_lines
 from fem_ageing.output.plots import fields
 from fem_ageing.output.vtu import vtu_bytes
 

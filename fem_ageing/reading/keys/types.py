@@ -271,7 +271,7 @@ class Keys(BaseModel):
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         for key in data if isinstance(data, dict) else ():
             if key not in cls.model_fields and key not in (others := cls.other_keys()):
-                advice = suggest(key, [*cls.model_fields, *others])
+                advice = suggest(key, [*cls.model_fields, *others], most=3)
                 raise PydanticCustomError("unknown_key", "unknown key. {advice}", {"key": key, "advice": advice})
         return data
 

@@ -243,6 +243,54 @@ def _missed(evidence: Evidence, first: Mechanism) -> Iterator[str]:
         yield "Two equal cavities are in a tie. Whichever gets ahead shields the other, so no finer mesh can settle it."
 
 
+def _subject(evidence: Evidence, first: Mechanism) -> str:
+    study = evidence.study
+    size = study.case.specimen.extent(study.length) if study.length else f"the {study.case.specimen.words.noun}"
+    is_scaled = first.standing == Standing.DEMONSTRATED or (first.use and first.use.law.specimen_volume)
+    if first.cause.is_ageing and first.life >= LONGEST_SHOWN:
+        return "Life of the insulation, by electrical ageing alone"
+    if first.cause.is_ageing:
+        return f"Characteristic life (B63) of {size if is_scaled else 'a test specimen of the law'}, by ageing"
+    if first.cause == Cause.GROWTH and evidence.lives.growth:
+        subject = f"Life until the cavity of defect {evidence.lives.growth.failed_by or 0} has grown through"
+        return f"{subject}, in {size} with such defects all along" if study.defects_repeat and study.length else subject
+    return {
+        Cause.POPULATION: f"Characteristic life (B63) of {size}, with its voids",
+        Cause.WATER_TREE: "Life until a water tree has crossed the insulation",
+    }.get(first.cause, "Life until the field reaches the dielectric strength")
+
+
+_STANDINGS = {
+    Standing.DEMONSTRATED: "A passed test shows this lower bound.",
+    Standing.TESTED: "The law is used within the stresses at which it was tested.",
+    Standing.EXTRAPOLATED: "This is only a rough guide, since no test of the law covers these stresses.",
+}
+
+
+def one_life(evidence: Evidence) -> str:
+    """The life of the verdict, what it is the life of, and how far to believe it."""
+    first = evidence.findings.without(Cause.ESCAPED_VOID).first
+    if first is None:
+        if evidence.lives.gas_discharges:
+            return "No life is given, since the wear by the discharges in the gas is not computed."
+        return "No life is given, since the study has no life law that holds in service. The checks do not need one."
+    life = shown_life(first.life, first.standing, first.missed_error)
+    sentences = [f"{_subject(evidence, first)}: {life}."]
+    if first.cause != Cause.BREAKDOWN:
+        sentences.append(_STANDINGS[first.standing])
+    test, length = evidence.study.passed_test, evidence.study.cable_length
+    if first.standing == Standing.DEMONSTRATED and test and length and length > test.length:
+        sentences.append(
+            f"The test proves less for {cable_length(length)} than for the {cable_length(test.length)} that it had, "
+            "since a longer cable has more weak places. The true life may be much longer."
+        )
+    if evidence.decision == Decision.PASS and first.standing == Standing.EXTRAPOLATED:
+        sentences.append("The decision does not rest on this figure.")
+    if evidence.decision != Decision.PASS and first.life >= evidence.study.period:
+        sentences.append("It leaves out what the open or failed checks above have found, so do not rely on it.")
+    return " ".join(sentences)
+
+
 def life_text(evidence: Evidence, alternatives: Sequence[Alternative]) -> str:
     """The worst void that could pass a routine test is a remark, after the life without it."""
     as_listed = replace(evidence, findings=evidence.findings.without(Cause.ESCAPED_VOID))

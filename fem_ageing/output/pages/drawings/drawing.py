@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any
 
 from fem_ageing.analyses.lives.drawing import DrawingResult, GasResult
 from fem_ageing.analyses.lives.probes import ProbeResult
@@ -78,12 +77,20 @@ def _gas(found: DrawingResult, gas: GasResult) -> list[Block]:
     ]
 
 
-def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal]) -> Iterator[Section]:
-    def plot(caption: str, draw: Callable[..., None], file: str = "") -> Plot:
-        def drawn(figure: Any) -> None:
-            draw(figure, case, found, nodal())
+def field_plot(found: DrawingResult, case: Case, nodal: Callable[[], Nodal]) -> Plot:
+    caption = "The field in service, with each material's peak and equipotentials at each tenth of the voltage."
+    if found.gas:
+        caption += " In the gas, the orange line discharges first, and the dashed one is the arcing distance."
+    return Plot(
+        caption, lambda figure: drawings.field(figure, case, found, nodal()), drawings.height(case), "field.png"
+    )
 
-        return Plot(caption, drawn, drawings.height(case), file)
+
+def drawing_sections(
+    found: DrawingResult, case: Case, nodal: Callable[[], Nodal], *, with_field: bool = True
+) -> Iterator[Section]:
+    def plot(caption: str, draw: Callable[..., None]) -> Plot:
+        return Plot(caption, lambda figure: draw(figure, case, found, nodal()), drawings.height(case))
 
     def quiet(radius: float, error: float) -> str:
         assert isinstance(case.specimen, Drawing)
@@ -123,12 +130,7 @@ def drawing_sections(found: DrawingResult, case: Case, nodal: Callable[[], Nodal
             Grid(("Material", "Peak field (kV/mm)", "At (mm)", "Largest quiet void there (radius, µm)"), rows),
             Facts(facts),
             *probe_table(found.probes),
-            plot(
-                "The field, with each material's peak and equipotentials at each tenth of the voltage. In a "
-                "gas, the orange line discharges first, and the dashed one is the arcing distance.",
-                drawings.field,
-                "field.png",
-            ),
+            *([field_plot(found, case, nodal)] if with_field else []),
             plot(
                 "The largest spherical void that would not discharge, if it is small beside its surroundings.",
                 drawings.quiet_voids,

@@ -24,7 +24,7 @@ def defect_tables(defects: Sequence[DefectResult]) -> list[Block]:
     tables = [
         Grid(("Defect", "At (mm)", "Length of its field line (mm)", "Through"), lines),
         Grid(
-            ("Void", "Field (kV/mm)", "Enhancement", "Inception (kV)", "Discharges"),
+            ("Void", "Field (kV/mm)", "Enhancement", "Inception (kV)", "Discharges at the service voltage alone"),
             [
                 (
                     str(index),
