@@ -98,11 +98,16 @@ def per_length(figure: Any, result: RunResult) -> None:
 
 
 def profile(figure: Any, shells: ShellResult, *, with_life: bool) -> None:
-    data, panels = shells.profile, figure.subplots(1, 3)
-    lives = np.array(data.life_s)
-    size, unit = time_unit(lives.min())
+    data, panels = shells.profile, figure.subplots(1, 3 if with_life else 2)
     panels[0].plot(data.radius_mm, data.field_kV_per_mm)
     panels[1].plot(data.radius_mm, np.subtract(data.temperature_K, ZERO_CELSIUS), color="C3")
+    for axes, label in zip(panels, ("field (kV/mm)", "temperature (°C)", ""), strict=False):
+        axes.set(xlabel="radius (mm)", ylabel=label, xlim=(data.radius_mm[0], data.radius_mm[-1]))
+    if not with_life:
+        return
+    lives = np.array(data.life_s)
+    size, unit = time_unit(lives.min())
+    panels[2].set_ylabel(f"local life ({unit})")
     if np.isfinite(lives).any():
         panels[2].semilogy(data.radius_mm, np.where(np.isfinite(lives), lives / size, np.nan), color="C2")
         plain_log_ticks(panels[2].yaxis)
@@ -112,10 +117,6 @@ def profile(figure: Any, shells: ShellResult, *, with_life: bool) -> None:
     if shells.threshold_radius_mm:
         panels[2].axvline(shells.threshold_radius_mm, color="grey", linestyle="--", label="threshold")
         panels[2].legend()
-    for axes, label in zip(panels, ("field (kV/mm)", "temperature (°C)", f"local life ({unit})"), strict=True):
-        axes.set(xlabel="radius (mm)", ylabel=label, xlim=(data.radius_mm[0], data.radius_mm[-1]))
-    if not with_life:
-        panels[2].remove()
 
 
 def load(figure: Any, cycle: Cycle) -> None:

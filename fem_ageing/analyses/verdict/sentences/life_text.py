@@ -261,7 +261,7 @@ def _subject(evidence: Evidence, first: Mechanism) -> str:
 
 
 _STANDINGS = {
-    Standing.DEMONSTRATED: "A passed test shows this lower bound.",
+    Standing.DEMONSTRATED: "A passed test shows this.",
     Standing.TESTED: "The law is used within the stresses at which it was tested.",
     Standing.EXTRAPOLATED: "This is only a rough guide, since no test of the law covers these stresses.",
 }
@@ -287,7 +287,7 @@ def one_life(evidence: Evidence) -> str:
     if evidence.decision == Decision.PASS and first.standing == Standing.EXTRAPOLATED:
         sentences.append("The decision does not rest on this figure.")
     if evidence.decision != Decision.PASS and first.life >= evidence.study.period:
-        sentences.append("It leaves out what the open or failed checks above have found, so do not rely on it.")
+        sentences.append("A check above is not met, so do not rely on this life.")
     return " ".join(sentences)
 
 

@@ -1,7 +1,8 @@
 """What a law says for certain outside its tests, and what a test or a gap of air covers."""
 
+import json
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 from types import SimpleNamespace as Stub
 
 import numpy as np
@@ -12,6 +13,7 @@ from fem_ageing.analyses.verdict.checks import states, surfaces
 from fem_ageing.analyses.verdict.checks.states import Kind, Occasion, Trial
 from fem_ageing.analyses.verdict.checks.table import weigh
 from fem_ageing.analyses.verdict.law_range import judge_cavity
+from fem_ageing.analyses.verdict.verdict import Verdict
 from fem_ageing.fields.places import Place, Spot
 from fem_ageing.growth.loop import trace
 from fem_ageing.life.tested_range import bounded_growth
@@ -147,3 +149,20 @@ def test_a_field_that_follows_the_heat_is_solved_again_at_the_tests_temperature(
     ]
     case = replace(fa.load_study("epr-void").case, duty=Duty.steady(15, 300, 60, 5))
     assert states.in_lasting_test(case, Stub(voltage=30, temperature=350)).duty.peak_voltage == 30
+
+
+def test_a_gap_between_two_phases_counts_as_shorter_by_their_higher_voltage():
+    drawing = Stub(voltage_between=lambda ends: math.sqrt(3))
+    assert surfaces._for_each_kv(drawing, Stub(length=90, ends=(0, 1))) == pytest.approx(90 / math.sqrt(3))
+
+
+def test_a_short_part_of_a_life_below_the_tested_fields_counts_as_it_is():
+    path = path_at(2, (2.001, 100))
+    assert bounded_growth(path, [[True]], longest=True) == pytest.approx(time_between(2, 2, 100), rel=1e-3)
+
+
+def test_a_stored_verdict_opens_with_its_decisions():
+    verdict = fa.run("datasheet-132kv").verdict
+    opened = Verdict.from_dict(json.loads(json.dumps(asdict(verdict))))
+    assert opened == verdict
+    assert [each.decision.rank for each in (opened, *opened.checks)] == [0] * 4
