@@ -6,6 +6,7 @@ import numpy as np
 
 from geometry.mesh import Indices
 from geometry.shapes import Array
+from solvers.ohm import SolveError
 
 
 class Gradients:
@@ -31,6 +32,8 @@ class Gradients:
         All pairs of basis functions are contracted at once: a `BilinearForm` loops over the 225 pairs of a
         quartic triangle in Python, which would double the time of a solve.
         """
+        if (self.dx < 0).any():
+            raise SolveError("a curved cell of the mesh reaches across the axis; tighten numerics.tolerance")
         slopes = self.gradients * np.sqrt(coefficient * self.dx)[..., None, None]
         if along is not None:
             slopes = np.concatenate([slopes, along.transpose(1, 2, 0)[:, :, None] @ slopes], axis=2)

@@ -53,10 +53,28 @@ class Moment:
 class GrowthPath(Result):
     """The growth of a study's defects, as `grow` gives it.
 
-    Attributes
+    Parameters
     ----------
-    life_s, life_error_s : float
-        The time to failure and its numerical error. A life that never ends is infinite.
+    title : str
+        That of the study.
+    outcome : str
+        "fails", "no_inception" or "below_threshold".
+    life_s : float
+        The time to failure. A life that never ends is infinite.
+    life_error_s : float
+        Its numerical error.
+    converged : bool
+        Whether that error meets the tolerance.
+    events : tuple
+        The discharges, contacts and the failure, in order.
+    warnings : tuple of str
+        What to know before you use the life.
+    inputs : dict
+        The study, with every default resolved.
+    growth : object
+        The record of the growth, for the methods of this class.
+    study : object
+        The checked study, for the methods of this class.
 
     Examples
     --------

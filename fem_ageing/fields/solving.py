@@ -149,7 +149,8 @@ def solving() -> Iterator[None]:
 
 
 def solve(state: State, physics: Physics, detail: Resolution) -> Solution:
-    from solvers import conduction, electrostatic
+    from solvers import electrostatic
+    from solvers.currents import conduction
 
     assert not physics.graded
     leaders = [state.parts[group[0]] for group in state.groups]

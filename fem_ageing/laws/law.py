@@ -32,8 +32,10 @@ class Stress:
         In MPa.
     reversals : float, default 0
         Of the polarity, in a second.
-    cavity_length, tip_radius : float, default NaN
-        In mm. Only a law of growth gets them: the length of the growing cavity, and the radius of curvature of its tip.
+    cavity_length : float, default NaN
+        The length of the growing cavity, in mm. Only a law of growth gets it.
+    tip_radius : float, default NaN
+        The radius of curvature of the cavity's tip, in mm. Only a law of growth gets it.
 
     Examples
     --------

@@ -43,10 +43,7 @@ def render(page: Page, name: str, progress: Progress = quiet) -> dict[str, bytes
     progress("Drawing the pictures", 0.0)
     from fem_ageing.output import figures
 
-    sections = list(page.sections)
-    if page.front:
-        heading, blocks = sections[0]
-        sections[0] = heading, [*blocks, *page.front]
+    sections = page.in_report
     plots = [block for _, blocks in sections for block in blocks if isinstance(block, Plot)]
     plots.sort(key=lambda each: -each.height)  # the largest take longest
     with figures.noting_glyphs() as undrawn:

@@ -37,7 +37,7 @@ def figures(result: Result) -> list[Any]:
 
     with noting_glyphs():
         return Figures(
-            draw(each) for _, blocks in page_of(result).sections for each in blocks if isinstance(each, Plot)
+            draw(each) for _, blocks in page_of(result).in_report for each in blocks if isinstance(each, Plot)
         )
 
 

@@ -77,6 +77,14 @@ class Page:
     front: Sequence[Block] = ()
     """What completes the first printed page of a report, after the first section."""
 
+    @property
+    def in_report(self) -> list[Section]:
+        """The sections, with all that stands on the first page in the first one."""
+        return [
+            (heading, blocks if index else [*blocks, *self.front])
+            for index, (heading, blocks) in enumerate(self.sections)
+        ]
+
 
 def measured(value: float | None, error: float | None, unit: str = "") -> str:
     """A value with two digits of its error, both rounded at the same place."""

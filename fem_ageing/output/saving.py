@@ -78,7 +78,7 @@ def _figure_files(page: Page, command: str, kind: str, progress: Progress) -> di
     """Named by their order in the report, and by their section."""
     from fem_ageing.output import figures
 
-    plots = [(heading, each) for heading, blocks in page.sections for each in blocks if isinstance(each, Plot)]
+    plots = [(heading, each) for heading, blocks in page.in_report for each in blocks if isinstance(each, Plot)]
     with figures.noting_glyphs():
         drawn = on_all_cores(
             lambda each: figures.for_print(each[1], kind), plots, partial(progress, "Saving the figures")

@@ -13,7 +13,7 @@ from geometry.meshing.mesher import make_mesh
 from geometry.section import Body, Section
 from geometry.shapes import INNER, OUTER, Shape
 from solvers import linear
-from solvers.conduction import solve_conduction
+from solvers.currents.conduction import solve_conduction
 from solvers.electrostatic import solve_electrostatic
 from solvers.heat import solve_heat
 from solvers.ohm import Conductivity

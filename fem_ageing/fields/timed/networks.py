@@ -11,8 +11,8 @@ from solvers.gradients import Gradients
 from solvers.ohm import Conductivity, Conductors
 
 if TYPE_CHECKING:
+    from solvers.currents.transient import Network
     from solvers.field import Field
-    from solvers.transient import Network
 
 
 class Materials(NamedTuple):
@@ -21,7 +21,7 @@ class Materials(NamedTuple):
 
     def network(self, cells: Gradients, layers: Array, temperatures: Array) -> "Network":
         """`layers` is of each cell, and `temperatures` is (cell, point)."""
-        from solvers.transient import Network
+        from solvers.currents.transient import Network
 
         logs = np.zeros(temperatures.shape)
         for layer, law in enumerate(self.laws):

@@ -12,7 +12,7 @@ from fem_ageing.foundation.progress import report
 from fem_ageing.model.history import Phase, Surge
 
 if TYPE_CHECKING:
-    from solvers.transient import Network
+    from solvers.currents.transient import Network
 
 _TAIL, _FRONT, _HALF = 68.2e-6, 0.405e-6, 50e-6
 """The time constants of the standard lightning impulse, and its time to half."""

@@ -18,7 +18,7 @@ from fem_ageing.output.pages.drawings.events import events_section
 from fem_ageing.output.pages.grow import event_table, growth_plots
 from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.pages.sections.defects import defect_tables, on_lines
-from fem_ageing.output.pages.sections.lives import life_sections
+from fem_ageing.output.pages.sections.lives import life_sections, profile_plot
 from fem_ageing.output.pages.sections.verdict import checks_section, stresses_section
 from fem_ageing.output.plots import fields, lives
 from fem_ageing.output.vtu import vtu_bytes
@@ -157,8 +157,7 @@ def _front(result: RunResult) -> Iterator[Block]:
     elif result.defects or result.weakest_link or result.study.specimen_kind == "needle":
         yield _cross_section(result)
     elif result.shells and result.study.is_cable:
-        draw = partial(lives.profile, shells=result.shells, with_life=False)
-        yield Plot("The field and the temperature, from the conductor outwards.", draw, 2.8)
+        yield profile_plot(result.shells, with_life=False)
 
 
 def _warnings(result: RunResult) -> list[str]:

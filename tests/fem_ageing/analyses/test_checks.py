@@ -260,7 +260,8 @@ def test_one_headline_with_or_without_a_report():
 
 def test_a_bound_is_called_a_bound():
     text = summary(fa.run(HV, PQ | {"qualification.duration": "20 days"}))
-    assert "Failed within 40 years at most 100%" in text
+    assert "100%" not in text
+    assert "Failed by this cause" not in text
     assert "B1, B10, B50 at least" in text
 
 

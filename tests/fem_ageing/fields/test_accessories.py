@@ -87,12 +87,11 @@ def test_a_grading_tube(conducts, potentials):
     }
 
 
-def test_under_ac_the_conductivity_follows_the_temperature_and_not_the_field():
+def test_under_ac_the_conductivity_follows_the_temperature():
     tube = "drawing.materials.tube.conductivity"
     keys = {
         tube: f"{1e-7 / math.e} S/m",
         f"{tube}_temperature_coefficient": "0.1 1/K",
-        f"{tube}_field_coefficient": "0.1 mm/kV",
     }
     result = fa.solve_field(
         termination("end.dxf"), keys | probes((50, 17)) | {"service.temperature": "30 degC", "numerics.tolerance": 0.05}

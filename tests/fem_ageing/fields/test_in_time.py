@@ -17,7 +17,7 @@ from fem_ageing.fields.timed.periodic import Periodic
 from fem_ageing.fields.timed.waveforms import impulse_shape
 from fem_ageing.model.history import Phase
 from fem_ageing.reading.study.loading import build_study, read_source
-from solvers import transient
+from solvers.currents import transient
 from solvers.ohm import Conductivity
 from support import write
 

@@ -129,7 +129,8 @@ def test_each_tip_has_its_own_temperature():
 
 def test_converge_observes_the_orders():
     result = fa.converge("epr-void")
-    assert result.mesh.observed_order > 4
+    assert result.mesh.observed_order is None  # these differences are the noise of the mesh
+    assert [each.observed_order for each in result.orders[:2]] == pytest.approx([2, 4], abs=0.5)
     assert result.steps.observed_order == pytest.approx(1, abs=0.05)
     assert result.mesh.extrapolated_life_s == pytest.approx(LIFE, rel=2e-5)
     assert result.steps.extrapolated_life_s == pytest.approx(result.life_s, rel=2e-5)  # they share the first mesh

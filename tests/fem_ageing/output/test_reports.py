@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import fem_ageing as fa
+from fem_ageing.output.page import measured
 from support import write, write_columns
 
 TITLE = "<script>alert(1)</script> [bold]$x^$ \x1b[31m"
@@ -111,3 +112,25 @@ def test_the_report_renders_in_a_browser(report):
         *("Checks", "Life, for information", "Cable and duty", "Defects", "Warnings", "Field at the defects", "Growth"),
         *("Numerics", "Assumptions", "Sources"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (25.526821, 2.74e-5, "25.526821 ± 0.000027"),
+        (49.2871, 0.0996, "49.29 ± 0.10"),
+        (123456.7, 1234, "123,500 ± 1,200"),
+        (3.14346e8, 1.26e4, "(3.14346 ± 0.00013)e8"),
+    ],
+)
+def test_a_value_is_rounded_where_its_error_is(value, error, text):
+    assert measured(value, error) == text
+
+
+def test_the_first_page_stands_alone():
+    keys = {"report.project": "<b>A utility</b>", "cable.length": "10 km"}
+    page = next(path for path in fa.save(fa.run("datasheet-132kv", keys), "out") if path.suffix == ".html")
+    first = page.read_text(encoding="utf-8").split("</section>")[0].split("<body>")[1]
+    wanted = "&lt;b&gt;A utility", "Pass: ", "not checked", "Checks", "(B63) of 10 km", "proves less for 10 km", "<img"
+    assert [first.count(each) > 0 for each in wanted] == [True] * 7
+    assert first.count("<img") == 1

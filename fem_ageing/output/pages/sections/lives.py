@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from fem_ageing.analyses.lives.ageing import WeibullLife
+from fem_ageing.analyses.lives.ageing import ShellResult, WeibullLife
 from fem_ageing.analyses.lives.mechanism import Cause, Standing
 from fem_ageing.analyses.lives.population import PopulationResult
 from fem_ageing.analyses.run.design import DesignResult
@@ -115,6 +115,11 @@ def _design(found: DesignResult, study: Study, *, converged: bool) -> Iterator[B
         yield Grid(("Position (mm)", "Largest radius that does not discharge"), rows)
 
 
+def profile_plot(shells: ShellResult, *, with_life: bool) -> Plot:
+    draw = partial(lives.profile, shells=shells, with_life=with_life)
+    return Plot("The insulation from the conductor outwards.", draw, 2.8)
+
+
 def life_sections(result: RunResult) -> Iterator[Section]:
     specimen = result.study.case.specimen
     if test := result.qualification:
@@ -137,8 +142,9 @@ def life_sections(result: RunResult) -> Iterator[Section]:
             if judged and shells.threshold_radius_mm
             else []
         )
-        draw = partial(lives.profile, shells=shells, with_life=judged and result.study.sound_law != SoundLaw.TEST)
-        plots = [Plot("The insulation from the conductor outwards.", draw, 2.8)] if result.study.is_cable else []
+        with_life = judged and result.study.sound_law != SoundLaw.TEST
+        is_news = with_life or result.defects or result.weakest_link  # or else it is the first page's picture
+        plots = [profile_plot(shells, with_life=with_life)] if result.study.is_cable and is_news else []
         yield "Sound insulation", [Facts(facts), *plots]
     if (load := result.load) and (cycle := result.study.cycle):
         believed = result.evidence.findings.sound_is_judged or result.governed_by == Cause.GROWTH

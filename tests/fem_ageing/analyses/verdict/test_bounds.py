@@ -13,6 +13,7 @@ from fem_ageing.analyses.verdict.checks import states, surfaces
 from fem_ageing.analyses.verdict.checks.states import Kind, Occasion, Trial
 from fem_ageing.analyses.verdict.checks.table import weigh
 from fem_ageing.analyses.verdict.law_range import judge_cavity
+from fem_ageing.analyses.verdict.standing import _at_service_stress
 from fem_ageing.analyses.verdict.verdict import Verdict
 from fem_ageing.fields.places import Place, Spot
 from fem_ageing.growth.loop import trace
@@ -166,3 +167,11 @@ def test_a_stored_verdict_opens_with_its_decisions():
     opened = Verdict.from_dict(json.loads(json.dumps(asdict(verdict))))
     assert opened == verdict
     assert [each.decision.rank for each in (opened, *opened.checks)] == [0] * 4
+
+
+@pytest.mark.parametrize(("heat", "hottest"), [(5, 370), (20, 378.15)])
+def test_a_wall_that_its_own_heat_takes_over_its_rating_is_not_in_usual_service(heat, hottest):
+    case = replace(fa.load_study("epr-void").case, duty=Duty.steady(15, 350, 60, heat))
+    served = _at_service_stress(case, np.ones((1, 2)), np.array([[4.0, 0.0]]))
+    assert (served is case) == (heat == 5)
+    assert served.duty.temperature + 4 * served.duty.heat == pytest.approx(hottest)

@@ -100,7 +100,7 @@ def test_bad_input_names_the_keys_and_the_fix(keys, message):
     ],
 )
 def test_no_key_of_another_meaning_is_suggested(key):
-    with pytest.raises(fa.InputError, match=r"unknown key\. Choose from"):
+    with pytest.raises(fa.InputError, match=r"unknown key\. The nearest are: [^,]+, [^,]+, [^,]+\.$"):
         fa.load_study(SHEET, {key: "1 mm"})
 
 

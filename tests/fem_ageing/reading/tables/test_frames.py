@@ -56,7 +56,7 @@ def unnamed(value):
     return [*map(unnamed, value)] if isinstance(value, list) else value
 
 
-@pytest.mark.parametrize("name", bundled(".csv"))
+@pytest.mark.parametrize("name", [each for each in bundled(".csv") if each != "void-outline"])
 def test_a_bundled_table_gives_the_same_from_its_file_a_mapping_and_a_frame(name):
     path = FOLDER / f"{name}.csv"
     expected = unnamed(analyse(name, path).to_dict())

@@ -1,0 +1,1 @@
+"""Fields that a conductivity shapes: steady, and in time."""
