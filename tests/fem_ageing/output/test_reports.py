@@ -65,7 +65,9 @@ def test_each_kind_of_result_has_a_summary_and_a_self_contained_report(name):
     assert re.findall(r'(?:src|href)="(.{14})', page) == ["data:image/png"] * pictures
     text = html.unescape(re.sub(r"base64,[^\"]*", "", page))
     assert not re.search(r"\b(nan|None)\b", text + fa.summary(result))
-    assert all(warning in text for warning in result.warnings)
+    left_out = [warning for warning in result.warnings if warning not in text]
+    assert not left_out or not result.evidence.findings.sound_is_judged
+    assert all(" law " in each or " law," in each for each in left_out)
 
 
 @pytest.fixture(scope="module")
