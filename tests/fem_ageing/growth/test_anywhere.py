@@ -198,7 +198,7 @@ def test_defects_on_different_lines_are_solved_apart_and_the_first_fails(the_joi
     assert [each[:15] for each in result.warnings if "interact" in each] == ["Defects 1 and 2"]
     assert result.evidence.findings.hazard(1e7) > 2 * alone.evidence.findings.hazard(1e7)
     assert fa.converge(
-        the_joint, {"defects": voids[:2]}, levels=3, steps=["2 mm", "1 mm", "0.5 mm"]
+        the_joint, {"defects": voids[:2]}, levels=3, orders=[2], steps=["2 mm", "1 mm", "0.5 mm"]
     ).life_s == pytest.approx(alone.life_s)
 
 

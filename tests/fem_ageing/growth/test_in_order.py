@@ -86,7 +86,7 @@ def test_impossible_events_are_refused_by_name(study, events, message):
 
 
 def test_converge_follows_the_events():
-    found = fa.converge("surge", steps=["0.4 mm", "0.2 mm", "0.1 mm"], levels=3)
+    found = fa.converge("surge", steps=["0.4 mm", "0.2 mm", "0.1 mm"], levels=3, orders=[])
     assert [found.life_s, found.mesh.extrapolated_life_s] == pytest.approx([1.4378e10] * 2, rel=1e-3)
     assert found.fresh.verdict == "agrees"
 

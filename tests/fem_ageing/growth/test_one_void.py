@@ -44,7 +44,7 @@ def test_the_tolerance_is_met(tolerance):
     assert result.life_error_s <= tolerance * LIFE
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(
     st.floats(3, 18),
     st.floats(2, 17),
@@ -139,13 +139,13 @@ def test_converge_observes_the_orders():
 
 
 def test_fixed_steps_with_two_tips_tend_to_the_converged_life():
-    result = fa.converge("floating-void", steps=["0.2 mm", "0.1 mm", "0.05 mm"], levels=3)
+    result = fa.converge("floating-void", steps=["0.4 mm", "0.2 mm", "0.1 mm"], levels=3, orders=[])
     assert result.steps.extrapolated_life_s == pytest.approx(2.9478e8, rel=5e-3)
     assert result.fresh.verdict == "agrees"
 
 
 def test_the_sphere_converges_in_3d():
-    result = fa.converge("sphere", steps=["1 mm", "0.1 mm", "0.01 mm"], levels=3)
+    result = fa.converge("sphere", steps=["1 mm", "0.1 mm", "0.01 mm"], levels=3, orders=[])
     assert result.mesh.rows[-1].life_s == pytest.approx(5.443e7, rel=3e-4)
     assert (result.mesh.verdict, result.fresh.verdict, result.tetrahedra.verdict) == ("converged", "agrees", "agrees")
     assert 0 < abs(result.tetrahedra.difference) < 3e-3

@@ -61,7 +61,7 @@ def test_a_hemisphere_in_a_plaque_shortens_the_demonstrated_life_by_its_volume()
 
 
 def test_a_needles_channel_starts_at_its_tip_field_and_converges():
-    result, study = fa.run("needle"), fa.converge("needle", levels=3, steps=["0.5 mm", "0.1 mm", "0.02 mm"])
+    result, study = fa.run("needle"), fa.converge("needle", levels=3, orders=[1], steps=["0.5 mm", "0.1 mm", "0.02 mm"])
     assert result.growth.first_tip_field_kV_per_mm == pytest.approx(542.76 / 2, rel=5e-3)
     assert abs(result.life_s - study.mesh.extrapolated_life_s) <= result.life_error_s
     assert "cable" not in summary(result)

@@ -18,7 +18,7 @@ TEST = {"field": "10 kV/mm", "temperature": "75 degC"}
 RESULTS = {
     "history": lambda: fa.run("epr-void"),
     "defects": lambda: fa.solve_field("epr-void"),
-    "converge": lambda: fa.converge("epr-void", steps=["0.8 mm", "0.4 mm", "0.2 mm"], levels=3),
+    "converge": lambda: fa.converge("epr-void", steps=["0.8 mm", "0.4 mm", "0.2 mm"], levels=3, orders=[2]),
     "sweep": lambda: fa.sweep("cooper-xlpe", {"service.voltage": ["20 kV", "26 kV"]}, workers=0),
     "summary": lambda: fa.diagnose("discharging-void", inception="2 kV", charge="5 pC"),
     "groups": lambda: fa.weibull({"time [h]": [41, 77, 96]}),

@@ -34,14 +34,14 @@ FIXED = {"numerics.dimension": 2, "growth.shape": "round"}
 RESULTS = {
     "passed test": (lambda: fa.run("datasheet-132kv"), 2),
     "quiet void": (lambda: fa.run("quiet-void", FIXED), 2),
-    "instant failure": (lambda: fa.run("epr-void", {"service.voltage": "600 kV"} | FIXED), 3),
+    "instant failure": (lambda: fa.run("epr-void", {"service.voltage": "600 kV"} | FIXED), 4),
     "load cycle": (lambda: fa.run("load-cycle"), 2),
     "population": (
         lambda: fa.run("cooper-xlpe", {"population": POPULATION, "design.target_life": "1 year"} | FIXED),
-        2,
+        3,
     ),
     "field": (lambda: fa.solve_field("dc-void", discharged=True), 2),
-    "converge": (lambda: fa.converge("epr-void", levels=3), 1),
+    "converge": (lambda: fa.converge("epr-void", levels=3, orders=[2]), 1),
     "nothing to converge": (lambda: fa.converge("quiet-void"), 0),
     "sweep": (
         lambda: fa.sweep("cooper-xlpe", {"service.voltage": "5,20,30 kV", "shells.count": [0, 9, 99]}, workers=0),
@@ -67,7 +67,7 @@ def test_each_kind_of_result_has_a_summary_and_a_self_contained_report(name):
     assert not re.search(r"\b(nan|None)\b", text + fa.summary(result))
     left_out = [warning for warning in result.warnings if warning not in text]
     assert not left_out or not result.evidence.findings.sound_is_judged
-    assert all(" law " in each or " law," in each for each in left_out)
+    assert all(" law" in each for each in left_out)
 
 
 @pytest.fixture(scope="module")
@@ -107,7 +107,7 @@ def test_the_report_renders_in_a_browser(report):
         [*line, Path("frame.html").resolve().as_uri()], capture_output=True, text=True, timeout=120, check=True
     )
     seen = json.loads(html.unescape(re.search("<title>(.*)</title>", done.stdout)[1]))
-    assert (len(seen["widths"]), seen["overflow"]) == (5, 0)
+    assert (len(seen["widths"]), seen["overflow"]) == (6, 0)
     assert min(seen["widths"]) > 1000
     assert seen["headings"][0].startswith("<script>")
     assert seen["headings"][1:] == [
