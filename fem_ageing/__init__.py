@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from fem_ageing.laws.parameter_set import ParameterSet
     from fem_ageing.laws.registry import register_law
     from fem_ageing.output.saving import save, summary
-    from fem_ageing.reading.cells.table import TableOptions
+    from fem_ageing.reading.cells.options import TableOptions
     from fem_ageing.reading.parameters import parameter_set
     from fem_ageing.reading.study.loading import load_study
     from fem_ageing.reading.textfile import load_result
@@ -95,7 +95,7 @@ _HOMES = {
     "analyses.fits.weibull": "weibull",
     "reading.study.loading": "load_study",
     "analyses.sweep.sweep": "sweep",
-    "reading.cells.table": "TableOptions",
+    "reading.cells.options": "TableOptions",
     "analyses.validate.validate": "validate",
 }
 

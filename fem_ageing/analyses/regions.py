@@ -23,7 +23,8 @@ from fem_ageing.reading.drawing.arrangement import (
 from fem_ageing.reading.drawing.drawing import read_drawing
 from fem_ageing.reading.drawing.sheet import layer_name
 from fem_ageing.reading.keys.parsing import parse_keys
-from fem_ageing.reading.keys.schema import GAP, DrawingKeys, read_scale
+from fem_ageing.reading.keys.schema import GAP, DrawingKeys
+from fem_ageing.reading.keys.spellings import read_scale
 from fem_ageing.reading.study.loading import read_source
 from geometry.drawing.faces import Faces
 from geometry.drawing.gaps import gaps

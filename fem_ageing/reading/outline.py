@@ -12,7 +12,8 @@ from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.foundation.rounding import number, place
 from fem_ageing.foundation.units import converts
 from fem_ageing.reading.cells.frames import Source
-from fem_ageing.reading.cells.table import Table, TableOptions, read_table
+from fem_ageing.reading.cells.options import TableOptions
+from fem_ageing.reading.cells.table import Table, read_table
 from geometry.outlines.fitting import grid_of, smoothest_curve
 from geometry.outlines.profile import Profile
 from geometry.strokes import points_on, table_of

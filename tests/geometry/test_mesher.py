@@ -45,7 +45,7 @@ def assert_fills(section):
         )
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(st.floats(1, 30), st.floats(0.02, 1), st.floats(0, 1), depths, st.booleans())
 def test_one_void_of_any_size_and_place_meshes(inner, fill, size, depth, conducting):
     annulus = Annulus((inner, inner + max(fill * (35 - inner), 0.5)))

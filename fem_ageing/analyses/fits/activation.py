@@ -15,7 +15,7 @@ from fem_ageing.foundation.units import as_texts
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.life.shells import DEFAULT_SHAPE
 from fem_ageing.reading.cells.frames import TableLike, open_table
-from fem_ageing.reading.cells.table import TableOptions
+from fem_ageing.reading.cells.options import TableOptions
 from fem_ageing.reading.parameters import parameter_set
 from fem_ageing.reading.tables.experiment import read_experiment
 from fem_ageing.statistics.failures import FailureTable

@@ -14,7 +14,7 @@ from fem_ageing.laws.law import LifeLaw
 from fem_ageing.laws.parameter_set import ParameterSet
 from fem_ageing.laws.registry import get_law
 from fem_ageing.reading.cells.frames import TableLike, open_table
-from fem_ageing.reading.cells.table import TableOptions
+from fem_ageing.reading.cells.options import TableOptions
 from fem_ageing.reading.parameters import read_value
 from fem_ageing.reading.tables.experiment import read_experiment
 from fem_ageing.statistics.figures import check_shape

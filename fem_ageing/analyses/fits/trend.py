@@ -10,7 +10,7 @@ from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.foundation.results import Result, TableReading
 from fem_ageing.foundation.units import any_case, as_text, as_texts, converts, parse_option
 from fem_ageing.reading.cells.frames import TableLike, open_table
-from fem_ageing.reading.cells.table import TableOptions
+from fem_ageing.reading.cells.options import TableOptions
 from fem_ageing.reading.tables.diagnostics import read_diagnostics
 from fem_ageing.statistics.optimise import check_limits
 from fem_ageing.statistics.trend import NeverReached, Trend, fit_trend

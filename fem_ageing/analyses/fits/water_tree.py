@@ -12,7 +12,8 @@ from fem_ageing.foundation.results import Result, TableReading
 from fem_ageing.life.water_tree import tree_length
 from fem_ageing.reading.cells.doubts import refuse_unknown
 from fem_ageing.reading.cells.frames import TableLike, open_table
-from fem_ageing.reading.cells.table import TableOptions, read_table
+from fem_ageing.reading.cells.options import TableOptions
+from fem_ageing.reading.cells.table import read_table
 from fem_ageing.reading.keys.types import Quantity
 from fem_ageing.statistics.figures import Pair, exp_pair
 from fem_ageing.statistics.optimise import check_limits, quantile_for

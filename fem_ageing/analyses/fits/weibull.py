@@ -13,7 +13,7 @@ from fem_ageing.foundation.errors import InputError
 from fem_ageing.foundation.results import INTERNAL, Result, TableReading
 from fem_ageing.foundation.rounding import number
 from fem_ageing.reading.cells.frames import TableLike, open_table
-from fem_ageing.reading.cells.table import TableOptions
+from fem_ageing.reading.cells.options import TableOptions
 from fem_ageing.reading.tables.failures import read_lives
 from fem_ageing.reading.tables.register import Record
 from fem_ageing.statistics import groups

@@ -17,7 +17,7 @@ from fem_ageing.foundation.constants import ZERO_CELSIUS
 from fem_ageing.foundation.rounding import number
 from fem_ageing.laws.law import Stress
 from fem_ageing.reading.cells.frames import open_table
-from fem_ageing.reading.cells.table import TableOptions
+from fem_ageing.reading.cells.options import TableOptions
 from fem_ageing.reading.parameters import named_set
 from fem_ageing.reading.tables.experiment import read_experiment
 

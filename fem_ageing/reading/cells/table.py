@@ -1,7 +1,7 @@
 """A table whose columns have roles and units."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, compress
 from operator import itemgetter
@@ -17,6 +17,7 @@ from fem_ageing.reading.cells import header
 from fem_ageing.reading.cells.frames import KEYS_HEADER, Columns, Source
 from fem_ageing.reading.cells.header import Column, Roles
 from fem_ageing.reading.cells.numbers import MISSING, Decimal, decimal_mark, read_clock, read_number
+from fem_ageing.reading.cells.options import TableOptions
 from fem_ageing.reading.cells.source import Layout, Row, body, layouts
 from fem_ageing.reading.cells.workbooks import MOST_ROWS, TOO_MANY_ROWS
 
@@ -28,48 +29,6 @@ _DATE_ADVICE = "Give the time on test; or for `weibull`, a register with the col
 
 _SETTING = re.compile(r"^#[ \t]*([\w-]+(?: [\w-]+){0,2})[ \t]*=[ \t]*(.*)", re.MULTILINE)
 _SUMMARIES = ("total", "sum", "mean", "average", "median")
-
-
-@dataclass(frozen=True)
-class TableOptions:
-    """Settles what a table leaves open.
-
-    Parameters
-    ----------
-    columns : sequence of str, optional
-        Every column in order, such as ("time [h]", "failed", "ignore"). The table's own header is then skipped.
-    column : mapping, optional
-        Single columns by header or by number from 1, such as {"Temp": "temperature [degC]"}.
-    failed : sequence of str, optional
-        The status codes of a failure.
-    survived : sequence of str, optional
-        Those of a survivor.
-    decimal : {"point", "comma"}, optional
-        The decimal mark.
-    sheet : str, optional
-        Of a workbook.
-    values : str, optional
-        What the cells of a wide table are, such as "b63 [s]".
-    across : str, optional
-        What the numbers in a wide table's header are, such as "field [kV/mm]".
-    date_order : {"day-first", "month-first"}, optional
-        Of the dates in a register, where they do not show it.
-
-    Examples
-    --------
-    >>> fa.weibull({"t": [41, 77, 96]}, options=fa.TableOptions(column={"t": "time [h]"})).reading.failed
-    3
-    """
-
-    columns: Sequence[str] = ()
-    column: Mapping[str, str] = field(default_factory=dict)
-    failed: Sequence[str] = ()
-    survived: Sequence[str] = ()
-    decimal: Decimal | None = None
-    sheet: str | None = None
-    values: str | None = None
-    across: str | None = None
-    date_order: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,13 @@
 """The keys of a study file."""
 
-from contextlib import suppress
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator, StrictBool, StrictInt
 
 from fem_ageing.discharge.inception import RESIDUAL_RATIO
 from fem_ageing.foundation.constants import B63, YEAR
-from fem_ageing.foundation.errors import InputError
-from fem_ageing.foundation.units import parse_number
 from fem_ageing.laws.registry import all_laws
+from fem_ageing.reading.keys.spellings import Scale, as_electrode, as_metal, as_one_unit, read_axis
 from fem_ageing.reading.keys.types import (
     AnyCase,
     CableLength,
@@ -37,7 +35,6 @@ from fem_ageing.reading.keys.types import (
     TableKey,
     Temperature,
     Voltage,
-    read_points,
     read_pollution,
 )
 
@@ -46,39 +43,6 @@ MOST_DEFECTS = 200
 SPECIMENS = ("cable", "plaque", "needle", "drawing")
 
 
-def _metal(name: object) -> object:
-    spellings = {"cu": "copper", "al": "aluminium", "aluminum": "aluminium"}
-    return spellings.get(name.lower(), name.lower()) if isinstance(name, str) else name
-
-
-def _electrode(name: object) -> object:
-    words = {"live": "conductor", "earth": "screen"}
-    return words.get(name.lower(), name.lower()) if isinstance(name, str) else name
-
-
-def _one_unit(given: object) -> object:
-    """A unit by itself stands for one of it."""
-    return f"1 {given}" if isinstance(given, str) and given.strip()[:1].isalpha() else given
-
-
-def _axis(given: object) -> object:
-    if isinstance(given, str):
-        return given
-    if len(points := read_points(given)) != 2 or points[0] == points[1]:
-        raise InputError('give a layer, "x", "y", or two different points, as in [[0, 100], [1, 100]]')
-    return points
-
-
-def read_scale(given: object) -> float:
-    """The part's size over that of its drawing, from a scale as a sheet gives it."""
-    drawn, colon, true = str(given).partition(":")
-    with suppress(ValueError, ZeroDivisionError):
-        if colon and 1e-4 <= (factor := parse_number(true.strip()) / parse_number(drawn.strip())) <= 1e4:
-            return factor
-    raise InputError(f"'{given}' is not a scale; write it as on the sheet, as in \"1:2\" for a part twice as large")
-
-
-Scale = Annotated[float, PlainValidator(read_scale), PlainSerializer(lambda factor: f"1:{factor:.12g}")]
 GAP = Quantity("mm", 0, 100)
 Gap = Annotated[float, GAP]
 
@@ -89,7 +53,7 @@ class CableKeys(Keys):
     insulation_thickness: Dimension | None = None
     insulation_diameter: Dimension | None = None
     cross_section: Annotated[float, Quantity("mm^2", 1e-3, 1e6)] | None = None
-    conductor: Annotated[Literal["copper", "aluminium"], BeforeValidator(_metal)] | None = None
+    conductor: Annotated[Literal["copper", "aluminium"], BeforeValidator(as_metal)] | None = None
     rated_voltage: str | None = None
     external_thermal_resistance: Annotated[float, Quantity("K*m/W", 0, 1e3)] | None = None
     sheath_loss_factor: Annotated[float, Quantity("", 0, 100)] = 0.0
@@ -156,7 +120,7 @@ class DrawingKeys(Keys):
     scale: Scale | None = None
     gap: Gap = 0.0
     symmetry: Annotated[Literal["planar", "axial"], AnyCase]
-    axis: Annotated[str | tuple[tuple[float, float], ...], BeforeValidator(_axis)] | None = None
+    axis: Annotated[str | tuple[tuple[float, float], ...], BeforeValidator(read_axis)] | None = None
     live: Layers = ()
     phases: Layers = ()
     earth: Layers = ()
@@ -212,7 +176,7 @@ class Defect(Keys):
     half_width: Size | None = None
     tilt: Annotated[float, Quantity("deg", -720, 720)] = 0.0
     outline: TableKey | None = None
-    unit: Annotated[float, Quantity("mm", 1e-9, 1e3), BeforeValidator(_one_unit)] | None = None
+    unit: Annotated[float, Quantity("mm", 1e-9, 1e3), BeforeValidator(as_one_unit)] | None = None
     precision: Annotated[float, Quantity("mm", 0, 1e3)] | None = None
     position: Distance | None = None
     angle: Annotated[float, Quantity("deg", -720, 720)] = 0.0
@@ -221,7 +185,7 @@ class Defect(Keys):
     place: Annotated[Literal["worst"], AnyCase] | None = None
     between: Pair | None = None
     material: str | None = None
-    on: Annotated[Literal["conductor", "screen"], BeforeValidator(_electrode)] | None = None
+    on: Annotated[Literal["conductor", "screen"], BeforeValidator(as_electrode)] | None = None
     permittivity: Permittivity | None = None
     conducting: StrictBool | None = None
     conductivity_ratio: Annotated[float, Quantity("", 1e-6, 1e6)] | None = None

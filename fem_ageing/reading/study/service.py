@@ -20,7 +20,7 @@ from fem_ageing.model.case import Dielectric, Duty
 from fem_ageing.model.specimen import Specimen
 from fem_ageing.reading.bundled import beside
 from fem_ageing.reading.cells.frames import Columns, Source
-from fem_ageing.reading.cells.table import TableOptions
+from fem_ageing.reading.cells.options import TableOptions
 from fem_ageing.reading.keys.schema import StudyFile, TableFile
 from fem_ageing.reading.keys.types import Supply
 from fem_ageing.reading.keys.usage import unrecorded

@@ -5,7 +5,8 @@ from itertools import pairwise
 
 from fem_ageing.foundation.errors import InputError, within
 from fem_ageing.reading.cells.frames import Source
-from fem_ageing.reading.cells.table import TableOptions, read_table
+from fem_ageing.reading.cells.options import TableOptions
+from fem_ageing.reading.cells.table import read_table
 
 Points = tuple[tuple[float, float], ...]
 """Fields in kV/mm, each with its conductivity in S/m."""

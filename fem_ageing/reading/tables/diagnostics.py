@@ -10,7 +10,8 @@ from fem_ageing.foundation.errors import suggest
 from fem_ageing.reading.cells import doubts
 from fem_ageing.reading.cells.frames import Source
 from fem_ageing.reading.cells.header import Column, split_header
-from fem_ageing.reading.cells.table import Table, TableOptions, read_table
+from fem_ageing.reading.cells.options import TableOptions
+from fem_ageing.reading.cells.table import Table, read_table
 
 _ROLES = {
     "time": ("age", "ageing time", "aging time", "hours", "days", "years", "duration"),

@@ -9,7 +9,7 @@ import numpy as np
 from fem_ageing.foundation.errors import InputError, suggest, within
 from fem_ageing.foundation.units import USUAL, likely_slip, parse_quantity
 from fem_ageing.reading.cells.frames import Source
-from fem_ageing.reading.cells.table import TableOptions
+from fem_ageing.reading.cells.options import TableOptions
 from fem_ageing.reading.keys.overrides import as_keys
 from fem_ageing.reading.tables.failures import read_failures
 from fem_ageing.statistics.failures import SIZES, UNITS, FailureTable

@@ -16,8 +16,9 @@ from fem_ageing.reading.cells import doubts
 from fem_ageing.reading.cells.frames import Source
 from fem_ageing.reading.cells.header import Column, columns_of
 from fem_ageing.reading.cells.numbers import BOUNDS
+from fem_ageing.reading.cells.options import TableOptions
 from fem_ageing.reading.cells.source import uncollected
-from fem_ageing.reading.cells.table import Table, TableOptions, read_table
+from fem_ageing.reading.cells.table import Table, read_table
 from fem_ageing.reading.tables import register, status, wide
 from fem_ageing.reading.tables.status import Status
 from fem_ageing.statistics.failures import SIZES, UNITS, FailureTable

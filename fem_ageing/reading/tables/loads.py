@@ -13,8 +13,9 @@ from fem_ageing.foundation.units import converts, in_u0, is_unit
 from fem_ageing.reading.cells import doubts
 from fem_ageing.reading.cells.frames import Source
 from fem_ageing.reading.cells.header import Column
+from fem_ageing.reading.cells.options import TableOptions
 from fem_ageing.reading.cells.source import uncollected
-from fem_ageing.reading.cells.table import Table, TableOptions, read_table
+from fem_ageing.reading.cells.table import Table, read_table
 from fem_ageing.reading.keys.types import Supply
 from fem_ageing.reading.tables.clock import CLOCK_ROLES, durations_of, oldest_first
 

@@ -16,7 +16,8 @@ from fem_ageing.foundation.errors import InputError
 from fem_ageing.reading.cells import doubts
 from fem_ageing.reading.cells.dates import is_date
 from fem_ageing.reading.cells.header import IGNORE, Column
-from fem_ageing.reading.cells.table import Table, TableOptions
+from fem_ageing.reading.cells.options import TableOptions
+from fem_ageing.reading.cells.table import Table
 from fem_ageing.reading.tables import status
 from fem_ageing.reading.tables.bad_rows import BadRows
 from fem_ageing.reading.tables.calendar import NO_DATE, Calendar

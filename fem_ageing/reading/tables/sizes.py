@@ -11,7 +11,8 @@ from fem_ageing.foundation.results import TableReading
 from fem_ageing.reading.cells import doubts
 from fem_ageing.reading.cells.frames import Source
 from fem_ageing.reading.cells.header import Column
-from fem_ageing.reading.cells.table import Table, TableOptions, read_table
+from fem_ageing.reading.cells.options import TableOptions
+from fem_ageing.reading.cells.table import Table, read_table
 
 _ROLES = {
     "radius": ("void radius",),

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem_ageing.reading.cells.header import split_header
-from fem_ageing.reading.cells.table import Table, TableOptions
+from fem_ageing.reading.cells.options import TableOptions
+from fem_ageing.reading.cells.table import Table
 
 
 class Status(IntEnum):

@@ -8,7 +8,8 @@ from fem_ageing.foundation.units import converts
 from fem_ageing.reading.cells.doubts import is_identifier, is_remark
 from fem_ageing.reading.cells.header import IGNORE, Column, Roles, columns_of, declared
 from fem_ageing.reading.cells.numbers import MISSING, is_number
-from fem_ageing.reading.cells.table import Table, TableOptions
+from fem_ageing.reading.cells.options import TableOptions
+from fem_ageing.reading.cells.table import Table
 
 _STRESSES = {"field": "kV/mm", "voltage": "kV", "temperature": "K"}
 _LEVEL = re.compile(r"(?<![\w.,])(-?\d+(?:[.,]\d+)?) ?[\[(]?((?:(?:[kKM] ?)?[vV](?:/\w+)?|°[CcFf]|deg[CcFf]|K|C)\b)?")

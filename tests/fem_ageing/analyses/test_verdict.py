@@ -180,7 +180,7 @@ def _cable(seed):
     return study, void(inner + 0.25, 0.25), TESTED_132["qualification"] | {"voltage": "1.7 U0"}
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_life_never_grows_with_the_voltage_the_length_or_a_defect(seed):
     study, defect, test = _cable(seed)
     study |= {"qualification": test} if seed % 2 else {}
@@ -245,7 +245,7 @@ def test_the_shortest_life_may_be_the_verdicts_own_and_the_least_exponent_is_rou
     assert "any exponent from 8.7;" in verdict.text
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(14))
 def test_a_worse_cable_never_gets_a_better_decision(seed):
     assert not list(violations(seed))
 

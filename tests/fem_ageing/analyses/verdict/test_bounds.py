@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 
 import fem_ageing as fa
+from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, Omission
 from fem_ageing.analyses.verdict.checks import states, surfaces
 from fem_ageing.analyses.verdict.checks.states import Kind, Occasion, Trial
 from fem_ageing.analyses.verdict.checks.table import weigh
 from fem_ageing.analyses.verdict.law_range import judge_cavity
-from fem_ageing.analyses.verdict.standing import _at_service_stress
+from fem_ageing.analyses.verdict.standing import Findings, _at_service_stress
 from fem_ageing.analyses.verdict.verdict import Verdict
 from fem_ageing.fields.places import Place, Spot
 from fem_ageing.growth.loop import trace
@@ -175,3 +176,12 @@ def test_a_wall_that_its_own_heat_takes_over_its_rating_is_not_in_usual_service(
     served = _at_service_stress(case, np.ones((1, 2)), np.array([[4.0, 0.0]]))
     assert (served is case) == (heat == 5)
     assert served.duty.temperature + 4 * served.duty.heat == pytest.approx(hottest)
+
+
+def test_the_hazards_of_all_mechanisms_add():
+    sound = Mechanism(Cause.SHELLS, 9.0, 0.0, lambda time: 0.1 * time)
+    void_life = Mechanism(Cause.GROWTH, 4.0, 0.0, lambda time: 0.2 * time)
+    found = Findings((sound, void_life, Mechanism.omitted(Cause.GROWTH, Omission.NO_LINE)))
+    assert (found.hazard(2), found.life, found.is_partial, found.sound_is_judged) == (pytest.approx(0.6), 4, True, True)
+    assert (found.without(Cause.GROWTH).life, found.without(Cause.GROWTH).is_partial) == (9, False)
+    assert Findings((sound, Mechanism.omitted(Cause.GROWTH, Omission.GAS_REGION))).life is None

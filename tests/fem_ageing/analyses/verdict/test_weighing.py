@@ -6,7 +6,7 @@ from types import SimpleNamespace as Stub
 
 import pytest
 
-from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, Omission, Standing
+from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, Standing
 from fem_ageing.analyses.verdict.checks import ageing, discharge, surfaces
 from fem_ageing.analyses.verdict.checks.all import check_drawing, check_temperature
 from fem_ageing.analyses.verdict.checks.breakdown import solid_over_cylinder, with_strength
@@ -18,7 +18,6 @@ from fem_ageing.analyses.verdict.checks.table import Tested as InTest
 from fem_ageing.analyses.verdict.decision import Decision, Finding, Where, worst
 from fem_ageing.analyses.verdict.law_range import Judgement
 from fem_ageing.analyses.verdict.sentences.wording import as_check
-from fem_ageing.analyses.verdict.standing import Findings
 from fem_ageing.discharge.charge import RoutineTest, Signature
 from fem_ageing.fields.site import Obstacle
 from fem_ageing.model.case import Dielectric
@@ -342,12 +341,3 @@ def test_a_water_tree_never_clears(years, decision, ground):
     ]
     assert growth_of(mechanisms=trees) == ("growth", decision, ground, years, 40, "years", "water tree", "service")
     assert growth_of(mechanisms=trees[:1]) is None
-
-
-def test_the_hazards_of_all_mechanisms_add():
-    sound = Mechanism(Cause.SHELLS, 9.0, 0.0, lambda time: 0.1 * time)
-    void_life = Mechanism(Cause.GROWTH, 4.0, 0.0, lambda time: 0.2 * time)
-    found = Findings((sound, void_life, Mechanism.omitted(Cause.GROWTH, Omission.NO_LINE)))
-    assert (found.hazard(2), found.life, found.is_partial, found.sound_is_judged) == (pytest.approx(0.6), 4, True, True)
-    assert (found.without(Cause.GROWTH).life, found.without(Cause.GROWTH).is_partial) == (9, False)
-    assert Findings((sound, Mechanism.omitted(Cause.GROWTH, Omission.GAS_REGION))).life is None

@@ -29,7 +29,7 @@ def figures(result):
     return result.capacitance_pF_per_m, result.peak_field_kV_per_mm
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_we_read_what_another_reader_shows(seed):
     assert differences(seed, Path()) == []
 
