@@ -159,7 +159,7 @@ def test_a_gap_between_two_phases_counts_as_shorter_by_their_higher_voltage():
 
 
 def test_a_short_part_of_a_life_below_the_tested_fields_counts_as_it_is():
-    path = path_at(2, (2.001, 100))
+    path = path_at(2, (2.003, 100))
     assert bounded_growth(path, [[True]], longest=True) == pytest.approx(time_between(2, 2, 100), rel=1e-3)
 
 
