@@ -107,12 +107,14 @@ def duration(seconds: float | None, error: float | None = None) -> str:
 
 
 def life(seconds: float, error: float | None = None) -> str:
-    """In years and in hours."""
+    """In years and in hours. The second unit has no more digits than the error allows."""
     if not math.isfinite(seconds):
         return "infinite"
-    if seconds < YEAR:
-        return f"{measured(seconds / HOUR, error and error / HOUR, 'h')} ({number(seconds / YEAR)} years)"
-    return f"{measured(seconds / YEAR, error and error / YEAR, 'years')} ({number(seconds / HOUR)} h)"
+    units = [(YEAR, "years"), (HOUR, "h")]
+    (size, unit), (other_size, other_unit) = units if seconds >= YEAR else reversed(units)
+    digits = 2 + int(math.log10(min(max(seconds / error, 1), 100))) if error else 4
+    other = number(seconds / other_size, digits)
+    return f"{measured(seconds / size, error and error / size, unit)} ({other} {other_unit})"
 
 
 def limits(pair: Sequence[float] | None, show: Callable[[float], str] = number) -> str:

@@ -7,7 +7,8 @@ from functools import partial
 from fem_ageing.analyses.lives.growth import GrowthResult
 from fem_ageing.analyses.lives.mechanism import Cause
 from fem_ageing.analyses.run.run import RunResult
-from fem_ageing.analyses.verdict.sentences.life_text import objection, one_life, shown_life, stall_text
+from fem_ageing.analyses.verdict.sentences.life_text import objection, shown_life, stall_text
+from fem_ageing.analyses.verdict.sentences.one_life import one_life
 from fem_ageing.foundation.rounding import LONGEST_SHOWN, cable_length, not_converged, percent, rough_life
 from fem_ageing.output import history
 from fem_ageing.output.page import Block, Facts, Grid, Notes, Page, Paragraph, Plot, Rows, Section, life
@@ -18,11 +19,14 @@ from fem_ageing.output.pages.drawings.events import events_section
 from fem_ageing.output.pages.grow import event_table, growth_plots
 from fem_ageing.output.pages.reading import how_read
 from fem_ageing.output.pages.sections.defects import defect_tables, on_lines
-from fem_ageing.output.pages.sections.lives import life_sections, profile_plot
+from fem_ageing.output.pages.sections.lives import life_sections, profile_leads, profile_plot
 from fem_ageing.output.pages.sections.verdict import checks_section, stresses_section
 from fem_ageing.output.plots import fields, lives
 from fem_ageing.output.vtu import vtu_bytes
 from fem_ageing.reading.study.study import SoundLaw
+
+_LEAST_SHOWN = 1e-4
+"""Of a life: a smaller error is shown as this."""
 
 
 def _alternatives(result: RunResult) -> Iterator[Block]:
@@ -61,12 +65,13 @@ def _numerics(result: RunResult) -> Iterator[tuple[str, str]]:
     believed = result.evidence.findings.sound_is_judged or result.governed_by == Cause.GROWTH
     if not (believed and 0 < result.life_s < LONGEST_SHOWN):
         return
-    error = result.life_error_s if result.life_error_s > 1e-4 * result.life_s else None
-    yield "Life as computed", life(result.life_s, error)
+    yield "Life as computed", life(result.life_s, max(result.life_error_s, _LEAST_SHOWN * result.life_s))
     parts = {"in all": result.life_error_s}
     if result.governed_by == Cause.GROWTH and (growth := result.growth):
         parts = {name: getattr(growth, f"{name}_error_s") for name in ("mesh", "path", "load", "step", "tube", "tie")}
-    shown = ", ".join(f"{name} {percent(error / result.life_s, 2)}" for name, error in parts.items() if error)
+    shares = {name: error / result.life_s for name, error in parts.items() if error >= _LEAST_SHOWN * result.life_s}
+    shown = ", ".join(f"{name} {percent(share, 2)}" for name, share in shares.items())
+    shown = shown or f"under {percent(_LEAST_SHOWN)}"
     yield "Numerical error", f"{shown}; {result.solves} solves" if result.solves else shown
 
 
@@ -154,16 +159,18 @@ def _front(result: RunResult) -> Iterator[Block]:
     yield Paragraph(one_life(result.evidence))
     if result.drawing:
         yield field_plot(result.drawing, result.study.case, lambda: result.snapshots[0].nodal)
+    elif result.shells and profile_leads(result):
+        yield profile_plot(result.shells, with_life=False)
     elif result.defects or result.weakest_link or result.study.specimen_kind == "needle":
         yield _cross_section(result)
-    elif result.shells and result.study.is_cable:
-        yield profile_plot(result.shells, with_life=False)
 
 
 def _warnings(result: RunResult) -> list[str]:
     """Without those on a law of sound insulation that neither decides nor gives a life that is shown."""
     found, computed = result.evidence.findings, result.evidence.lives
     idle: set[str] = set()
+    if computed.shells and computed.link:  # the same laws, over the wider range of fields beside the defects
+        idle = set(computed.shells.cautions) - set(computed.link.cautions)
     if not found.sound_is_judged or computed.gas_discharges:
         idle = {caution for each in (computed.shells, computed.link) if each for caution in each.cautions}
         idle -= {caution for each in computed.growths for caution in each.cautions}

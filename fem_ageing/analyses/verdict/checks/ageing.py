@@ -24,6 +24,7 @@ from fem_ageing.reading.study.study import Study
 OVERSTRESS = 3.0
 """Times `service_field`: our own round figure for a field that no cable of the material bears in service."""
 _BRIEF_EVENT = HOUR
+"""With all its repeats within the period."""
 _WHOLE = Where("all insulation", "service")
 
 
@@ -62,7 +63,8 @@ def practice_stresses(study: Study) -> Iterator[PlaceStress]:
     wall = case.specimen.thickness if study.is_cable else None
     for occasion in occasions(study):
         is_service = occasion.kind == Kind.SERVICE
-        if not (is_service or (occasion.event is not None and occasion.duration > _BRIEF_EVENT)):
+        is_long = occasion.event is not None and case.surges[occasion.event].time_within(study.period) > _BRIEF_EVENT
+        if not (is_service or is_long):
             continue
         for place in (each for each in occasion.fields if len(each.layers) == 1):
             layer = place.layers[0]

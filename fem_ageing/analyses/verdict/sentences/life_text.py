@@ -81,6 +81,12 @@ def _cavity(evidence: Evidence, first: Mechanism, growth: GrowthResult) -> str:
     return f"{what} through the insulation in {shown_life(first.life, first.standing)}{where}."
 
 
+def scaled_size(study: Study, first: Mechanism) -> str | None:
+    """That a life by ageing belongs to. None where it is the law's own specimen."""
+    is_scaled = study.length and first.use and first.use.law.specimen_volume
+    return study.case.specimen.extent(study.length) if study.length and is_scaled else None
+
+
 def _conclusion(evidence: Evidence, first: Mechanism) -> str:
     study, noun = evidence.study, evidence.study.case.specimen.words.noun
     life, length = shown_life(first.life, first.standing), study.length and study.case.specimen.extent(study.length)
@@ -106,8 +112,7 @@ def _conclusion(evidence: Evidence, first: Mechanism) -> str:
         return f"The insulation {place}is below the law's threshold, so by that law it does not age."
     if first.life >= LONGEST_SHOWN:
         return f"By this law, electrical ageing of the insulation {place}does not limit the life."
-    scaled = length and first.use and first.use.law.specimen_volume
-    size = f"in {length}" if scaled else "for the volume of the law's own specimen"
+    size = f"in {length}" if scaled_size(study, first) else "for the volume of the law's own specimen"
     return (
         f"By the law, the characteristic life (B63) {place}is {life} {size}, and {within} "
         f"{chance(evidence.probability)}."
@@ -164,6 +169,16 @@ def objection(study: Study, findings: Findings) -> str:
     return ""
 
 
+def left_out(findings: Findings) -> Iterator[str]:
+    return (_LEFT_OUT[each.omission] for each in findings.mechanisms if each.omission in _LEFT_OUT)
+
+
+def unless_missed(evidence: Evidence) -> str:
+    """A population counts the voids that the routine test misses."""
+    is_assumed = evidence.study.routine_test and not evidence.lives.population
+    return ", if the routine test missed no void" if is_assumed else ""
+
+
 def _caveats(evidence: Evidence, first: Mechanism | None) -> Iterator[str]:
     study, findings = evidence.study, evidence.findings
     if not findings.sound_is_judged:
@@ -172,7 +187,7 @@ def _caveats(evidence: Evidence, first: Mechanism | None) -> Iterator[str]:
             yield from ["So this life leaves out the ageing of sound insulation."] if first else []
     elif first and evidence.meets_period is None:
         yield f"That law was not measured on this {study.case.specimen.words.noun}, and is no reason to reject it."
-    yield from (_LEFT_OUT[each.omission] for each in findings.mechanisms if first and each.omission in _LEFT_OUT)
+    yield from left_out(findings) if first else ()
     if not (first and evidence.meets_period):
         return
     believed = evidence.decision == Decision.PASS and first.standing != Standing.EXTRAPOLATED
@@ -243,65 +258,13 @@ def _missed(evidence: Evidence, first: Mechanism) -> Iterator[str]:
         yield "Two equal cavities are in a tie. Whichever gets ahead shields the other, so no finer mesh can settle it."
 
 
-def _subject(evidence: Evidence, first: Mechanism) -> str:
-    study = evidence.study
-    size = study.case.specimen.extent(study.length) if study.length else f"the {study.case.specimen.words.noun}"
-    is_scaled = first.standing == Standing.DEMONSTRATED or (first.use and first.use.law.specimen_volume)
-    if first.cause.is_ageing and first.life >= LONGEST_SHOWN:
-        return "Life of the insulation, by electrical ageing alone"
-    if first.cause.is_ageing:
-        return f"Characteristic life (B63) of {size if is_scaled else 'a test specimen of the law'}, by ageing"
-    if first.cause == Cause.GROWTH and evidence.lives.growth:
-        subject = f"Life until the cavity of defect {evidence.lives.growth.failed_by or 0} has grown through"
-        return f"{subject}, in {size} with such defects all along" if study.defects_repeat and study.length else subject
-    return {
-        Cause.POPULATION: f"Characteristic life (B63) of {size}, with its voids",
-        Cause.WATER_TREE: "Life until a water tree has crossed the insulation",
-    }.get(first.cause, "Life until the field reaches the dielectric strength")
-
-
-_STANDINGS = {
-    Standing.DEMONSTRATED: "A passed test shows this.",
-    Standing.TESTED: "The law is used within the stresses at which it was tested.",
-    Standing.EXTRAPOLATED: "This is only a rough guide, since no test of the law covers these stresses.",
-}
-
-
-def one_life(evidence: Evidence) -> str:
-    """The life of the verdict, what it is the life of, and how far to believe it."""
-    first = evidence.findings.without(Cause.ESCAPED_VOID).first
-    if first is None:
-        if evidence.lives.gas_discharges:
-            return "No life is given, since the wear by the discharges in the gas is not computed."
-        return "No life is given, since the study has no life law that holds in service. The checks do not need one."
-    life = shown_life(first.life, first.standing, first.missed_error)
-    sentences = [f"{_subject(evidence, first)}: {life}."]
-    if first.cause != Cause.BREAKDOWN:
-        sentences.append(_STANDINGS[first.standing])
-    test, length = evidence.study.passed_test, evidence.study.cable_length
-    if first.standing == Standing.DEMONSTRATED and test and length and length > test.length:
-        sentences.append(
-            f"The test proves less for {cable_length(length)} than for the {cable_length(test.length)} that it had, "
-            "since a longer cable has more weak places. The true life may be much longer."
-        )
-    if evidence.decision == Decision.PASS and first.standing == Standing.EXTRAPOLATED:
-        sentences.append("The decision does not rest on this figure.")
-    if evidence.decision != Decision.PASS and first.life >= evidence.study.period:
-        sentences.append("A check above is not met, so do not rely on this life.")
-    return " ".join(sentences)
-
-
 def life_text(evidence: Evidence, alternatives: Sequence[Alternative]) -> str:
     """The worst void that could pass a routine test is a remark, after the life without it."""
     as_listed = replace(evidence, findings=evidence.findings.without(Cause.ESCAPED_VOID))
     sentences = ["No life can be given."]
     if first := as_listed.findings.first:
-        unless = (
-            ", if the routine test missed no void"
-            if evidence.study.routine_test and not evidence.lives.population
-            else ""
-        )
-        life = f"Life: {shown_life(first.life, first.standing)}{_error(first)} ({first.standing}){unless}."
+        figure = shown_life(first.life, first.standing) + _error(first)
+        life = f"Life: {figure} ({first.standing}){unless_missed(evidence)}."
         sentences = [life, *_missed(evidence, first), _conclusion(as_listed, first), *_basis(as_listed, first)]
     if evidence.lives.gas_discharges:
         sentences.append("A gas region discharges and wears the solid beside it, but its growth is not computed.")

@@ -20,6 +20,8 @@ def not_checked(study: Study) -> Iterator[str]:
         if interface.bonded:
             names = " and ".join(study.substances[each].name for each in layers)
             yield f"The interface between {names} is not checked, since the study calls it bonded."
+    if any(not study.defects[index].grows for index in study.metal_defects):
+        yield "A tree from a protrusion or a metal particle is not checked, since the study does not let it grow."
     others = ["joints", "terminations"] if study.is_cable else []
     others += [] if study.is_set("water_tree") else ["water"]
     yield f"{', '.join([*others, 'workmanship']).capitalize()} and outside damage are not checked."

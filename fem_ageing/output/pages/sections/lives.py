@@ -120,6 +120,11 @@ def profile_plot(shells: ShellResult, *, with_life: bool) -> Plot:
     return Plot("The insulation from the conductor outwards.", draw, 2.8)
 
 
+def profile_leads(result: RunResult) -> bool:
+    """Whether the profile is the first page's picture."""
+    return result.study.is_cable and not (result.defects or result.weakest_link)
+
+
 def life_sections(result: RunResult) -> Iterator[Section]:
     specimen = result.study.case.specimen
     if test := result.qualification:
@@ -143,7 +148,7 @@ def life_sections(result: RunResult) -> Iterator[Section]:
             else []
         )
         with_life = judged and result.study.sound_law != SoundLaw.TEST
-        is_news = with_life or result.defects or result.weakest_link  # or else it is the first page's picture
+        is_news = with_life or not profile_leads(result)
         plots = [profile_plot(shells, with_life=with_life)] if result.study.is_cable and is_news else []
         yield "Sound insulation", [Facts(facts), *plots]
     if (load := result.load) and (cycle := result.study.cycle):
