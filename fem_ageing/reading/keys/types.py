@@ -98,12 +98,15 @@ def read_event_voltage(given: object, supply: Supply) -> float:
     return Quantity("kV", -1e4, 1e4).read(text)
 
 
+def says_peak_or_rms(given: str) -> bool:
+    return bool(re.fullmatch(_PEAK, given[:100])) or "rms" in given.lower()
+
+
 def read_impulse(given: object, supply: Supply) -> float:
     """A peak, with or without that word."""
     if supply.dc or not isinstance(given, str):
         return read_event_voltage(given, supply)
-    says_which = re.fullmatch(_PEAK, given[:100]) or "rms" in given.lower()
-    return read_voltage(given, supply) * (math.sqrt(2) if says_which else 1.0)
+    return read_voltage(given, supply) * (math.sqrt(2) if says_peak_or_rms(given) else 1.0)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """From a file to a validated study."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ from fem_ageing.reading.keys.overrides import as_keys, with_overrides
 from fem_ageing.reading.keys.parsing import parse_study
 from fem_ageing.reading.keys.schema import FORMAT, Material, StudyFile
 from fem_ageing.reading.keys.slips import slips
-from fem_ageing.reading.keys.types import Quantity, Supply
+from fem_ageing.reading.keys.types import Quantity, Supply, says_peak_or_rms
 from fem_ageing.reading.keys.usage import recording, unread, unrecorded
 from fem_ageing.reading.study import checks, population, service
 from fem_ageing.reading.study.asked import Asked
@@ -142,6 +142,17 @@ def _highest_voltage(spec: StudyFile, supply: Supply, service: float, notes: lis
     return float(max(given or supply.highest or _USUAL_EXCESS * service, service))
 
 
+def _impulse_doubts(case: Case, data: Mapping[str, Any]) -> Iterator[str]:
+    """The voltage of an event is rms unless it says otherwise, but an impulse is usually known by its peak."""
+    for index, surge in enumerate(() if case.duty.is_dc else case.surges):
+        given = str(data["events"][index]["voltage"])
+        if surge.is_impulse(case.duty.frequency) and not says_peak_or_rms(given):
+            yield (
+                f"events.{index}.voltage: '{given}' is read as rms, so this impulse has a peak of "
+                f"{surge.voltage * case.crest:.4g} kV. If you mean the peak, write '{given} peak'."
+            )
+
+
 def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> Study:
     folder, notes = source.folder, list(slips(source.data))
     start, frame = read_specimen(spec, folder, notes, lives=lives)
@@ -161,6 +172,7 @@ def _resolve(spec: StudyFile, source: _Source, supply: Supply, lives: bool) -> S
     cycle, load_notes, load_reading = service.read_service(spec, folder, specimen, layers, substances, supply)
     notes += load_notes
     case = _case(spec, start, frame, layers, cycle.duty(Duty.steady(1.0, 1.0, spec.service.frequency)), grows)
+    notes += _impulse_doubts(case, source.data)
 
     tested = _tested_part(spec, source, case, substances) if lives else None
     test = tested.lasting if ages and tested and tested.twins.keys() >= set(solids) else None
