@@ -8,6 +8,10 @@ from unittest.mock import Mock
 import fem_ageing
 from fem_ageing.analyses.lives.computing import compute_lives
 from fem_ageing.analyses.lives.mechanism import Mechanism
+from fem_ageing.analyses.verdict.checks.states import Kind
+from fem_ageing.analyses.verdict.checks.table import PlaceStress
+from fem_ageing.analyses.verdict.decision import Where
+from fem_ageing.analyses.verdict.sentences.wording import as_check
 from fem_ageing.foundation.progress import quiet
 from fem_ageing.model.drawing import Drawing
 from support import YEAR
@@ -82,3 +86,19 @@ def drawing(layers, arcing=(), creepage=()):
         voltage_between={(0, 1): 1.0, (1, 2): math.sqrt(3)}.__getitem__,
         shown=lambda point: (point.real, point.imag),
     )
+
+
+HERE = Where("rubber", "service", (1.0, 2.0))
+FACTS = {"kind": Kind.SERVICE, "table": "material"}
+
+
+def stress(value, check="interface", **more):
+    return PlaceStress(check, HERE, value, **{"facts": FACTS} | more)
+
+
+def said(finding):
+    """All that a reader gets, but for the sentences, which must exist."""
+    check = as_check(finding)
+    assert check.text
+    assert bool(check.action) == (check.decision != "pass")
+    return check.name, check.decision, finding.ground, check.value, check.limit, check.unit, check.place, check.state

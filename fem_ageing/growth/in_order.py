@@ -15,7 +15,7 @@ from fem_ageing.fields.reader import FieldReader
 from fem_ageing.foundation.arrays import Array
 from fem_ageing.growth.kinetics import NO_FIELD, STALLED, AtTips, ageing_speed
 from fem_ageing.growth.loop import grow
-from fem_ageing.growth.stage import Stage
+from fem_ageing.growth.stage import SAME_MARGIN, Stage
 from fem_ageing.growth.trajectory import EventKind, GrowthEvent, Outcome, Steps, Trajectory
 from fem_ageing.growth.walk import Walk
 from fem_ageing.laws.law import Stress
@@ -30,21 +30,22 @@ AT_ONCE = 1e30
 """Steps in a second, where the field reaches the dielectric strength."""
 _GATE_LENGTHS = 9
 """At which a growing cavity's inception voltage is found."""
+_LEAST_VOLTAGE = 1e-6
+"""Of the peak. It stands for no voltage, at which the margins of all voids would be the same."""
 
 
-class _BeforePeak(NamedTuple):
-    """The criterion while the voltage has not yet reached its peak. The fields are those at the peak, so it is
-    raised."""
+class _Raised(NamedTuple):
+    """The criterion for a voltage below that at which the fields are solved."""
 
     criterion: DischargeCriterion
-    peak_over_present: float
+    factor: float
 
     @property
     def residual_ratio(self) -> float:
         return self.criterion.residual_ratio
 
     def field(self, diameter: Any) -> Any:
-        return self.peak_over_present * self.criterion.field(diameter)
+        return self.factor * self.criterion.field(diameter)
 
     def residual(self, diameter: Any) -> Any:
         return self.criterion.residual(diameter)
@@ -124,8 +125,30 @@ class _Pace:
         return [rates[index] for index in self._index]
 
 
-def _timed(path: Trajectory, walk: Walk, until: float, gates: Array, slower: float = 1.0) -> list[Stage]:
-    """The stages, with times from the start of service. They end early at `until`, or where growth stops for good."""
+class _NextStart:
+    """When a higher voltage starts a void that a path leaves quiet. The cavities change its inception voltage."""
+
+    def __init__(self, path: Trajectory, history: Sequence[Span], traced_at: float, latest: float) -> None:
+        """The path itself starts each void that discharges at the voltage `traced_at`."""
+        margins = [row for stage in path.stages for row in (stage.margins[:-1] + stage.margins[1:]) / 2]
+        self._inceptions = traced_at / np.clip(np.add(margins, 1), NO_FIELD, 1 - SAME_MARGIN)
+        self._history = history
+        self._latest = latest
+        self.time = latest
+        self.voids: list[int] = []
+
+    def during(self, step: int, time: float) -> float:
+        """Look ahead from that time, as if the cavities stayed as they are in that step."""
+        reached, voltage = first_reached(self._history, self._inceptions[step].min(), time)
+        self.time = min(reached, self._latest)
+        self.voids = np.flatnonzero(self._inceptions[step] <= voltage).tolist() if reached == self.time else []
+        return self.time
+
+
+def _timed(
+    path: Trajectory, walk: Walk, gates: Array, stop: _NextStart | None = None, slower: float = 1.0
+) -> list[Stage]:
+    """The stages, with times from the start of service. They end early at `stop`, or where growth stops for good."""
     steps = path.steps
     pace = _Pace(path.case, walk.history)
     found: list[Stage] = []
@@ -133,6 +156,7 @@ def _timed(path: Trajectory, walk: Walk, until: float, gates: Array, slower: flo
         times = [walk.time]
         for step in np.flatnonzero(steps.stage == index).tolist():
             onset, offset = gates[step]
+            until = stop.during(step, walk.time) if stop else math.inf
             left = walk.use(pace.rates(steps, step, steps.durations[step] * slower), onset, offset, until)
             times.append(walk.time)
             if left:
@@ -144,14 +168,12 @@ def _timed(path: Trajectory, walk: Walk, until: float, gates: Array, slower: flo
     return found
 
 
-def _steady_path(reader: FieldReader, state: State, highest_so_far: float, grower: Grower) -> Trajectory:
-    """If the service voltage cannot grow the cavity, the highest surge is used."""
+def _steady_path(reader: FieldReader, state: State, traced_at: float, grower: Grower) -> Trajectory:
+    """Voids start as at the voltage `traced_at`. Where the service cannot grow the cavity, the highest surge does."""
     case = replace(reader.case, start=state)
     for voltage in dict.fromkeys([case.duty.peak_voltage, case.highest_voltage]):
         duty = case.duty if voltage == case.duty.peak_voltage else case.duty.at_voltage(voltage)
-        steady = replace(
-            case, duty=duty, inception=_BeforePeak(case.inception, voltage / max(highest_so_far, NO_FIELD))
-        )
+        steady = replace(case, duty=duty, inception=_Raised(case.inception, voltage / traced_at))
         inner = FieldReader(steady, reader.level, reader.progress, reader.first_degree)
         path = grower(inner)
         reader.adopt(inner)
@@ -176,22 +198,27 @@ class _Growth:
         self._metal_grows = any(part.conducting and part.grows for part in self.state.parts)
 
     def start(self, voids: Thresholds) -> None:
-        gas = {index: each for index, each in voids.items() if not self.state.parts[index].conducting}
-        self._events += [GrowthEvent(self.time, EventKind.DISCHARGE, (index,)) for index in gas]
-        self.state = self.state.discharged(gas)
-        self._started |= gas
+        self._events += [GrowthEvent(self.time, EventKind.DISCHARGE, (index,)) for index in voids]
+        self.state = self.state.discharged(voids)
+        self._started |= voids
 
-    def _highest_so_far(self) -> float:
-        """Of a load table that has not yet reached its peak."""
-        table = self._history[0]
-        return float(table.voltages[: np.searchsorted(np.cumsum(table.durations), self.time, "right") + 1].max())
+    def _usual_voltage(self) -> tuple[float, float]:
+        """The voltage that a quiet void must bear, and until when. That of a load table is its highest so far."""
+        duty, table = self._case.duty, self._history[0]
+        peak_time = first_reached(self._history, duty.peak_voltage)[0] if duty.order else 0.0
+        if peak_time <= self.time or all(part.conducting or not part.void for part in self.state.parts):
+            return duty.peak_voltage, math.inf
+        so_far = table.voltages[: np.searchsorted(np.cumsum(table.durations), self.time, "right") + 1]
+        return float(so_far.max(initial=_LEAST_VOLTAGE * duty.peak_voltage)), peak_time
 
-    def _grow(self, until: float, highest_so_far: float) -> None:
-        path = _steady_path(self._reader, self.state, highest_so_far, self._grower)
+    def _grow(self) -> None:
+        voltage, until = self._usual_voltage()
+        path = _steady_path(self._reader, self.state, voltage, self._grower)
         lowest = min(float(span.voltages.min()) for span in self._history)
         never_stops = self._metal_grows or lowest >= min(self._started.values())[1]
         gates = np.zeros((len(path.steps), 2)) if never_stops else _gates(self._reader, path, self._started)
-        stages = _timed(path, Walk(self._history, self.time), until, gates)
+        stop = _NextStart(path, self._history, voltage, until)
+        stages = _timed(path, Walk(self._history, self.time), gates, stop)
         fails = path.outcome == Outcome.FAILS and (not stages or stages[-1].end is path.stages[-1].end)
 
         times = [self.time, *(float(each.times[-1]) for each in stages)]
@@ -200,26 +227,25 @@ class _Growth:
                 self._events.append(event._replace(time=times[event.stages_before]))
         steady_error = path.error + path.tie_error
         if fails and steady_error:
-            slower = _timed(path, Walk(self._history, self.time), math.inf, gates, 1 + steady_error / path.life)
+            slower = _timed(path, Walk(self._history, self.time), gates, slower=1 + steady_error / path.life)
             scale = (float(slower[-1].times[-1]) - times[-1]) / steady_error
             errors = {name: scale * getattr(path, name) for name in ("mesh_error", "path_error", "tie_error")}
             stages[-1] = replace(stages[-1], **errors)
         self._stages += stages
         self.state = path.end if fails else stages[-1].end
-        self.time = times[-1]
+        self.time = times[-1] if fails else stop.time
+        if stop.voids and not fails:
+            waiting = _thresholds(self._reader, self.state)
+            self.start({index: waiting[index] for index in stop.voids})
 
     def to_next_start(self) -> None:
-        """Of a void; or to a load table's first peak, which may start one beside the cavities."""
-        duty, waiting = self._case.duty, _thresholds(self._reader, self.state)
-        until, voltage = first_reached(self._history, min(waiting.values(), default=(math.inf,))[0], self.time)
-        peak_time = first_reached(self._history, duty.peak_voltage)[0] if waiting and duty.order else 0.0
-        before_peak = peak_time > self.time
-        if before_peak:
-            until, voltage = min((until, voltage), (peak_time, duty.peak_voltage))
-        if until > self.time and (self._started or self._metal_grows):
-            self._grow(until, self._highest_so_far() if before_peak else duty.peak_voltage)
-        if not self.state.bridge:
-            self.time = until
+        """Of a void; or to a load table's first peak."""
+        waiting = _thresholds(self._reader, self.state)
+        time, voltage = first_reached(self._history, min(waiting.values(), default=(math.inf,))[0], self.time)
+        if time > self.time and (self._started or self._metal_grows):
+            self._grow()
+        else:
+            self.time = time
             self.start({index: each for index, each in waiting.items() if each[0] <= voltage})
 
     def to_the_end(self) -> Trajectory:

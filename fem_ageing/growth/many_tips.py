@@ -26,28 +26,29 @@ _TO_CUBIC = np.linalg.inv(np.vander(_KNOWN_PARTS))
 
 
 def _rows(step: Step, parts: Array) -> Array:
-    """The unknowns, the fields and the rises, part of the way through a step."""
+    """The unknowns, the fields, the rises and the margins, part of the way through a step."""
     cubic = np.vander(parts, 4) @ _TO_CUBIC
     known = step.fields[_KNOWN_STAGES]
     smooth = np.exp(cubic @ np.log(np.maximum(known, NO_FIELD)))
     for tip in np.flatnonzero(known.max(axis=0) > _STEEP * known.min(axis=0)):
         smooth[:, tip] = 1 / np.interp(parts, _KNOWN_PARTS, 1 / np.maximum(known[:, tip], NO_FIELD))
     fields = np.where(known.all(axis=0), smooth, 0.0)  # a tip that sinks into a neighbour has none
-    return np.hstack([step.at(parts), fields, cubic @ step.rises[_KNOWN_STAGES]])
+    return np.hstack([step.at(parts), fields, cubic @ step.rises[_KNOWN_STAGES], cubic @ step.margins[_KNOWN_STAGES]])
 
 
 def _stage(front: Front, rows: Array, *, stalls: bool) -> Stage:
-    """Each row holds the distances, the time, the fields and the rises."""
+    """Each row holds the distances, the time, the fields, the rises and the margins."""
     count = len(front.tips)
-    unknowns, fields, rises = np.split(np.vstack([rows, rows[-1]]) if stalls else rows, [count + 1, 2 * count + 1], 1)
+    rows = np.vstack([rows, rows[-1]]) if stalls else rows
+    unknowns, fields, rises, margins = np.split(rows, 1 + count * np.arange(1, 4), axis=1)
     times = np.maximum.accumulate(unknowns[:, -1])
     times[-1] = math.inf if stalls else times[-1]
     covered = unknowns[:, :-1]
-    return Stage(front.start, front.state(covered[-1]), times, front.positions(covered), fields, rises)
+    return Stage(front.start, front.state(covered[-1]), times, front.positions(covered), fields, rises, margins=margins)
 
 
 def _row(unknowns: Array, here: Sample) -> Array:
-    return np.concatenate([unknowns, here.fields[0], here.rises[0]])
+    return np.concatenate([unknowns, here.fields[0], here.rises[0], here.margins[0]])
 
 
 def marched_stage(front: Front, path: Marched) -> Stage:
@@ -118,7 +119,7 @@ def sum_stage(reader: FieldReader, state: State, step: float) -> Stage:
         move = here.slopes * (step / here.slopes[0, :-1].max())
         touches = front.slack(ONE_PATH, (unknowns + move)[:, :-1])[0].min() <= 0
         if touches:
-            straight = Step(unknowns, np.repeat(move[:, None], 7, axis=1), here.fields, here.rises)
+            straight = Step(unknowns, np.repeat(move[:, None], 7, axis=1), *here[1:])
             move *= contact_part(front, ONE_PATH, straight)
         unknowns = unknowns + move
         if not touches:

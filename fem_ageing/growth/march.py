@@ -78,6 +78,8 @@ class Step(NamedTuple):
     fields: Array
     """(stage, tip), as are `rises`."""
     rises: Array
+    margins: Array
+    """(stage, part)."""
 
     def at(self, part: Array) -> Array:
         """The unknowns part of the way through, by the dense output. `part` broadcasts against the paths."""
@@ -154,9 +156,9 @@ def _try_step(fronts: Fronts, paths: Array, start: Array, here: Sample, lengths:
         if whole.any():
             _put(samples[-1], whole, fronts.sample(paths[whole], covered[whole]))
         whole &= np.isfinite(samples[-1].slopes[:, -1])
-    slopes, fields, rises, _ = (np.stack(columns, axis=1) for columns in zip(*samples, strict=True))
+    slopes, *readings = (np.stack(columns, axis=1) for columns in zip(*samples, strict=True))
     increments = np.where(whole[:, None, None], slopes, 0.0) * lengths[:, None, None]
-    return Step(start, increments, fields, rises), samples[-1], whole
+    return Step(start, increments, *readings), samples[-1], whole
 
 
 def _put(target: Sample, rows: Array, source: Sample) -> None:

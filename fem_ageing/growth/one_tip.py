@@ -113,7 +113,7 @@ def _integrate(path: TipPath) -> tuple[Stage, float]:
     if discharging and 0 < elapsed == times[-1]:
         error += path.onset_error(x[-1], discharging[0]) * (times[-1] - times[-2]) / (x[-1] - x[-2])
     stage = Stage(path.start, path.state(float(x[-1])), times, path.position(x)[:, None], field[:, None], rise[:, None])
-    return replace(stage, path_error=error, discharging=discharging), sensitivity
+    return replace(stage, path_error=error, discharging=discharging, margins=path.at(x)[2]), sensitivity
 
 
 def _converged(reader: FieldReader, state: State, tolerance: float, elapsed: float) -> tuple[TipPath, Stage]:
@@ -166,4 +166,5 @@ def sum_stage(reader: FieldReader, state: State, tolerance: float, elapsed: floa
         positions=path.position(x[shown])[:, None],
         fields=field[shown, None],
         rises=rise[shown, None],
+        margins=path.at(x[shown])[2],
     )

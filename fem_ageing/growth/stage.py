@@ -1,6 +1,6 @@
 """A stage: the growth from one event to the next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,6 +35,8 @@ class Stage:
     misplaced_by_path: float = 0.0
     discharging: tuple[int, ...] = ()
     """Voids that the growth drives into discharge at the end."""
+    margins: Array = field(default_factory=lambda: np.empty((0, 0)))
+    """(row, part): to the discharge of each gas void. Only a stage under a steady duty has them."""
 
     @property
     def tips(self) -> tuple[Tip, ...]:

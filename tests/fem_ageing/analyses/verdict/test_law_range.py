@@ -10,6 +10,7 @@ from stand_ins import CABLE, TWO_LAYERS, event, lives_of, mechanism, own_law, st
 
 from fem_ageing.analyses.lives.growth import growth_result
 from fem_ageing.analyses.lives.mechanism import Cause, Use
+from fem_ageing.analyses.verdict import law_range
 from fem_ageing.analyses.verdict.law_range import Judgement, judge_ageing, judge_cavity, judge_path
 from fem_ageing.growth.loop import trace
 from fem_ageing.laws.law import Stress
@@ -170,6 +171,20 @@ def test_the_hazard_of_sound_insulation_has_a_bound_on_each_side(keys, hazards, 
     found = judge_ageing(asked, lives_of(asked))
     certain = [each if each < 1e3 else math.inf for each in map(found.hazard, (True, False))]
     assert (certain, found.is_known) == (pytest.approx(hazards, rel=1e-6), known)
+
+
+def test_the_bound_counts_the_defects_of_the_start(monkeypatch):
+    asked = study(own_law(1600))
+    monkeypatch.setattr(law_range, "ageing_life", lambda *given: 80 * YEAR * (given[:3:2] == (asked, "start")))
+    assert judge_ageing(asked, Stub(start="start")).hazard(True) == pytest.approx(0.5)
+
+
+def test_a_law_that_does_not_read_the_field_has_no_range_of_it(monkeypatch):
+    case = study(own_law(1)).case
+    law = case.shell_law
+    monkeypatch.setattr(law.law, "stresses", ("temperature",))
+    bound = bounded_case(case, [law], np.array([9.0]), longest=False).shell_law
+    assert bound.log_life(stress := Stress(np.array([9.0]), 300.0, 50.0)) == pytest.approx(law.log_life(stress))
 
 
 def test_a_layer_with_a_presets_law_neither_condemns_nor_clears():

@@ -133,6 +133,7 @@ def test_a_part_of_uneven_field_has_the_weakest_links_life_but_none_longer_than_
     found = standing._sound(asked, lives)
     assert listed(found.mechanisms)[0] == ("weakest_link", ("tested", 100 * YEAR))
     assert found.hazard(YEAR) == pytest.approx(0.01)
+    assert len(standing._sound(study(own_law(400), PARTICLE), lives).mechanisms) == 1
 
 
 SOUND = mechanism(Cause.SHELLS, 50.0, standing=Standing.DEMONSTRATED, use="of the shells")
@@ -222,9 +223,10 @@ def test_a_water_tree_and_a_breakdown_come_at_a_moment():
 
 def test_a_sharp_corner_is_named_and_each_cavity_is_judged(monkeypatch):
     asked = study(own_law(400))
-    lives = Stub(**vars(lives_of(asked)), growths=["cavity"], growth=None, obstacles={}, gas_discharges=False)
+    lives = Stub(**vars(lives_of(asked)), growths=["cavity"])
     monkeypatch.setattr(type(standing.part_field(asked.case)), "cornered_layers", [0])
     monkeypatch.setattr(standing, "judge_cavity", lambda *each: each)
+    monkeypatch.setattr(standing, "_growing", lambda *given: given[2].cavities and [])
     monkeypatch.setattr(standing, "breakdown_moment", lambda *_: math.inf)
     found = find(asked, lives)
     assert listed(found.mechanisms[1:]) == [("weakest_link", "sharp corner")]

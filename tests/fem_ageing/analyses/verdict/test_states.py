@@ -56,6 +56,19 @@ def test_a_test_stands_only_for_states_of_its_own_kind(test, tested):
     assert [each.trial is not None for each in found] == tested
 
 
+def test_an_impulse_is_shorter_than_half_a_cycle_and_hides_no_later_event():
+    events = [event(30, "8 ms"), event(30, "9 ms", "2 s")]
+    found = occasions(study({"service.frequency": "60 Hz"}, events=events))
+    assert [each.kind for each in found] == ["service", "impulse", "event"]
+
+
+@pytest.mark.parametrize(("voltage", "warns"), [("50 kV", True), ("50 kV peak", False), ("50 kV rms", False)])
+def test_an_impulse_that_does_not_say_peak_or_rms_gets_a_warning(voltage, warns):
+    notes = study(events=[event(50), event(50, "50 us", "9 s") | {"voltage": voltage}]).notes
+    warning = "events.1.voltage: '50 kV' is read as rms, so this impulse has a peak of 70.71 kV. If you mean the peak,"
+    assert [each.startswith(warning) for each in notes if each.startswith("events")] == [True] * warns
+
+
 def test_under_dc_the_reversal_and_the_return_from_an_event_are_states_too():
     events = [event(-30, "2 s"), event(-50, "9 ms", "1 year")]
     keys = {"service.reversals": "2 1/year", "events": events}
@@ -210,6 +223,12 @@ def test_a_particle_across_two_layers_is_judged_by_each():
     assert check_breakdown(Stub(growth=None), found).decision == "fail"
     assert found[1].facts == {"kind": "service", "moment": 0, "table": "layers.1", "defect": 0}
     assert (found[1].check, found[1].where.at_mm) == ("breakdown", (0, 0))
+
+
+def test_in_an_off_centre_cable_the_layer_beside_a_defect_is_found_on_its_own_ray():
+    keys = {"cable.insulation_thickness": None, "cable.eccentricity": "3 mm", "layers": [{"thickness": "5 mm"}] * 2}
+    found = beside([particle(16, angle="180 deg"), particle(21, angle="180 deg")], CABLE, keys)
+    assert sorted(each.where.place for each in found) == ["layer 0 beside defect 0", "layer 1 beside defect 1"]
 
 
 def test_only_metal_in_2d_may_have_a_higher_field_in_3d_and_what_grows_is_left_to_the_growth():

@@ -5,25 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 import fem_ageing as fa
-from fem_ageing.growth import front, in_order
+from fem_ageing.growth import front, loop, one_tip
 from fem_ageing.growth.loop import grow, trace
 from fem_ageing.growth.stage import discharging_together
-from fem_ageing.growth.tip_path import TipPath
 from fem_ageing.growth.trajectory import Outcome
-from fem_ageing.growth.walk import Walk
-from fem_ageing.model.history import Span
 from fem_ageing.model.plaque import Plaque
-from support import FormulaReader, power_law_case
+from support import FormulaReader, on_conductor, power_law_cable, power_law_case, towards_plate
 
 ON_PLATE, FLOATING = (0.5, 0.5), (3, 0.5)
 LAYERS = {"layers": [{"thickness": "4 mm"}, {"thickness": "6 mm", "strength": "1.5 kV/mm"}]}
-
-
-def towards_plate(state, tip):
-    """10 kV over the gap, so that the time from a gap g is g⁵ / 5e4."""
-    return 10 / (10 - state.position(tip))
 
 
 def grown(case, tip, **more):
@@ -146,64 +139,6 @@ def test_an_error_of_the_speeds_also_counts_for_the_place_of_the_slower_tip():
     assert path.mesh_error - first.mesh_error - second.mesh_error == pytest.approx(2**4 * 6e-3, rel=0.02)
 
 
-def wavy(state, tip):
-    return towards_plate(state, tip) * (1 + 0.2 * math.sin(1.5 * state.position(tip)))
-
-
-def test_the_interpolation_leaves_most_of_the_tolerance_to_the_mesh():
-    case = power_law_case(ON_PLATE)
-    exact = trace(FormulaReader(case, wavy), 1e-9).life
-    for tolerance in np.geomspace(1e-4, 0.3, 12):
-        path = trace(FormulaReader(case, wavy), tolerance)
-        assert abs(path.life - exact) <= path.path_error <= 0.4 * tolerance * path.life
-
-
-def test_noise_in_the_field_is_not_interpolated_for_ever():
-    def noisy(state, tip):
-        assert reader.solves < 200
-        return towards_plate(state, tip) * (1 + 1e-3 * math.sin(1e5 * state.position(tip)))
-
-    reader = FormulaReader(power_law_case(ON_PLATE), noisy)
-    assert trace(reader, 1e-9).life == pytest.approx(9**5 / 5e4, rel=5e-3)
-
-
-def tip_path(case, field):
-    start = case.start.discharged(range(len(case.start.parts))).attached()
-    return TipPath(FormulaReader(case, field), start)
-
-
-def test_the_last_gap_is_extrapolated_and_not_solved():
-    def noisy(state, tip):
-        return towards_plate(state, tip) * (1 + 1e-3 * math.sin(1e5 * state.position(tip)))
-
-    path = tip_path(power_law_case(ON_PLATE), noisy)
-    for _ in range(3):
-        path.refine()
-    assert max(state.position((0, 1)) for state in path.reader.states) < 9.9
-    assert path.at(np.array([8.99]))[0] == pytest.approx(1000, rel=0.01)
-    rising = tip_path(power_law_case(ON_PLATE), lambda state, tip: towards_plate(state, tip) * state.position(tip))
-    assert rising.at(np.array([8.99]))[0] == pytest.approx(9990, rel=0.01)
-
-
-def test_a_last_term_that_vanishes_by_symmetry_does_not_hide_the_error():
-    case = power_law_case(ON_PLATE)
-    probe = tip_path(case, towards_plate)
-
-    def odd(state, tip):
-        return towards_plate(state, tip) * math.exp(math.sin(5 * probe.to_u(state.position(tip) - 1)))
-
-    assert tip_path(case, odd).tail > 0.05
-
-
-def test_the_solves_crowd_towards_an_interface():
-    def field(state, tip):
-        return 1 + 0.3 * math.log(1 + 1 / (4.02 - min(state.position(tip), 4)))
-
-    path = tip_path(power_law_case(ON_PLATE, **LAYERS), field)
-    path.refine()
-    assert path.at(np.array([2.98]))[0] == pytest.approx(1 + 0.3 * math.log(26), rel=1e-3)
-
-
 class RoughPlaque(Plaque):
     def model_error(self, shapes, side=None):
         return np.full(len(list(shapes)), 0.01)
@@ -233,18 +168,104 @@ def test_a_growth_that_cannot_finish_gives_no_number(monkeypatch):
         grown(power_law_case(FLOATING), lambda state, tip: 1 + state.parts[0].shape.length)
 
 
-def test_a_surge_at_the_dielectric_strength_breaks_through_within_a_microsecond(monkeypatch):
-    monkeypatch.setattr(in_order, "FieldReader", lambda case, *_: FormulaReader(case, towards_plate))
-    monkeypatch.setattr(FormulaReader, "adopt", lambda *_: None)
-    case = power_law_case(ON_PLATE, events=[{"at": "0.1 s", "duration": "1 us", "voltage": "1000 kV"}])
-    assert in_order.grow_in_order(FormulaReader(case, towards_plate)).life == pytest.approx(0.1, abs=1e-9)
+@pytest.mark.parametrize(("second", "gain"), [(1, 0.0), (1, 0.5), (0.9, 0.5)])
+def test_a_tie_costs_what_a_small_head_start_would_gain(reader_of, second, gain):
+    """A tip moves at 1 mm/s, and faster by `gain` for each mm that it leads. A lead then grows as exp(gain t)."""
+
+    def field(state, tip):
+        lead = state.position(tip) - state.position((1 - tip[0], 1))
+        return (1 + gain * max(lead, 0)) ** 0.25
+
+    case = power_law_cable(on_conductor(1), on_conductor(second, 180), **{"growth.shape": "channel"})
+    path = grow(case, reader=reader_of(case, field))
+    head_start = 2 * loop.TIE
+    from_ahead = brentq(lambda time: time + head_start * math.exp(gain * time) - 8, 0, 8)
+    assert path.tie_error == pytest.approx((8 - head_start - from_ahead) * (second == 1), abs=0.012)
 
 
-@pytest.mark.parametrize("rate", [1e-3, 1e-14, 1e-19, 3e-25, 1e-40])
-def test_a_walk_skips_any_number_of_periods_at_once(rate, monkeypatch):
-    finish, calls = Walk._finish_period, []
-    monkeypatch.setattr(Walk, "_finish_period", lambda *each: calls.append(1) or finish(*each))
-    walk = Walk([Span(0.0, math.inf, np.array([1.0, 2.0]), np.ones(2))])
-    assert walk.use([np.array([3 * rate, 0.0])]) == 0
-    assert walk.time == pytest.approx(1 / rate, abs=3, rel=1e-9)
-    assert len(calls) <= 3
+@pytest.mark.parametrize(("radius", "leader"), [(2, 0), (2.039, 1), (1.962, 0), (2.042, None), (1.95, None)])
+def test_of_two_nearly_equal_cavities_the_longer_gets_the_head_start(reader_of, radius, leader):
+    case = power_law_cable(on_conductor(2), on_conductor(radius, 180), **{"growth.shape": "channel"})
+    reader = reader_of(case, lambda *_: 1.0)
+    reader.level, reader.progress = 1, lambda *_: None
+    path = grow(case, reader=reader)
+    assert (path.life, path.solves) == (pytest.approx(10 - 2 * max(radius, 2), rel=1e-3), reader.solves)
+    assert len(reader.adopted) == (leader is not None)
+    for again in reader.adopted:
+        lengths = [each.shape.length for each in again.case.start.parts]
+        ahead = [length * (1 + loop.TIE * (number == leader)) for number, length in enumerate((4, 2 * radius))]
+        assert [lengths[case.frame.numbers.index(number)] for number in (0, 1)] == pytest.approx(ahead)
+        assert (again.level, again.progress) == (1, reader.progress)
+
+
+def test_without_a_reader_the_growth_makes_its_own(reader_of):
+    case, told = power_law_case(ON_PLATE, **{"numerics.tolerance": 1e-5}), []
+    reader_of(case, towards_plate)
+    assert grow(case, lambda *each: told.append(each)).level == case.level > 0
+    assert told[:2] == [("Solving the path", 0), ("Solving the path", 1 / 7)]
+
+
+def test_a_tip_crosses_an_interface_inwards_and_the_events_have_their_times():
+    layers = [{"thickness": "6 mm"}, {"thickness": "4 mm"}]
+    path = grown(
+        power_law_case((9.5, 0.5), layers=layers), lambda state, tip: 2 if state.layer(tip) else 6 / state.position(tip)
+    )
+    events = [(each.kind, each.time) for each in path.events[2:]]
+    assert events == [("interface", pytest.approx(3 / 16)), *((kind, path.life) for kind in ("conductor", "failure"))]
+    assert path.life == pytest.approx(3 / 16 + 6 / 5)
+    assert path.steps.times[-1, 1] == pytest.approx(path.life)
+
+
+class PlaqueInGas(Plaque):
+    surfaces = (-math.inf, 4.0)
+
+
+def test_a_cavity_that_reaches_a_gas_has_broken_through():
+    case = power_law_case(ON_PLATE, **LAYERS)
+    case = replace(case, start=replace(case.start, specimen=PlaqueInGas(case.specimen.insulation)))
+    path = grown(case, lambda *_: 1.0)
+    assert (kinds(path)[2:], path.life) == ([("surface", (0,))], pytest.approx(3))
+
+
+def test_a_single_tip_stops_at_a_quiet_void_and_goes_on_from_its_far_side():
+    path = grown(power_law_case(ON_PLATE, (5, 1)), towards_plate, inside=lambda state, index: 3.0 * (index == 0))
+    assert [each.duration for each in path.stages] == pytest.approx([(9**5 - 6**5) / 5e4, 4**5 / 5e4])
+    assert kinds(path)[2] == ("merge", (0, 1))
+
+
+def test_metal_alone_needs_no_solve_to_start_and_a_first_stage_may_be_given():
+    metal = {"kind": "protrusion", "radius": "1 mm", "grows": True}
+    reader = FormulaReader(power_law_case(defects=[metal]), lambda *_: 1.0)
+    (stage,) = trace(reader, 1e-3).stages
+    assert reader.states[:2].count(reader.case.start) == 1
+    path = trace(FormulaReader(reader.case, None), 1e-3, first=stage)
+    assert (path.stages, path.solves) == ((stage,), 0)
+
+
+def test_a_stage_that_makes_no_headway_is_an_error(monkeypatch):
+    integrate = one_tip.integrate_stage
+    monkeypatch.setattr(one_tip, "integrate_stage", lambda *each: replace(integrate(*each), end=each[1]))
+    with pytest.raises(fa.ComputationError, match=r"^the growth makes no headway between two events; move a defect"):
+        grown(power_law_case(ON_PLATE), towards_plate)
+
+
+def test_the_path_is_refined_where_its_error_is_the_larger(monkeypatch):
+    integrate, tolerances = one_tip.integrate_stage, []
+
+    def rough(reader, state, tolerance, elapsed):
+        tolerances.append(tolerance)
+        stage = integrate(reader, state, tolerance, elapsed)
+        return replace(stage, path_error=10 * tolerance * stage.duration)
+
+    monkeypatch.setattr(one_tip, "integrate_stage", rough)
+    assert grown(power_law_case(ON_PLATE), towards_plate).level == 0
+    assert tolerances == pytest.approx([1e-3, 1e-3 / 4, 1e-3 / 16])
+
+
+@pytest.mark.parametrize("too_large_from", [2, 99])
+def test_the_refinement_ends_at_the_finest_mesh_that_fits(monkeypatch, too_large_from):
+    case = power_law_case(ON_PLATE)
+    symmetry = case.start.symmetry
+    monkeypatch.setattr(loop, "size_problem", lambda _, detail: detail == symmetry.resolution(too_large_from))
+    reader = FormulaReader(case, towards_plate, mesh_error=lambda level: 0.8**level)
+    assert grow(case, reader=reader).level == reader.level == min(too_large_from - 1, symmetry.levels[-1])

@@ -1,12 +1,13 @@
 """The marcher on fronts whose paths are known in closed form. No test here solves a field."""
 
 import math
+from types import SimpleNamespace as Stub
 
 import numpy as np
 import pytest
 
 from fem_ageing.foundation.errors import NoNumberError
-from fem_ageing.growth.march import Sample, march
+from fem_ageing.growth.march import Sample, Step, _reach, _relative_error, march
 
 
 class Formulas:
@@ -161,3 +162,60 @@ def test_the_error_of_a_jump_to_no_time_is_stated(jump_at):
     fronts.sample = sample
     (path,) = march(fronts, np.ones(1), 2, 0.01)
     assert abs(end_of(path)[-1] - jump_at) <= 1.5 * stated(path)[-1] <= 0.01 * jump_at
+
+
+def test_paths_of_different_sizes_and_fates_do_not_disturb_each_other():
+    """The first ends at a contact beyond a jump, the second at a discharge, and the third stalls."""
+    sizes, rooms = np.array([1.0, 0.01, 30.0]), np.array([[3, 3], [9, 9], [50, 4]])
+
+    def marched(numbers):
+        def speeds(paths, covered):
+            own, first = numbers[paths, None], covered[:, :1]
+            return np.where(first < 1, [[1.0, 0.3]] + own * first, (own < 2) * np.array([[50.0, 1.0]]))
+
+        fronts = Formulas(speeds, rooms[numbers])
+        plain = fronts.sample
+        fronts.sample = lambda paths, covered: plain(paths, covered)._replace(
+            margins=np.column_stack([(numbers[paths] == 1) * covered[:, 0] - 0.5, -np.ones(len(paths))])
+        )
+        fronts.lengths = lambda paths, covered: sizes[numbers[paths], None] * (1 + covered * [1, 0.5])
+        fronts.slack = lambda paths, covered: (rooms[numbers[paths]] - covered, fronts.lengths(paths, covered))
+        return march(fronts, np.full(len(numbers), 0.3), 2, 1e-3)
+
+    together = marched(np.arange(3))
+    assert [(each.last_part < 1, each.stalls) for each in together] == [(True, False), (False, False), (False, True)]
+    for number, path in enumerate(together):
+        (alone,) = marched(np.array([number]))
+        assert np.array([step.start for step in path.steps]) == pytest.approx(
+            np.array([step.start for step in alone.steps])
+        )
+        assert end_of(path) == pytest.approx(end_of(alone))
+
+
+def test_the_error_of_a_place_counts_against_its_cavity_and_the_step():
+    errors, increments = np.array([[0.1, 0.6, 1e-3], [0.1, 0.1, 2.0]]), np.zeros((2, 7, 3))
+    increments[:, 0] = [[0.25, 0.75, 9], [2, 3, 9]]
+    step = Stub(errors=errors, increments=increments, at=lambda part: np.full((2, 3), 3.0) * part[:, None])
+    assert _relative_error(step, np.array([[1.0, 2.0], [1.0, 1.0]]), 1.0) == pytest.approx([0.2, 0.5])
+
+
+def test_the_dense_output_has_the_slopes_of_both_ends():
+    step = Step(np.zeros(2), np.random.default_rng(0).random((7, 2)), None, None, None)
+    slopes = np.diff([[step.at(np.array(at + nudge)) for nudge in (-1e-6, 1e-6)] for at in (0.0, 1.0)], axis=1) / 2e-6
+    assert slopes[:, 0] == pytest.approx(step.increments[[0, -1]])
+
+
+def test_a_step_grows_at_most_fivefold_and_none_is_accepted_above_its_share_of_the_tolerance():
+    (path,) = march(Formulas(lambda *_: np.ones((1, 2)), [500, 500]), np.array([0.01]), 2, 1e-3)
+    assert [each.increments[0, :2].sum() for each in path.steps[:4]] == pytest.approx([0.01, 0.05, 0.25, 1.25])
+    for first in np.geomspace(0.3, 3, 12):
+        (path,) = march(Formulas(exponential([[1.0, 1.0]]), [50, 50]), np.array([first]), 2, 1e-5)
+        assert path.steps[0].errors[-1] <= 1e-6 * path.steps[0].at(np.array(1.0))[-1]
+
+
+def test_a_step_aims_beyond_a_contact_by_a_share_of_its_size():
+    for share, longest in ((0.9, (1 + 0.003 * 4) / 0.9), (0.1, (1 + 0.203 * 4) / 0.4)):
+        fronts = Formulas(None, [1, 1000], size=4.0)
+        assert _reach(fronts, np.zeros(1, int), np.zeros((1, 2)), np.array([[share, 1 - share]])) == pytest.approx(
+            longest
+        )
