@@ -6,6 +6,7 @@ from types import SimpleNamespace as Stub
 
 import numpy as np
 import pytest
+from formulas import FormulaReader, power_law_case
 from stand_ins import CABLE, TWO_LAYERS, event, lives_of, mechanism, own_law, study
 
 from fem_ageing.analyses.lives.growth import growth_result
@@ -17,7 +18,7 @@ from fem_ageing.laws.law import Stress
 from fem_ageing.life.tested_range import bounded_case, bounded_growth
 from fem_ageing.model.case import Dielectric, Duty
 from fem_ageing.model.history import Surge
-from support import YEAR, FormulaReader, power_law_case
+from support import YEAR
 
 
 def reader_at(field, tested, **keys):

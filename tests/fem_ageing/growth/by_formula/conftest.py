@@ -1,8 +1,8 @@
 import pytest
+from formulas import FormulaReader
 
 from fem_ageing.foundation.progress import quiet
 from fem_ageing.growth import in_order, loop
-from support import FormulaReader
 
 
 @pytest.fixture

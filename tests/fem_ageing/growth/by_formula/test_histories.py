@@ -1,47 +1,37 @@
-"""Growth under events and load tables. At 10 kV a tip has 1 kV/mm, and crosses its 9 mm in 9 s."""
+"""Growth under events. At 10 kV a tip has 1 kV/mm, and crosses its 9 mm in 9 s."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from formulas import (
+    CHANNEL,
+    length,
+    on_conductor,
+    plaque,
+    power_law_cable,
+    power_law_case,
+    starting_at,
+    steady,
+    towards_plate,
+)
 from stand_ins import event
 
 from fem_ageing.discharge.inception import Streamer
 from fem_ageing.growth import in_order
 from fem_ageing.growth.in_order import grow_in_order, grow_once_started
 from fem_ageing.growth.loop import grow, trace
-from fem_ageing.model.case import Duty
-from support import on_conductor, power_law_cable, power_law_case, towards_plate, void
+from support import void
 
 EXTINCTION = (1 + 0.35 * 2.42 / 3) / 2
 """Of the inception voltage."""
 SURGE = event(20, "0.1 s", "2 s")
 """It moves a tip by 1.6 mm."""
-CHANNEL = {"growth.shape": "channel"}
-
-
-def plaque(layers=({"thickness": "10 mm"},), **keys):
-    """A last layer without strength lets the field stay the same all through the others."""
-    last = {"thickness": "0.01 mm", "strength": "0.01 kV/mm"}
-    return power_law_case((0.5, 0.5), layers=[*layers, last], **{"plaque.thickness": None} | keys)
-
-
-def steady(state, tip):
-    return 1.0
-
-
-def starting_at(*voltages):
-    """The field in each void, by its inception voltage."""
-    return lambda state, index: 30 / math.sqrt(2) / voltages[index]
 
 
 def events_of(path):
     return [(each.kind, each.parts, pytest.approx(each.time, rel=2e-3)) for each in path.events]
-
-
-def length(state, index=0):
-    return state.parts[index].shape.length
 
 
 def test_a_void_waits_for_the_surge_that_starts_it(reader_of):
@@ -133,14 +123,15 @@ def test_the_gates_of_one_void_are_solved_along_its_path_and_never_rise(reader_o
     assert (np.diff(gates, axis=0) <= 1e-12).all()
 
 
-def test_several_voids_share_the_gates_of_the_first_to_start(reader_of):
+@pytest.mark.parametrize(("number", "size"), [(0, 0.4), (1, 1.0)])
+def test_several_voids_share_the_gates_of_the_first_to_start(reader_of, number, size):
     case = power_law_cable(on_conductor(0.2), on_conductor(0.5, 180), **CHANNEL, **{"growth.inception": "streamer"})
     reader = reader_of(case, steady)
-    path, small = trace(reader, 1e-3), case.frame.numbers.index(0)
+    path, small = trace(reader, 1e-3), case.frame.numbers.index(number)
     gates = in_order._gates(reader, path, {small: (8, 5), 1 - small: (9, 1)})
     longest = np.minimum(path.steps.places[..., 0].max(axis=1) - 5, 9)
     needed = Streamer().field(longest)
-    expected = 8 / Streamer().field(0.4) * np.column_stack([needed, (needed + 0.35 * 2.42) / 2])
+    expected = 8 / Streamer().field(size) * np.column_stack([needed, (needed + 0.35 * 2.42) / 2])
     assert gates == pytest.approx(expected, rel=2e-3)
 
 
@@ -177,6 +168,13 @@ def test_metal_that_stays_does_not_keep_a_void_going(reader_of):
     assert grow_in_order(reader_of(case, steady, inside=starting_at(18, 18))).outcome == "below_threshold"
 
 
+def test_a_solid_particle_never_discharges(reader_of):
+    particle = void(10, 0.5) | {"kind": "contaminant", "permittivity": 9}
+    case = power_law_cable(particle, on_conductor(0.5, 180), events=[SURGE])
+    inside = starting_at(*((1, 99)[number] for number in case.frame.numbers))
+    assert grow_in_order(reader_of(case, steady, inside=inside)).outcome == "no_inception"
+
+
 def test_where_the_service_is_below_the_threshold_the_surges_alone_grow_the_cavity(reader_of):
     law = {"law": "inverse-power-threshold", "exponent": 2, "values": {"threshold": "1.5 kV/mm"}}
     case = plaque(events=[event(35, "0.1 s", "1 s", every="1 s")], **law)
@@ -202,6 +200,7 @@ def test_the_errors_of_a_path_are_timed_as_the_path_is(reader_of):
 def test_without_a_history_the_grower_does_all(reader_of):
     reader = reader_of(plaque(), steady)
     assert (grow_in_order(reader, lambda given: given), grow_in_order(reader).life) == (reader, pytest.approx(9))
+    assert reader.solves
 
 
 @pytest.mark.parametrize(("inception", "events", "life"), [(15, [], 9), (16, [], math.inf), (15, [SURGE], 7.5)])
@@ -210,27 +209,6 @@ def test_a_void_that_is_taken_as_started_goes_on_above_its_extinction_voltage(re
     reader_of(case, steady, inside=starting_at(inception))
     path = grow_once_started(case)
     assert (path.life, path.level, path.events[0].time) == (pytest.approx(life), case.level, 0)
-
-
-def under_table(case, durations, voltages, temperatures=300.0, heat=0.0):
-    columns = [np.array(each, float) + np.zeros(len(durations)) for each in (voltages, temperatures, heat)]
-    order = Duty(np.array(durations, float), *columns, 10.0, 50.0)
-    return replace(case, duty=replace(order, weight=order.weight / order.weight.sum(), order=order))
-
-
-@pytest.mark.parametrize(
-    ("durations", "voltages", "inception", "life"),
-    [
-        ([16, 20], [5, 10], 4, 24),
-        ([20, 16], [10, 5], 4, 9),
-        ([16, 20], [5, 10], 6, 25),
-        ([4, 16, 16], [10, 5, 5], 6, 36 + 3),
-        ([4, 16, 16], [10, 2, 5], 6, 72 + 1),
-    ],
-)
-def test_the_rows_of_a_load_table_act_in_their_order(reader_of, durations, voltages, inception, life):
-    case = under_table(plaque(), durations, voltages)
-    assert grow_in_order(reader_of(case, steady, inside=starting_at(inception))).life == pytest.approx(life)
 
 
 @pytest.mark.parametrize("step", [None, 0.05])
@@ -258,40 +236,38 @@ def test_a_surge_does_not_start_a_void_that_the_cavity_has_shielded(reader_of):
     assert [each.parts for each in path.events if each.kind == "discharge"] == [(grows,)]
 
 
-def test_a_cavity_starts_its_neighbour_only_by_the_voltage_that_has_come_so_far(reader_of):
-    """The neighbour starts at 20 kV at first, and at 8 kV once the first cavity is 2 mm long."""
-    case = power_law_cable(on_conductor(0.5), on_conductor(0.1, 180), **CHANNEL)
-    first = case.frame.numbers.index(0)
+@pytest.mark.parametrize("step", [None, 0.5])
+@pytest.mark.parametrize("covered", [2.05, 2.2, 2.3])
+def test_frequent_surges_start_a_void_at_the_place_where_they_first_can(reader_of, covered, step):
+    """Its margin rises in a straight line, and a surge of 15 kV starts it once the tip has covered that much."""
+    events = [event(15, "1 us", "0 s", every="1 ms")]
+    case = power_law_cable(on_conductor(0.5), on_conductor(0.1, 180), on_conductor(0.1, 90), events=events, **CHANNEL)
+    grows, near, _ = map(case.frame.numbers.index, range(3))
 
     def inside(state, index):
-        return 30 / math.sqrt(2) / (1 if index == first else 20 / length(state, first) ** math.log2(2.5))
+        rising = (1 + (length(state, grows) - 1 - covered) / 50) / 15
+        return 30 / math.sqrt(2) * {grows: 1, near: rising}.get(index, 0.01)
 
-    def start(durations, voltages):
-        path = grow_in_order(reader_of(under_table(case, durations, voltages), steady, inside=inside))
-        return next(each.time for each in path.events if each.kind == "discharge" and each.parts != (first,))
-
-    assert start([1, 99, 9], [2, 8, 10]) == pytest.approx(1 + (1 - 0.2**4) / 0.8**4, rel=0.02)
-    assert start([16, 9], [5, 10]) == pytest.approx(16, rel=1e-3)
-    assert start([1, 9], [5, 10]) == pytest.approx(1 + 2 ** (1 / math.log2(2.5)) - 1 - 1 / 16, rel=1e-3)
+    path = grow_in_order(reader_of(case, steady, inside=inside), lambda reader: trace(reader, 1e-3, step))
+    assert [each.parts for each in path.events if each.kind == "discharge"] == [(grows,), (near,)]
+    assert length(path.stages[0].end, grows) - 1 == pytest.approx(covered, abs=0.5 / 64)
+    assert path.stages[0].duration == pytest.approx(covered / (1 + 1e-3 * (1.5**4 - 1)), abs=0.02)
 
 
-HOT_LAW = {"law": "power-arrhenius", "values": {"activation_energy": "1 eV", "log_prefactor": -11604.518 / 300}}
-"""The same law at 300 K."""
+def test_a_path_that_is_cut_short_adds_its_share_of_the_error(reader_of):
+    events = [event(20, "1 us", "2 s"), event(5, "1000 s", "8 s")]
+    case = power_law_cable(on_conductor(0.5), on_conductor(0.1, 180), events=events, **CHANNEL)
+    inside = starting_at(*((1, 18)[number] for number in case.frame.numbers))
+
+    def grower(reader):
+        path = trace(reader, 1e-3)
+        return replace(path, stages=(replace(path.stages[0], mesh_error=0.01), *path.stages[1:]))
+
+    path = grow_in_order(reader_of(case, steady, inside=inside), grower)
+    assert (path.life, path.mesh_error) == pytest.approx((24, 0.01 * 2 / 9 + 0.16), rel=0.005)
 
 
-def test_each_row_of_a_load_table_has_its_own_temperature_and_heat(reader_of):
-    case = power_law_cable(on_conductor(0.5), **HOT_LAW, **{"material.thermal_resistivity": "6 K*m/W"})
-    warm = replace(case, duty=Duty.steady(10, 303.3, 50, 4.4))
-    in_warm_row = grow(warm, reader=reader_of(warm, steady)).life
-    table = under_table(case, [1, 99, 5], [1e-3, 10, 10], [300, 303.3, 250], [0, 4.4, 0])
-    assert in_warm_row < 6
-    assert grow_in_order(reader_of(table, steady, inside=starting_at(5))).life == pytest.approx(
-        1 + in_warm_row, rel=1e-3
-    )
-
-
-def test_an_event_at_the_service_voltage_changes_no_life_in_a_hot_wall(reader_of):
-    case = power_law_cable(on_conductor(0.5), events=[event(10.00001, "1 s", "0.1 s")], **HOT_LAW)
-    case = replace(case, duty=Duty.steady(10, 300, 50, 100))
-    in_service = grow(case, reader=reader_of(case, steady)).life
-    assert 8 > in_service == pytest.approx(grow_in_order(reader_of(case, steady)).life, rel=1e-3)
+def test_in_a_surge_one_tip_at_the_strength_is_enough(reader_of):
+    case = power_law_case((3, 0.5), events=[event(1000, "20 ms", "0.1 s")], exponent=0.1)
+    path = grow_in_order(reader_of(case, lambda state, tip: 0.1 if tip[1] else 1.0))
+    assert path.stages[0].duration == pytest.approx(0.1)

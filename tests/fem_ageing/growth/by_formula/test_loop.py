@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from formulas import CHANNEL, FormulaReader, on_conductor, power_law_cable, power_law_case, steady, towards_plate
 from scipy.optimize import brentq
 
 import fem_ageing as fa
@@ -13,7 +14,6 @@ from fem_ageing.growth.loop import grow, trace
 from fem_ageing.growth.stage import discharging_together
 from fem_ageing.growth.trajectory import Outcome
 from fem_ageing.model.plaque import Plaque
-from support import FormulaReader, on_conductor, power_law_cable, power_law_case, towards_plate
 
 ON_PLATE, FLOATING = (0.5, 0.5), (3, 0.5)
 LAYERS = {"layers": [{"thickness": "4 mm"}, {"thickness": "6 mm", "strength": "1.5 kV/mm"}]}
@@ -176,7 +176,7 @@ def test_a_tie_costs_what_a_small_head_start_would_gain(reader_of, second, gain)
         lead = state.position(tip) - state.position((1 - tip[0], 1))
         return (1 + gain * max(lead, 0)) ** 0.25
 
-    case = power_law_cable(on_conductor(1), on_conductor(second, 180), **{"growth.shape": "channel"})
+    case = power_law_cable(on_conductor(1), on_conductor(second, 180), **CHANNEL)
     path = grow(case, reader=reader_of(case, field))
     head_start = 2 * loop.TIE
     from_ahead = brentq(lambda time: time + head_start * math.exp(gain * time) - 8, 0, 8)
@@ -185,7 +185,7 @@ def test_a_tie_costs_what_a_small_head_start_would_gain(reader_of, second, gain)
 
 @pytest.mark.parametrize(("radius", "leader"), [(2, 0), (2.039, 1), (1.962, 0), (2.042, None), (1.95, None)])
 def test_of_two_nearly_equal_cavities_the_longer_gets_the_head_start(reader_of, radius, leader):
-    case = power_law_cable(on_conductor(2), on_conductor(radius, 180), **{"growth.shape": "channel"})
+    case = power_law_cable(on_conductor(2), on_conductor(radius, 180), **CHANNEL)
     reader = reader_of(case, lambda *_: 1.0)
     reader.level, reader.progress = 1, lambda *_: None
     path = grow(case, reader=reader)
@@ -196,6 +196,12 @@ def test_of_two_nearly_equal_cavities_the_longer_gets_the_head_start(reader_of, 
         ahead = [length * (1 + loop.TIE * (number == leader)) for number, length in enumerate((4, 2 * radius))]
         assert [lengths[case.frame.numbers.index(number)] for number in (0, 1)] == pytest.approx(ahead)
         assert (again.level, again.progress) == (1, reader.progress)
+
+
+def test_the_stages_after_a_tie_are_kept(reader_of):
+    layers = {"cable.insulation_thickness": None, "layers": [{"thickness": "5 mm"}] * 2}
+    case = power_law_cable(on_conductor(1), on_conductor(1, 180), **CHANNEL, **layers)
+    assert grow(case, reader=reader_of(case, steady)).life == pytest.approx(8, rel=2e-3)
 
 
 def test_without_a_reader_the_growth_makes_its_own(reader_of):

@@ -6,6 +6,7 @@ from types import SimpleNamespace as Stub
 
 import numpy as np
 import pytest
+from formulas import FormulaReader, power_law_cable, power_law_case, started
 
 from fem_ageing.growth import kinetics, many_tips
 from fem_ageing.growth.front import ONE_PATH, Front
@@ -13,7 +14,7 @@ from fem_ageing.growth.kinetics import INSTANT, STALLED, AtTips
 from fem_ageing.growth.march import Marched, Step
 from fem_ageing.growth.stage import Stage
 from fem_ageing.model.case import Duty
-from support import FormulaReader, power_law_cable, power_law_case, started, void
+from support import void
 
 FLOATING = (3, 0.5)
 THRESHOLD = {"law": "inverse-power-threshold", "exponent": 2, "values": {"threshold": "2 kV/mm"}}
@@ -118,6 +119,12 @@ def test_the_errors_of_the_steps_add_with_the_time_to_make_up_a_misplaced_tip():
     stalled = many_tips.marched_stage(front, Marched(steps, stalls=True))
     assert stalled.times[-2:].tolist() == [stage.duration, math.inf]
     assert stalled.positions[-2:] == pytest.approx(stage.positions[[-1, -1]])
+
+
+def test_fixed_steps_also_end_at_a_contact_of_the_second_tip():
+    case = power_law_case((7, 0.5))
+    stage = many_tips.sum_stage(FormulaReader(case, outwards_faster), started(case), 0.8)
+    assert stage.duration == pytest.approx(1.25, rel=2e-3)
 
 
 @pytest.mark.parametrize("step", [None, 0.1])

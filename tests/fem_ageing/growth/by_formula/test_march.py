@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from fem_ageing.foundation.errors import NoNumberError
-from fem_ageing.growth.march import Sample, Step, _reach, _relative_error, march
+from fem_ageing.growth.march import Sample, Step, _reach, _relative_error, _try_step, contact_part, march
 
 
 class Formulas:
@@ -219,3 +219,18 @@ def test_a_step_aims_beyond_a_contact_by_a_share_of_its_size():
         assert _reach(fronts, np.zeros(1, int), np.zeros((1, 2)), np.array([[share, 1 - share]])) == pytest.approx(
             longest
         )
+
+
+def test_each_path_has_its_own_contact_within_a_common_step():
+    step = Step(np.zeros((2, 3)), np.ones((2, 7, 3)), None, None, None)
+    assert contact_part(Formulas(None, [[9, 0.25], [0.75, 9]]), np.arange(2), step) == pytest.approx([0.25, 0.75])
+
+
+def test_a_step_is_not_whole_once_any_of_its_stages_has_met_a_stall_or_a_deep_overlap():
+    def speeds(paths, covered):
+        return np.ones((len(paths), 2)) * ~((paths == 2) & (np.abs(covered[:, 0] - 1) < 0.1))[:, None]
+
+    fronts, paths = Formulas(speeds, [[9, 9], [9, 0.9], [9, 9]]), np.arange(3)
+    start = np.zeros((3, 3))
+    _, _, whole = _try_step(fronts, paths, start, fronts.sample(paths, start[:, :2]), np.full(3, 2.0))
+    assert whole.tolist() == [True, False, False]

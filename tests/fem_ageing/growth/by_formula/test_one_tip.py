@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from formulas import CHANNEL, FormulaReader, on_conductor, power_law_cable, power_law_case, started, towards_plate
 
 from fem_ageing.foundation.errors import NoNumberError
 from fem_ageing.growth import one_tip
@@ -12,11 +13,10 @@ from fem_ageing.growth.kinetics import STALLED
 from fem_ageing.growth.loop import trace
 from fem_ageing.growth.tip_path import TipPath
 from fem_ageing.model.case import Duty
-from support import FormulaReader, on_conductor, power_law_cable, power_law_case, started, towards_plate
+from support import void
 
 ON_PLATE = (0.5, 0.5)
 LAYERS = {"layers": [{"thickness": "4 mm"}, {"thickness": "6 mm"}]}
-CHANNEL = {"growth.shape": "channel"}
 
 
 def wavy(state, tip):
@@ -185,6 +185,24 @@ def test_a_tip_crosses_a_stretch_above_the_strength_in_no_time_and_then_ages_aga
     assert (stage.duration, sensitivity) == pytest.approx((exact, 4 * exact), rel=1e-3)
     assert np.ptp(stage.times[stage.fields[:, 0] > math.exp(0.7501)]) == 0
     assert stage.end.position((0, 1)) == pytest.approx(7.5)
+
+
+def test_the_times_of_three_pieces_add():
+    """The field rises above the strength twice, and so ages in three stretches."""
+    case = power_law_case(ON_PLATE, (8, 0.5), **{"material.strength": "1 kV/mm"})
+    path = in_series(case, [0, 0, 0, 0, -0.1, 0, 0])
+    x = np.linspace(0, 6.5, 200_001)
+    field = path.at(x)[0]
+    assert one_tip._integrate(path)[0].duration == pytest.approx(np.trapezoid(field**-4 * (field < 1), x), rel=1e-3)
+
+
+def test_a_tip_that_only_grazes_a_neighbour_goes_on():
+    def length_with(overlap):
+        case = power_law_cable(on_conductor(0.1), void(8, 0.1, math.degrees(math.asin((0.2 - overlap) / 8))), **CHANNEL)
+        start = case.start.discharged([case.frame.numbers.index(0)]).attached()
+        return TipPath(FormulaReader(case, lambda *_: 1.0), start).length
+
+    assert (length_with(5e-5), length_with(2e-4)) == pytest.approx((9.8, 2.9), abs=0.02)
 
 
 def test_the_error_of_the_field_counts_by_the_steepness_of_the_law():

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from formulas import power_law_case, started
 
 from fem_ageing.growth.kinetics import ageing_speed
 from fem_ageing.growth.stage import Stage
 from fem_ageing.growth.trajectory import EventKind, GrowthEvent, Outcome, Trajectory
 from fem_ageing.model.case import Duty
-from support import power_law_case, started
 
 CASE = power_law_case((0.5, 0.5))
 
