@@ -29,7 +29,14 @@ def blocks(page):
     return re.findall(r"^```(\w+) ?(.*?)\n(.*?)^```", text(page), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(note != "not-run" for _, note, _ in blocks(page))])
+WITH_EXAMPLES = [
+    pytest.param(page, marks=[pytest.mark.from_wheel] * page.startswith("tutorial"))
+    for page in PAGES
+    if any(note != "not-run" for _, note, _ in blocks(page))
+]
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES)
 def test_the_examples_run(page):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     output = ""

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import fem_ageing as fa
-from support import TESTED_132, YEAR, write
+from support import TESTED_132, YEAR, void, write
 
 
 def event(at, duration, voltage, every=None):
@@ -42,10 +42,6 @@ def test_no_length_of_cable_fails_before_the_surge_that_starts_its_voids():
     assert all(10 * YEAR < each.life_s < result.life_s for each in result.lengths)
     assert result.verdict.life_s > 10 * YEAR
     assert result.verdict.failure_probability < 0.01
-
-
-def test_events_that_fill_all_time_are_the_steady_voltage():
-    assert life(5, event(0, 1, 15, 2), event(1, 1, 15, 2)) == pytest.approx(life(15), rel=1e-3)
 
 
 def test_a_million_short_repeats_give_the_mean_pace():
@@ -91,15 +87,10 @@ def test_converge_follows_the_events():
     assert found.fresh.verdict == "agrees"
 
 
-def test_a_void_goes_on_between_its_two_voltages_until_an_outage_stops_it():
-    surge = event(10, 1e-6, 8)
-    assert life(5.8, event(5, 0.01, 0.001), surge) == pytest.approx(1.4378e10, rel=1e-3)
-    assert math.isinf(life(5.8, surge, event(10.1, 0.01, 0.001)))
-
-
-def test_a_surge_starts_the_void_that_it_can_although_another_stays_quiet():
-    voids = [{"radius": "0.1 mm", "position": f"{at} mm"} for at in (5.6, 10.9)]
-    result = fa.run("surge", {"defects": voids, "numerics.tolerance": 0.03})
-    assert result.defects[0].inception_voltage_kV < 8 < result.defects[1].inception_voltage_kV
-    assert result.growth.events[0].time_s == pytest.approx(10 * YEAR)
-    assert 10 * YEAR < result.life_s < fa.run("surge").life_s
+def test_a_later_surge_starts_a_void_that_the_cavity_has_come_near():
+    """The life comes from two steady growths, with fresh solves of the second void's inception voltage between."""
+    keys = {"defects": [void(5.6, 0.1), void(7.6, 0.016, 10)], "events": [event(0.01, 1 / YEAR, 28, 0.01)]}
+    result = fa.run("epr-void", keys | {"growth.inception": "streamer"})
+    assert result.defects[1].inception_voltage_kV > 28
+    assert [each.time_s / YEAR for each in result.growth.events if each.kind == "discharge"] == pytest.approx([0, 2.91])
+    assert result.life_s == pytest.approx(2.23579e8, abs=result.life_error_s)

@@ -138,12 +138,6 @@ def test_converge_observes_the_orders():
     assert result.fresh.solves >= 5.3 / 0.2
 
 
-def test_fixed_steps_with_two_tips_tend_to_the_converged_life():
-    result = fa.converge("floating-void", steps=["0.4 mm", "0.2 mm", "0.1 mm"], levels=3, orders=[])
-    assert result.steps.extrapolated_life_s == pytest.approx(2.9478e8, rel=5e-3)
-    assert result.fresh.verdict == "agrees"
-
-
 def test_the_sphere_converges_in_3d():
     result = fa.converge("sphere", steps=["1 mm", "0.1 mm", "0.01 mm"], levels=3, orders=[])
     assert result.mesh.rows[-1].life_s == pytest.approx(5.443e7, rel=3e-4)

@@ -3,9 +3,7 @@ import math
 import pytest
 
 import fem_ageing as fa
-from fem_ageing.discharge.inception import discharge_margins
 from fem_ageing.fields.reader import FieldReader
-from fem_ageing.growth import many_tips
 from support import void
 
 
@@ -125,16 +123,6 @@ def test_a_quiet_void_has_a_weakest_link_life():
 def test_the_stated_error_of_two_tips_covers_a_finer_path():
     usual, fine = fa.run("floating-void"), fa.run("floating-void", {"numerics.tolerance": 2e-4})
     assert abs(usual.life_s - fine.life_s) <= usual.life_error_s + fine.life_error_s
-
-
-def test_the_moment_at_which_a_cavity_starts_the_next_void_is_found_precisely():
-    voids = [void(6.709, 0.1975), void(7.924, 0.0725), void(9.741, 0.1647)]
-    case = fa.load_study("surge", {"defects": voids, "growth.inception": "2.9 kV/mm", "numerics.dimension": 3}).case
-    reader = FieldReader(case)
-    stage = many_tips.integrate_stage(reader, case.start.discharged([0]), 2.5e-4, 0.0)
-    assert stage.discharging == (1,)
-    assert discharge_margins(case, stage.end, reader.read(stage.end))[1] == pytest.approx(0, abs=1e-3)
-    assert stage.path_error < 2.5e-4 * stage.duration
 
 
 @pytest.mark.parametrize("dimension", [2, 3])

@@ -133,6 +133,6 @@ def test_the_first_page_stands_alone():
     keys = {"report.project": "<b>A utility</b>", "cable.length": "10 km"}
     page = next(path for path in fa.save(fa.run("datasheet-132kv", keys), "out") if path.suffix == ".html")
     first = page.read_text(encoding="utf-8").split("</section>")[0].split("<body>")[1]
-    wanted = "&lt;b&gt;A utility", "Pass: ", "not checked", "Checks", "(B63) of 10 km", "proves less for 10 km", "<img"
+    wanted = "&lt;b&gt;A utility", "Pass: ", "not checked", "Checks", "for 100 m: 147 years", "the whole 10 km", "<img"
     assert [first.count(each) > 0 for each in wanted] == [True] * 7
     assert first.count("<img") == 1
