@@ -109,13 +109,14 @@ class ParameterSet:
             return f"at {frequency:g} Hz, though fitted at {tested:g} Hz"
         return ""
 
-    def cautions(self, fields: Span, temperatures: Span, frequency: float) -> Iterator[str]:
+    def cautions(self, fields: Span, temperatures: Span, frequency: float, material: str = "") -> Iterator[str]:
         """Warnings for a use over these ranges of field and temperature."""
         name = f"The {self.law.name} law"
         if self.caution:
             yield f"{name}: {self.caution}"
         tested = self.tested_range(frequency)
-        yield from (f"{name} is used {each}." for each in tested.excursions(fields, temperatures))
+        where = f" (in {material})" if material else ""
+        yield from (f"{name} is used {each}{where}." for each in tested.excursions(fields, temperatures))
         if not tested.other_frequency:
             return
         if self.tested_frequency and frequency:

@@ -1,7 +1,7 @@
 """What is computed on: a cable, its duty and its defects, as plain numbers."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -38,6 +38,8 @@ class Dielectric:
     """Under AC: σ / (ω ε0) at 20 °C, and the rise of its logarithm for each kelvin."""
     ac_conductivity: Conductivity | None = None
     """The same as a law, which may also follow the field."""
+    name: str = field(default="", compare=False)
+    """For warnings. It is empty where the study has only one material."""
 
     @property
     def is_graded(self) -> bool:

@@ -107,14 +107,12 @@ def duration(seconds: float | None, error: float | None = None) -> str:
 
 
 def life(seconds: float, error: float | None = None) -> str:
-    """In years and in hours. The second unit has no more digits than the error allows."""
+    """In the unit that suits it, and in a second unit with no more digits than the error allows."""
     if not math.isfinite(seconds):
         return "infinite"
-    units = [(YEAR, "years"), (HOUR, "h")]
-    (size, unit), (other_size, other_unit) = units if seconds >= YEAR else reversed(units)
+    other_size, other_unit = (YEAR, "years") if HOUR <= seconds < YEAR else (HOUR, "h")
     digits = 2 + int(math.log10(min(max(seconds / error, 1), 100))) if error else 4
-    other = number(seconds / other_size, digits)
-    return f"{measured(seconds / size, error and error / size, unit)} ({other} {other_unit})"
+    return f"{duration(seconds, error)} ({number(seconds / other_size, digits)} {other_unit})"
 
 
 def limits(pair: Sequence[float] | None, show: Callable[[float], str] = number) -> str:

@@ -91,8 +91,8 @@ def _weibull_life(
     spans = [spans[index] for index in case.solids]
     cautions = [
         caution
-        for law, span in zip(laws, spans, strict=True)
-        for caution in law.cautions(span[:2], span[2:], case.duty.frequency)
+        for layer, law, span in zip(case.solids.values(), laws, spans, strict=True)
+        for caution in law.cautions(span[:2], span[2:], case.duty.frequency, layer.name)
     ]
     scalable = all(law.specimen_volume for law in laws)
     if study.cable_length and not scalable:

@@ -140,7 +140,7 @@ def law_usage(path: Trajectory) -> tuple[dict[str, float], float, list[str]]:
             temperatures = case.duty.temperatures(steps.rises[slow & moving])
             spans = (fields.min(), fields.max()), (temperatures.min(), temperatures.max())
             for law in material.growth_laws:
-                cautions += law.cautions(*spans, case.duty.frequency)
+                cautions += law.cautions(*spans, case.duty.frequency, material.name)
     total = sum(covered.values())
     return {name: each / total for name, each in covered.items() if total}, instant / (total + instant or 1), cautions
 

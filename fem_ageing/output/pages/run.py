@@ -65,7 +65,9 @@ def _numerics(result: RunResult) -> Iterator[tuple[str, str]]:
     believed = result.evidence.findings.sound_is_judged or result.governed_by == Cause.GROWTH
     if not (believed and 0 < result.life_s < LONGEST_SHOWN):
         return
-    yield "Life as computed", life(result.life_s, max(result.life_error_s, _LEAST_SHOWN * result.life_s))
+    is_bound = result.study.sound_law == SoundLaw.TEST and result.governed_by and result.governed_by.is_ageing
+    label = "Lower bound on B63, as computed" if is_bound else "Life as computed"
+    yield label, life(result.life_s, max(result.life_error_s, _LEAST_SHOWN * result.life_s))
     parts = {"in all": result.life_error_s}
     if result.governed_by == Cause.GROWTH and (growth := result.growth):
         parts = {name: getattr(growth, f"{name}_error_s") for name in ("mesh", "path", "load", "step", "tube", "tie")}

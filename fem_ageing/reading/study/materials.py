@@ -323,4 +323,5 @@ class Substance:
             if under_ac
             else (0.0, 0.0),
             ac_conductivity=under_ac,
+            name=self.name if layered else "",
         )

@@ -10,7 +10,7 @@ from fem_ageing.analyses.lives.growth import GrowthResult, Stall
 from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, Omission, Standing, Use
 from fem_ageing.analyses.lives.qualification import QualificationResult
 from fem_ageing.analyses.verdict.alternatives import Alternative
-from fem_ageing.analyses.verdict.decision import Decision
+from fem_ageing.analyses.verdict.decision import Decision, Finding
 from fem_ageing.analyses.verdict.evidence import Evidence
 from fem_ageing.analyses.verdict.standing import Findings
 from fem_ageing.foundation.constants import YEAR
@@ -129,6 +129,11 @@ def exponent_range(test: QualificationResult) -> str:
     return f"an exponent{least} up to {math.floor(10 * test.greatest_exponent) / 10:g}"
 
 
+def equal_service(evidence: Evidence) -> Finding | None:
+    """The check on ageing, where it passes because the test lasted long enough."""
+    return next((each for each in evidence.checks if each.ground == "test time"), None)
+
+
 def _basis(evidence: Evidence, first: Mechanism) -> Iterator[str]:
     study, noun = evidence.study, evidence.study.case.specimen.words.noun
     if first.standing == Standing.DEMONSTRATED and (test := evidence.qualification):
@@ -140,6 +145,11 @@ def _basis(evidence: Evidence, first: Mechanism) -> Iterator[str]:
             yield f"Electrical ageing is unlikely to limit this {noun}. Other causes will come first."
         if first.life < study.period and evidence.decision != Decision.FAIL:
             yield "This life is a lower bound. The true life may be much longer, and a harder test could show that."
+        if equal_service(evidence):
+            yield (
+                "The check on ageing does not use this bound. It asks whether the test aged the tested length as much "
+                "as the period does. To decide by the chance of a failure, set service.probability."
+            )
     elif (use := first.use) and use.departures:
         trust = "only a rough guide" if math.isfinite(first.life) else "uncertain"
         sensitivity = _sensitivity(use, study.case.duty.frequency, study) if first.life < LONGEST_SHOWN else ""
@@ -243,7 +253,7 @@ def stall_text(evidence: Evidence, stall: Stall) -> str:
     )
 
 
-def _error(first: Mechanism) -> str:
+def visible_error(first: Mechanism) -> str:
     """Where the error shows in the digits of the life, or misses the tolerance."""
     is_shown = 0 < first.life < LONGEST_SHOWN and (not first.converged or first.error > _VISIBLE_ERROR * first.life)
     return f" ± {percent(first.error / first.life, 2)}" if is_shown else ""
@@ -263,7 +273,7 @@ def life_text(evidence: Evidence, alternatives: Sequence[Alternative]) -> str:
     as_listed = replace(evidence, findings=evidence.findings.without(Cause.ESCAPED_VOID))
     sentences = ["No life can be given."]
     if first := as_listed.findings.first:
-        figure = shown_life(first.life, first.standing) + _error(first)
+        figure = shown_life(first.life, first.standing) + visible_error(first)
         life = f"Life: {figure} ({first.standing}){unless_missed(evidence)}."
         sentences = [life, *_missed(evidence, first), _conclusion(as_listed, first), *_basis(as_listed, first)]
     if evidence.lives.gas_discharges:

@@ -82,7 +82,7 @@ def _no_evidence(stress: PlaceStress, limit_name: str) -> str:
 def _bound_name(stress: PlaceStress) -> str:
     if stress.facts.get("is_quiet"):
         return "at which a discharge starts"
-    return "at which it usually serves" if stress.where.place == "insulation screen" else _BOUNDS[stress.check]
+    return "that is usual there" if stress.where.place == "insulation screen" else _BOUNDS[stress.check]
 
 
 def _comparison(stress: PlaceStress, ground: str, compared: float | None) -> str:

@@ -22,6 +22,7 @@ from fem_ageing.foundation.rounding import (
 )
 
 _HARDER_TEST = "Test for longer, at a higher voltage or on a greater length; or lower the stress in service."
+_NOT_BY_PRACTICE = f"So a field within the usual limit is not enough. {TEST_OR_LAW}"
 _ROUND_CORNERS = "Draw each corner with its true radius."
 _REMOVE = "Locate the defect and remove it."
 _OWN_GROWTH_LAW = "Remove the defect, or give a growth law that was tested at the field of its tip."
@@ -58,7 +59,7 @@ _WORDS = {
     ),
     ("discharge", "sustained"): (
         "{label} is quiet up to {inception}, but would not stop at {limit} once a surge has started it",
-        "{remedy}, or measure the partial discharge after each overvoltage.",
+        "It stops only below {value}. {remedy}, or measure the partial discharge after each overvoltage.",
     ),
     ("discharge", "highest"): (
         "{label} is quiet below {value}, but the system may run at up to {limit}",
@@ -72,7 +73,7 @@ _WORDS = {
         "{label} is quiet below {value}, but that is within its stated error of the highest voltage of {limit}",
         "Measure the partial discharge, or tighten numerics.tolerance.",
     ),
-    ("discharge", "stops"): ("no discharge starts below {inception}, and it stops again above the highest voltage", ""),
+    ("discharge", "stops"): ("no discharge starts below {inception}, and none goes on below {value}", ""),
     ("discharge", "quiet"): ("no discharge starts below {inception}", ""),
     ("discharge", "population fail"): (
         "the chance that {length} holds a discharging void is {value}, and {limit} is accepted",
@@ -132,10 +133,10 @@ _WORDS = {
         "in a drawing, the ageing beside a protrusion or a contaminant is not computed",
         "Remove the defect, or study it in a [cable] or a [plaque] with the same field.",
     ),
-    ("ageing", "solid defect"): ("service experience does not cover a protrusion or a contaminant", TEST_OR_LAW),
+    ("ageing", "solid defect"): ("service experience does not cover a protrusion or a contaminant", _NOT_BY_PRACTICE),
     ("ageing", "probability"): (
         "service experience gives no chance of failure to compare with service.probability",
-        TEST_OR_LAW,
+        _NOT_BY_PRACTICE,
     ),
     ("growth", "corner"): ("defect {number} {obstacle}", _ROUND_CORNERS),
     ("growth", "not computed"): ("defect {number} {obstacle}", "Remove the defect, or study it at a place close by."),

@@ -80,7 +80,8 @@ def _gas(found: DrawingResult, gas: GasResult) -> list[Block]:
 def field_plot(found: DrawingResult, case: Case, nodal: Callable[[], Nodal]) -> Plot:
     caption = "The field in service, with each material's peak and equipotentials at each tenth of the voltage."
     if found.gas:
-        caption += " In the gas, the orange line discharges first, and the dashed one is the arcing distance."
+        caption += " In the gas, the orange line discharges first."
+        caption += " The dashed line is the arcing distance." if found.gas.arcing_distance_mm else ""
     return Plot(
         caption, lambda figure: drawings.field(figure, case, found, nodal()), drawings.height(case), "field.png"
     )

@@ -67,7 +67,10 @@ def _population(result: RunResult, found: PopulationResult) -> Iterator[Block]:
     sound = found.sound if judged else SoundLife()
     within = risk.estimate(lambda each: float(each.probability(np.array(period), first_length.length_m, sound)))
     rate = float(risk.risk.hazard(np.array(period), 1e5, sound)) * YEAR / period
-    errors = f"sampling ± {percent(within.sampling_error, 1)}, interpolation ± {percent(within.interpolation_error, 1)}"
+    sampling, interpolation = (
+        percent(max(each, 1e-4), 1) for each in (within.sampling_error, within.interpolation_error)
+    )
+    errors = f"sampling ± {sampling}, interpolation ± {interpolation}"
     is_bound = judged and result.study.sound_law == SoundLaw.TEST
     shown = f"{(at_most if is_bound else chance)(within.value)} ({errors})"
     if is_bound and within.value > 0.99:
@@ -134,7 +137,10 @@ def life_sections(result: RunResult) -> Iterator[Section]:
                 shown_life(test.life_s, Standing.DEMONSTRATED),
             ),
             (f"That B63 reaches {rough_time(result.study.period, 4)} for", exponent_range(test)),
-            ("The test ages it as much as a service of", shown_value(test.equivalent_service_s / YEAR, "years")),
+            (
+                "Service that equals the test, for the tested length",
+                shown_value(test.equivalent_service_s / YEAR, "years"),
+            ),
         ]
         yield "Passed test", [Facts(facts)]
     if link := result.weakest_link:

@@ -29,7 +29,7 @@ def checks_section(verdict: Verdict, drawing: DrawingResult | None = None) -> Se
             each.name,
             str(each.decision),
             shown_value(each.value, each.unit),
-            shown_limit(None if each.value is None else each.limit, each.unit),
+            shown_limit(None if each.value is None and not each.unit else each.limit, each.unit),
             f"{_place(each, drawing)}, {each.state}\n{each.text} {each.action}".strip(),
         )
         for each in verdict.checks

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from types import SimpleNamespace as Stub
 
 import pytest
-from stand_ins import CABLE, lives_of, mechanism, own_law, passed_test, study, without_law
+from stand_ins import CABLE, TWO_LAYERS, lives_of, mechanism, own_law, passed_test, study, without_law
 
 from fem_ageing.analyses.lives.mechanism import Cause, Mechanism, Omission, Standing
 from fem_ageing.analyses.verdict.alternatives import Alternative
@@ -16,6 +16,7 @@ from fem_ageing.analyses.verdict.checks.table import PlaceStress
 from fem_ageing.analyses.verdict.checks.table import Tested as InTest
 from fem_ageing.analyses.verdict.decision import Decision, Finding, Where
 from fem_ageing.analyses.verdict.evidence import Evidence
+from fem_ageing.analyses.verdict.sentences.not_checked import not_checked
 from fem_ageing.analyses.verdict.sentences.one_life import one_life
 from fem_ageing.analyses.verdict.standing import Findings
 from fem_ageing.analyses.verdict.verdict import StressRow, Verdict
@@ -170,3 +171,24 @@ def test_the_first_page_says_what_its_life_leaves_out():
     text = one_life(replace(evidence, findings=findings, study=tested))
     assert ", if the routine test missed no void." in text
     assert "leaves out the insulation close to the sharp corners" in text
+
+
+def test_the_first_page_gives_an_error_that_shows_in_the_digits_of_its_life():
+    evidence = evidence_of(own_law(1600))
+    rough = replace(evidence.findings.first, error=100 * YEAR)
+    assert "about 400 years ± 25%." in one_life(replace(evidence, findings=Findings((rough,))))
+
+
+def test_a_warning_on_a_laws_range_names_the_material_where_there_are_several():
+    cautions = lives_of(study(TWO_LAYERS, own_law(1600, (1.5, 4)))).shells.cautions
+    assert cautions == (
+        "The power-arrhenius law is used at 1 kV/mm, outside its tested range of 1.5 to 4 kV/mm (in layer 1).",
+    )
+
+
+def test_a_tree_from_metal_that_stays_is_named_as_not_checked():
+    def is_named(grows):
+        found = not_checked(study(defects=[{"kind": "protrusion", "radius": "0.1 mm", "grows": grows}]))
+        return any(each.startswith("A tree from a protrusion") for each in found)
+
+    assert (is_named(False), is_named(True)) == (True, False)
