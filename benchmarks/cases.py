@@ -1,14 +1,12 @@
 """Seeded voids of every size, place and shape in 3D. The tests run a few; this runs 500, and 20 beside NGSolve."""
 
 import math
-import time
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-import fem_ageing
-from benchmarks.measure import Row, ratio
+from benchmarks.measure import Row, ratio, seeded_runs
 from fem_ageing.fields.reader import FieldReader
 
 
@@ -49,13 +47,8 @@ def _beside_ngsolve(result: Any) -> tuple[float, float]:
 
 def rows() -> Iterator[Row]:
     times, errors, sample = [], [], []
-    for seed in range(500):
-        start = time.perf_counter()
-        try:
-            result = fem_ageing.run("sphere", random_void(seed))
-        except fem_ageing.ComputationError:
-            continue
-        times.append(time.perf_counter() - start)
+    for result, took in seeded_runs("sphere", random_void, 500):
+        times.append(took)
         errors.append(result.life_error_s / result.life_s if result.life_s else 0.0)
         case = result.study.case
         # Tetrahedra cannot afford a channel that is hundreds of widths long.

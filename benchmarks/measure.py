@@ -7,9 +7,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+import fem_ageing
 from fem_ageing.fields.drawing import forget_surveys
 from fem_ageing.fields.reader import forget_solves
 
@@ -38,6 +39,17 @@ def seconds(*tasks: Callable[[], object], rounds: int = 5) -> list[float]:
             task()
             own.append(time.perf_counter() - start)
     return [statistics.median(own[-rounds:]) for own in times]
+
+
+def seeded_runs(study: str, keys_of: Callable[[int], dict[str, Any]], count: int) -> Iterator[tuple[Any, float]]:
+    """The result and the time of each run that gives one."""
+    for seed in range(count):
+        start = time.perf_counter()
+        try:
+            result = fem_ageing.run(study, keys_of(seed))
+        except fem_ageing.ComputationError:
+            continue
+        yield result, time.perf_counter() - start
 
 
 def ratio(name: str, first: float, second: float, *, low: float | None = None, high: float | None = None) -> Row:

@@ -1,14 +1,12 @@
 """Seeded studies with two or three voids. The tests run a few; this runs 200, and 40 of them in fixed steps too."""
 
 import math
-import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-import fem_ageing
-from benchmarks.measure import Row, ratio
+from benchmarks.measure import Row, ratio, seeded_runs
 from fem_ageing.fields.reader import FieldReader
 from fem_ageing.growth.loop import trace
 
@@ -66,13 +64,8 @@ def by_fixed_steps(result: Any, coarsest: float = 0.5) -> Stepped:
 
 def rows() -> Iterator[Row]:
     times, sample, missed = [], [], 0
-    for seed in range(200):
-        start = time.perf_counter()
-        try:
-            result = fem_ageing.run("epr-void", random_study(seed))
-        except fem_ageing.ComputationError:
-            continue
-        times.append(time.perf_counter() - start)
+    for result, took in seeded_runs("epr-void", random_study, 200):
+        times.append(took)
         missed += not result.converged and not result.growth.tie_error_s
         if len(sample) < 40 and 0 < result.life_s < math.inf:
             sample.append(result)

@@ -47,6 +47,11 @@ class Shape:
         return straight if straight > 1e-4 * self.cap else 0.0
 
     @property
+    def end_axis(self) -> float:
+        """`cap` as the wall has it. Straight sides that are too short to count stretch the ends instead."""
+        return self.length / 2 - self.half_straight
+
+    @property
     def round_ended(self) -> bool:
         return math.isclose(self.cap, self.half_width, rel_tol=1e-9)
 
@@ -69,7 +74,7 @@ class Shape:
     @property
     def reach(self) -> float:
         """Radius of a circle about the centre that holds the shape."""
-        return self.half_straight + max(self.cap, self.half_width)
+        return self.half_straight + max(self.end_axis, self.half_width)
 
     @property
     def middle(self) -> float:
@@ -130,30 +135,29 @@ class Shape:
         if len(points) == 3:
             across = np.hypot(across, points[2])
         beyond = np.maximum(np.abs(along - (self.inner + self.outer) / 2) - self.half_straight, 0.0)
-        cap = self.length / 2 - self.half_straight
-        level: Array = (np.hypot(beyond / cap, across / self.half_width) - 1) * self.smallest
+        level: Array = (np.hypot(beyond / self.end_axis, across / self.half_width) - 1) * self.smallest
         return level
 
     def distance(self, point: Point) -> float:
         """`level` of one point, without the cost of arrays."""
         local, straight = complex(*point) / cmath.rect(1, self.angle), self.half_straight
         beyond = max(abs(local.real - (self.inner + self.outer) / 2) - straight, 0.0)
-        return (math.hypot(beyond / (self.length / 2 - straight), local.imag / self.half_width) - 1) * self.smallest
+        return (math.hypot(beyond / self.end_axis, local.imag / self.half_width) - 1) * self.smallest
 
     def support(self, direction: Array) -> Array:
         """How far the shape extends along each direction (an angle)."""
         cos, sin = np.cos(direction - self.angle), np.sin(direction - self.angle)
         middle = (self.inner + self.outer) / 2
         extent: Array = middle * cos + self.half_straight * np.abs(cos)
-        return extent + np.hypot(self.cap * cos, self.half_width * sin)
+        return extent + np.hypot(self.end_axis * cos, self.half_width * sin)
 
     def extreme(self, direction: float) -> tuple[Point, float]:
         """The point farthest along a direction, and the radius of curvature there."""
         cos, sin = math.cos(direction - self.angle), math.sin(direction - self.angle)
-        norm = math.hypot(self.cap * cos, self.half_width * sin)
+        norm = math.hypot(self.end_axis * cos, self.half_width * sin)
         along = (self.inner + self.outer) / 2 + math.copysign(self.half_straight, cos)
-        point = self.at(along + self.cap**2 * cos / norm, self.half_width**2 * sin / norm)
-        return point, (self.cap * self.half_width) ** 2 / norm**3
+        point = self.at(along + self.end_axis**2 * cos / norm, self.half_width**2 * sin / norm)
+        return point, (self.end_axis * self.half_width) ** 2 / norm**3
 
 
 class Source(NamedTuple):
@@ -194,7 +198,7 @@ def approach(first: Shape, second: Shape) -> Approach:
     if all(s.round_ended and not s.half_straight for s in (first, second)):
         (x1, y1), (x2, y2) = first.centre, second.centre
         direction = math.atan2(y2 - y1, x2 - x1)
-        gap = math.hypot(x2 - x1, y2 - y1) - first.cap - second.cap
+        gap = math.hypot(x2 - x1, y2 - y1) - first.end_axis - second.end_axis
     else:
         peaks = best_directions(lambda d: -first.support(d) - second.support(d + math.pi), first.angle)
         direction, gap = max(peaks, key=lambda peak: peak[1])

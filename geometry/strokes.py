@@ -238,7 +238,7 @@ class Border(NamedTuple):
     def of(cls, shape: Shape, *, upper_half: bool) -> "Border":
         """With `upper_half`, a shape on the x axis has strokes above it only."""
         turn, centre, straight = cmath.rect(1, shape.angle), complex(*shape.centre), shape.half_straight
-        cap = shape.length / 2 - straight
+        cap = shape.end_axis
         width = cap if shape.round_ended else shape.half_width
 
         def holds(point: complex) -> bool:

@@ -28,9 +28,7 @@ class Walls:
         self.owners: Indices = np.array([*owners, NOBODY])
         """Indexed by wall; FLAT picks the last."""
         self._turn = np.array([cmath.rect(1, shape.angle) for shape in shapes])
-        self._sizes = np.array(
-            [((s.inner + s.outer) / 2, s.half_straight, s.length / 2 - s.half_straight, s.half_width) for s in shapes]
-        ).T
+        self._sizes = np.array([((s.inner + s.outer) / 2, s.half_straight, s.end_axis, s.half_width) for s in shapes]).T
 
     def _unfold(self, walls: Indices, points: Array) -> tuple[Array, Array, Array]:
         """Points as a place on the wall's core line, plus an offset that has length one on the wall."""

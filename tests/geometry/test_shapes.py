@@ -46,3 +46,10 @@ def test_the_conformal_map_makes_every_circle_concentric():
     for centre, radius, mapped in zip(annulus.centres, annulus.radii, annulus.concentric_radii, strict=True):
         assert annulus.to_concentric(centre + radius * np.cos(turn), radius * np.sin(turn))[0] == pytest.approx(mapped)
     assert annulus.crossing(-1, 0) == pytest.approx(9)
+
+
+@pytest.mark.parametrize("neighbour", [Shape(0, 3, 5, 1, 1), Shape(0, 1, 5, 1, 1)])
+def test_a_channel_that_has_hardly_grown_reaches_as_far_as_its_tips(neighbour):
+    channel = Shape(0, 5.001, 7.00118, 1, 1)
+    assert not channel.half_straight
+    assert approach(neighbour, channel).gap == pytest.approx(0.001)
