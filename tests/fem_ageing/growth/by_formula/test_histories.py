@@ -19,7 +19,7 @@ from formulas import (
 from stand_ins import event
 
 from fem_ageing.discharge.inception import Streamer
-from fem_ageing.growth import in_order
+from fem_ageing.growth import in_order, timing
 from fem_ageing.growth.in_order import grow_in_order, grow_once_started
 from fem_ageing.growth.loop import grow, trace
 from support import void
@@ -255,19 +255,42 @@ def test_frequent_surges_start_a_void_at_the_place_where_they_first_can(reader_o
 
 
 def test_a_path_that_is_cut_short_adds_its_share_of_the_error(reader_of):
-    events = [event(20, "1 us", "2 s"), event(5, "1000 s", "8 s")]
+    events = [event(15, "1 us", "1 s"), event(20, "1 us", "3 s"), event(8, "1000 s", "9 s")]
     case = power_law_cable(on_conductor(0.5), on_conductor(0.1, 180), events=events, **CHANNEL)
-    inside = starting_at(*((1, 18)[number] for number in case.frame.numbers))
+    inside = starting_at(*((12, 18)[number] for number in case.frame.numbers))
 
     def grower(reader):
         path = trace(reader, 1e-3)
         return replace(path, stages=(replace(path.stages[0], mesh_error=0.01), *path.stages[1:]))
 
     path = grow_in_order(reader_of(case, steady, inside=inside), grower)
-    assert (path.life, path.mesh_error) == pytest.approx((24, 0.01 * 2 / 9 + 0.16), rel=0.005)
+    assert (path.life, path.mesh_error) == pytest.approx((9 + 0.8**-4, 0.01 * (2 / 9 + 0.8**-4)), rel=0.005)
 
 
 def test_in_a_surge_one_tip_at_the_strength_is_enough(reader_of):
     case = power_law_case((3, 0.5), events=[event(1000, "20 ms", "0.1 s")], exponent=0.1)
     path = grow_in_order(reader_of(case, lambda state, tip: 0.1 if tip[1] else 1.0))
     assert path.stages[0].duration == pytest.approx(0.1)
+
+
+def test_a_surge_that_has_passed_starts_no_void_whose_field_has_risen_since(reader_of):
+    """The second surge starts the third void. By then the first surge would have been enough for the second void."""
+    events = [event(16, "1 us", "1 s"), event(12, "1 us", "3 s")]
+    case = power_law_cable(*(on_conductor(0.5, each) for each in (0, 90, 180)), events=events, **CHANNEL)
+    grows, second, third = map(case.frame.numbers.index, range(3))
+
+    def inside(state, index):
+        rise = 1 + (min(length(state, grows), 5) - 1) / 4
+        return 30 / math.sqrt(2) * {grows: 1, second: rise / 26, third: rise / 20.5}[index]
+
+    path = grow_in_order(reader_of(case, steady, inside=inside), lambda reader: trace(reader, 1e-3, 0.25))
+    assert [(each.parts, each.time) for each in path.events if each.kind == "discharge"] == [
+        ((grows,), 0),
+        ((third,), 3),
+    ]
+
+
+def test_a_surge_counts_however_slow_the_service_is(reader_of):
+    case = plaque(events=[SURGE], values={"log_prefactor": 400})
+    steps = trace(reader_of(case, steady), 1e-3).steps
+    assert np.hstack(timing._Pace(case, case.history).rates(steps, 0, 2.0)) == pytest.approx([0.5, 8, 0.5])

@@ -13,6 +13,7 @@ from fem_ageing.growth import in_order, timing
 from fem_ageing.growth.in_order import grow_in_order
 from fem_ageing.growth.kinetics import AtTips
 from fem_ageing.growth.loop import grow
+from fem_ageing.growth.walk import Walk
 from fem_ageing.model.case import Duty
 
 
@@ -93,3 +94,15 @@ def test_before_the_first_peak_a_quiet_void_has_borne_only_the_highest_voltage_s
     growth = in_order._Growth(FormulaReader(case, None), case.history, None)
     growth.time = time
     assert growth._usual_voltage() == pytest.approx(expected)
+
+
+def test_the_watch_starts_no_void_at_its_latest_time_nor_by_the_voltage_of_the_path():
+    history = under_table(plaque(), [1, 1, 1], [5, 8, 10]).history
+
+    def watched(margin, latest):
+        watch = timing.Watch(Stub(stages=[Stub(margins=np.full((2, 1), margin))]), 5.0, latest)
+        return watch.through(Walk(history), 0, [np.full(3, 0.25)], (0, 0)), watch.time, watch.voids
+
+    assert watched(-0.5, 9.0) == (0.5, 2, [0])
+    assert watched(-0.5, 1.5) == (0.625, 1.5, [])
+    assert watched(0.1, 9.0) == (0.75, 1, [0])
