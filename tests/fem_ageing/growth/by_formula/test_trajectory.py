@@ -11,6 +11,7 @@ from fem_ageing.growth.kinetics import ageing_speed
 from fem_ageing.growth.stage import Stage
 from fem_ageing.growth.trajectory import EventKind, GrowthEvent, Outcome, Trajectory
 from fem_ageing.model.case import Duty
+from fem_ageing.model.plaque import Plaque
 
 CASE = power_law_case((0.5, 0.5))
 
@@ -85,3 +86,18 @@ def test_a_path_is_timed_anew_under_another_law_or_a_coarser_load():
 def test_a_step_that_is_timed_anew_takes_at_most_twice_the_time_of_its_distance():
     path = path_of(([0, 4, 50], [1, 5, 10]), fields=2.0)
     assert path.retimed(replace(CASE, duty=CASE.duty.at_voltage(2.5))) == pytest.approx(2 * 9 * 16)
+
+
+class SidedPlaque(Plaque):
+    """Its error is 0.1% for each mm of the cavity, and only at an outer tip."""
+
+    def model_error(self, shapes, side=1):
+        return np.array([1e-3 * each.length * (side == 1) for each in shapes])
+
+
+def test_the_error_of_a_line_is_taken_at_both_ends_of_each_step_that_moves():
+    case = power_law_case((0.5, 0.5), exponent=0.5)
+    case = replace(case, start=replace(case.start, specimen=SidedPlaque(case.specimen.insulation)))
+    path = path_of(([0, 5, 6, 8], [1, 1, 3, 9]), case=case)
+    assert path.model_error == pytest.approx(math.sqrt(1.002) - 1 + 2 * (math.sqrt(1.006) - 1))
+    assert (path.allowed_error, replace(path, outcome=Outcome.BELOW_THRESHOLD).model_error) == (8e-3, 0)
