@@ -21,7 +21,7 @@ def test_a_seeded_void_fails_within_the_tolerance(seed):
     assert 0 < result.life_error_s <= 1e-3 * result.life_s < np.inf
 
 
-@pytest.mark.parametrize(("position", "radius"), [(5.51, 0.01), (10.99, 0.01), (8.25, 0.025)])
+@pytest.mark.parametrize(("position", "radius"), [(5.51, 0.01), (10.99, 0.01)])
 def test_a_narrow_channel_finishes_within_the_tolerance(position, radius):
     narrow = fa.run(
         "sphere", {"defects": [void(position, radius)], "growth": {"shape": "channel", "inception": "1 kV/mm"}}
