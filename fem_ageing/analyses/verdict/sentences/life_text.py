@@ -83,7 +83,7 @@ def _cavity(evidence: Evidence, first: Mechanism, growth: GrowthResult) -> str:
 
 def scaled_size(study: Study, first: Mechanism) -> str | None:
     """That a life by ageing belongs to. None where it is the law's own specimen."""
-    is_scaled = study.length and first.use and first.use.law.specimen_volume
+    is_scaled = first.use and first.use.law.specimen_volume
     return study.case.specimen.extent(study.length) if study.length and is_scaled else None
 
 

@@ -56,7 +56,9 @@ def _by_equal_service(evidence: Evidence, first: Mechanism) -> Iterator[str]:
 
 
 def _by_mechanism(evidence: Evidence, first: Mechanism) -> Iterator[str]:
-    life = shown_life(first.life, first.standing, first.missed_error) + visible_error(first) * first.converged
+    life = shown_life(first.life, first.standing, first.missed_error)
+    if first.converged:
+        life += visible_error(first)
     yield f"{_subject(evidence, first)}: {life}{unless_missed(evidence)}."
     if first.standing == Standing.DEMONSTRATED and first.life < LONGEST_SHOWN:
         yield "A passed test shows this lower bound. The true life may be much longer."
@@ -71,7 +73,7 @@ def one_life(evidence: Evidence) -> str:
     if first is None:
         if evidence.lives.gas_discharges:
             return "No life is given, since the wear by the discharges in the gas is not computed."
-        needless = " The decision does not need one." * (evidence.decision == Decision.PASS)
+        needless = " The decision does not need one." if evidence.decision == Decision.PASS else ""
         return f"No life is given, since the study has no life law that holds in service.{needless}"
     by_test = list(_by_equal_service(evidence, first))
     sentences = [*(by_test or _by_mechanism(evidence, first)), *left_out(evidence.findings)]

@@ -1,4 +1,4 @@
-"""The record of a growth, on stages that are written by hand."""
+"""The record of a growth, on stages that are written out in full."""
 
 import math
 from dataclasses import replace
