@@ -64,6 +64,12 @@ def test_a_short_part_of_a_life_below_the_tested_fields_counts_as_it_is():
     assert bounds(path_at(2, (2.003, 100)))[0] == pytest.approx(time_between(2, 2, 100), rel=1e-3)
 
 
+@pytest.mark.parametrize("marks", [[[]], []])
+def test_no_law_and_no_layer_is_dropped_for_lack_of_a_mark(marks):
+    with pytest.raises(ValueError, match="zip"):
+        bounded_growth(path_at(2, (1, 3)), marks, longest=False)
+
+
 def test_a_presets_law_never_condemns():
     assert bounds(path_at(2, (1, 3)), own=False)[0] == math.inf
 
