@@ -111,7 +111,7 @@ def life(seconds: float, error: float | None = None) -> str:
     if not math.isfinite(seconds):
         return "infinite"
     other_size, other_unit = (YEAR, "years") if HOUR <= seconds < YEAR else (HOUR, "h")
-    digits = 2 + int(math.log10(min(max(seconds / error, 1), 100))) if error else 4
+    digits = 2 + int(math.log10(min(max(seconds / error, 1), 100))) if error and error > 0 else 4
     return f"{duration(seconds, error)} ({number(seconds / other_size, digits)} {other_unit})"
 
 

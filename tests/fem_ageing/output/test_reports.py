@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import fem_ageing as fa
-from fem_ageing.output.page import measured
+from fem_ageing.output.page import life, measured
 from support import write, write_columns
 
 TITLE = "<script>alert(1)</script> [bold]$x^$ \x1b[31m"
@@ -127,6 +127,10 @@ def test_the_report_renders_in_a_browser(report):
 )
 def test_a_value_is_rounded_where_its_error_is(value, error, text):
     assert measured(value, error) == text
+
+
+def test_a_life_whose_error_is_not_known_is_shown_without_one():
+    assert life(7200.0, float("nan")) == "2 h (0.0002282 years)"
 
 
 def test_the_first_page_stands_alone():
