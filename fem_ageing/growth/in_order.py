@@ -149,8 +149,9 @@ class _Growth:
         self.time = times[-1]
         if watch and not fails:
             self.time = watch.time
-            quiet = _thresholds(self._reader, self.state)
-            self.start({index: quiet[index] for index in watch.voids})
+            if watch.voids:
+                quiet = _thresholds(self._reader, self.state)
+                self.start({index: quiet[index] for index in watch.voids})
 
     def to_next_start(self) -> None:
         """Of a void; or to a load table's first peak."""

@@ -77,11 +77,15 @@ def _gas(found: DrawingResult, gas: GasResult) -> list[Block]:
     ]
 
 
+def arc_note(found: DrawingResult) -> str:
+    """To put after the caption of a field."""
+    return " The dashed line is the arcing distance." if found.gas and len(found.gas.arc) else ""
+
+
 def field_plot(found: DrawingResult, case: Case, nodal: Callable[[], Nodal]) -> Plot:
     caption = "The field in service, with each material's peak and equipotentials at each tenth of the voltage."
     if found.gas:
-        caption += " In the gas, the orange line discharges first."
-        caption += " The dashed line is the arcing distance." if found.gas.arcing_distance_mm else ""
+        caption += f" In the gas, the orange line discharges first.{arc_note(found)}"
     return Plot(
         caption, lambda figure: drawings.field(figure, case, found, nodal()), drawings.height(case), "field.png"
     )

@@ -11,6 +11,7 @@ from fem_ageing.fields.places import Place, place_fields
 from fem_ageing.fields.timed.cable import wall_courses
 from fem_ageing.foundation.rounding import number
 from fem_ageing.output.page import Block, Grid, Plot, Section, measured
+from fem_ageing.output.pages.drawings.drawing import arc_note
 from fem_ageing.output.plots import drawings, in_time
 from fem_ageing.reading.study.study import Study
 
@@ -43,8 +44,7 @@ def worst_moment(study: Study, events: Sequence[EventResult], found: DrawingResu
             points, nodal = [each.point for each in peaks], Nodal.at_worst(case)
             drawings.field_with_peaks(figure, case, found, nodal, points, top, "field (kV/mm, peak)")
 
-        arc = " The dashed line is the arcing distance." if found.gas and len(found.gas.arc) else ""
-        yield Plot(f"{caption} Stars mark each material's peak.{arc}", draw, drawings.height(case))
+        yield Plot(f"{caption} Stars mark each material's peak.{arc_note(found)}", draw, drawings.height(case))
     elif case.during and not found:
         label = "radius (mm)" if study.is_cable else "distance from the live plate (mm)"
         yield Plot(caption, partial(in_time.across_wall, course=wall_courses(case)[case.during], label=label), 2.6)
